@@ -1,0 +1,38 @@
+"""The interface of a forecaster."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from pydantic import Field
+
+from tocsin.arrays import Floats
+from tocsin.history import History
+from tocsin.model import Model
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """A forecast for each day, on the scale of `History.value`; NaN while history is too short."""
+
+    expected: Floats
+    spread: Floats | None = None
+    """The standard deviation of the day's error, where the model has one."""
+    extras: Mapping[str, Floats] = field(default_factory=dict)
+    """Further daily figures, for a preset's own monitor."""
+
+
+class Forecaster(Model):
+    """A subclass declares its parameters as fields. Its docstring's first line is its summary."""
+
+    guard: int = Field(0, ge=0, le=60)
+    """The forecast for day t learns from days up to t − guard − 1."""
+
+    @property
+    @abstractmethod
+    def days_needed(self) -> int:
+        """How many days without gaps, the guard band included, precede the first forecast."""
+
+    @abstractmethod
+    def forecast(self, history: History) -> Forecast:
+        """Forecast every day, missing ones too, from `history.baseline`. Never below 0."""

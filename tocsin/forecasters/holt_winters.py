@@ -1,0 +1,120 @@
+"""Multiplicative Holt-Winters with a period of 7 (Lotze and Shmueli 5.2; Murphy and Burkom).
+
+    level   m = α·y/c + (1 − α)(m' + b')
+    trend   b = β(m − m') + (1 − β)b'
+    factor  c = γ·y/m + (1 − γ)c            for y's weekday
+    forecast, k days ahead:  (m + k·b)·c
+
+where ' marks the value before the update.
+"""
+
+import numpy as np
+from pydantic import Field
+
+from tocsin.arrays import Bools, Codes, Floats
+from tocsin.forecasters.base import Forecast, Forecaster
+from tocsin.history import History
+from tocsin.kernels import kernel
+
+START_DAYS = 14
+SHIFT_DAYS = 7  # outliers in a row, on one side, that make a new level
+SHIFT_WEEKS = 3  # outliers in a row, on one weekday, that make a new factor
+
+
+class HoltWinters(Forecaster):
+    """Exponential smoothing of a level, a trend and weekday factors."""
+
+    alpha: float = Field(0.4, gt=0, le=1)
+    beta: float = Field(0.0, ge=0, le=1)
+    gamma: float = Field(0.15, ge=0, le=1)
+    outlier: float = Field(0.5, gt=0)
+    """An error above this share of the forecast, and above 3 Poisson errors, updates nothing."""
+
+    @property
+    def days_needed(self) -> int:
+        return START_DAYS + self.guard
+
+    def forecast(self, history: History) -> Forecast:
+        days = history.calendar
+        rates = (self.alpha, self.beta, self.gamma)
+        return Forecast(
+            _smooth(
+                history.baseline,
+                history.unit,
+                days.weekday,
+                days.holiday,
+                rates,
+                self.outlier,
+                self.guard,
+            )
+        )
+
+
+@kernel
+def starting_values(
+    y: Floats, unit: Floats, weekday: Codes, days: int
+) -> tuple[int, float, Floats]:
+    """The day that completes the first `days` values, their mean, and their weekday factors."""
+    sums, seen, cases = np.zeros(7), np.zeros(7), 0.0
+    for t in range(len(y)):
+        if np.isnan(y[t]):
+            continue
+        sums[weekday[t]] += y[t]
+        seen[weekday[t]] += 1
+        cases += y[t] / unit[t]
+        if seen.sum() == days:
+            level, factor = sums.sum() / days, np.ones(7)
+            for w in range(7):
+                if seen[w] > 0 and cases >= 2 * days:  # fewer cases show no pattern
+                    factor[w] = sums[w] / seen[w] / level
+            return t, level, factor
+    return len(y), np.nan, np.ones(7)
+
+
+@kernel
+def _smooth(
+    y: Floats,
+    unit: Floats,
+    weekday: Codes,
+    holiday: Bools,
+    rates: tuple[float, float, float],
+    outlier: float,
+    guard: int,
+) -> Floats:
+    alpha, beta, gamma = rates
+    expected = np.full(len(y), np.nan)
+    start, level, factor = starting_values(y, unit, weekday, START_DAYS)
+    trend, streak, streak_values, streak_factors = 0.0, 0, 0.0, 0.0
+    weekday_streak = np.zeros(7, np.int64)
+    for t in range(start, len(y) - guard - 1):
+        w = weekday[t]
+        if t > start and not np.isnan(y[t]) and not holiday[t]:
+            forecast = max(level + trend, 0.0) * factor[w]
+            error = y[t] - forecast
+            noise = 3 * np.sqrt(max(forecast, unit[t]) * unit[t])
+            if abs(error) > max(outlier * forecast, noise):
+                side = 1 if error > 0 else -1
+                if streak * side <= 0:
+                    streak, streak_values, streak_factors = 0, 0.0, 0.0
+                streak += side
+                streak_values += y[t]
+                streak_factors += factor[w]
+                weekday_streak[w] += 1
+                if abs(streak) >= SHIFT_DAYS and streak_factors > 0:
+                    level, trend, streak = streak_values / streak_factors, 0.0, 0
+                    weekday_streak[:] = 0
+                elif weekday_streak[w] >= SHIFT_WEEKS:
+                    level = max(level, unit[t])
+                    factor[w], weekday_streak[w] = y[t] / level, 0
+            else:
+                weekday_streak[w] = 0
+                # Dividing by a factor or a level near zero would turn one case into thousands.
+                if factor[w] > 0.05:
+                    previous, streak = level, 0
+                    level = alpha * y[t] / factor[w] + (1 - alpha) * max(level + trend, 0.0)
+                    trend = beta * (level - previous) + (1 - beta) * trend
+                if level >= 2 * unit[t]:
+                    factor[w] = gamma * y[t] / level + (1 - gamma) * factor[w]
+        ahead = t + guard + 1
+        expected[ahead] = max(level + (guard + 1) * trend, 0.0) * factor[weekday[ahead]]
+    return expected

@@ -1,0 +1,99 @@
+"""Checking a data frame that a user hands to the library."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
+
+from tocsin.arrays import day_numbers
+from tocsin.errors import InputError, InputWarning, suggest
+from tocsin.series import RawSeries, split_rows
+
+_OWN_COLUMNS = ("date", "series", "count", "total", "as_of")
+
+
+def series_of(frame: pd.DataFrame, covariates: Sequence[str] | None = None) -> dict[str, RawSeries]:
+    """The frame's series. Impossible counts and conflicting rows become missing, with a warning."""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError("Give a pandas DataFrame. tocsin.read_counts makes one from a file.")
+    if "date" not in frame and "date" in frame.index.names:
+        frame = frame.reset_index()
+    if covariates is None:
+        others = [name for name in frame if isinstance(name, str) and name not in _OWN_COLUMNS]
+        covariates = [name for name in others if is_numeric_dtype(frame[name])]
+    covariates = [covariates] if isinstance(covariates, str) else covariates
+    for name in ("date", "count", *covariates):
+        if name not in frame:
+            hint = suggest(name, map(str, frame.columns))
+            raise InputError(f"The frame has no column '{name}'. {hint}")
+    numbers = ["count", *(["total"] if "total" in frame else []), *covariates]
+    columns = {"date": _dates(frame["date"]), "series": _names(frame)}
+    rows = pd.DataFrame(columns | {name: _numbers(frame[name]) for name in numbers}, copy=False)
+    series = split_rows(rows, covariates)
+    if sum(np.count_nonzero(one.reported) for one in series.values()) < len(rows):
+        series = split_rows(_without_conflicts(rows), covariates)
+    return series
+
+
+def _dates(column: pd.Series) -> np.ndarray:
+    dates = column
+    if not is_datetime64_any_dtype(column):
+        dates = pd.to_datetime(column.astype("str"), format="ISO8601", errors="coerce")
+    if dates.isna().any():
+        row = int(dates.isna().to_numpy().argmax())
+        raise InputError(
+            f"Row {column.index[row]} has the date {column.iloc[row]!r}. Give dates or ISO text "
+            "such as 2024-03-09; tocsin.read_counts reads the other forms."
+        )
+    days = day_numbers(dates.dt.tz_localize(None) if dates.dt.tz else dates)
+    return days.astype("datetime64[D]").astype("datetime64[s]")
+
+
+def _names(frame: pd.DataFrame) -> "pd.Categorical[Any]":
+    if "series" not in frame:
+        return pd.Categorical.from_codes(np.zeros(len(frame), np.int8), pd.Index(["count"]))
+    codes, values = pd.factorize(frame["series"], use_na_sentinel=False)
+    texts = pd.Categorical(["(blank)" if pd.isna(value) else str(value) for value in values])
+    return pd.Categorical.from_codes(texts.codes[codes], texts.categories)
+
+
+def _numbers(column: pd.Series) -> np.ndarray:
+    numbers = pd.to_numeric(column, errors="coerce").to_numpy(np.float64, na_value=np.nan)
+    bad = np.isinf(numbers)
+    if not is_numeric_dtype(column):
+        bad |= np.isnan(numbers) & column.notna().to_numpy()
+    if column.name in ("count", "total"):
+        bad |= numbers < 0
+    if not bad.any():
+        return numbers
+    row = int(bad.argmax())
+    _warn(
+        f"{bad.sum():,} values of '{column.name}' cannot be used and are taken as missing, such "
+        f"as {column.iloc[row]} in row {column.index[row]}."
+    )
+    return np.where(bad, np.nan, numbers)
+
+
+def _without_conflicts(rows: pd.DataFrame) -> pd.DataFrame:
+    rows = rows.drop_duplicates()
+    conflict = rows.duplicated(["series", "date"], keep=False)
+    if conflict.mean() > 0.5:
+        raise InputError(
+            "Most days have several different counts. Name the column that tells the series "
+            "apart 'series', or sum the rows first."
+        )
+    if conflict.any():
+        first = rows[conflict].iloc[0]
+        _warn(
+            f"{conflict.sum():,} rows disagree about their day, which is taken as missing, such "
+            f"as '{first['series']}' on {first['date']:%Y-%m-%d}."
+        )
+        rows.loc[conflict, rows.columns[2:]] = np.nan
+    return rows
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=5)

@@ -1,0 +1,65 @@
+"""A prepared series: all that a forecaster or a monitor sees."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+
+from tocsin.arrays import Bools, Codes, Floats
+from tocsin.preprocessing.calendar import Calendar
+
+
+class Reason(IntEnum):
+    """Why a day has no value to monitor."""
+
+    NONE = 0
+    ABSENT = 1
+    EMPTY = 2
+    NO_TOTAL = 3
+    ZERO_TOTAL = 4
+    TOTAL_BELOW_COUNT = 5
+    CLOSED = 6
+    DROPOUT = 7
+    PARTIAL_DROPOUT = 8
+
+
+REASONS = {
+    Reason.NONE: "",
+    Reason.ABSENT: "missing: no usable row",
+    Reason.EMPTY: "missing: empty or suppressed count",
+    Reason.NO_TOTAL: "missing: no total",
+    Reason.ZERO_TOTAL: "closed: the total is 0",
+    Reason.TOTAL_BELOW_COUNT: "missing: the total is below the count",
+    Reason.CLOSED: "closed, or the start of a drop-out",
+    Reason.DROPOUT: "drop-out: a run of zeros",
+    Reason.PARTIAL_DROPOUT: "partial drop-out: a sudden deep fall",
+}
+
+
+@dataclass(frozen=True)
+class History:
+    """One series on consecutive days. Every array has an entry for each day.
+
+    A method scores `value` and learns from `baseline`, and skips the NaN in either. It must be
+    causal: its result for day t reads no array beyond t.
+    """
+
+    name: str
+    calendar: Calendar
+    count: Floats
+    """The raw count."""
+    value: Floats
+    """The count, or its share of the total. NaN on a missing day."""
+    baseline: Floats
+    """`value` without the days of known outbreaks."""
+    unit: Floats
+    """What one case adds to `value`: 1, or 1 / total. A floor in cases is multiplied by it."""
+    covariates: Mapping[str, Floats]
+    reason: Codes
+    """The Reason for each missing day."""
+    first_view: "History | None" = None
+    """Each day as it was judged on that day, where hindsight has since changed a verdict."""
+    undecided: Bools | None = None
+    """Days on which a verdict was still open. The stages score these from `first_view`."""
+
+    def __len__(self) -> int:
+        return len(self.value)

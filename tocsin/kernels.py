@@ -1,0 +1,59 @@
+"""Compiling the recursions, and running them on every core.
+
+A kernel works on one series and releases the interpreter's lock, so plain threads run several
+series at once. numba notices a change to a cached kernel's own file only: after editing a kernel
+that another file's kernel calls, delete the `__pycache__` folders.
+"""
+
+import logging
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+log = logging.getLogger(__name__)
+_CHUNK = 16
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use. The result is cached beside the source, or else in the user's cache."""
+    options = {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder at all can be written
+        return cast(Function, numba.njit(**options)(function))
+
+
+def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """`work` on each item, in order, on as many threads as NUMBA_NUM_THREADS allows."""
+    chunks = [items[start : start + _CHUNK] for start in range(0, len(items), _CHUNK)]
+    threads = min(len(chunks), int(os.getenv("NUMBA_NUM_THREADS", numba.config.NUMBA_NUM_THREADS)))
+    if threads < 2:
+        return [work(item) for item in items]
+    with ThreadPoolExecutor(threads) as pool:
+        done = pool.map(lambda chunk: [work(item) for item in chunk], chunks)
+        return [result for chunk in done for result in chunk]
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Explains the pause of a first run, once."""
+
+    said = False
+
+    def on_start(self, _: object) -> None:
+        if not self.said:
+            self.said = True
+            log.info("Compiling the methods for this machine. Later runs skip this.")
+
+    def on_end(self, _: object) -> None:
+        return
+
+
+event.register("numba:compile", _CompileNotice())

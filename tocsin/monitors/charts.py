@@ -1,0 +1,69 @@
+"""Charts with memory (Lotze, Table 1-1). Each is reset after an alert (Lotze and Shmueli 2.2)."""
+
+import numpy as np
+from pydantic import Field
+
+from tocsin.arrays import Floats
+from tocsin.forecasters.base import Forecast
+from tocsin.history import History
+from tocsin.kernels import kernel
+from tocsin.monitors.base import Limits, Signal
+from tocsin.monitors.recursion import Recursion
+from tocsin.monitors.residuals import Noise, ResidualMonitor
+from tocsin.student import as_normal, as_student
+
+
+class Cusum(ResidualMonitor):
+    """The cumulative sum S = max(0, S' + z − 0.5) of standardised residuals."""
+
+    allowance: float = Field(0.5, ge=0.05, le=2)
+
+    def score(self, history: History, forecast: Forecast, limits: Limits) -> Signal:
+        chart = Recursion.cusum(self.allowance)
+        noise = self.noise(history, forecast)
+        return run_chart(chart, chart.limit(1 / limits.red), history, forecast, noise)
+
+
+class Ewma(ResidualMonitor):
+    """The exponentially weighted mean of standardised residuals, with weight 0.4."""
+
+    weight: float = Field(0.4, ge=0.02, le=1)
+
+    def score(self, history: History, forecast: Forecast, limits: Limits) -> Signal:
+        chart = Recursion.ewma(self.weight)
+        noise = self.noise(history, forecast)
+        return run_chart(chart, chart.limit(1 / limits.red), history, forecast, noise)
+
+
+def run_chart(
+    chart: Recursion, limit: float, history: History, forecast: Forecast, noise: Noise
+) -> Signal:
+    statistic, room = _follow(
+        (history.value - forecast.expected) / noise.sigma,
+        noise.freedom,
+        (chart.keep, chart.weight, chart.drift, chart.floor, chart.restart),
+        limit,
+    )
+    threshold = forecast.expected + room * noise.sigma
+    return Signal(statistic, chart.p_values(statistic, limit), threshold)
+
+
+@kernel
+def _follow(
+    ratio: Floats, freedom: Floats, chart: tuple[float, float, float, float, float], limit: float
+) -> tuple[Floats, Floats]:
+    """The chart's path, and the ratio that would have taken it to the limit on each day.
+
+    A ratio to an estimated sigma has heavier tails than the run lengths assume, so it enters as
+    its normal score.
+    """
+    keep, weight, drift, floor, restart = chart
+    statistic, room = np.full(len(ratio), np.nan), np.full(len(ratio), np.nan)
+    state = restart
+    for t in range(len(ratio)):
+        room[t] = as_student((limit + drift - keep * state) / weight, freedom[t])
+        if not np.isnan(ratio[t]):
+            score = as_normal(ratio[t], freedom[t])
+            statistic[t] = max(floor, keep * state + weight * score - drift)
+            state = restart if statistic[t] > limit else statistic[t]
+    return statistic, room

@@ -1,0 +1,48 @@
+"""Writing results so that they appear whole, and users' text stays text."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA = r"^(\s*[=+\-@]|[\t\r])"
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch path that takes the place of `path` once the block has finished."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{path.name}.partial")
+    try:
+        yield scratch
+        with scratch.open("r+b") as file:
+            os.fsync(file.fileno())
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_csv(table: "pd.DataFrame", stream: TextIO, header: bool = True) -> None:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    safe = table.copy(deep=False)
+    for name in table.select_dtypes(["object", "str", "category"]):
+        safe[name] = table[name].astype("str").str.replace(_FORMULA, r"'\1", regex=True)
+    safe.columns = safe.columns.astype("str").str.replace(_FORMULA, r"'\1", regex=True)
+    safe.to_csv(stream, index=False, header=header, lineterminator="\n", float_format="%.15g")
+
+
+def one_line(text: object) -> str:
+    """Text for a terminal or a heading, without line breaks or control codes."""
+    return _CONTROL.sub(" ", str(text))
+
+
+def markdown_text(text: object) -> str:
+    """Text in which Markdown finds no formatting, link, table border or HTML."""
+    plain = one_line(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return re.sub(r"([\\`*_\[\]()|~!#@$]|:(?=//)|(?<=www)\.)", r"\\\1", plain)

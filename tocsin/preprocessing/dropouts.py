@@ -1,0 +1,185 @@
+"""Closed days, drop-outs and partial drop-outs, judged from the past alone.
+
+A run of M zeros is a drop-out when (max(1, k) / n)^M < 0.01, where the rest of the 28-day
+baseline has n days and k zeros (Burkom et al., Eq 15). Runs are judged as they grow, so earlier
+drop-outs are already out of that baseline. A fall is measured on the square-root scale against
+what is usual for the weekday.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tocsin.arrays import Bools, Codes, Floats, Ints
+from tocsin.history import Reason
+from tocsin.kernels import kernel
+
+BASELINE = 28
+RUN_CHANCE = 0.01
+LONGEST_UNDECIDED = 14
+NEW_LEVEL_AFTER = 14
+FAR_FROM_ZERO = 10.0  # cases a day
+NEAR_ZERO, DEEP_FALL, RECOVERED = 0.05, 0.6, 0.75  # shares of the usual value
+
+CLOSED, DROPOUT, PARTIAL = map(int, (Reason.CLOSED, Reason.DROPOUT, Reason.PARTIAL_DROPOUT))
+
+
+class Verdicts(NamedTuple):
+    on_the_day: Codes
+    in_hindsight: Codes
+    undecided: Bools
+
+
+class _Past(NamedTuple):
+    """The days accepted as ordinary so far."""
+
+    days: Ints
+    size: Ints
+    last_weeks: Floats  # by weekday, the last eight values, newest first
+    seen: Ints
+    zero_share: Floats  # by weekday, over about a year
+    drift: Floats  # recent values over their usual ones, and their mean distance from them
+
+
+@kernel
+def _low_median(a: float, b: float, c: float, d: float) -> float:
+    return min(max(min(a, b), min(c, d)), min(max(a, b), max(c, d)))
+
+
+@kernel
+def _usual(past: _Past, weekday: int) -> float:
+    """A low estimate, so that the end of an outbreak of up to six weeks is no fall."""
+    v, seen = past.last_weeks[weekday], past.seen[weekday]
+    if seen < 4:
+        return float(min(v[0], v[1])) if seen >= 2 else 0.0
+    usual = _low_median(v[0], v[1], v[2], v[3])
+    return min(usual, _low_median(v[4], v[5], v[6], v[7])) if seen >= 8 else usual
+
+
+@kernel
+def _accept(past: _Past, t: int, value: float, unit: float, weekday: int) -> None:
+    usual = _usual(past, weekday)
+    if usual > 0:
+        past.drift[0] += 0.3 * (min(value / usual, 1.5) - past.drift[0])
+        distance = 2 * abs(np.sqrt(value / unit) - np.sqrt(usual / unit))
+        past.drift[1] += 0.05 * (min(distance, 3 * max(past.drift[1], 1.0)) - past.drift[1])
+    for age in range(7, 0, -1):
+        past.last_weeks[weekday, age] = past.last_weeks[weekday, age - 1]
+    past.last_weeks[weekday, 0] = value
+    past.seen[weekday] += 1
+    past.zero_share[weekday] += ((value == 0) - past.zero_share[weekday]) / min(
+        past.seen[weekday], 52
+    )
+    past.days[past.size[0]] = t
+    past.size[0] += 1
+
+
+@kernel
+def _is_sparse(past: _Past) -> bool:
+    """Zeros are the series' normal state, to which it returns after an outbreak."""
+    zeros, weekdays = 0.0, 0
+    for weekday in range(7):
+        if past.seen[weekday] > 0 and past.zero_share[weekday] < 1:
+            zeros += past.zero_share[weekday]
+            weekdays += 1
+    return zeros >= 0.5 * weekdays
+
+
+@kernel
+def _run_is_unlikely(past: _Past, value: Floats, unit: Floats, idle: Bools, run: int) -> bool:
+    n = zeros = above_four = 0
+    for t in past.days[max(0, past.size[0] - (BASELINE - run)) : past.size[0]]:
+        if not idle[t]:
+            n += 1
+            zeros += value[t] == 0
+            above_four += value[t] > 4 * unit[t]
+    applies = 2 * (zeros + run) <= n + run or 2 * above_four > n - zeros
+    return n >= 7 and applies and (max(1, zeros) / n) ** run < RUN_CHANCE
+
+
+@kernel
+def _fall(past: _Past, value: float, unit: float, weekday: int, falling: bool) -> int:
+    """CLOSED, PARTIAL or 0. A fall that has begun lasts until most of the level is back."""
+    usual = _usual(past, weekday) * min(1.0, past.drift[0])
+    if value >= (RECOVERED if falling else DEEP_FALL) * usual:
+        return 0
+    depth = 2 * (np.sqrt(usual / unit) - np.sqrt(value / unit))
+    clear = usual >= FAR_FROM_ZERO * unit and depth > 3.5 * max(past.drift[1], 1.0)
+    if not falling and (not clear or _is_sparse(past)):
+        return 0
+    return CLOSED if value <= NEAR_ZERO * usual else PARTIAL
+
+
+@kernel
+def _idle_days(value: Floats, weekday: Codes) -> Bools:
+    """Zeros on a weekday that was zero the last four times, or every time so far."""
+    idle = np.zeros(len(value), np.bool_)
+    seen, streak = np.zeros(7, np.int64), np.zeros(7, np.int64)
+    for t in range(len(value)):
+        if not np.isnan(value[t]):
+            w = weekday[t]
+            idle[t] = value[t] == 0 and streak[w] >= max(1, min(seen[w], 4))
+            streak[w] = streak[w] + 1 if value[t] == 0 else 0
+            seen[w] += 1
+    return idle
+
+
+@kernel
+def find_dropouts(
+    value: Floats, unit: Floats, weekday: Codes, holiday: Bools, outbreak: Bools
+) -> Verdicts:
+    """Follow each run of low days until it ends, proves a drop-out, or becomes the new level."""
+    days = len(value)
+    now, final = np.zeros(days, np.int8), np.zeros(days, np.int8)
+    undecided = np.zeros(days, np.bool_)
+    past = _Past(
+        np.empty(days, np.int64),
+        np.zeros(1, np.int64),
+        np.zeros((7, 8)),
+        np.zeros(7, np.int64),
+        np.zeros(7),
+        np.ones(2),
+    )
+    idle = _idle_days(value, weekday)
+    start, zeros, low_days = -1, 0, 0  # of the open run
+    outage = falling = after_zero = False
+    for t in range(days):
+        if np.isnan(value[t]):
+            undecided[t] = start >= 0 and (not outage or low_days > 0)
+            continue
+        fall = _fall(past, value[t], unit[t], weekday[t], falling)
+        if fall == PARTIAL and holiday[t] and not falling:
+            fall = 0
+        zero = value[t] == 0
+        opens = zero and not idle[t] and not after_zero and not _is_sparse(past)
+        after_zero = zero and (after_zero or not idle[t])
+        new_level = low_days >= NEW_LEVEL_AFTER and not zero
+        gives_up = zeros >= LONGEST_UNDECIDED and not (outage or falling)
+        if start >= 0 and (new_level or gives_up or not (zero or fall)):
+            for day in range(start, t):
+                if new_level and value[day] > 0:
+                    final[day] = 0
+                if final[day] == 0 and not np.isnan(value[day]) and not outbreak[day]:
+                    _accept(past, day, value[day], unit[day], weekday[day])
+            start, zeros, low_days, outage, falling, fall = -1, 0, 0, False, False, 0
+        if start < 0 and (opens or (fall and not idle[t])):
+            start = t
+        if start < 0:
+            if not outbreak[t]:
+                _accept(past, t, value[t], unit[t], weekday[t])
+            continue
+        zeros += zero and not idle[t]
+        low_days += not zero
+        if zero and not outage and _run_is_unlikely(past, value, unit, idle, zeros):
+            outage = True
+            for day in range(start, t):
+                if value[day] == 0:
+                    final[day] = DROPOUT
+        if zero:
+            now[t] = DROPOUT if outage else CLOSED if fall else 0
+        else:
+            now[t] = PARTIAL if falling else fall
+            falling = True
+        final[t] = now[t]
+        undecided[t] = not outage or low_days > 0
+    return Verdicts(now, final, undecided)

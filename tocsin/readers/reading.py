@@ -1,0 +1,31 @@
+"""What a reader hands on: a file's rows in long form, bad ones included."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`rows` has a RangeIndex and these columns:
+
+    line        the line of the file, from 1; 0 for a count that was tallied or implied
+    date        midnight of the day; NaT where it could not be read
+    series      the name, categorical
+    count       NaN where empty, suppressed or unreadable
+    unreadable  whether the count or total is text that is neither a number nor a mark for missing
+    total, as_of, and each of `covariates`, where the file has them
+    """
+
+    name: str
+    rows: pd.DataFrame
+    understood: str
+    """A sentence on how the file was taken: columns, date order, shape."""
+    keys: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """For each series, the values of its key columns."""
+    covariates: tuple[str, ...] = ()
+    bad_text: Mapping[int, str] = field(default_factory=dict)
+    """By row index, the text of an unreadable date or number."""
+    open_line: int | None = None
+    """The last line, if it has no line end and so may be cut short."""

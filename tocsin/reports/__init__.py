@@ -1,0 +1,1 @@
+"""Results in words and pictures: offline HTML pages, and the text of notifications."""

@@ -1,0 +1,99 @@
+"""The geometry of a series' chart, in percent of the plot, so that it fits any width.
+
+It is drawn as inline SVG: a plotting library's script would make each day's report megabytes
+large, and would not show in a mail client or a preview pane.
+"""
+
+import datetime as dt
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tocsin.arrays import Floats
+from tocsin.reports.words import day, number
+
+
+@dataclass(frozen=True)
+class Chart:
+    lines: dict[str, str]
+    """SVG paths for the count, the expected value and the threshold."""
+    marks: list[tuple[float, float, str, str]]
+    """x, y, level and caption of each alert."""
+    bands: list[tuple[float, float, str]]
+    """x, width and kind of each holiday, drop-out and missing stretch."""
+    y_ticks: list[tuple[float, str]]
+    x_ticks: list[tuple[float, str]]
+
+
+def series_chart(days: pd.DataFrame, provisional_from: dt.date | None) -> Chart:
+    """`days` has consecutive dates with count, expected, threshold, level, day_type and reason."""
+    width = 100 / len(days)
+    x = width * (np.arange(len(days)) + 0.5)
+    highest = np.nanmax([*days["count"], *days["expected"], *days["threshold"].tail(1), 1.0])
+    step = _round_step(highest * 1.05 / 4)
+    top = step * math.ceil(highest * 1.05 / step)
+    y = {
+        name: 100 - 100 * days[name].to_numpy() / top for name in ("threshold", "expected", "count")
+    }
+    marks = [
+        (round(x[i], 2), round(y["count"][i], 2), row.level, _caption(row))
+        for i, row in enumerate(_rows(days))
+        if row.level in ("red", "yellow")
+    ]
+    return Chart(
+        {name: _path(x, values) for name, values in y.items()},
+        marks,
+        _bands(_kinds(days, provisional_from), width),
+        [(round(100 - 100 * v / top, 2), number(v)) for v in np.arange(0, top + step / 2, step)],
+        [
+            (round(x[i], 2), f"{days['date'].iloc[i].day} {days['date'].iloc[i]:%b}")
+            for i in range(len(days) - 1, 2, -14)
+        ],
+    )
+
+
+def _rows(days: pd.DataFrame) -> list[Any]:
+    return list(days.itertuples())
+
+
+def _caption(row: Any) -> str:
+    return f"{day(row.date)}: {number(row.count)}, expected {number(row.expected)} ({row.level})"
+
+
+def _round_step(least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+
+
+def _path(x: Floats, y: Floats) -> str:
+    """The pen lifts over missing days. A lone day is a stroke of no length: a dot."""
+    parts, drawing = [], False
+    for across, up in zip(x, y, strict=True):
+        if not np.isnan(up):
+            point = f"{across:.1f} {min(max(up, -50), 150):.1f}"
+            parts.append(f"L{point}" if drawing else f"M{point}h0")
+        drawing = not np.isnan(up)
+    return "".join(parts)
+
+
+def _kinds(days: pd.DataFrame, provisional_from: dt.date | None) -> list[str]:
+    provisional = days["date"] >= pd.Timestamp(provisional_from or dt.date.max)
+    kinds = {
+        "provisional": provisional,
+        "holiday": days["day_type"] == "holiday",
+        "dropout": days["reason"].str.contains("drop-out|closed"),
+        "missing": days["reason"] != "",
+    }
+    return list(np.select(list(kinds.values()), list(kinds), ""))
+
+
+def _bands(kinds: list[str], width: float) -> list[tuple[float, float, str]]:
+    starts = [i for i, kind in enumerate(kinds) if i == 0 or kind != kinds[i - 1]]
+    return [
+        (round(start * width, 2), round((end - start) * width, 2), kinds[start])
+        for start, end in zip(starts, [*starts[1:], len(kinds)], strict=True)
+        if kinds[start]
+    ]

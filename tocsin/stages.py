@@ -1,0 +1,137 @@
+"""Preprocess, forecast, monitor: the one path that the flows, `detect` and evaluations share.
+
+`prepare`, `forecast` and `monitor` work on one series; the `_all` forms work on a batch.
+
+Hindsight can move a day in or out of the baseline: the first zeros of a drop-out look ordinary.
+Later days use the corrected history, while the days on which the verdict was open are scored from
+the history as first seen. So no day's score changes when later days arrive.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from tocsin.arrays import Codes, Floats
+from tocsin.forecasters.base import Forecast, Forecaster
+from tocsin.history import History
+from tocsin.kernels import in_parallel
+from tocsin.method import Method
+from tocsin.monitors.base import Level, Limits, Monitor
+from tocsin.plans import Plan
+from tocsin.preprocessing.prepare import prepare
+from tocsin.preprocessing.scaling import summed
+from tocsin.series import RawSeries
+
+__all__ = ["forecast", "forecast_all", "monitor", "monitor_all", "prepare", "prepare_all"]
+
+
+@dataclass(frozen=True)
+class Scores:
+    """A series' daily scores. `expected` and `threshold` are counts again."""
+
+    expected: Floats
+    threshold: Floats
+    statistic: Floats
+    p_value: Floats
+    level: Codes
+
+
+@dataclass(frozen=True)
+class Prepared:
+    plan: Plan
+    history: History
+
+
+@dataclass(frozen=True)
+class Forecasted(Prepared):
+    method: Method
+    forecast: Forecast
+
+
+@dataclass(frozen=True)
+class Scored(Forecasted):
+    scores: Scores
+
+
+def forecast(history: History, forecaster: Forecaster) -> Forecast:
+    late = forecaster.forecast(history)
+    if history.first_view is None:
+        return late
+    early = forecaster.forecast(history.first_view)
+    spread = None
+    if early.spread is not None and late.spread is not None:
+        spread = _as_scored(history, early.spread, late.spread)
+    extras = {key: _as_scored(history, early.extras[key], late.extras[key]) for key in late.extras}
+    return Forecast(_as_scored(history, early.expected, late.expected), spread, extras)
+
+
+def monitor(history: History, forecast: Forecast, chart: Monitor, limits: Limits) -> Scores:
+    late = _score(history, forecast, chart, limits)
+    if history.first_view is None:
+        return late
+    early = vars(_score(history.first_view, forecast, chart, limits))
+    return Scores(**{key: _as_scored(history, early[key], now) for key, now in vars(late).items()})
+
+
+def _as_scored(history: History, early: np.ndarray, late: np.ndarray) -> np.ndarray:
+    assert history.undecided is not None
+    return np.where(history.undecided, early, late)
+
+
+def _score(history: History, forecast: Forecast, chart: Monitor, limits: Limits) -> Scores:
+    signal = chart.score(history, forecast, limits)
+    p_value, red, threshold = signal.p_value, signal.red, signal.threshold / history.unit
+    scored = ~np.isnan(p_value)
+    if not chart.zero_can_alert:
+        p_value = np.where(scored & (history.value == 0), 1.0, p_value)
+        red = None if red is None else red & (history.value != 0)
+        threshold = np.maximum(threshold, 0.0)
+    level = scored.astype(np.int8)
+    if red is None:
+        level[p_value < limits.yellow] = Level.YELLOW
+        red = p_value < limits.red
+    level[red] = Level.RED
+    return Scores(forecast.expected / history.unit, threshold, signal.statistic, p_value, level)
+
+
+def with_inputs(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[RawSeries]:
+    """Each plan's series, with what it takes from other series."""
+
+    @cache
+    def total(names: tuple[str, ...], first_day: int, days: int) -> Floats:
+        return summed([raw[name] for name in names if name in raw], first_day, days)
+
+    def gathered(plan: Plan) -> RawSeries:
+        own = raw[plan.name]
+        if plan.total_from:
+            own = replace(own, total=total(plan.total_from, own.first_day, len(own)))
+        return own
+
+    return [gathered(plan) for plan in plans]
+
+
+def prepare_all(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[Prepared]:
+    """`raw` holds the plans' inputs. A plan whose series has no days yet is left out."""
+    plans = [plan for plan in plans if plan.name in raw]
+    pairs = list(zip(plans, with_inputs(plans, raw), strict=True))
+    return in_parallel(lambda pair: Prepared(pair[0], prepare(pair[1], pair[0].options)), pairs)
+
+
+def forecast_all(batch: Sequence[Prepared]) -> list[Forecasted]:
+    def each(job: tuple[Prepared, Method]) -> Forecasted:
+        item, method = job
+        return Forecasted(
+            item.plan, item.history, method, forecast(item.history, method.forecaster)
+        )
+
+    return in_parallel(each, [(item, method) for item in batch for method in item.plan.methods])
+
+
+def monitor_all(batch: Sequence[Forecasted]) -> list[Scored]:
+    def each(item: Forecasted) -> Scored:
+        scores = monitor(item.history, item.forecast, item.method.monitor, item.plan.limits)
+        return Scored(item.plan, item.history, item.method, item.forecast, scores)
+
+    return in_parallel(each, batch)
