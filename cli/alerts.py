@@ -1,0 +1,62 @@
+"""`tocsin alerts`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from typer import Option
+
+from tocsin.cli import flags as shared
+from tocsin.cli.messages import say
+from tocsin.cli.results import print_alerts
+from tocsin.errors import InputError
+
+NEWEST_ROWS = 30
+
+
+@shared.with_flags(shared.TRIAGE)
+def alerts(
+    flags: dict[str, Any],
+    folder: shared.Folder = Path(),
+    start: Annotated[str | None, Option("--from", help="The first day.")] = None,
+    end: Annotated[str | None, Option("--to", help="The last day.")] = None,
+    method: Annotated[str | None, Option(help="By default, the methods of the last run.")] = None,
+    form: Annotated[Literal["table", "csv", "json"], Option("--format")] = "table",
+) -> None:
+    """List red and yellow days, newest first and ranked within each day."""
+    from tocsin.output import write_csv
+    from tocsin.tasks.scores import flagged_days
+    from tocsin.tasks.warehouse import open_warehouse
+
+    project = shared.load_project(folder, flags)
+    first, last = (
+        shared.parse_date(start, "--from", project),
+        shared.parse_date(end, "--to", project),
+    )
+    if first and last and last < first:
+        raise InputError(f"--to {last} is before --from {first}. Swap the two.")
+    least = project.settings.min_excess
+    with open_warehouse(project) as warehouse:
+        flagged = flagged_days(warehouse, first, last, least, method and "".join(method.split()))
+        scored_through = warehouse.run("scores/extent")[0][1]
+    rows = flagged[flagged["alert"]].drop(columns=["alert", "series_id"])
+    if len(rows) < len(flagged):
+        say(f"Left out, with under {least:g} excess cases: {len(flagged) - len(rows):,}.")
+    if form == "table":
+        print_alerts(rows, dated=True, most=None if first else NEWEST_ROWS)
+        if rows.empty:
+            print(f"No alerts on these days. The last day scored is {scored_through or 'none'}.")
+        elif not first and len(rows) > NEWEST_ROWS:
+            print(f"The newest {NEWEST_ROWS} of {len(rows):,}. For more, give --from or --format.")
+    elif form == "csv":
+        write_csv(rows, sys.stdout)
+    else:
+        dated = rows.astype({"date": "str", "episode_start": "str"})
+        print(_json(dated.astype(object).where(dated.notna(), None).to_dict("records")))
+
+
+def _json(records: object) -> str:
+    """pandas' own writer would round a small p-value to 0."""
+    import json
+
+    return json.dumps(records, indent=1)

@@ -1,0 +1,24 @@
+"""`tocsin demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from tocsin.cli.flags import load_project
+from tocsin.cli.messages import say
+from tocsin.cli.results import print_summary, run_flow
+
+
+def demo(
+    folder: Annotated[Path, Option("--dir", help="Where to put the project.")] = Path(
+        "tocsin-demo"
+    ),
+) -> None:
+    """Simulate a city's feeds, run the daily flow on them, and print the alerts."""
+    from tocsin.config.demo import write_demo
+    from tocsin.simulation.city import LAST_DAY, STORY
+
+    write_demo(folder)
+    say(STORY)
+    print_summary(run_flow(load_project(folder), "daily", None, date=LAST_DAY))

@@ -1,0 +1,25 @@
+"""`tocsin detect`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument
+
+from tocsin.cli import flags as shared
+
+
+@shared.with_flags(shared.SCORING, shared.READING)
+def detect(
+    flags: dict[str, Any],
+    files: Annotated[list[str], Argument(metavar="FILE...", help="Files, folders or patterns.")],
+    folder: shared.Folder = Path(),
+) -> None:
+    """Print the scores of the files as CSV, without Prefect or a warehouse."""
+    from tocsin.config.sources import read_sources
+    from tocsin.detection import score_series
+    from tocsin.output import write_csv
+
+    project = shared.load_project(folder, flags)
+    raw, sources = read_sources(project, files)
+    write_csv(score_series(raw, project.settings.scoring(), sources), sys.stdout)

@@ -1,0 +1,56 @@
+"""The `tocsin` command."""
+
+import os
+import sys
+
+import typer
+
+from tocsin.cli import alerts, backfill, demo, detect, export, methods, run, serve
+from tocsin.cli.messages import say, show_messages
+from tocsin.errors import InputError, TocsinError
+
+app = typer.Typer(
+    help="Early warning of disease outbreaks from daily health counts.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+for command in (
+    demo.demo,
+    run.run,
+    detect.detect,
+    backfill.backfill,
+    serve.serve,
+    alerts.alerts,
+    export.export,
+    methods.methods,
+):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _start(version: bool = typer.Option(False, "--version", help="Print the version.")) -> None:
+    if version:
+        import tocsin
+
+        print(tocsin.__version__)
+        raise typer.Exit
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 0 when done, 1 when the work failed, and 2 on wrong input or settings."""
+    try:
+        with show_messages():
+            app(arguments, prog_name="tocsin")
+    except TocsinError as error:
+        say(f"Error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        say(f"Error: {place}{error.strerror or error}. Check the path, its rights and the disk.")
+        sys.exit(1)

@@ -1,0 +1,41 @@
+"""Progress and warnings, on standard error."""
+
+import logging
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from tocsin.errors import InputWarning
+from tocsin.output import one_line
+
+
+def say(text: str) -> None:
+    print("\n".join(map(one_line, text.split("\n"))), file=sys.stderr, flush=True)
+
+
+class _Terminal(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # A failed input is told once, when the run ends.
+        if record.levelno < logging.ERROR:
+            say(("Warning: " if record.levelno == logging.WARNING else "") + record.getMessage())
+
+
+def _show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+    """Other libraries' warnings are for their developers."""
+    if issubclass(category, InputWarning):
+        say(f"Warning: {message}")
+
+
+@contextmanager
+def show_messages() -> Iterator[None]:
+    logger, handler = logging.getLogger("tocsin"), _Terminal()
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            yield
+    finally:
+        logger.removeHandler(handler)

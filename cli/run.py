@@ -1,0 +1,31 @@
+"""`tocsin run`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from tocsin.cli import flags as shared
+from tocsin.cli.results import print_summary, run_flow
+from tocsin.errors import InputError
+
+
+@shared.with_flags(shared.SCORING, shared.TRIAGE, shared.READING)
+def run(
+    flags: dict[str, Any],
+    files: shared.Files = None,
+    folder: shared.Folder = Path(),
+    date: Annotated[
+        str | None, Option(help="The day to report on. By default the last day in the data.")
+    ] = None,
+    as_of: Annotated[str | None, Option(help="The day on which the files became known.")] = None,
+) -> None:
+    """Load the files, or the sources in tocsin.toml; score them and write the report."""
+    project = shared.load_project(folder, flags)
+    day, known = (
+        shared.parse_date(date, "--date", project),
+        shared.parse_date(as_of, "--as-of", project),
+    )
+    if known and known > project.settings.latest_date():
+        raise InputError(f"--as-of {known} is in the future, and would outrank later revisions.")
+    print_summary(run_flow(project, "daily", files, date=day, as_of=known, settings=flags))

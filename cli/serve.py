@@ -1,0 +1,19 @@
+"""`tocsin serve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from tocsin.cli.flags import Folder, load_project
+
+
+def serve(
+    folder: Folder = Path(),
+    port: Annotated[int, Option(min=1, max=65535, help="The port of the Prefect UI.")] = 4200,
+    host: Annotated[str, Option(help="Beyond loopback, this needs TOCSIN_PASSWORD.")] = "127.0.0.1",
+) -> None:
+    """Start the Prefect server and UI, and run the daily flow on its schedule."""
+    from tocsin.flows import serve as serving
+
+    serving.serve(load_project(folder), host, port)

@@ -1,0 +1,85 @@
+"""A project: a folder with its settings, warehouse, reports and exports."""
+
+import datetime as dt
+import tomllib
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tocsin.config.settings import LOOSE_FILES, Settings
+from tocsin.errors import InputError
+from tocsin.readers.finding import find_files
+
+SETTINGS_FILE = "tocsin.toml"
+
+
+@dataclass(frozen=True)
+class Project:
+    folder: Path
+    settings: Settings
+
+    @classmethod
+    def load(cls, folder: str | Path, flags: Mapping[str, Any] | None = None) -> "Project":
+        """The folder need not have a settings file, or exist yet."""
+        folder = Path(folder).expanduser().resolve()
+        if folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file. --dir takes the project's folder.")
+        settings = Settings.parse(_read_toml(folder / SETTINGS_FILE), str(folder / SETTINGS_FILE))
+        return cls(folder, settings.with_flags(dict(flags or {})))
+
+    @property
+    def name(self) -> str:
+        return self.settings.name or self.folder.name or "tocsin"
+
+    @property
+    def warehouse(self) -> Path:
+        return self.folder / "tocsin.duckdb"
+
+    @property
+    def reports(self) -> Path:
+        return self.folder / "reports"
+
+    @property
+    def exports(self) -> Path:
+        return self.folder / "exports"
+
+    @property
+    def state(self) -> Path:
+        """Locks, the outbox and Prefect's own records. Created on first use."""
+        path = self.folder / ".tocsin"
+        path.mkdir(parents=True, exist_ok=True)
+        return path
+
+    def report_for(self, date: dt.date) -> Path:
+        return self.reports / f"{date}.html"
+
+    def inputs(self, files: Sequence[str | Path] = ()) -> list[tuple[str, str]]:
+        """Pairs of source and path or pattern: for these files, or else for every source."""
+        pairs = [(source.name, path) for source in self.settings.sources for path in source.path]
+        if not files:
+            return pairs
+        owners: dict[Path, str] = {}
+        for name, pattern in pairs:
+            with suppress(InputError):
+                owners |= {file.resolve(): name for file in find_files(pattern, self.folder)}
+        found = [file.resolve() for pattern in files for file in find_files(pattern)]
+        return [(owners.get(file, LOOSE_FILES), str(file)) for file in found]
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        data = path.read_bytes()
+    except FileNotFoundError:
+        return {}
+    try:
+        wide = data.startswith((b"\xff\xfe", b"\xfe\xff"))
+        return tomllib.loads(data.decode("utf-16" if wide else "utf-8-sig"))
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text. Save it again as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Put text in quotes, and a Windows path in "
+            "single quotes."
+        ) from None

@@ -1,0 +1,85 @@
+"""The model of tocsin.toml."""
+
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from tocsin.model import Model, Several
+from tocsin.options import DetectOptions, SeriesOptions, SeriesRule
+from tocsin.readers.options import ReadOptions
+
+LOOSE_FILES = "files"
+"""The source of files that are named on the command line and belong to no other source."""
+
+NOTIFY_VARIABLE = "TOCSIN_NOTIFY"
+
+
+class FeedOptions(Model):
+    """What is normal for a feed, and how the report speaks of it."""
+
+    unit: str = "counted"
+    stale_after_days: int = Field(3, ge=0)
+    provisional_days: int | None = Field(None, ge=0, le=60)
+
+
+class Source(ReadOptions, SeriesOptions, FeedOptions):
+    """A feed: its files, and any settings that differ from the project's."""
+
+    name: str = Field(min_length=1)
+    path: Several[str] = Field(min_length=1)
+
+
+class Settings(ReadOptions, DetectOptions, FeedOptions):
+    name: str | None = None
+    schedule: str = "0 7 * * *"
+    min_excess: float = Field(0.0, ge=0)
+    notify_env: Several[str] = (NOTIFY_VARIABLE,)
+    lock_wait_seconds: float = Field(60.0, ge=0)
+    sources: Several[Source] = ()
+
+    @model_validator(mode="after")
+    def _distinct_sources(self) -> Self:
+        names = [source.name for source in self.sources]
+        for name in names:
+            if names.count(name) > 1:
+                raise ValueError(f"Two sources are called '{name}'. Rename one")
+        if not all(name.isidentifier() for name in self.notify_env):
+            raise ValueError(
+                "notify_env takes the names of environment variables. Put the addresses "
+                "themselves, which hold secrets, in those variables"
+            )
+        return self
+
+    def with_flags(self, flags: dict[str, Any]) -> Self:
+        """Flags outrank the whole file: its top, its sources and its rules."""
+        given = type(self).parse(flags, "The flags").given()
+        scoring = {name: given[name] for name in given if name in SeriesOptions.model_fields}
+        shared = {
+            name: given[name] for name in given.keys() & Source.model_fields.keys() - {"name"}
+        }
+        return self.overridden(
+            {
+                "sources": tuple(source.overridden(shared) for source in self.sources),
+                "rules": tuple(rule.overridden(scoring) for rule in self.rules),
+                **given,
+            }
+        )
+
+    def reading(self, source: str) -> ReadOptions:
+        return ReadOptions.model_construct(**self._of_source(source, ReadOptions))
+
+    def feed(self, source: str) -> FeedOptions:
+        return FeedOptions.model_construct(**self._of_source(source, FeedOptions))
+
+    def scoring(self) -> DetectOptions:
+        """A source's own scoring settings act as a rule that comes before the written ones."""
+        by_source = [
+            SeriesRule.model_construct(source=source.name, **source.given(SeriesOptions))
+            for source in self.sources
+        ]
+        given = self.given(DetectOptions) | {"rules": (*by_source, *self.rules)}
+        return DetectOptions.model_construct(**given)
+
+    def _of_source(self, name: str, among: type[Model]) -> dict[str, Any]:
+        own = next((source.given(among) for source in self.sources if source.name == name), {})
+        return self.given(among) | own

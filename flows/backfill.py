@@ -1,0 +1,81 @@
+"""The backfill flow: score a range of days in one pass, or replay its mornings."""
+
+import datetime as dt
+from typing import Any
+
+import pandas as pd
+from prefect import flow
+
+from tocsin.config.project import Project
+from tocsin.errors import InputError
+from tocsin.flows.steps import SourceFailed, load, score
+from tocsin.reports.summary import Summary
+from tocsin.tasks import notify as notifying
+from tocsin.tasks.artifacts import publish_table, with_progress
+from tocsin.tasks.dates import checked_report_date, run_name
+from tocsin.tasks.feeds import check_feeds
+from tocsin.tasks.outbox import Outbox
+from tocsin.tasks.replay import replay
+from tocsin.tasks.report import report
+from tocsin.tasks.run import Run, recorded_run
+
+
+@flow(name="tocsin-backfill", flow_run_name=run_name, persist_result=False)
+def backfill(
+    start: dt.date,
+    end: dt.date,
+    as_known: bool = False,
+    notify: bool = False,
+    folder: str = ".",
+    files: list[str] | None = None,
+    settings: dict[str, Any] | None = None,
+) -> Summary | pd.DataFrame:
+    """Score a range of days, and report on them together.
+
+    Args:
+        start: The first day.
+        end: The last day.
+        as_known: Replay each morning of the range with only the counts known by then. The
+            results go to the table `replays`, and a row for each morning is returned.
+        notify: Send the digest, which a backfill otherwise does not.
+        folder: The project's folder.
+        files: Files to load in place of the sources in tocsin.toml.
+        settings: Settings that outrank those in tocsin.toml.
+    """
+    if end < start:
+        raise InputError(f"The range ends on {end}, before its start on {start}. Swap the two.")
+    with notifying.failures_notified(folder, enabled=notify):
+        project = Project.load(folder, settings)
+        with recorded_run(project, "backfill") as run:
+            load(run, files or [], None)
+            run.date = checked_report_date(run, end)
+            if as_known:
+                return _replay_mornings(run, start, end)
+            feeds = check_feeds(run, end, end)
+            score(run, end)
+            summary = report(run, end, feeds, start)
+            if notify:
+                notifying.queue_messages(run, summary)
+    if notify:
+        notifying.notify(Outbox(project))
+    if run.failures:
+        raise SourceFailed(summary)
+    return summary
+
+
+def _replay_mornings(run: Run, start: dt.date, end: dt.date) -> pd.DataFrame:
+    known = run.warehouse.value("observations/first_known")
+    if run.failures:
+        raise InputError("\n".join(message for *_, message in run.failures))
+    if known > end:
+        raise InputError(
+            f"No count was known by {end}: the first became known on {known}. Say when files "
+            "became known with --as-of, an as-of column, or a date in their names."
+        )
+    mornings = list(pd.date_range(max(start, known), end).date)
+    with run.warehouse.transaction():
+        for morning in with_progress(mornings, f"Replaying {len(mornings):,} mornings"):
+            replay(run, morning)
+    table = run.warehouse.frame("replays/mornings", first=start, last=end)
+    publish_table("replays", table.astype("str"), "What each morning's report would have said.")
+    return table

@@ -1,0 +1,52 @@
+"""The daily flow: load what is new, score what is unscored, report and notify."""
+
+import datetime as dt
+from typing import Any
+
+from prefect import flow, runtime
+
+from tocsin.config.project import Project
+from tocsin.flows.steps import SourceFailed, load, score
+from tocsin.reports.summary import Summary
+from tocsin.tasks.dates import checked_report_date, run_name, scheduled_report_date
+from tocsin.tasks.feeds import check_feeds
+from tocsin.tasks.notify import failures_notified, notify, queue_messages
+from tocsin.tasks.outbox import Outbox
+from tocsin.tasks.report import report
+from tocsin.tasks.run import recorded_run
+
+
+@flow(name="tocsin-daily", flow_run_name=run_name, persist_result=False)
+def daily(
+    folder: str = ".",
+    files: list[str] | None = None,
+    date: dt.date | None = None,
+    as_of: dt.date | None = None,
+    settings: dict[str, Any] | None = None,
+) -> Summary:
+    """Load new counts, score every unscored day up to a date, and report on that date.
+
+    Args:
+        folder: The project's folder.
+        files: Files to load in place of the sources in tocsin.toml.
+        date: The day to report on. By default the last day in the data, or for a scheduled run
+            the day before.
+        as_of: The day on which the files became known.
+        settings: Settings that outrank those in tocsin.toml.
+    """
+    with failures_notified(folder):
+        project = Project.load(folder, settings)
+        if date is None and "auto-scheduled" in runtime.flow_run.tags:
+            date = scheduled_report_date(project.settings, runtime.flow_run.scheduled_start_time)
+        with recorded_run(project, "daily") as run:
+            newest = load(run, files or [], as_of)
+            run.date = checked_report_date(run, date or newest)
+            run.name_after(run.date)
+            feeds = check_feeds(run, run.date, date or as_of or project.settings.date_at())
+            score(run, run.date)
+            summary = report(run, run.date, feeds)
+            queue_messages(run, summary)
+    notify(Outbox(project))
+    if run.failures:
+        raise SourceFailed(summary)
+    return summary

@@ -1,0 +1,54 @@
+"""The sequences of tasks that the daily flow and the backfill share."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+from tocsin.errors import InputError, TocsinError
+from tocsin.reports.summary import Summary
+from tocsin.tasks.artifacts import with_progress
+from tocsin.tasks.batches import due_batches
+from tocsin.tasks.forecast import forecast
+from tocsin.tasks.ingest import deliveries, ingest
+from tocsin.tasks.monitor import monitor
+from tocsin.tasks.observations import last_day
+from tocsin.tasks.preprocess import preprocess
+from tocsin.tasks.run import Run
+from tocsin.tasks.validate import validate
+
+
+class SourceFailed(TocsinError):
+    """Some input could not be loaded. The rest was scored and reported, as `summary` tells."""
+
+    def __init__(self, summary: Summary) -> None:
+        names = ", ".join(feed.source for feed in summary.feeds if feed.failures)
+        super().__init__(f"Not all input could be loaded, from: {names}. The rest was scored.")
+        self.summary = summary
+
+
+def load(run: Run, files: Sequence[str], as_of: dt.date | None) -> dt.date:
+    """Store what is new, a transaction per file. Returns the last day with a count."""
+    for delivery in deliveries(run, files, as_of):
+        path = str(delivery.path)
+        try:
+            if ingest(run, delivery):
+                validate(run, delivery)
+        except InputError as error:
+            run.fail_input(delivery.source, path, str(error))
+        except OSError as error:
+            run.fail_input(delivery.source, path, f"Cannot read {path}: {error.strerror or error}.")
+    newest = last_day(run.warehouse)
+    if newest is None:
+        faults = "\n".join(message for *_, message in run.failures)
+        raise InputError(faults or "There are no counts yet. Give a file: `tocsin run FILE`.")
+    return newest
+
+
+def score(run: Run, date: dt.date) -> None:
+    """Bring the scores up to date through `date`. They appear together or not at all."""
+    with run.warehouse.transaction():
+        batches = due_batches(run, date)
+        size = sum(len(batch.jobs) for batch in batches)
+        for batch in with_progress(batches, f"Scoring {size:,} series"):
+            preprocess(run, batch)
+            forecast(run, batch)
+            monitor(run, batch)

@@ -1,0 +1,1 @@
+COPY ({query}) TO $path (FORMAT parquet, USE_TMP_FILE false);

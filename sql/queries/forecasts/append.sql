@@ -1,0 +1,1 @@
+INSERT INTO forecasts BY NAME SELECT * FROM batch;

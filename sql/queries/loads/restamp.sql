@@ -1,0 +1,1 @@
+UPDATE loads SET stamp = $stamp WHERE load_id = $load_id;

@@ -1,0 +1,1 @@
+INSERT INTO prepared BY NAME SELECT * FROM batch;

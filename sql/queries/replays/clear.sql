@@ -1,0 +1,1 @@
+DELETE FROM replays WHERE as_of = $as_of;

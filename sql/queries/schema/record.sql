@@ -1,0 +1,1 @@
+INSERT INTO schema_versions VALUES ($version, now());

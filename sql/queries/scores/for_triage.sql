@@ -1,0 +1,25 @@
+-- The days from $first to $last, and the earlier alerts of each episode that was open on $first.
+WITH chosen AS NOT MATERIALIZED (
+    SELECT scores.*
+    FROM scores JOIN scoring USING (series_id, method)
+    WHERE date <= $last AND coalesce(method = $method, active)
+),
+last_quiet AS (
+    SELECT series_id, method, max(date) AS quiet
+    FROM chosen
+    WHERE date < $first AND level = 'normal'
+    GROUP BY series_id, method
+),
+wanted AS (
+    SELECT * FROM chosen WHERE date >= $first
+    UNION ALL
+    SELECT chosen.*
+    FROM chosen LEFT JOIN last_quiet USING (series_id, method)
+    WHERE date < $first AND level IN ('red', 'yellow') AND (quiet IS NULL OR date > quiet)
+)
+SELECT
+    date, name AS series, count, expected, threshold, statistic, p_value, level, method, note,
+    source, coalesce(date >= provisional_from, false) AS provisional, series_id
+FROM wanted
+JOIN series USING (series_id)
+LEFT JOIN feeds USING (source);

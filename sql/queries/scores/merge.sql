@@ -1,0 +1,5 @@
+MERGE INTO scores AS old USING batch AS new USING (series_id, date, method)
+WHEN MATCHED AND (old.count, old.expected, old.threshold, old.statistic, old.p_value, old.level, old.note)
+    IS DISTINCT FROM (new.count, new.expected, new.threshold, new.statistic, new.p_value, new.level, new.note)
+    THEN UPDATE BY NAME
+WHEN NOT MATCHED THEN INSERT BY NAME;

@@ -1,0 +1,1 @@
+INSERT INTO series BY NAME SELECT * FROM added;

@@ -1,0 +1,61 @@
+"""What a run shows in the Prefect UI. The UI renders table cells as Markdown."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
+
+import pandas as pd
+from prefect.artifacts import (
+    create_markdown_artifact,
+    create_progress_artifact,
+    create_table_artifact,
+    update_progress_artifact,
+)
+
+from tocsin.output import markdown_text
+from tocsin.reports.summary import Summary
+from tocsin.reports.words import alert_table, completeness_sentence
+
+log = logging.getLogger(__name__)
+Item = TypeVar("Item")
+MOST_ROWS = 200
+
+
+def publish_artifacts(summary: Summary) -> None:
+    publish_table("alerts", alert_table(summary.alerts), summary.headline)
+    publish_table("validation", summary.validations, "The checks of the files, feeds and scores.")
+    lines = []
+    for feed in summary.feeds:
+        notes = [*feed.failures, *feed.warnings, completeness_sentence(feed)]
+        lines.append(f"### {markdown_text(feed.source)}: {feed.status}")
+        lines.append(f"{feed.series:,} series; last count for {feed.last_date or 'no day'}.\n")
+        lines += [f"- {markdown_text(note)}" for note in notes if note]
+    create_markdown_artifact("\n".join(lines), "feed-health", "The health of each source.")
+
+
+def publish_table(key: str, table: pd.DataFrame, description: str) -> None:
+    if table.empty:
+        create_markdown_artifact(markdown_text(description), key, markdown_text(description))
+        return
+    rows: list[dict[str, Any]] = [
+        {str(name): markdown_text(value) for name, value in row.items()}
+        for row in table[:MOST_ROWS].to_dict("records")
+    ]
+    more = f" The first {MOST_ROWS} of {len(table):,} rows." if len(table) > MOST_ROWS else ""
+    create_table_artifact(rows, key, markdown_text(description + more))
+
+
+def with_progress(items: Sequence[Item], doing: str) -> Iterator[Item]:
+    """Yield the items, and show how far the work has come in the terminal and the UI."""
+    if len(items) < 2:
+        if items:
+            log.info("%s.", doing)
+        yield from items
+        return
+    artifact: Any = create_progress_artifact(0, description=markdown_text(doing))
+    log.info("%s: 0%%", doing)
+    for done, item in enumerate(items, 1):
+        yield item
+        if 10 * done // len(items) > 10 * (done - 1) // len(items):
+            update_progress_artifact(artifact, 100 * done / len(items))
+            log.info("%s: %d%%", doing, 100 * done // len(items))

@@ -1,0 +1,96 @@
+"""Running an expectation suite on a frame, and storing what it found."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import great_expectations as gx
+import numpy as np
+import pandas as pd
+from great_expectations.data_context.types.base import ProgressBarsConfig
+from great_expectations.expectations.expectation import Expectation
+
+from tocsin.arrays import Ints
+from tocsin.errors import TocsinError
+from tocsin.tasks.warehouse import Warehouse
+
+_EVERY_INDEX = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
+
+
+@dataclass(frozen=True)
+class Check:
+    expectation: str
+    severity: str
+    success: bool
+    failing: int
+    rows: Ints
+    """The index of each failing row."""
+    detail: str = ""
+
+
+@cache
+def _batches() -> Any:
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    asset = context.data_sources.add_pandas("tocsin").add_dataframe_asset("frames")
+    return asset.add_batch_definition_whole_dataframe("whole")
+
+
+def check(frame: pd.DataFrame, expectations: list[Expectation]) -> list[Check]:
+    """The results, in the suite's order."""
+    batch = _batches().get_batch({"dataframe": frame})
+    try:
+        results = batch.validate(
+            gx.ExpectationSuite("checks", expectations), result_format=_EVERY_INDEX
+        ).results
+    finally:
+        # The engine keeps the last frame that it saw, which can be a gigabyte.
+        _batches().get_batch({"dataframe": pd.DataFrame()})
+    checks = {found.expectation: found for found in map(_as_check, results)}
+    return [checks[(expectation.meta or {})["name"]] for expectation in expectations]
+
+
+def check_measures(
+    measures: Mapping[str, float],
+    expectations: list[Expectation],
+    details: Mapping[str, tuple[int, str]],
+) -> list[Check]:
+    """Check one row of measures. `details` gives each measure's failing count and its sentence."""
+    checks = check(pd.DataFrame([measures], dtype=np.float64), expectations)
+    explained = [details[getattr(expectation, "column")] for expectation in expectations]  # noqa: B009
+    return [
+        found if found.success else replace(found, failing=failing, detail=detail)
+        for found, (failing, detail) in zip(checks, explained, strict=True)
+    ]
+
+
+def _as_check(result: Any) -> Check:
+    meta, info = result.expectation_config.meta, result.exception_info or {}
+    # An expectation that raises only looks like one that failed.
+    for part in [info] if "raised_exception" in info else info.values():
+        if part["raised_exception"]:
+            raise TocsinError(f"The check '{meta['name']}' broke: {part['exception_message']}")
+    rows = np.array(result.result.get("unexpected_index_list") or [], np.int64)
+    failing = len(rows) or int(not result.success)
+    return Check(meta["name"], meta["severity"], bool(result.success), failing, rows)
+
+
+def record_checks(
+    warehouse: Warehouse,
+    suite: str,
+    checks: Sequence[Check],
+    source: str | None = None,
+    load_id: int | None = None,
+    report_date: dt.date | None = None,
+) -> None:
+    results = pd.DataFrame(list(map(vars, checks))).drop(columns="rows")
+    warehouse.run(
+        "validations/record",
+        results=results,
+        suite=suite,
+        source=source,
+        load_id=load_id,
+        report_date=report_date,
+    )

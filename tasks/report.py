@@ -1,0 +1,86 @@
+"""The report stage: gather the day's results, and write the page, exports and artifacts."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+import pandas as pd
+
+from tocsin.history import REASONS, Reason
+from tocsin.output import replacing
+from tocsin.reports.daily import CHART_DAYS, MOST_CHARTS, MOST_ROWS, daily_page
+from tocsin.reports.summary import Feed, Summary
+from tocsin.tasks.artifacts import publish_artifacts
+from tocsin.tasks.exports import refresh_exports
+from tocsin.tasks.run import Run, stage
+from tocsin.tasks.scores import flagged_days, triaged
+
+MOST_MISSED_PAGES = 31
+DROPOUT_DAYS = 90
+_DAY = dt.timedelta(days=1)
+
+
+@stage("report")
+def report(run: Run, date: dt.date, feeds: Sequence[Feed], first: dt.date | None = None) -> Summary:
+    """Report on `date` and on the days before it: from `first`, or else since the last report."""
+    previous = run.warehouse.run("runs/previous_report", date=date)
+    since_run, reported = previous[0] if previous else (0, date - _DAY)
+    start = first or reported + _DAY
+    summary = _summarise(run, date, feeds, start, since_run)
+    _write(summary)
+    if first is None:
+        for back in range(1, min((date - start).days, MOST_MISSED_PAGES) + 1):
+            day = date - back * _DAY
+            if not run.project.report_for(day).exists():
+                _write(_summarise(run, day, feeds, day, run.id))
+    refresh_exports(run.project, run.warehouse)
+    publish_artifacts(summary)
+    return summary
+
+
+def _summarise(
+    run: Run, date: dt.date, feeds: Sequence[Feed], first: dt.date, since_run: int
+) -> Summary:
+    warehouse, settings = run.warehouse, run.settings
+    scores = triaged(warehouse, date, date, settings.min_excess).sort_values(["rank", "series"])
+    earlier = scores[:0]
+    if first < date:
+        earlier = flagged_days(warehouse, first, date - _DAY, settings.min_excess)
+    refused = [file for _, file, _ in run.failures]
+    loads = warehouse.frame("report/loads", run_id=since_run, refused=refused)
+    shown = loads[["load_id"]]
+    return Summary(
+        project=run.project.name,
+        date=date,
+        first_date=first,
+        page=run.project.report_for(date),
+        min_excess=settings.min_excess,
+        units={feed.source: settings.feed(feed.source).unit for feed in feeds},
+        scores=scores,
+        earlier=earlier[earlier["alert"]],
+        changes=warehouse.frame("alerts/changes", run_id=since_run, date=date),
+        histories=_histories(run, scores, date),
+        feeds=feeds,
+        loads=loads,
+        validations=warehouse.frame("validations/for_report", date=date, shown=shown),
+        rejects=warehouse.frame("report/rejects", shown=shown, most=MOST_ROWS),
+        dropouts=warehouse.frame(
+            "report/dropouts",
+            first=date - DROPOUT_DAYS * _DAY,
+            last=date,
+            reasons=[REASONS[Reason.DROPOUT], REASONS[Reason.PARTIAL_DROPOUT]],
+        ),
+        things_said=warehouse.value("alerts/size"),
+    )
+
+
+def _histories(run: Run, scores: pd.DataFrame, date: dt.date) -> pd.DataFrame:
+    charted = scores.loc[scores["alert"], ["series_id", "method"]][:MOST_CHARTS]
+    first = date - (CHART_DAYS - 1) * _DAY
+    return run.warehouse.frame(
+        "report/charts", charted=charted.astype({"method": "str"}), first=first, last=date
+    )
+
+
+def _write(summary: Summary) -> None:
+    with replacing(summary.page) as scratch:
+        scratch.write_text(daily_page(summary), "utf-8")

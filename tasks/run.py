@@ -1,0 +1,115 @@
+"""A run: one flow's turn at the warehouse, from the lock to the record of its outcome."""
+
+import datetime as dt
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, ParamSpec, TypeVar, cast
+
+import duckdb
+from filelock import FileLock, Timeout
+from prefect import get_client, runtime, task
+from prefect.cache_policies import NO_CACHE
+from prefect.exceptions import PrefectException
+from prefect.states import Crashed
+
+import tocsin
+from tocsin.config.project import Project
+from tocsin.errors import TocsinError
+from tocsin.tasks.warehouse import Warehouse, open_warehouse
+
+log = logging.getLogger(__name__)
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+class Run:
+    """What the tasks of a run share. As no dataclass, it is not searched through by Prefect."""
+
+    def __init__(self, project: Project, warehouse: Warehouse, run_id: int) -> None:
+        self.project = project
+        self.settings = project.settings
+        self.warehouse = warehouse
+        self.id = run_id
+        self.date: dt.date | None = None
+        self.failures: list[tuple[str, str, str]] = []
+        """The source, file and message of each input that could not be loaded."""
+
+    def fail_input(self, source: str, file: str, message: str) -> None:
+        log.error("%s", message)
+        self.failures.append((source, file, message))
+
+    def name_after(self, subject: object) -> None:
+        """Show the run in the Prefect UI by its project and, usually, its date."""
+        with get_client(sync_client=True) as client:
+            client.set_flow_run_name(runtime.flow_run.id, f"{self.project.name} {subject}")
+
+    def record(self, outcome: str, message: str) -> None:
+        self.warehouse.run(
+            "runs/finish",
+            run_id=self.id,
+            outcome=outcome,
+            message=message or None,
+            report_date=self.date,
+        )
+
+
+def stage(
+    name: str, **options: Any
+) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
+    """A Prefect task whose arguments are not hashed and whose result is not stored."""
+    return cast(Any, task(name=name, cache_policy=NO_CACHE, persist_result=False, **options))  # type: ignore[no-any-return]
+
+
+@contextmanager
+def recorded_run(project: Project, flow: str) -> Iterator[Run]:
+    """Wait for other runs, open the warehouse, and record how the block ends."""
+    with _turn(project), open_warehouse(project, write=True) as warehouse:
+        mark_crashed([run_id for (run_id,) in warehouse.run("runs/mark_crashed") if run_id])
+        run_id = warehouse.value(
+            "runs/start",
+            flow=flow,
+            settings=project.settings.model_dump_json(exclude_unset=True),
+            version=tocsin.__version__,
+            prefect_run_id=runtime.flow_run.id,
+        )
+        run = Run(project, warehouse, run_id)
+        try:
+            yield run
+        except Exception as error:
+            with suppress(duckdb.Error):  # the disk may be full
+                run.record("failed", str(error))
+            if isinstance(error, duckdb.IOException | duckdb.FatalException) or (
+                isinstance(error, duckdb.TransactionException) and "write" in str(error)
+            ):
+                raise TocsinError(
+                    f"Cannot write to {project.warehouse}: {error}. Check the disk's free space, "
+                    "and run again: nothing that was stored is lost."
+                ) from error
+            raise
+        messages = "\n".join(message for *_, message in run.failures)
+        run.record("partial" if run.failures else "completed", messages)
+
+
+def mark_crashed(prefect_run_ids: list[Any]) -> None:
+    """Tell Prefect that these flow runs died. It may never have heard of them."""
+    for run_id in prefect_run_ids:
+        with suppress(PrefectException), get_client(sync_client=True) as client:
+            state = client.read_flow_run(run_id).state
+            if state and not state.is_final():
+                client.set_flow_run_state(run_id, Crashed(message="The process died."), force=True)
+
+
+@contextmanager
+def _turn(project: Project) -> Iterator[None]:
+    """The system releases this lock when its holder dies, however that happens."""
+    lock = FileLock(project.state / "run.lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        log.info("Waiting for another run of this project to finish.")
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()

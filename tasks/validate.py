@@ -1,0 +1,152 @@
+"""The validate stage: a file is refused whole, or stored without its bad rows."""
+
+import datetime as dt
+import logging
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tocsin.config.suites import CRITICAL, file_suite, load_suite
+from tocsin.errors import InputError
+from tocsin.gaps import absent_days, describe_days
+from tocsin.readers.finding import known_on
+from tocsin.readers.reading import Reading
+from tocsin.readers.screening import ROW_RULES, Screened, as_rejects, measure_rows, set_aside
+from tocsin.tasks import observations
+from tocsin.tasks.checks import Check, check, check_measures, record_checks
+from tocsin.tasks.ingest import Delivery
+from tocsin.tasks.run import Run, stage
+
+log = logging.getLogger(__name__)
+
+MOST_LOST = 0.05  # the share of tallied cases that a revision may take away
+FEWEST_COMPARED = 100
+CUT_SHORT = "lowers a stored count, in a file that looks cut short"
+
+
+@stage("validate", task_run_name="validate {delivery.path.name}")
+def validate(run: Run, delivery: Delivery) -> None:
+    """Raises InputError, once the refusal is on record, if the file fails a critical check."""
+    reading, delivery.reading = delivery.reading, None
+    if reading is None or reading.rows.empty:
+        fault = delivery.fault or f"{delivery.path} holds no rows. Check the export."
+        unreadable = Check("unreadable file", CRITICAL, False, 1, np.empty(0, np.int64), fault)
+        raise _refusal(run, delivery, None, [unreadable], fault)
+    screened, checks = _screen(reading, delivery.options.latest_date())
+    if any(found.severity == CRITICAL and not found.success for found in checks):
+        raise _refusal(run, delivery, screened, checks, screened.refusal)
+    with run.warehouse.transaction():
+        _store(run, delivery, screened, checks)
+
+
+def _screen(reading: Reading, latest: dt.date) -> tuple[Screened, list[Check]]:
+    measures = measure_rows(reading, latest)
+    checks = check(measures, file_suite("total" in measures))
+    rows = {found.expectation: found.rows for found in checks}
+    failing = {rule: rows[rule.reason] for rule in ROW_RULES if rule.reason in rows}
+    return set_aside(reading, measures, failing), checks
+
+
+def _refusal(
+    run: Run, delivery: Delivery, screened: Screened | None, checks: list[Check], message: str
+) -> InputError:
+    earlier = delivery.earlier
+    if not (earlier and earlier["status"] == "refused" and earlier["hash"] == delivery.hash):
+        with run.warehouse.transaction():
+            load_id = run.warehouse.value("loads/newest_id") + 1
+            _record(run, delivery, load_id, None, screened, checks, message)
+    return InputError(message)
+
+
+def _store(run: Run, delivery: Delivery, screened: Screened, checks: list[Check]) -> None:
+    warehouse, kept = run.warehouse, screened.kept
+    load_id = warehouse.value("loads/newest_id") + 1
+    today = delivery.options.date_at()
+    as_of = delivery.as_of or known_on(delivery.path, kept["date"].max().date(), today)
+    incoming = observations.incoming_rows(warehouse, delivery.source, screened, as_of)
+    stored = observations.stored_counts(warehouse, incoming)
+    doubtful = _cut_short(screened, stored)
+    if doubtful.any():
+        held = as_rejects(screened.reading, kept[doubtful], CUT_SHORT)
+        screened = replace(screened, rejects=pd.concat([screened.rejects, held]))
+        screened, incoming = replace(screened, kept=kept[~doubtful]), incoming.filter(~doubtful)
+    observations.add_versions(warehouse, load_id, incoming)
+    checks = checks + _compare(kept, stored, int(doubtful.sum()))
+    _record(run, delivery, load_id, as_of, screened, checks, screened.summary)
+    log.info("%s", screened.summary)
+
+
+def _cut_short(screened: Screened, stored: np.ndarray) -> np.ndarray:
+    """Rows that a half-written file would explain: they must not replace a stored count.
+
+    One is a last line without its line end. The others are tallied counts and implied zeros, when
+    together they lose more cases than a revision would.
+    """
+    count, line = screened.kept["count"].to_numpy(), screened.kept["line"].to_numpy()
+    lost = np.where(np.isnan(count) & ~np.isnan(stored), np.inf, np.nan_to_num(stored - count))
+    tallied = (line == 0) & (lost > 0)
+    wiped = lost[tallied].sum() > max(MOST_LOST * np.nansum(stored), 5)
+    doubtful: np.ndarray = (lost > 0) & (line == screened.reading.open_line) | (tallied & wiped)
+    return doubtful
+
+
+def _compare(kept: pd.DataFrame, stored: np.ndarray, held_back: int) -> list[Check]:
+    absent = absent_days(kept.loc[kept["count"].notna(), "date"])
+    compared = int(np.count_nonzero(~np.isnan(stored)))
+    revised = int(np.count_nonzero(~np.isnan(stored) & (stored != kept["count"].to_numpy())))
+    measures = {
+        "absent_days": len(absent),
+        "revised_share": revised / max(compared, FEWEST_COMPARED),
+        "held_back": held_back,
+    }
+    details = {
+        "absent_days": (len(absent), f"The file has no counts for {describe_days(absent)}."),
+        "revised_share": (
+            revised,
+            f"The file changes {revised:,} of the {compared:,} stored counts that it covers. If it "
+            "is another feed with the same series names, give it its own source.",
+        ),
+        "held_back": (
+            held_back,
+            f"The file looks half written, so {held_back:,} lower counts did not replace the "
+            "stored ones. If it is whole, see 'Half-written files' in docs/running.md.",
+        ),
+    }
+    return check_measures(measures, load_suite(), details)
+
+
+def _record(
+    run: Run,
+    delivery: Delivery,
+    load_id: int,
+    as_of: dt.date | None,
+    screened: Screened | None,
+    checks: list[Check],
+    summary: str,
+) -> None:
+    """A refused file has no as-of date."""
+    run.warehouse.run(
+        "loads/record",
+        load_id=load_id,
+        run_id=run.id,
+        source=delivery.source,
+        name=str(delivery.path),
+        hash=delivery.hash,
+        stamp=delivery.stamp,
+        options=delivery.options_text,
+        as_of=as_of,
+        status="stored" if as_of else "refused",
+        rows_read=len(screened.reading.rows) if screened else 0,
+        rows_kept=len(screened.kept) if screened and as_of else 0,
+        rows_set_aside=len(screened.rejects) if screened else 0,
+        summary=summary,
+    )
+    if screened and len(screened.rejects):
+        run.warehouse.run(
+            "loads/add_rejects",
+            load_id=load_id,
+            file=str(delivery.path),
+            set_aside=screened.rejects,
+        )
+    record_checks(run.warehouse, "file", checks, delivery.source, load_id)

@@ -1,0 +1,175 @@
+"""The DuckDB file: opening it safely, migrating it, and running the queries in sql/."""
+
+import logging
+import re
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+from tocsin import sql
+from tocsin.config.project import Project
+from tocsin.errors import InputError, TocsinError
+from tocsin.output import replacing
+
+log = logging.getLogger(__name__)
+
+_CONFIG: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "storage_compatibility_version": "v1.4.0",  # so that analysts' older clients can open it
+}
+
+
+class Warehouse:
+    """A query's keywords are its $parameters. A frame among them becomes a table of that name."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self.connection = connection
+
+    def run(self, query: str, /, **values: Any) -> list[tuple[Any, ...]]:
+        with self.result(sql.query(query), **values) as result:
+            return result.fetchall()
+
+    def value(self, query: str, /, **values: Any) -> Any:
+        return self.run(query, **values)[0][0]
+
+    def frame(self, query: str, /, **values: Any) -> pd.DataFrame:
+        with self.result(sql.query(query), **values) as result:
+            return result.df()
+
+    def arrow(self, query: str, /, **values: Any) -> pa.Table:
+        with self.result(sql.query(query), **values) as result:
+            return result.to_arrow_table()
+
+    @contextmanager
+    def result(self, text: str, /, **values: Any) -> Iterator[duckdb.DuckDBPyConnection]:
+        tables = [name for name in values if isinstance(values[name], pd.DataFrame | pa.Table)]
+        for name in tables:
+            table = values.pop(name)
+            if isinstance(table, pd.DataFrame):
+                table = pa.Table.from_pandas(table, preserve_index=False)
+            self.connection.register(name, table)
+        try:
+            yield self.connection.execute(text, values)
+        finally:
+            with suppress(duckdb.Error):  # a failed transaction takes the tables with it
+                for name in tables:
+                    self.connection.unregister(name)
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.connection.begin()
+        try:
+            yield
+        except BaseException:
+            with suppress(duckdb.Error):
+                self.connection.rollback()
+            raise
+        self.connection.commit()
+
+    def tables(self) -> list[str]:
+        return [name for (name,) in self.run("schema/tables")]
+
+    def version(self) -> int | None:
+        """The schema's version: 0 for an empty file, and None for another program's database."""
+        tables = self.tables()
+        if "schema_versions" in tables:
+            return int(self.value("schema/version"))
+        return None if tables else 0
+
+
+@contextmanager
+def open_warehouse(project: Project, write: bool = False) -> Iterator[Warehouse]:
+    """Open the warehouse at the current schema. Only a writer creates one."""
+    path, wait = project.warehouse, project.settings.lock_wait_seconds
+    if not path.exists():
+        if not write:
+            raise InputError(
+                f"There is no warehouse in {project.folder}. Load counts with `tocsin run FILE`, "
+                "or name the project's folder with --dir."
+            )
+        # Built aside, so that a crash cannot leave half a file under the real name.
+        with replacing(path) as scratch:
+            for stray in (scratch, Path(f"{scratch}.wal")):
+                stray.unlink(missing_ok=True)
+            _migrate(scratch, wait)
+    with _connected(path, wait, write=False) as warehouse:
+        version = _readable_version(warehouse, path)
+        if version == len(sql.migrations()) and not write:
+            yield warehouse
+            return
+    if version < len(sql.migrations()):
+        _back_up(path, version)
+        _migrate(path, wait)
+    with _connected(path, wait, write) as warehouse:
+        yield warehouse
+
+
+def _readable_version(warehouse: Warehouse, path: Path) -> int:
+    version, known = warehouse.version(), len(sql.migrations())
+    if version is None:
+        raise InputError(f"{path} is not a tocsin warehouse. Move it, or choose another --dir.")
+    if version > known:
+        raise TocsinError(
+            f"{path} has schema {version}, and this tocsin knows only up to {known}. "
+            "Upgrade tocsin. The file was left as it is."
+        )
+    return version
+
+
+def _back_up(path: Path, version: int) -> None:
+    """Only while the file is closed: opening it a second time would drop DuckDB's lock."""
+    backup = path.with_name(f"{path.name}.schema-{version}.backup")
+    for suffix in ("", ".wal"):
+        if Path(f"{path}{suffix}").exists():
+            with replacing(Path(f"{backup}{suffix}")) as scratch:
+                shutil.copyfile(f"{path}{suffix}", scratch)
+    log.info("Upgrading the warehouse. The old one is kept as %s.", backup)
+
+
+def _migrate(path: Path, wait: float) -> None:
+    with _connected(path, wait, write=True) as warehouse:
+        with warehouse.transaction():
+            start = _readable_version(warehouse, path)
+            for version, script in enumerate(sql.migrations()[start:], start + 1):
+                warehouse.connection.execute(script)
+                warehouse.run("schema/record", version=version)
+        warehouse.connection.checkpoint()
+
+
+@contextmanager
+def _connected(path: Path, wait: float, write: bool) -> Iterator[Warehouse]:
+    connection = _connect(path, wait, write)
+    try:
+        connection.execute(sql.query("schema/session"))
+        yield Warehouse(connection)
+    finally:
+        connection.close()
+
+
+def _connect(path: Path, wait: float, write: bool) -> duckdb.DuckDBPyConnection:
+    deadline, announced = time.monotonic() + wait, False
+    while True:
+        try:
+            return duckdb.connect(path, read_only=not write, config=_CONFIG)
+        except duckdb.Error as error:
+            holder = re.search(r"\(PID (\d+)\)", str(error))
+            if not (holder or "Could not set lock" in str(error)):
+                raise TocsinError(f"Cannot open {path}: {error}") from None
+            held = f"{path} is open in " + (f"process {holder[1]}" if holder else "another process")
+            if time.monotonic() >= deadline:
+                raise TocsinError(
+                    f"{held}, and stayed so for {wait:g} seconds. Close it there, and read the "
+                    "Parquet files in exports/ instead."
+                ) from None
+            if not announced:
+                log.warning("%s. Waiting up to %g seconds for it.", held, wait)
+            announced = True
+            time.sleep(0.25)
