@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Ints, timestamps
+from tocsin.arrays import timestamps
 from tocsin.history import REASONS
 from tocsin.monitors.base import LEVELS, Level
 from tocsin.preprocessing.calendar import DAY_TYPES

@@ -1,0 +1,1 @@
+"""Planting outbreaks in real series, to measure what a method would catch."""

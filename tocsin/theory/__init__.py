@@ -1,0 +1,1 @@
+"""What a chart can detect, from formulas."""
