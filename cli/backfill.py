@@ -6,10 +6,11 @@ from typing import Annotated, Any
 from typer import Option
 
 from tocsin.cli import flags as shared
+from tocsin.cli.cluster_flag import CLUSTER
 from tocsin.cli.results import print_summary, print_table, run_flow
 
 
-@shared.with_flags(shared.SCORING, shared.TRIAGE, shared.READING)
+@shared.with_flags(shared.SCORING, shared.TRIAGE, shared.READING, CLUSTER)
 def backfill(
     flags: dict[str, Any],
     start: Annotated[str, Option("--from", help="The first day.")],
@@ -22,7 +23,11 @@ def backfill(
     notify: Annotated[bool, Option("--notify", help="Send the digest too.")] = False,
 ) -> None:
     """Score a range of days in one pass."""
+    from tocsin.tasks.cluster import require_dask
+
     project = shared.load_project(folder, flags)
+    if project.settings.dask_scheduler:
+        require_dask()
     result = run_flow(
         project,
         "backfill",

@@ -11,6 +11,9 @@ from tocsin.readers.options import ReadOptions
 LOOSE_FILES = "files"
 """The source of files that are named on the command line and belong to no other source."""
 
+GROUPS = "(groups)"
+"""The source of the series that stand for groups."""
+
 NOTIFY_VARIABLE = "TOCSIN_NOTIFY"
 
 
@@ -35,6 +38,7 @@ class Settings(ReadOptions, DetectOptions, FeedOptions):
     min_excess: float = Field(0.0, ge=0)
     notify_env: Several[str] = (NOTIFY_VARIABLE,)
     lock_wait_seconds: float = Field(60.0, ge=0)
+    dask_scheduler: str | None = None
     sources: Several[Source] = ()
 
     @model_validator(mode="after")

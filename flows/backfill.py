@@ -11,7 +11,7 @@ from tocsin.errors import InputError
 from tocsin.flows.steps import SourceFailed, load, score
 from tocsin.reports.summary import Summary
 from tocsin.tasks import notify as notifying
-from tocsin.tasks.artifacts import publish_table, with_progress
+from tocsin.tasks.artifacts import publish_table
 from tocsin.tasks.dates import checked_report_date, run_name
 from tocsin.tasks.feeds import check_feeds
 from tocsin.tasks.outbox import Outbox
@@ -52,7 +52,7 @@ def backfill(
             if as_known:
                 return _replay_mornings(run, start, end)
             feeds = check_feeds(run, end, end)
-            score(run, end)
+            score(run, end, project.settings.dask_scheduler)
             summary = report(run, end, feeds, start)
             if notify:
                 notifying.queue_messages(run, summary)
@@ -74,8 +74,7 @@ def _replay_mornings(run: Run, start: dt.date, end: dt.date) -> pd.DataFrame:
         )
     mornings = list(pd.date_range(max(start, known), end).date)
     with run.warehouse.transaction():
-        for morning in with_progress(mornings, f"Replaying {len(mornings):,} mornings"):
-            replay(run, morning)
+        replay(run, mornings)
     table = run.warehouse.frame("replays/mornings", first=start, last=end)
     publish_table("replays", table.astype("str"), "What each morning's report would have said.")
     return table

@@ -12,6 +12,7 @@ from tocsin.tasks.ingest import deliveries, ingest
 from tocsin.tasks.monitor import monitor
 from tocsin.tasks.observations import last_day
 from tocsin.tasks.preprocess import preprocess
+from tocsin.tasks.remote import score_remotely
 from tocsin.tasks.run import Run
 from tocsin.tasks.validate import validate
 
@@ -43,12 +44,15 @@ def load(run: Run, files: Sequence[str], as_of: dt.date | None) -> dt.date:
     return newest
 
 
-def score(run: Run, date: dt.date) -> None:
+def score(run: Run, date: dt.date, scheduler: str | None = None) -> None:
     """Bring the scores up to date through `date`. They appear together or not at all."""
     with run.warehouse.transaction():
         batches = due_batches(run, date)
-        size = sum(len(batch.jobs) for batch in batches)
-        for batch in with_progress(batches, f"Scoring {size:,} series"):
+        doing = f"Scoring {sum(len(batch.jobs) for batch in batches):,} series"
+        if scheduler and batches:
+            score_remotely(run, batches, scheduler, doing)
+            return
+        for batch in with_progress(batches, doing):
             preprocess(run, batch)
             forecast(run, batch)
             monitor(run, batch)

@@ -8,6 +8,7 @@ import datetime as dt
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,11 @@ import pandas as pd
 
 import tocsin
 from tocsin.arrays import day_date, day_number, day_numbers
+from tocsin.config.settings import GROUPS
 from tocsin.plans import Plan, make_plans
 from tocsin.series import RawSeries
 from tocsin.stages import Forecasted, Prepared
-from tocsin.tasks.observations import read_series
+from tocsin.tasks.observations import read_series, series_ids
 from tocsin.tasks.run import Run
 from tocsin.tasks.warehouse import Warehouse
 
@@ -69,18 +71,22 @@ class Catalogue:
 
     def __init__(self, run: Run, as_of: dt.date | None = None) -> None:
         series = run.warehouse.frame("series/all")
+        series = series[series["source"] != GROUPS]
         spans = run.warehouse.frame("observations/spans", as_of=as_of)
         starts = dict(zip(spans["series_id"], day_numbers(spans["first_date"]), strict=True))
-        self.ids: dict[str, int] = dict(zip(series["name"], series["series_id"], strict=True))
-        self.first_day = {name: int(starts[id_]) for name, id_ in self.ids.items() if id_ in starts}
+        ids = dict(zip(series["name"], series["series_id"], strict=True))
+        self.first_day = {name: int(starts[id_]) for name, id_ in ids.items() if id_ in starts}
         sources = dict(zip(series["name"], series["source"], strict=True))
         self.plans = make_plans(sources, run.settings.scoring())
+        groups: dict[str, dict[str, str]] = {group.name: {} for group in run.settings.groups}
+        self.ids: dict[str, int] = ids | series_ids(run.warehouse, GROUPS, groups)
 
     def begun(self, through: int) -> Iterator[tuple[Plan, int]]:
         """The plans whose series has a day by `through`, each with its first day."""
         for plan in self.plans:
-            if self.first_day.get(plan.name, through + 1) <= through:
-                yield plan, self.first_day[plan.name]
+            first = min(self.first_day.get(one.name, through + 1) for one in plan.members or [plan])
+            if first <= through:
+                yield plan, first
 
 
 def due_batches(run: Run, date: dt.date) -> list[Batch]:
@@ -92,11 +98,9 @@ def due_batches(run: Run, date: dt.date) -> list[Batch]:
     states = {(row.series_id, row.method): row for row in scoring.itertuples()}
     scored_before = set(scoring["series_id"])
     changes = _changes(warehouse, scoring)
-    fingerprints: dict[tuple[int, tuple[str, ...]], str] = {}
     jobs, wanted = [], []
     for plan, first_day in catalogue.begun(through):
-        series_id, key = catalogue.ids[plan.name], (id(plan.options), plan.inputs[1:])
-        fingerprint = fingerprints.get(key) or fingerprints.setdefault(key, _fingerprint(plan))
+        series_id, fingerprint = catalogue.ids[plan.name], _fingerprint(plan)
         changed = [
             change for name in plan.inputs for change in changes.get(catalogue.ids[name], ())
         ]
@@ -157,6 +161,12 @@ def _changes(warehouse: Warehouse, scoring: pd.DataFrame) -> dict[int, list[tupl
 
 def _fingerprint(plan: Plan) -> str:
     """Everything but the data that a series' scores depend on."""
-    options = plan.options.model_dump_json(exclude={"method"})
-    text = repr((tocsin.__version__, options, plan.inputs[1:]))
+    options = plan.options.model_dump_json(exclude={"method"}, exclude_defaults=True)
+    members = [(member.name, _fingerprint(member)) for member in plan.members]
+    text = repr((_version(), options, plan.total_from, plan.related, plan.group, members))
     return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+@cache
+def _version() -> str:
+    return str(tocsin.__version__)

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tocsin.arrays import Floats, day_number, day_numbers
-from tocsin.config.settings import LOOSE_FILES
+from tocsin.config.settings import GROUPS, LOOSE_FILES
 from tocsin.readers.screening import Screened
 from tocsin.series import RawSeries, split_rows
 from tocsin.tasks.warehouse import Warehouse
@@ -27,6 +27,8 @@ def series_ids(
     Names that differ only in case are one series. Loose files share their series with any source,
     but two sources never do: the second one's name gets its source in front.
     """
+    if not keys:
+        return {}
     known = warehouse.frame("series/all").to_dict("records")
     own = {row["name_in_source"].casefold(): row for row in known if row["source"] == source}
     by_name = {row["name"].casefold(): row for row in known}
@@ -35,7 +37,8 @@ def series_ids(
     adopted: list[int] = []
     for name in sorted(keys):
         row, namesake = own.get(name.casefold()), by_name.get(name.casefold())
-        if row is None and namesake and LOOSE_FILES in (source, namesake["source"]):
+        owners = (source, namesake and namesake["source"])
+        if row is None and namesake and LOOSE_FILES in owners and GROUPS not in owners:
             row = namesake
             adopted += [row["series_id"]] if source != LOOSE_FILES else []
         if row is None:

@@ -1,29 +1,46 @@
-"""Replaying a morning: the scores of the data as it was known then."""
+"""Replaying mornings: the scores of the data as it was known on each."""
 
 import datetime as dt
+from collections import deque
+from collections.abc import Iterator, Sequence
 
 from tocsin.arrays import day_number
-from tocsin.stages import forecast_all, monitor_all, prepare_all
-from tocsin.tables import score_table
-from tocsin.tasks.batches import Catalogue, Job, in_batches
+from tocsin.tables import Work, stage_tables
+from tocsin.tasks.artifacts import with_progress
+from tocsin.tasks.batches import Batch, Catalogue, Job, in_batches
+from tocsin.tasks.cluster import spread
 from tocsin.tasks.observations import last_day
 from tocsin.tasks.run import Run, stage
 
 DAYS_KEPT = 28  # of each morning's scores; keeping all would grow with the square of the days
 
 
-@stage("replay", task_run_name="replay {as_of}")
-def replay(run: Run, as_of: dt.date) -> None:
-    run.warehouse.run("replays/clear", as_of=as_of)
-    newest = last_day(run.warehouse, as_of)
+@stage("replay")
+def replay(run: Run, mornings: Sequence[dt.date]) -> None:
+    begun: deque[tuple[dt.date, Batch]] = deque()
+
+    def work() -> Iterator[Work]:
+        for morning in with_progress(mornings, f"Replaying {len(mornings):,} mornings"):
+            run.warehouse.run("replays/clear", as_of=morning)
+            for batch in _batches(run, morning):
+                begun.append((morning, batch))
+                yield Work(batch.plans, batch.read(run.warehouse, morning), batch.since)
+
+    scheduler = run.settings.dask_scheduler
+    for tables in (
+        spread(stage_tables, work(), scheduler) if scheduler else map(stage_tables, work())
+    ):
+        morning, batch = begun.popleft()
+        run.warehouse.run("replays/append", as_of=morning, batch=batch.with_ids(tables.scores))
+
+
+def _batches(run: Run, morning: dt.date) -> list[Batch]:
+    newest = last_day(run.warehouse, morning)
     if newest is None:
-        return
-    catalogue, through = Catalogue(run, as_of), day_number(min(newest, as_of))
+        return []
+    catalogue, through = Catalogue(run, morning), day_number(min(newest, morning))
     jobs = [
         Job(plan, first_day, through - DAYS_KEPT + 1, through, "", is_new=True)
         for plan, first_day in catalogue.begun(through)
     ]
-    for batch in in_batches(jobs, catalogue.ids):
-        prepared = prepare_all(batch.plans, batch.read(run.warehouse, as_of))
-        scores = score_table(monitor_all(forecast_all(prepared)), batch.since)
-        run.warehouse.run("replays/append", as_of=as_of, batch=batch.with_ids(scores))
+    return in_batches(jobs, catalogue.ids)

@@ -20,6 +20,7 @@ class Reason(IntEnum):
     CLOSED = 6
     DROPOUT = 7
     PARTIAL_DROPOUT = 8
+    NO_MEMBER = 9
 
 
 REASONS = {
@@ -32,6 +33,7 @@ REASONS = {
     Reason.CLOSED: "closed, or the start of a drop-out",
     Reason.DROPOUT: "drop-out: a run of zeros",
     Reason.PARTIAL_DROPOUT: "partial drop-out: a sudden deep fall",
+    Reason.NO_MEMBER: "missing: no series of the group has a count",
 }
 
 

@@ -1,7 +1,7 @@
 """How series are scored. Each field is a keyword of `tocsin.detect` and a line of tocsin.toml."""
 
 import datetime as dt
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -43,6 +43,7 @@ class SeriesOptions(Model):
     total_series: Several[str] = ()
     total_includes_count: bool = True
     scale: bool = True
+    related: Several[str] = ()
 
     @field_validator("method")
     @classmethod
@@ -77,7 +78,17 @@ class SeriesRule(SeriesOptions):
     source: str | None = None
 
 
+class Group(Model):
+    """Series that are also monitored as one. Rules reach a group by its name, like a series."""
+
+    name: str = Field(min_length=1)
+    match: Several[str] = Field(min_length=1)
+    combine: Literal["standardized_mean", "pca", "mahalanobis"] = "standardized_mean"
+    window: int = Field(56, ge=14, le=730)
+
+
 class DetectOptions(SeriesOptions):
     """The options of every series, and the rules that change them; later rules win."""
 
     rules: Several[SeriesRule] = ()
+    groups: Several[Group] = ()

@@ -3,12 +3,15 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from tocsin.errors import InputError, suggest
 from tocsin.method import Method, parse_method
 from tocsin.monitors.base import Limits
-from tocsin.options import DetectOptions, SeriesOptions
+from tocsin.options import DetectOptions, Group, SeriesOptions
+
+MOST_MEMBERS = 500
+MOST_RELATED = 20
 
 
 @dataclass(frozen=True)
@@ -16,11 +19,16 @@ class Plan:
     name: str
     options: SeriesOptions
     total_from: tuple[str, ...] = ()
+    related: tuple[str, ...] = ()
+    group: Group | None = None
+    members: tuple["Plan", ...] = ()
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        """Every stored series that this one's scores depend on."""
-        return (self.name, *self.total_from)
+        """Every series of counts that this one's scores depend on."""
+        if self.members:
+            return tuple(dict.fromkeys(name for member in self.members for name in member.inputs))
+        return (self.name, *self.total_from, *self.related)
 
     @property
     def methods(self) -> list[Method]:
@@ -34,26 +42,38 @@ class Plan:
 
 
 def make_plans(sources: Mapping[str, str | None], options: DetectOptions) -> list[Plan]:
-    """A plan for each series, given as its name and its source."""
+    """A plan for each series, given as its name and its source, and then for each group."""
     common = SeriesOptions.model_construct(**options.given(SeriesOptions))
-    by_rules: dict[tuple[int, ...], tuple[SeriesOptions, tuple[str, ...]]] = {}
-    plans = []
-    for name, source in sources.items():
-        rules = tuple(
-            number
-            for number, rule in enumerate(options.rules)
-            if rule.source in (None, source) and fits(name, rule.match)
+
+    def rules_for(name: str, source: str | None) -> tuple[int, ...]:
+        rules = enumerate(options.rules)
+        return tuple(
+            n for n, rule in rules if rule.source in (None, source) and fits(name, rule.match)
         )
-        if rules not in by_rules:
-            own = common
-            for number in rules:
-                own = own.overridden(options.rules[number].given(SeriesOptions))
-            by_rules[rules] = own, select(own.total_series, sources, "total_series")
-        own, total_from = by_rules[rules]
-        if total_from == (name,):  # the total itself is monitored as a count
-            own, total_from = own.overridden({"total_series": ()}), ()
-        plans.append(Plan(name, own, total_from))
-    return plans
+
+    @cache
+    def template(rules: tuple[int, ...]) -> Plan:
+        own = common
+        for number in rules:
+            own = own.overridden(options.rules[number].given(SeriesOptions))
+        total_from = select(own.total_series, sources, "total_series")
+        return Plan("", own, total_from, select(own.related, sources, "related", MOST_RELATED))
+
+    plans = {name: _named(template(rules_for(name, sources[name])), name) for name in sources}
+    for group in options.groups:
+        if group.name in plans:
+            raise InputError(f"groups: the name '{group.name}' is taken. Give the group another.")
+        names = select(group.match, sources, f"group '{group.name}'", MOST_MEMBERS)
+        own, members = template(rules_for(group.name, None)).options, (plans[n] for n in names)
+        plans[group.name] = Plan(group.name, own, group=group, members=tuple(members))
+    return list(plans.values())
+
+
+def _named(template: Plan, name: str) -> Plan:
+    related = tuple(other for other in template.related if other != name)
+    if template.total_from == (name,):  # the total itself is monitored as a count
+        return Plan(name, template.options.overridden({"total_series": ()}), (), related)
+    return Plan(name, template.options, template.total_from, related)
 
 
 def fits(name: str, patterns: Sequence[str]) -> bool:
@@ -61,12 +81,17 @@ def fits(name: str, patterns: Sequence[str]) -> bool:
     return any(_expression(pattern).fullmatch(name) for pattern in patterns)
 
 
-def select(patterns: Sequence[str], names: Collection[str], setting: str) -> tuple[str, ...]:
+def select(
+    patterns: Sequence[str], names: Collection[str], setting: str, most: int | None = None
+) -> tuple[str, ...]:
     """The names that fit the patterns, sorted. A pattern that fits nothing is a mistake."""
     for pattern in patterns:
         if not any(fits(name, [pattern]) for name in names):
             raise InputError(f"{setting}: no series fits '{pattern}'. {suggest(pattern, names)}")
-    return tuple(sorted(name for name in names if fits(name, patterns))) if patterns else ()
+    found = tuple(sorted(name for name in names if fits(name, patterns))) if patterns else ()
+    if most is not None and len(found) > most:
+        raise InputError(f"{setting}: {len(found):,} series fit. Narrow it to {most} at most.")
+    return found
 
 
 @lru_cache(maxsize=1024)

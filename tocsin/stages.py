@@ -8,13 +8,14 @@ the history as first seen. So no day's score changes when later days arrive.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
 
 from tocsin.arrays import Codes, Floats
 from tocsin.forecasters.base import Forecast, Forecaster
+from tocsin.groups import combine, summed_history
 from tocsin.history import History
 from tocsin.kernels import in_parallel
 from tocsin.method import Method
@@ -24,7 +25,15 @@ from tocsin.preprocessing.prepare import prepare
 from tocsin.preprocessing.scaling import summed
 from tocsin.series import RawSeries
 
-__all__ = ["forecast", "forecast_all", "monitor", "monitor_all", "prepare", "prepare_all"]
+__all__ = [
+    "forecast",
+    "forecast_all",
+    "monitor",
+    "monitor_all",
+    "prepare",
+    "prepare_all",
+    "with_inputs",
+]
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,8 @@ class Scores:
 class Prepared:
     plan: Plan
     history: History
+    members: tuple[History, ...] = field(default=(), kw_only=True)
+    """Those of a group, whose own history is their sum."""
 
 
 @dataclass(frozen=True)
@@ -97,7 +108,7 @@ def _score(history: History, forecast: Forecast, chart: Monitor, limits: Limits)
 
 
 def with_inputs(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[RawSeries]:
-    """Each plan's series, with what it takes from other series."""
+    """Each plan's series, with what it takes from other series. Not for groups."""
 
     @cache
     def total(names: tuple[str, ...], first_day: int, days: int) -> Floats:
@@ -107,6 +118,13 @@ def with_inputs(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[Raw
         own = raw[plan.name]
         if plan.total_from:
             own = replace(own, total=total(plan.total_from, own.first_day, len(own)))
+        if plan.related:
+            yesterday = {
+                f"{name}, the day before": raw[name].counts_on(own.first_day - 1, len(own))
+                for name in plan.related
+                if name in raw
+            }
+            own = replace(own, covariates={**own.covariates, **yesterday})
         return own
 
     return [gathered(plan) for plan in plans]
@@ -114,17 +132,29 @@ def with_inputs(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[Raw
 
 def prepare_all(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[Prepared]:
     """`raw` holds the plans' inputs. A plan whose series has no days yet is left out."""
-    plans = [plan for plan in plans if plan.name in raw]
-    pairs = list(zip(plans, with_inputs(plans, raw), strict=True))
-    return in_parallel(lambda pair: Prepared(pair[0], prepare(pair[1], pair[0].options)), pairs)
+    singles = {one.name: one for plan in plans for one in plan.members or [plan] if one.name in raw}
+    pairs = list(zip(singles.values(), with_inputs(list(singles.values()), raw), strict=True))
+    done = in_parallel(lambda pair: prepare(pair[1], pair[0].options), pairs)
+    histories = dict(zip(singles, done, strict=True))
+    batch = []
+    for plan in plans:
+        if members := tuple(histories[one.name] for one in plan.members if one.name in raw):
+            summed_up = summed_history(plan.name, members, plan.options)
+            batch.append(Prepared(plan, summed_up, members=members))
+        elif plan.name in raw:
+            batch.append(Prepared(plan, histories[plan.name]))
+    return batch
 
 
 def forecast_all(batch: Sequence[Prepared]) -> list[Forecasted]:
     def each(job: tuple[Prepared, Method]) -> Forecasted:
         item, method = job
-        return Forecasted(
-            item.plan, item.history, method, forecast(item.history, method.forecaster)
-        )
+        if item.plan.group is None:
+            history, result = item.history, forecast(item.history, method.forecaster)
+        else:
+            forecasts = [forecast(member, method.forecaster) for member in item.members]
+            history, result = combine(item.history, item.members, forecasts, item.plan.group)
+        return Forecasted(item.plan, history, method, result)
 
     return in_parallel(each, [(item, method) for item in batch for method in item.plan.methods])
 
@@ -132,6 +162,8 @@ def forecast_all(batch: Sequence[Prepared]) -> list[Forecasted]:
 def monitor_all(batch: Sequence[Forecasted]) -> list[Scored]:
     def each(item: Forecasted) -> Scored:
         scores = monitor(item.history, item.forecast, item.method.monitor, item.plan.limits)
+        if item.plan.group:  # no one count makes a group red: it matters where the cases are
+            scores = replace(scores, threshold=np.full(len(item.history), np.nan))
         return Scored(item.plan, item.history, item.method, item.forecast, scores)
 
     return in_parallel(each, batch)

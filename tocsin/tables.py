@@ -1,19 +1,47 @@
 """The stages' results as long tables, with a row per series and day. Text is categorical."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tocsin.arrays import timestamps
-from tocsin.history import REASONS
+from tocsin.groups import FEWEST_DAYS
+from tocsin.history import REASONS, History
 from tocsin.monitors.base import LEVELS, Level
+from tocsin.plans import Plan
 from tocsin.preprocessing.calendar import DAY_TYPES
-from tocsin.stages import Forecasted, Prepared, Scored
+from tocsin.series import RawSeries
+from tocsin.stages import Forecasted, Prepared, Scored, forecast_all, monitor_all, prepare_all
 
 Since = Mapping[str, int] | None
 """For each series, the first day wanted. None means all days."""
+
+HINDSIGHT = 60  # a new count can change the verdict on this many earlier ones, as in a drop-out
+
+
+class Work(NamedTuple):
+    plans: Sequence[Plan]
+    raw: Mapping[str, RawSeries]
+    since: Since
+
+
+class Tables(NamedTuple):
+    prepared: pd.DataFrame
+    forecasts: pd.DataFrame
+    scores: pd.DataFrame
+
+
+def stage_tables(work: Work) -> Tables:
+    """All three stages at once, as a pure function that another machine can run."""
+    prepared = prepare_all(work.plans, work.raw)
+    forecasted = forecast_all(prepared)
+    return Tables(
+        prepared_table(prepared, work.since),
+        forecast_table(forecasted, work.since),
+        score_table(monitor_all(forecasted), work.since),
+    )
 
 
 class _Rows:
@@ -49,7 +77,9 @@ def _categories(codes: np.ndarray, labels: Sequence[str]) -> Any:
 
 
 def prepared_table(batch: Sequence[Prepared], since: Since = None) -> pd.DataFrame:
-    """The days as they look in hindsight."""
+    """The days as they look in hindsight, which reaches some way back before `since`."""
+    if since is not None:
+        since = {item.plan.name: _reach(item.history, since[item.plan.name]) for item in batch}
     rows, histories = _Rows(batch, since), [item.history for item in batch]
     columns = {
         "count": rows.column(history.count for history in histories),
@@ -58,6 +88,12 @@ def prepared_table(batch: Sequence[Prepared], since: Since = None) -> pd.DataFra
         "reason": rows.coded((history.reason for history in histories), list(REASONS.values())),
     }
     return pd.DataFrame(rows.keys | columns, copy=False)
+
+
+def _reach(history: History, since: int) -> int:
+    first_day = history.calendar.first_day
+    earlier = np.flatnonzero(~np.isnan(history.count[: max(since - first_day, 0)]))
+    return first_day + int(earlier[-HINDSIGHT:][0]) if len(earlier) else since
 
 
 def forecast_table(batch: Sequence[Forecasted], since: Since = None) -> pd.DataFrame:
@@ -95,7 +131,8 @@ def score_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
 def _note_codes(item: Scored, notes: dict[str, int]) -> np.ndarray:
     """Why each unscored day was unscored, as it was judged on the day. Adds to `notes`."""
     reason = (item.history.first_view or item.history).reason
-    short = f"too little history: needs {item.method.days_needed} days with counts"
+    needed = item.method.days_needed + (FEWEST_DAYS if item.plan.group else 0)
+    short = f"too little history: needs {needed} days with counts"
     codes = reason.astype(np.int16)
     codes[(reason == 0) & (item.scores.level == Level.UNSCORED)] = notes.setdefault(
         short, len(notes)

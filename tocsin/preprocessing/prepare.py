@@ -15,7 +15,7 @@ from tocsin.series import RawSeries
 
 def prepare(raw: RawSeries, options: SeriesOptions) -> History:
     days = calendar(raw.first_day, len(raw), options.holidays, options.holiday_dates)
-    outbreak = _known_outbreaks(raw, options)
+    outbreak = known_outbreaks(raw.first_day, len(raw), options)
     reason = np.zeros(len(raw), np.int8)
     unit = np.ones(len(raw))
     if options.total_series or not np.isnan(raw.total).all():
@@ -41,10 +41,10 @@ def prepare(raw: RawSeries, options: SeriesOptions) -> History:
     return replace(view(reason + final), first_view=view(reason + now), undecided=undecided)
 
 
-def _known_outbreaks(raw: RawSeries, options: SeriesOptions) -> Bools:
-    outbreak = np.zeros(len(raw), np.bool_)
+def known_outbreaks(first_day: int, days: int, options: SeriesOptions) -> Bools:
+    outbreak = np.zeros(days, np.bool_)
     for period in options.outbreaks:
-        start, end = (day_number(date) - raw.first_day for date in (period.start, period.end))
+        start, end = (day_number(date) - first_day for date in (period.start, period.end))
         outbreak[max(start, 0) : max(end + 1, 0)] = True
     return outbreak
 
