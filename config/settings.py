@@ -23,6 +23,7 @@ class FeedOptions(Model):
     unit: str = "counted"
     stale_after_days: int = Field(3, ge=0)
     provisional_days: int | None = Field(None, ge=0, le=60)
+    trust_short_files: bool = False
 
 
 class Source(ReadOptions, SeriesOptions, FeedOptions):

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import hashlib
+import json
 import logging
 import time
 from collections.abc import Iterator, Sequence
@@ -28,7 +29,11 @@ class Delivery:
         self.path = path
         self.as_of = as_of
         self.options = run.settings.reading(source)
-        self.options_text = self.options.model_dump_json(exclude_defaults=True)
+        self.trusted = run.settings.feed(source).trust_short_files
+        given = self.options.model_dump(mode="json", exclude_defaults=True)
+        self.options_text = json.dumps(
+            given | ({"trust_short_files": True} if self.trusted else {})
+        )
         self.earlier: dict[str, Any] | None = None
         """The last load of this path, if it was read in the same way."""
         self.stamp = ""

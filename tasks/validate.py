@@ -66,7 +66,7 @@ def _store(run: Run, delivery: Delivery, screened: Screened, checks: list[Check]
     as_of = delivery.as_of or known_on(delivery.path, kept["date"].max().date(), today)
     incoming = observations.incoming_rows(warehouse, delivery.source, screened, as_of)
     stored = observations.stored_counts(warehouse, incoming)
-    doubtful = _cut_short(screened, stored)
+    doubtful = _cut_short(screened, stored) & (not delivery.trusted)
     if doubtful.any():
         held = as_rejects(screened.reading, kept[doubtful], CUT_SHORT)
         screened = replace(screened, rejects=pd.concat([screened.rejects, held]))
@@ -80,14 +80,17 @@ def _store(run: Run, delivery: Delivery, screened: Screened, checks: list[Check]
 def _cut_short(screened: Screened, stored: np.ndarray) -> np.ndarray:
     """Rows that a half-written file would explain: they must not replace a stored count.
 
-    One is a last line without its line end. The others are tallied counts and implied zeros, when
-    together they lose more cases than a revision would.
+    One kind stands on a last line without its line end, and is blank or only the first digits of
+    the stored count. The other is tallied counts and implied zeros, when together they lose more
+    cases than a revision would.
     """
     count, line = screened.kept["count"].to_numpy(), screened.kept["line"].to_numpy()
-    lost = np.where(np.isnan(count) & ~np.isnan(stored), np.inf, np.nan_to_num(stored - count))
-    tallied = (line == 0) & (lost > 0)
-    wiped = lost[tallied].sum() > max(MOST_LOST * np.nansum(stored), 5)
-    doubtful: np.ndarray = (lost > 0) & (line == screened.reading.open_line) | (tallied & wiped)
+    doubtful: np.ndarray = (line == 0) & (count < stored)
+    if (stored - count)[doubtful].sum() <= max(MOST_LOST * np.nansum(stored), 5):
+        doubtful[:] = False
+    for row in np.flatnonzero((line == screened.reading.open_line) & (stored != count)):
+        digits = "" if np.isnan(count[row]) else f"{count[row]:.15g}"
+        doubtful[row] = stored[row] > 0 and f"{stored[row]:.15g}".startswith(digits)
     return doubtful
 
 
@@ -110,7 +113,7 @@ def _compare(kept: pd.DataFrame, stored: np.ndarray, held_back: int) -> list[Che
         "held_back": (
             held_back,
             f"The file looks half written, so {held_back:,} lower counts did not replace the "
-            "stored ones. If it is whole, see 'Half-written files' in docs/running.md.",
+            "stored ones. If it is whole, set trust_short_files = true.",
         ),
     }
     return check_measures(measures, load_suite(), details)

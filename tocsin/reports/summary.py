@@ -117,5 +117,5 @@ class Summary:
         ]
         lines += [f"{row.source}: {row.detail}" for row in files[~files["success"]].itertuples()]
         if self.rows_set_aside:
-            lines.append(f"Rows set aside: {self.rows_set_aside:,}. See `tocsin export rejects`.")
+            lines.append(f"Rows set aside: {self.rows_set_aside:,}. The report gives their lines.")
         return list(dict.fromkeys(lines))
