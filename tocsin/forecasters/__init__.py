@@ -3,6 +3,14 @@
 # The registry: each name, and its class within this package.
 FORECASTERS = {
     "moving_average": "averages.MovingAverage",
+    "moving_average_56": "averages.LongMovingAverage",
+    "weekpart_average": "averages.WeekpartAverage",
+    "ewma": "averages.Ewma",
+    "last_week": "averages.LastWeek",
     "holt_winters": "holt_winters.HoltWinters",
+    "adaptive_holt_winters": "adaptive_holt_winters.AdaptiveHoltWinters",
     "adaptive_regression": "sliding_regression.AdaptiveRegression",
+    "ar": "autoregression.Autoregression",
+    "dct_ar": "autoregression.DenoisedAutoregression",
+    "wavelet_ar": "autoregression.WaveletAutoregression",
 }

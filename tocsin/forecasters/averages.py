@@ -1,25 +1,83 @@
-"""Moving averages (Murphy and Burkom)."""
+"""Moving and exponential averages (Murphy and Burkom), and last week's count (Lotze 3.2.2)."""
 
 import numpy as np
 from pydantic import Field
 
-from tocsin.arrays import Floats
-from tocsin.forecasters.base import Forecast, Forecaster
+from tocsin.arrays import Bools, Floats
+from tocsin.forecasters.base import Forecast
+from tocsin.forecasters.equalised import Equalisable
 from tocsin.history import History
 from tocsin.kernels import kernel
+from tocsin.preprocessing.filling import first_known
+
+EWMA_START_DAYS = 7
 
 
-class MovingAverage(Forecaster):
+class MovingAverage(Equalisable):
     """The mean of the last 7 days."""
 
     window: int = Field(7, ge=2, le=730)
 
-    @property
-    def days_needed(self) -> int:
+    def _days_needed(self) -> int:
         return self.window + self.guard
 
-    def forecast(self, history: History) -> Forecast:
+    def _forecast(self, history: History) -> Forecast:
         return Forecast(*moving_moments(history.baseline, self.window, self.guard))
+
+
+class LongMovingAverage(MovingAverage):
+    """The mean of the last 56 days."""
+
+    window: int = Field(56, ge=2, le=730)
+
+
+class WeekpartAverage(Equalisable):
+    """The mean of the last 7 days of today's kind: working days, or weekends and holidays."""
+
+    window: int = Field(7, ge=2, le=730)
+
+    def _days_needed(self) -> int:
+        return 7 * ((self.window + 1) // 2) + self.guard
+
+    def _forecast(self, history: History) -> Forecast:
+        y, off = history.baseline, history.calendar.day_off
+        start = first_known(y) + self._days_needed()
+        return Forecast(*_weekpart_moments(y, off, self.window, self.guard, start))
+
+
+class Ewma(Equalisable):
+    """Exponential smoothing, with a weight of 0.4 on the newest day."""
+
+    alpha: float = Field(0.4, gt=0, le=1)
+
+    def _days_needed(self) -> int:
+        return EWMA_START_DAYS + self.guard
+
+    def _forecast(self, history: History) -> Forecast:
+        return Forecast(_smoothed(history.baseline, self.alpha, self.guard))
+
+
+class LastWeek(Equalisable):
+    """The count 7 days ago, or 14 where that day was a holiday or missing."""
+
+    def _days_needed(self) -> int:
+        return 7 * (self.guard // 7 + 1)
+
+    def _forecast(self, history: History) -> Forecast:
+        y = history.baseline
+        start = first_known(y) + self._days_needed()
+        return Forecast(_same_weekday(y, history.calendar.holiday, self.guard, start))
+
+
+@kernel
+def _moments(kept: Floats, size: int, window: int) -> tuple[float, float]:
+    # Measuring from one of the values keeps the squares small, and a constant series exact.
+    origin, total, squares = kept[size - 1], 0.0, 0.0
+    for value in kept[size - window : size]:
+        total += value - origin
+        squares += (value - origin) ** 2
+    variance = max(squares - total * total / window, 0.0) / (window - 1)
+    return origin + total / window, np.sqrt(variance)
 
 
 @kernel
@@ -32,13 +90,53 @@ def moving_moments(values: Floats, window: int, guard: int) -> tuple[Floats, Flo
         if not np.isnan(values[t - guard - 1]):
             kept[size] = values[t - guard - 1]
             size += 1
-        if size < window:
-            continue
-        # Measuring from one of the values keeps the squares small, and a constant series exact.
-        origin, total, squares = kept[size - 1], 0.0, 0.0
-        for value in kept[size - window : size]:
-            total += value - origin
-            squares += (value - origin) ** 2
-        mean[t] = origin + total / window
-        sd[t] = np.sqrt(max(squares - total * total / window, 0.0) / (window - 1))
+        if size >= window:
+            mean[t], sd[t] = _moments(kept, size, window)
     return mean, sd
+
+
+@kernel
+def _weekpart_moments(
+    y: Floats, off: Bools, window: int, guard: int, start: int
+) -> tuple[Floats, Floats]:
+    """A kind of day with too few values, as in a feed that has just added weekends, makes do."""
+    mean, sd = np.full(len(y), np.nan), np.full(len(y), np.nan)
+    kept, size = np.empty((2, len(y))), np.zeros(2, np.int64)
+    for t in range(guard + 1, len(y)):
+        new = t - guard - 1
+        if not np.isnan(y[new]):
+            part = int(off[new])
+            kept[part, size[part]] = y[new]
+            size[part] += 1
+        part = int(off[t]) if size[int(off[t])] >= 2 else int(not off[t])
+        if t >= start and size[part] >= 2 and size[0] + size[1] >= window:
+            mean[t], sd[t] = _moments(kept[part], size[part], min(window, size[part]))
+    return mean, sd
+
+
+@kernel
+def _smoothed(y: Floats, alpha: float, guard: int) -> Floats:
+    expected, level, seen = np.full(len(y), np.nan), 0.0, 0
+    for t in range(len(y) - guard - 1):
+        if not np.isnan(y[t]):
+            seen += 1
+            # A plain mean at first, so that a small alpha does not cling to the first day.
+            level += max(alpha, 1 / seen) * (y[t] - level)
+        if seen >= EWMA_START_DAYS:
+            expected[t + guard + 1] = level
+    return expected
+
+
+@kernel
+def _same_weekday(y: Floats, holiday: Bools, guard: int, start: int) -> Floats:
+    """A weekday that has never had a value takes the newest value of any day."""
+    expected, latest, newest = np.full(len(y), np.nan), np.full(7, np.nan), np.nan
+    for t in range(guard + 1, len(y)):
+        new = t - guard - 1
+        if not np.isnan(y[new]):
+            newest = y[new]
+            if not holiday[new]:
+                latest[new % 7] = newest
+        if t >= start:
+            expected[t] = newest if np.isnan(latest[t % 7]) else latest[t % 7]
+    return expected

@@ -12,7 +12,8 @@ import numpy as np
 from pydantic import Field
 
 from tocsin.arrays import Bools, Codes, Floats
-from tocsin.forecasters.base import Forecast, Forecaster
+from tocsin.forecasters.base import Forecast
+from tocsin.forecasters.equalised import Equalisable
 from tocsin.history import History
 from tocsin.kernels import kernel
 
@@ -21,7 +22,7 @@ SHIFT_DAYS = 7  # outliers in a row, on one side, that make a new level
 SHIFT_WEEKS = 3  # outliers in a row, on one weekday, that make a new factor
 
 
-class HoltWinters(Forecaster):
+class HoltWinters(Equalisable):
     """Exponential smoothing of a level, a trend and weekday factors."""
 
     alpha: float = Field(0.4, gt=0, le=1)
@@ -30,11 +31,10 @@ class HoltWinters(Forecaster):
     outlier: float = Field(0.5, gt=0)
     """An error above this share of the forecast, and above 3 Poisson errors, updates nothing."""
 
-    @property
-    def days_needed(self) -> int:
+    def _days_needed(self) -> int:
         return START_DAYS + self.guard
 
-    def forecast(self, history: History) -> Forecast:
+    def _forecast(self, history: History) -> Forecast:
         days = history.calendar
         rates = (self.alpha, self.beta, self.gamma)
         return Forecast(

@@ -9,13 +9,14 @@ import numpy as np
 from pydantic import Field
 
 from tocsin.arrays import Bools, Codes, Floats
-from tocsin.forecasters.base import Forecast, Forecaster
+from tocsin.forecasters.base import Forecast
+from tocsin.forecasters.equalised import Equalisable
 from tocsin.history import History
 from tocsin.kernels import kernel
 from tocsin.student import t_points
 
 
-class AdaptiveRegression(Forecaster):
+class AdaptiveRegression(Equalisable):
     """Regression on the last 56 days: trend, weekdays, holiday and the day after."""
 
     window: int = Field(56, ge=14, le=730)
@@ -23,11 +24,10 @@ class AdaptiveRegression(Forecaster):
     replace_outliers: bool = True
     """Baseline values beyond the 1% bounds of their own forecast are replaced by those bounds."""
 
-    @property
-    def days_needed(self) -> int:
+    def _days_needed(self) -> int:
         return self.window + self.guard
 
-    def forecast(self, history: History) -> Forecast:
+    def _forecast(self, history: History) -> Forecast:
         days = history.calendar
         none = np.zeros(len(history), np.bool_)
         expected, spread, freedom, fit = _regress(
