@@ -10,7 +10,13 @@ FORECASTERS = {
     "holt_winters": "holt_winters.HoltWinters",
     "adaptive_holt_winters": "adaptive_holt_winters.AdaptiveHoltWinters",
     "adaptive_regression": "sliding_regression.AdaptiveRegression",
+    "seasonal_regression": "seasonal_regression.SeasonalRegression",
+    "log_regression": "seasonal_regression.LogRegression",
+    "poisson_regression": "poisson_regression.PoissonRegression",
+    "rls": "rls.RecursiveLeastSquares",
     "ar": "autoregression.Autoregression",
     "dct_ar": "autoregression.DenoisedAutoregression",
     "wavelet_ar": "autoregression.WaveletAutoregression",
+    "arma": "arma.Arma",
+    "ensemble": "ensemble.Ensemble",
 }
