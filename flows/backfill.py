@@ -17,10 +17,16 @@ from tocsin.tasks.feeds import check_feeds
 from tocsin.tasks.outbox import Outbox
 from tocsin.tasks.replay import replay
 from tocsin.tasks.report import report
-from tocsin.tasks.run import Run, recorded_run
+from tocsin.tasks.run import Run, announce, recorded_run
 
 
-@flow(name="tocsin-backfill", flow_run_name=run_name, persist_result=False)
+@flow(
+    name="tocsin-backfill",
+    flow_run_name=run_name,
+    persist_result=False,
+    on_completion=[announce],
+    on_failure=[announce],
+)
 def backfill(
     start: dt.date,
     end: dt.date,

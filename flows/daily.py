@@ -13,10 +13,16 @@ from tocsin.tasks.feeds import check_feeds
 from tocsin.tasks.notify import failures_notified, notify, queue_messages
 from tocsin.tasks.outbox import Outbox
 from tocsin.tasks.report import report
-from tocsin.tasks.run import recorded_run
+from tocsin.tasks.run import announce, recorded_run
 
 
-@flow(name="tocsin-daily", flow_run_name=run_name, persist_result=False)
+@flow(
+    name="tocsin-daily",
+    flow_run_name=run_name,
+    persist_result=False,
+    on_completion=[announce],
+    on_failure=[announce],
+)
 def daily(
     folder: str = ".",
     files: list[str] | None = None,

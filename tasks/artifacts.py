@@ -1,4 +1,4 @@
-"""What a run shows in the Prefect UI. The UI renders table cells as Markdown."""
+"""What a run shows in the Prefect UI."""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ from prefect.artifacts import (
     update_progress_artifact,
 )
 
-from tocsin.output import markdown_text
+from tocsin.output import inert, markdown_text
 from tocsin.reports.summary import Summary
 from tocsin.reports.words import alert_table, completeness_sentence
 
@@ -38,7 +38,7 @@ def publish_table(key: str, table: pd.DataFrame, description: str) -> None:
         create_markdown_artifact(markdown_text(description), key, markdown_text(description))
         return
     rows: list[dict[str, Any]] = [
-        {str(name): markdown_text(value) for name, value in row.items()}
+        {str(name): inert(value) for name, value in row.items()}
         for row in table[:MOST_ROWS].to_dict("records")
     ]
     more = f" The first {MOST_ROWS} of {len(table):,} rows." if len(table) > MOST_ROWS else ""

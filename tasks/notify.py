@@ -7,7 +7,8 @@ from pathlib import Path
 from tocsin.config.project import Project
 from tocsin.config.settings import Settings
 from tocsin.errors import InputError, TocsinError
-from tocsin.reports.digest import digest, inert
+from tocsin.output import inert
+from tocsin.reports.digest import digest
 from tocsin.reports.summary import Summary
 from tocsin.tasks.outbox import Outbox
 from tocsin.tasks.run import Run, stage

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import logging
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, ParamSpec, TypeVar, cast
@@ -16,6 +17,7 @@ from prefect.states import Crashed
 import tocsin
 from tocsin.config.project import Project
 from tocsin.errors import TocsinError
+from tocsin.output import one_line
 from tocsin.tasks.warehouse import Warehouse, open_warehouse
 
 log = logging.getLogger(__name__)
@@ -89,6 +91,13 @@ def recorded_run(project: Project, flow: str) -> Iterator[Run]:
             raise
         messages = "\n".join(message for *_, message in run.failures)
         run.record("partial" if run.failures else "completed", messages)
+
+
+def announce(_flow: Any, flow_run: Any, state: Any) -> None:
+    """A flow's hook: one line on how a served run ended, for the terminal or the system's log."""
+    if flow_run.deployment_id:
+        line = one_line(f"{flow_run.name}: {state.name}. {state.message or ''}")
+        print(line, file=sys.stderr, flush=True)
 
 
 def mark_crashed(prefect_run_ids: list[Any]) -> None:

@@ -46,3 +46,11 @@ def markdown_text(text: object) -> str:
     """Text in which Markdown finds no formatting, link, table border or HTML."""
     plain = one_line(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return re.sub(r"([\\`*_\[\]()|~!#@$]|:(?=//)|(?<=www)\.)", r"\\\1", plain)
+
+
+def inert(text: object) -> str:
+    """For a reader that may or may not interpret markup, such as a chat service.
+
+    Escapes would show where it does not. A zero-width space disarms tags, links and mentions.
+    """
+    return re.sub(r"<(?=[!@#/A-Za-z])|\](?=\()|@(?=\w)|:(?=//)", "\\g<0>\u200b", one_line(text))

@@ -1,20 +1,14 @@
 """The plain text of a run's notification."""
 
-import re
 from collections.abc import Iterable
 
 import pandas as pd
 
-from tocsin.output import one_line
+from tocsin.output import inert
 from tocsin.reports.summary import Summary
 from tocsin.reports.words import chance, day, episode, number, sentence
 
 MOST_LINES = 15
-
-
-def inert(text: object) -> str:
-    """Chat services read tags, mentions and links even in plain text. A space disarms each."""
-    return re.sub(r"<(?=[!@#/A-Za-z])|\](?=\()|@(?=\w)", r"\g<0> ", one_line(text))
 
 
 def digest(summary: Summary) -> str:

@@ -1,0 +1,131 @@
+"""Notifications, against a webhook and a mail server on this machine."""
+
+import email
+import email.policy
+import json
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+from aiosmtpd.controller import Controller
+
+from support.commands import free_port
+from support.data import frame, poisson
+from support.runs import last_run
+
+SECRET = "s3cret-token-9f2"
+
+
+@pytest.fixture
+def webhook(monkeypatch):
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            if hook.status == 200:
+                hook.received.append(body)
+            self.send_response(hook.status)
+            self.end_headers()
+            self.wfile.write(self.path.encode())
+
+        def log_message(self, *_):
+            pass
+
+    hook = HTTPServer(("127.0.0.1", 0), Handler)
+    hook.received, hook.status = [], 200
+    hook.address = f"json://127.0.0.1:{hook.server_port}/{SECRET}"
+    monkeypatch.setenv("TOCSIN_NOTIFY", hook.address)
+    threading.Thread(target=hook.serve_forever, daemon=True).start()
+    yield hook
+    hook.shutdown()
+    hook.server_close()
+
+
+@pytest.fixture
+def mailbox(monkeypatch):
+    class Keeper(list):
+        async def handle_DATA(self, _server, _session, envelope):
+            self.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+            return "250 OK"
+
+    kept, port = Keeper(), free_port()
+    controller = Controller(kept, hostname="127.0.0.1", port=port, server_hostname="localhost")
+    controller.start()
+    address = f"mailto://127.0.0.1:{port}?from=tocsin@example.org&to=duty@example.org&mode=insecure"
+    monkeypatch.setenv("MAIL", address)
+    yield kept
+    controller.stop()
+
+
+@pytest.fixture
+def feed(project):
+    """100 days to 2023-04-11, with outbreaks on 04-08 and on the last day."""
+    counts = poisson(40, 100)
+    counts[[96, 99]] = 150, 300
+    return project.write("feed.csv", frame(counts, "<b>Fever</b> <!channel>\nBcc: x"))
+
+
+def test_one_digest_a_day_by_webhook_and_mail(project, feed, webhook, mailbox):
+    project.write("tocsin.toml", "notify_env = ['TOCSIN_NOTIFY', 'MAIL']")
+    for date in ("2023-04-05", "2023-04-11", "2023-04-11"):
+        project("run", feed, "--date", date)
+    assert (len(webhook.received), len(mailbox)) == (2, 2)
+    digest = webhook.received[1]
+    assert digest["title"] == mailbox[1]["Subject"]
+    assert digest["title"].startswith("project 2023-04-11: 1 red")
+    assert "300 counted" in digest["message"]
+    assert "2023-04-08 RED" in digest["message"]
+    assert "<!channel>" not in digest["message"]
+    assert "<b>" not in mailbox[1].get_body(("html", "plain")).get_content()
+
+
+def test_a_revision_that_changes_an_alert_is_news(project, webhook):
+    counts = poisson(40, 100)
+    project("run", project.write("feed.csv", frame(counts)), "--date", "2023-04-11")
+    counts[97] = 300
+    project("run", project.write("feed.csv", frame(counts)), "--date", "2023-04-11")
+    assert len(webhook.received) == 2
+    assert "raised late" in webhook.received[1]["message"]
+
+
+def test_a_failed_delivery_is_kept_and_no_secret_is(project, feed, webhook, caplog):
+    webhook.status = 500
+    first = project("run", feed, "--date", "2023-04-11")
+    assert "TOCSIN_NOTIFY[1] could not be reached" in first.err
+    files = b"".join(path.read_bytes() for path in project.path.rglob("*") if path.is_file())
+    seen = first.out + first.err + caplog.text + last_run(project).model_dump_json()
+    assert SECRET not in seen + files.decode("latin-1")
+    webhook.status = 200
+    for _ in range(2):
+        project("run", feed, "--date", "2023-04-11")
+        assert len(webhook.received) == 1
+
+
+def test_a_stale_feed_is_told_once(project, feed, webhook):
+    for date in ("2023-04-20", "2023-04-21"):
+        project("run", feed, "--date", date)
+    titles = [message["title"] for message in webhook.received]
+    assert (len(titles), titles.count("project: the feed files is stale")) == (3, 1)
+
+
+def test_a_failed_run_is_told_even_without_a_warehouse(project, feed, webhook):
+    project.write("tocsin.duckdb", "not a database")
+    for _ in range(2):
+        project("run", feed, code=1)
+    (message,) = webhook.received
+    assert (message["title"], message["type"]) == ("project: the run failed", "failure")
+    assert "tocsin.duckdb" in message["message"]
+
+
+def test_a_backfill_notifies_only_when_asked(project, feed, webhook):
+    days = ("--from", "2023-04-01", "--to", "2023-04-11")
+    project("backfill", feed, *days)
+    assert not webhook.received
+    project("backfill", feed, *days, "--notify")
+    assert "2023-04-08 RED" in webhook.received[0]["message"]
+
+
+def test_an_address_in_the_settings_is_refused_without_being_shown(project, feed, webhook):
+    project.write("tocsin.toml", f"notify_env = '{webhook.address}'")
+    result = project("run", feed, code=2)
+    assert "names of environment variables" in result.err
+    assert SECRET not in result.err
