@@ -1,0 +1,46 @@
+"""The real series that a mimic is fitted to, and tested against."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tocsin.arrays import Bools, Floats
+from tocsin.options import DetectOptions, SeriesOptions
+from tocsin.plans import make_plans
+from tocsin.preprocessing.calendar import Calendar
+from tocsin.series import RawSeries
+from tocsin.stages import prepare
+
+
+@dataclass(frozen=True)
+class RealSeries:
+    raw: RawSeries
+    calendar: Calendar
+    values: Floats
+    """The counts, with NaN on missing days, drop-outs and known outbreaks."""
+
+    @property
+    def usable_days(self) -> int:
+        return int(np.count_nonzero(~np.isnan(self.values)))
+
+
+def real_series(
+    raw: Mapping[str, RawSeries], options: DetectOptions, sources: Mapping[str, str] | None = None
+) -> list[RealSeries]:
+    plans = make_plans(sources or dict.fromkeys(raw), options.overridden({"groups": ()}))
+    return [_ordinary_days(raw[plan.name], plan.options) for plan in plans]
+
+
+def _ordinary_days(raw: RawSeries, options: SeriesOptions) -> RealSeries:
+    counts_only = replace(raw, total=np.full(len(raw), np.nan))
+    history = prepare(counts_only, options.overridden({"total_series": ()}))
+    dropped = np.isnan(history.value) & ~np.isnan(raw.count)
+    closed = _closed_for_holiday(dropped, history.calendar)
+    return RealSeries(raw, history.calendar, np.where(closed, raw.count, history.baseline))
+
+
+def _closed_for_holiday(dropped: Bools, days: Calendar) -> Bools:
+    """Closing on a holiday is a holiday effect, unless it is part of a longer outage."""
+    outage = np.pad(dropped & ~days.holiday, 1)
+    return np.asarray(dropped & days.holiday & ~outage[:-2] & ~outage[2:])
