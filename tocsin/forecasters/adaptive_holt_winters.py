@@ -16,7 +16,7 @@ from pydantic import Field
 from tocsin.arrays import Bools, Codes, Floats
 from tocsin.forecasters.base import Forecast
 from tocsin.forecasters.equalised import Equalisable
-from tocsin.forecasters.holt_winters import SHIFT_DAYS, SHIFT_WEEKS
+from tocsin.forecasters.holt_winters import LEAST_FACTOR, follow_outlier, no_streaks
 from tocsin.history import History
 from tocsin.kernels import kernel
 from tocsin.preprocessing.filling import carried
@@ -28,7 +28,6 @@ SCALE_BOUNDS = (1.0, 10.0, 100.0)
 COEFFICIENTS = ((0.05, 0.0, 0.10), (0.05, 0.0, 0.05), (0.15, 0.0, 0.05), (0.30, 0.0, 0.05))
 ERROR_MEMORY = 56
 HOLIDAY = 7  # its place among the factors
-LEAST_FACTOR = 0.05
 
 
 class _Start(NamedTuple):
@@ -106,9 +105,7 @@ def _smooth(
     size = np.empty(len(y))  # each day's spread at σ = 1
     level, trend, factor, variance = start.level, 0.0, start.factor, start.variance
     below, seen, scale, added = np.zeros(3, np.int64), 0, 0, 0.0
-    errors, holidays = START_DAYS - 7, 0
-    streak, streak_values, streak_factors = 0, 0.0, 0.0
-    weekday_streak, weekday_ratios = np.zeros(7, np.int64), np.zeros(7)
+    errors, holidays, streaks = START_DAYS - 7, 0, no_streaks()
     for t in range(len(y) - guard - 1):
         if not np.isnan(y[t]):
             seen, scale = seen + 1, 0
@@ -133,33 +130,20 @@ def _smooth(
                 square = ((y[t] - expected[t]) / size[t]) ** 2
                 most = 9 * max(variance, cases ** (1 - 2 * power))
                 variance += (min(square, most) - variance) / errors
-            # Dividing by a factor near zero would turn one case into thousands.
             if ordinary and factor[w] > LEAST_FACTOR and (holidays > 0 or not holiday[t]):
                 moved = alpha * value / factor[w] + (1 - alpha) * base
-                level, trend, streak = moved, beta * (moved - level) + (1 - beta) * trend, 0
+                level, trend = moved, beta * (moved - level) + (1 - beta) * trend
+                streaks.days[0] = 0.0
             if holiday[t]:
                 holidays += 1
                 factor[w] += max(gamma, 1 / holidays) * (min(ratio, 2.0) - factor[w])
             elif ordinary:
                 factor[w] += gamma * (ratio - factor[w])
-                weekday_streak[w] = 0
+                streaks.weeks[w] = 0
             else:
                 side = 1 if error > 0 else -1
-                if streak * side <= 0:
-                    streak, streak_values, streak_factors = 0, 0.0, 0.0
-                if weekday_streak[w] * side <= 0:
-                    weekday_streak[w], weekday_ratios[w] = 0, 0.0
-                streak += side
-                streak_values += value
-                streak_factors += factor[w]
-                weekday_streak[w] += side
-                weekday_ratios[w] += ratio
-                if abs(streak) >= SHIFT_DAYS and streak_factors > 0:
-                    level, trend, streak = streak_values / streak_factors, 0.0, 0
-                    weekday_streak[:] = 0
-                elif abs(weekday_streak[w]) >= SHIFT_WEEKS:
-                    level = max(level, unit[t])
-                    factor[w], weekday_streak[w] = weekday_ratios[w] / SHIFT_WEEKS, 0
+                moved = follow_outlier(streaks, value, side, w, level, factor, unit[t])
+                level, trend = moved, trend if moved == level else 0.0
         ahead = t + guard + 1
         w = HOLIDAY if holiday[ahead] and holidays > 0 else int(weekday[ahead])
         forecast = max(level + (guard + 1) * trend, 0.0) * factor[w]

@@ -8,10 +8,12 @@
 where ' marks the value before the update.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from pydantic import Field
 
-from tocsin.arrays import Bools, Codes, Floats
+from tocsin.arrays import Bools, Codes, Floats, Ints
 from tocsin.forecasters.base import Forecast
 from tocsin.forecasters.equalised import Equalisable
 from tocsin.history import History
@@ -19,7 +21,16 @@ from tocsin.kernels import kernel
 
 START_DAYS = 14
 SHIFT_DAYS = 7  # outliers in a row, on one side, that make a new level
-SHIFT_WEEKS = 3  # outliers in a row, on one weekday, that make a new factor
+SHIFT_WEEKS = 3  # outliers in a row, on one side and weekday, that make a new factor
+LEAST_FACTOR = 0.05  # dividing by a smaller one would turn one case into thousands
+
+
+class Streaks(NamedTuple):
+    """Outliers in a row. A length is negative for outliers below the forecast."""
+
+    days: Floats  # the length, the sum of the values, and the sum of their factors
+    weeks: Ints  # the length on each weekday
+    ratios: Floats  # by weekday, the outliers over the level
 
 
 class HoltWinters(Equalisable):
@@ -72,6 +83,35 @@ def starting_values(
 
 
 @kernel
+def no_streaks() -> Streaks:
+    return Streaks(np.zeros(3), np.zeros(7, np.int64), np.zeros((7, SHIFT_WEEKS)))
+
+
+@kernel
+def follow_outlier(
+    streaks: Streaks, value: float, side: int, w: int, level: float, factor: Floats, unit: float
+) -> float:
+    """Note an outlier on weekday w. Returns the level, which only a lasting shift changes.
+
+    A lasting change in one weekday changes its factor instead, in place, to the median of three.
+    """
+    days, weeks, ratios = streaks
+    if days[0] * side <= 0:
+        days[:] = 0.0
+    days[0], days[1], days[2] = days[0] + side, days[1] + value, days[2] + factor[w]
+    weeks[w] = weeks[w] + side if weeks[w] * side > 0 else side
+    ratios[w, abs(weeks[w]) - 1] = value / max(level, unit)
+    if abs(days[0]) >= SHIFT_DAYS and days[2] > 0:
+        days[0], weeks[:] = 0.0, 0
+        return float(days[1] / days[2])
+    if abs(weeks[w]) == SHIFT_WEEKS:
+        a, b, c = ratios[w, 0], ratios[w, 1], ratios[w, 2]
+        factor[w], weeks[w] = max(min(a, b), min(max(a, b), c)), 0
+        return max(level, unit)
+    return level
+
+
+@kernel
 def _smooth(
     y: Floats,
     unit: Floats,
@@ -84,8 +124,7 @@ def _smooth(
     alpha, beta, gamma = rates
     expected = np.full(len(y), np.nan)
     start, level, factor = starting_values(y, unit, weekday, START_DAYS)
-    trend, streak, streak_values, streak_factors = 0.0, 0, 0.0, 0.0
-    weekday_streak = np.zeros(7, np.int64)
+    trend, streaks = 0.0, no_streaks()
     for t in range(start, len(y) - guard - 1):
         w = weekday[t]
         if t > start and not np.isnan(y[t]) and not holiday[t]:
@@ -94,23 +133,12 @@ def _smooth(
             noise = 3 * np.sqrt(max(forecast, unit[t]) * unit[t])
             if abs(error) > max(outlier * forecast, noise):
                 side = 1 if error > 0 else -1
-                if streak * side <= 0:
-                    streak, streak_values, streak_factors = 0, 0.0, 0.0
-                streak += side
-                streak_values += y[t]
-                streak_factors += factor[w]
-                weekday_streak[w] += 1
-                if abs(streak) >= SHIFT_DAYS and streak_factors > 0:
-                    level, trend, streak = streak_values / streak_factors, 0.0, 0
-                    weekday_streak[:] = 0
-                elif weekday_streak[w] >= SHIFT_WEEKS:
-                    level = max(level, unit[t])
-                    factor[w], weekday_streak[w] = y[t] / level, 0
+                moved = follow_outlier(streaks, y[t], side, w, level, factor, unit[t])
+                level, trend = moved, trend if moved == level else 0.0
             else:
-                weekday_streak[w] = 0
-                # Dividing by a factor or a level near zero would turn one case into thousands.
-                if factor[w] > 0.05:
-                    previous, streak = level, 0
+                streaks.weeks[w] = 0
+                if factor[w] > LEAST_FACTOR:
+                    previous, streaks.days[0] = level, 0.0
                     level = alpha * y[t] / factor[w] + (1 - alpha) * max(level + trend, 0.0)
                     trend = beta * (level - previous) + (1 - beta) * trend
                 if level >= 2 * unit[t]:

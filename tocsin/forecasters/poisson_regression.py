@@ -127,7 +127,7 @@ def _regress(
             gram = _fit(y, unit, terms.rows, days, level, terms.usable[t], slopes)
             due, fitted_on, levels = size + refit_every, len(days), shifts - level[days[0]]
         fitted, leverage, pearson, used = predict(gram, terms.today[t], fitted_on // DAYS_PER_TERM)
-        # A trend carried across a long gap, or fitted to one case, would grow without bound.
+        # A trend fitted to the first cases would grow without bound.
         mean = min(np.exp(fitted), 2 * highest + ADDED * unit[t]) / unit[t]
         dispersion = max(pearson / (fitted_on - used - levels), 1.0)
         expected[t] = max(mean - ADDED, 0.0) * unit[t]

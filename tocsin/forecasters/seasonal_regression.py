@@ -69,7 +69,7 @@ def _regress(
         fitted, leverage, squares, used = predict(gram, terms.today[t], size // DAYS_PER_TERM)
         fitted += origin
         spread[t] = np.sqrt(squares / (size - used - shifts) * (1 + leverage))
-        if logarithm:  # a trend carried across a long gap would grow without bound
+        if logarithm:  # a trend fitted to the first cases would grow without bound
             fitted = min(np.exp(fitted), 2 * highest + unit[t])
             spread[t] *= fitted
             fitted -= unit[t]

@@ -14,6 +14,7 @@ YEAR = 365.25
 DAYS_PER_TERM = 4
 FEWEST_FOR_SEASON = 240  # days with a value, over a year or more
 FEWEST_FOR_COVARIATE = 28
+LONGEST_TREND_GAP = 28
 SHIFT_DAYS = 28
 SHIFT_SHARE = 0.25
 
@@ -44,7 +45,7 @@ class SeasonalModel(Equalisable):
         days, known = history.calendar, ~np.isnan(history.baseline)
         years = np.arange(len(history)) / YEAR
         weekdays = (days.weekday == weekday for weekday in range(1, 7))
-        fixed = [np.ones(len(history)), *weekdays, years, days.holiday]
+        fixed = [np.ones(len(history)), *weekdays, _trend(known, self.guard), days.holiday]
         parts = [Terms(column, column, column) for column in map(_floats, fixed)]
         parts += _yearly(years, known, self.guard)
         for name in sorted(history.covariates) if self.covariates else ():
@@ -59,6 +60,13 @@ def _floats(column: Floats | Bools) -> Floats:
 def _lagged(daily: Floats | Ints, guard: int) -> Floats:
     """Each day's figure as of the end of its baseline."""
     return np.concatenate([np.full(guard + 1, np.nan), daily])[: len(daily)]
+
+
+def _trend(known: Bools, guard: int) -> Floats:
+    """Time in years. It stands still in a long gap, across which a trend cannot be trusted."""
+    days = np.arange(len(known))
+    gap = days - np.maximum.accumulate(np.where(known, days, 0))
+    return np.cumsum(~(_lagged(gap, guard) > LONGEST_TREND_GAP)) / YEAR
 
 
 def _yearly(years: Floats, known: Bools, guard: int) -> list[Terms]:

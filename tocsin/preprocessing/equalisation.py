@@ -1,8 +1,9 @@
 """Weekday equalisation (Burkom et al., "Algorithmic treatment of weekly data patterns").
 
 Each weekday's last 52 values are sorted, and a line is fitted to their middle half. That line is
-mapped onto the median of the Monday-to-Friday lines. Beyond its ends the map is proportional: the
-ratio of two fitted slopes is too noisy to carry far, and could make a count negative.
+mapped onto the median of the Monday-to-Friday lines. More than two interquartile ranges from the
+middle, the map is proportional: the ratio of two fitted slopes is too noisy to carry far, and could
+make a count negative.
 """
 
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from tocsin.preprocessing.filling import carried, first_known
 START_DAYS = 28
 WEEKS = 52
 FEWEST_FOR_SLOPE = 12
+REACH = 2.0  # of the line from its middle, in interquartile ranges
 FEWEST_CASES = 2.0  # a day; below this, counts show no weekday pattern
 
 
@@ -44,7 +46,8 @@ class Equaliser:
         return np.where(np.isnan(self.idle), _mapped(values, self.reference, self.own), self.idle)
 
     def invert_spread(self, spread: Floats) -> Floats:
-        ratio = self.own.sum(axis=1) / self.reference.sum(axis=1)
+        (low, high), (new_low, new_high) = self.own.T, self.reference.T
+        ratio = np.divide(high - low, new_high - new_low, out=low / new_low, where=high > low)
         return np.where(np.isnan(self.idle), spread * ratio, 0.0)
 
 
@@ -123,7 +126,12 @@ def _maps(
         elif middle < 0.5 * unit[new]:
             idle[t] = means[weekday[t]]
             continue
-        elif not (0 < low < high and 0 < new_low < new_high):
+        elif high > low and new_high > new_low:
+            width, new_width = high - low, new_high - new_low
+            reach = min(REACH, 0.75 * min(middle / width, new_middle / new_width))
+            low, high = middle - reach * width, middle + reach * width
+            new_low, new_high = new_middle - reach * new_width, new_middle + reach * new_width
+        else:
             low, high, new_low, new_high = middle, middle, new_middle, new_middle
         own[t, 0], own[t, 1], reference[t, 0], reference[t, 1] = low, high, new_low, new_high
     return own, reference, idle
