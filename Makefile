@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 UV := .uv/bin/uv
 
-.PHONY: install demo test lint types format
+.PHONY: install demo test lint types format bench
 
 install: .venv/installed
 
@@ -33,3 +33,14 @@ types: install
 format: install
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+# pynssp needs an old pandas, so it gets an environment of its own.
+.peers/installed: | $(UV)
+	$(UV) venv --quiet --clear --python .uv/bin/python .peers
+	$(UV) pip install --quiet --python .peers/bin/python pynssp==0.1.0 requests "setuptools<81" "pandas<2.3"
+	touch $@
+
+bench: install .peers/installed
+	$(BIN)/python benchmarks/speed.py --pynssp .peers/bin/python
+	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/scale.py

@@ -18,7 +18,7 @@ def launch(project: Project, name: str, /, **parameters: Any) -> Any:
         await_server(server)
         state = flow(folder=str(project.folder), return_state=True, **parameters)
         _flush(state.state_details.flow_run_id if server else None)
-        return state.result()
+        return state.result(_sync=True)  # also where the caller has an event loop running
 
 
 def await_server(server: Server | None) -> None:

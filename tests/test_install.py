@@ -23,8 +23,8 @@ import os, sys
 
 def watch(event, arguments):
     host = None
-    if event in ("socket.connect", "socket.bind", "socket.sendto") and isinstance(arguments[1], tuple):
-        host = arguments[1][0]
+    if event in ("socket.connect", "socket.bind", "socket.sendto"):
+        host = arguments[1][0] if isinstance(arguments[1], tuple) else None
     elif event in ("socket.getaddrinfo", "socket.gethostbyname"):
         host = arguments[0]
     if host is not None:

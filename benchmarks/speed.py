@@ -1,0 +1,108 @@
+"""The library's speed beside its peers, as ratios within one run.
+
+    python benchmarks/speed.py [--pynssp PYTHON]
+
+PYTHON is an interpreter that has pynssp. R's `surveillance` is used if Rscript can load it.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from timing import PROGRAM, best, counts, verdict
+
+import tocsin
+from tocsin.frames import series_of
+from tocsin.options import DetectOptions
+from tocsin.plans import make_plans
+from tocsin.stages import forecast_all, monitor_all, prepare_all
+
+SERIES = DAYS = 1000
+
+# Each peer prints its seconds per series-day, timed inside its own process.
+PYNSSP = """
+import sys, time, pandas as pd
+from pynssp.detectors.switch import alert_switch
+rows = pd.read_csv(sys.argv[1], parse_dates=["date"])
+parts = [part.reset_index(drop=True) for _, part in rows.groupby("series")][::7]
+start = time.perf_counter()
+for part in parts:
+    alert_switch(part[["date", "count"]], t="date", y="count")
+print((time.perf_counter() - start) / sum(map(len, parts)))
+"""
+SURVEILLANCE = """
+suppressMessages(library(surveillance))
+rows <- read.csv(commandArgs(TRUE)[1])
+parts <- lapply(split(rows$count, rows$series), function(y) sts(observed = y, frequency = 365))
+score <- function(part) earsC(part, control = list(method = "C2", minSigma = 0.2))
+invisible(score(parts[[1]]))
+cat(system.time(lapply(parts, score))[["elapsed"]] / nrow(rows))
+"""
+
+
+def peer_seconds(command, sample):
+    """None where the peer is not installed."""
+    if not command[0] or not shutil.which(command[0]):
+        return None
+    done = subprocess.run([*command, sample], capture_output=True, text=True)
+    return float(done.stdout.split()[-1]) if done.returncode == 0 else None
+
+
+def against_peers(rows, sample, pynssp):
+    ours = {}
+    for method in ("essence", "ears_c2", "auto"):
+        tocsin.detect(rows[: 50 * DAYS], method)
+        ours[method] = best(lambda method=method: tocsin.detect(rows, method), 5) / len(rows)
+    peers = [
+        ("essence", "pynssp alert_switch", [pynssp, "-c", PYNSSP], 1000),
+        ("ears_c2", "R surveillance earsC", ["Rscript", "-e", SURVEILLANCE], 30),
+    ]
+    for method, name, command, goal in peers:
+        if (theirs := peer_seconds(command, sample)) is None:
+            print(f"not measured: {name} is not installed")
+            continue
+        verdict(f"{name} over {method}, µs a day", theirs * 1e6, ours[method] * 1e6, least=goal)
+    verdict("auto over essence, µs a day", ours["auto"] * 1e6, ours["essence"] * 1e6, most=2)
+
+
+def on_two_cores(rows):
+    raw = series_of(rows)
+    for method in ("essence", "auto"):
+        plans = make_plans(dict.fromkeys(raw), DetectOptions(method=method))
+        seconds = {}
+        for threads in ("1", "2"):
+            os.environ["NUMBA_NUM_THREADS"] = threads
+            stages = lambda plans=plans: monitor_all(forecast_all(prepare_all(plans, raw)))  # noqa: E731
+            seconds[threads] = best(stages, 7)
+        del os.environ["NUMBA_NUM_THREADS"]
+        verdict(f"{method}'s stages, one core over two, s", seconds["1"], seconds["2"], least=1.6)
+
+
+def start_up(small):
+    def run(*command):
+        subprocess.run(command, check=True, capture_output=True)
+
+    run(PROGRAM, "detect", small)
+    ours = best(lambda: run(PROGRAM, "detect", small), 5)
+    floor = best(lambda: run(sys.executable, "-c", "import pandas, scipy.special, numba"), 5)
+    verdict("tocsin detect on a small file over the imports, s", ours, floor, most=3)
+    verdict(
+        "tocsin --help over half a second, s", best(lambda: run(PROGRAM, "--help"), 5), 0.5, most=1
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--pynssp", default="")
+    rows = counts(SERIES, DAYS)
+    with tempfile.TemporaryDirectory() as scratch:
+        sample, small = Path(scratch, "sample.csv"), Path(scratch, "small.csv")
+        counts(30, DAYS).to_csv(sample, index=False)
+        counts(3, 200).to_csv(small, index=False)
+        against_peers(rows, sample, parser.parse_args().pynssp)
+        on_two_cores(rows)
+        start_up(small)
