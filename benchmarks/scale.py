@@ -81,9 +81,8 @@ def size(scratch):
     tenth_seconds, tenth_memory = tenth.run()
     verdict("first run on 10,000 series over 1,000, s", seconds, tenth_seconds, most=12)
     print(f"peak GB, first run: {tenth_memory:.2f} on 1,000 series, {memory:.2f} on 10,000")
-    print(
-        f"peak GB, next day: {tenth.next_day()[1]:.2f} on 1,000 series, {large_memory:.2f} on 10,000"
-    )
+    tenth_memory = tenth.next_day()[1]
+    print(f"peak GB, next day: {tenth_memory:.2f} on 1,000 series, {large_memory:.2f} on 10,000")
 
 
 def growth(scratch):
