@@ -1,0 +1,73 @@
+"""Intervals, by giving random weights to four-week blocks of the calendar (Rubin 1981).
+
+Trials on nearby days meet the same noise, and so do series on the same days, so neither are
+independent. A block's weight is the same for every series and method, which makes differences
+paired. Thresholds are matched afresh under each set of weights.
+
+The last axis of an array of replicates holds the estimate first, and then the resampled values.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import stdtrit
+
+from tocsin.arrays import Floats, Ints
+
+BLOCK_DAYS = 28
+REPLICATES = 200
+_TAIL, _Z = 0.025, 1.959964
+
+Interval = tuple[Floats, Floats, Floats]
+"""The estimate, and the ends of its 95% interval."""
+
+
+def weights(days: Ints, seed: int) -> Floats:
+    """By replicate and day."""
+    blocks, position = np.unique(days // BLOCK_DAYS, return_inverse=True)
+    table = np.array([_block_weights(int(block), seed) for block in blocks])
+    return np.ascontiguousarray(table.reshape(-1, REPLICATES + 1)[position].T)
+
+
+@lru_cache(maxsize=4096)
+def _block_weights(block: int, seed: int) -> Floats:
+    random = np.random.default_rng([seed, 2, block % 2**32])
+    return np.asarray(np.r_[1.0, random.exponential(size=REPLICATES)])
+
+
+def blocks_of(days: Ints) -> frozenset[int]:
+    return frozenset(np.unique(days // BLOCK_DAYS).tolist())
+
+
+def interval(replicates: Floats, blocks: int) -> Interval:
+    """The central 95%, stretched as Student's t stretches the normal when blocks are few."""
+    value, drawn = replicates[..., 0], np.sort(replicates[..., 1:], axis=-1)
+    last = np.maximum((~np.isnan(drawn)).sum(axis=-1, keepdims=True) - 1, 0)
+    skipped = (last * _TAIL).astype(np.int64)
+    low, high = (np.take_along_axis(drawn, end, -1)[..., 0] for end in (skipped, last - skipped))
+    freedom = max(blocks - 1, 1)
+    stretch = -stdtrit(freedom, _TAIL) / _Z * np.sqrt((freedom + 2) / freedom)
+    return (
+        value,
+        value - stretch * np.maximum(value - low, 0),
+        value + stretch * np.maximum(high - value, 0),
+    )
+
+
+def share_interval(replicates: Floats, size: Floats, blocks: int) -> Interval:
+    """Never narrower than Wilson's for `size` independent trials: at 0 and 1 nothing varies."""
+    value, low, high = interval(replicates, blocks)
+    size = np.maximum(size, 1)
+    centre = (value + _Z**2 / (2 * size)) / (1 + _Z**2 / size)
+    half = _Z * np.sqrt(np.abs(value * (1 - value)) / size + (_Z / (2 * size)) ** 2)
+    half /= 1 + _Z**2 / size
+    low, high = np.minimum(low, centre - half), np.maximum(high, centre + half)
+    return value, np.clip(low, 0, 1), np.clip(high, 0, 1)
+
+
+def difference_interval(replicates: Floats, size: Floats, blocks: int) -> Interval:
+    """For two shares. Even if all trials agree, 3.7 in `size` could still differ."""
+    value, low, high = interval(replicates, blocks)
+    least = -np.log(_TAIL) / np.maximum(size, 1)
+    low, high = np.minimum(low, value - least), np.maximum(high, value + least)
+    return value, np.maximum(low, -1), np.minimum(high, 1)

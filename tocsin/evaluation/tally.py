@@ -1,0 +1,130 @@
+"""Counting detections at thresholds that are matched on the days without outbreaks.
+
+At a rate of one false alert in D days, the threshold lets N/D of the N quiet days alert, rounded
+down. So a planted day alerts if at most that many quiet days are as extreme as it is.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tocsin.arrays import Floats, Ints
+from tocsin.evaluation.options import AREA_DAYS, StudyOptions
+from tocsin.evaluation.resampling import blocks_of, weights
+from tocsin.evaluation.trials import Outcome
+from tocsin.kernels import kernel
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Weighted counts for one outbreak shape. Those of several series add up."""
+
+    alerts: Floats
+    """Trials by method, size, replicate, rate, weekday of onset and day of the first alert.
+
+    The rates are those of the curves, and then the series' own limit. Day 0 stands for a miss.
+    """
+    area: Floats
+    """By method, size, replicate and weekday: the sum of each trial's share of the ROC area."""
+    quiet: Floats
+    """Quiet days by replicate and weekday."""
+    red: Floats
+    """Those that are red at the series' own limit, by method too."""
+    blocks: frozenset[int]
+
+    def __add__(self, other: "Tally") -> "Tally":
+        shorter, longer = sorted((self.alerts, other.alerts), key=lambda alerts: alerts.shape[-1])
+        alerts = longer.copy()
+        alerts[..., : shorter.shape[-1]] += shorter
+        sums = (self.area + other.area, self.quiet + other.quiet, self.red + other.red)
+        return Tally(alerts, *sums, self.blocks | other.blocks)
+
+
+class Matcher:
+    """Some of an outcome's quiet days and trials, ready to be counted for any run."""
+
+    def __init__(self, outcome: Outcome, seed: int, days: slice, trials: slice) -> None:
+        self.outcome, self.days, self.trials = outcome, days, trials
+        self.day_weights = weights(outcome.quiet_day[days], seed)
+        self.trial_weights = weights(outcome.onset[trials], seed)
+        self.weekday = weekdays(outcome.onset[trials])
+
+    def count(self, run: int, false_alert_days: Floats) -> tuple[Floats, Floats]:
+        """One method's part of `Tally.alerts` and `Tally.area`. The strictest rate comes first."""
+        quiet, keys = self.outcome.quiet_key[run, self.days], self.outcome.key[run, :, self.trials]
+        order = np.argsort(quiet, kind="stable")
+        ranks = np.searchsorted(quiet[order], np.minimum.accumulate(keys, axis=-1), "right")
+        # The false-alert rate that it takes to reach each rank; the last is out of reach.
+        needed = np.zeros((len(self.day_weights), len(quiet) + 1))
+        np.cumsum(self.day_weights[:, order], axis=1, out=needed[:, 1:])
+        needed /= needed[:, -1:]
+        rates = (1 + 1e-9) / false_alert_days
+        area = (1 / AREA_DAYS[0], 1 / AREA_DAYS[1])
+        return _count(ranks, needed, rates, area, self.trial_weights, self.weekday)
+
+
+def weekdays(days: Ints) -> Ints:
+    return (days + 3) % 7
+
+
+def tally(outcome: Outcome, options: StudyOptions) -> Tally:
+    matcher = Matcher(outcome, options.seed, slice(None), slice(None))
+    curve, reported = np.array(options.curve_days), np.array(options.reported_days)
+    nearest = np.abs(np.log(curve[:, None] / reported)).argmin(axis=1)
+    methods, sizes, days = len(outcome.matched), *outcome.key.shape[1::2]
+    front = (methods, sizes, len(matcher.trial_weights))
+    alerts, area = (
+        np.zeros((*front, len(curve) + 1, 7, days + 1), np.float32),
+        np.zeros((*front, 7)),
+    )
+    for method, runs in enumerate(outcome.matched[:, nearest]):
+        for run in np.unique(runs):
+            rates = np.flatnonzero(runs == run)
+            alerts[method][:, :, rates], swept = matcher.count(run, curve[rates])
+            if AREA_DAYS[1] in curve[rates]:
+                area[method] = swept
+        own = _count_red(outcome.first_red[method], days, matcher.trial_weights, matcher.weekday)
+        alerts[method, :, :, -1] = own
+    by_weekday = np.eye(7)[weekdays(outcome.quiet_day)]
+    red = np.array([matcher.day_weights[:, red] @ by_weekday[red] for red in outcome.quiet_red])
+    return Tally(alerts, area, matcher.day_weights @ by_weekday, red, blocks_of(outcome.quiet_day))
+
+
+@kernel
+def _count(
+    ranks: Ints,
+    needed: Floats,
+    rates: Floats,
+    area_rates: tuple[float, float],
+    trial_weights: Floats,
+    weekday: Ints,
+) -> tuple[Floats, Floats]:
+    """`ranks` holds the best rank so far, by size, trial and day, so it never rises."""
+    sizes, trials, days = ranks.shape
+    low, high = area_rates
+    alerts = np.zeros((sizes, len(needed), len(rates), 7, days + 1), np.float32)
+    area = np.zeros((sizes, len(needed), 7))
+    for size in range(sizes):
+        for replicate in range(len(needed)):
+            cost, counts = needed[replicate], alerts[size, replicate]
+            for trial in range(trials):
+                weight, first = trial_weights[replicate, trial], days
+                for rate in range(len(rates)):
+                    while first > 0 and cost[ranks[size, trial, first - 1]] <= rates[rate]:
+                        first -= 1
+                    counts[rate, weekday[trial], first + 1 if first < days else 0] += weight
+                share = (high - cost[ranks[size, trial, days - 1]]) / (high - low)
+                area[size, replicate, weekday[trial]] += weight * min(max(share, 0.0), 1.0)
+    return alerts, area
+
+
+@kernel
+def _count_red(first_red: Ints, days: int, trial_weights: Floats, weekday: Ints) -> Floats:
+    sizes, trials = first_red.shape
+    alerts = np.zeros((sizes, len(trial_weights), 7, days + 1), np.float32)
+    for size in range(sizes):
+        for replicate in range(len(trial_weights)):
+            for trial in range(trials):
+                weight = trial_weights[replicate, trial]
+                alerts[size, replicate, weekday[trial], first_red[size, trial]] += weight
+    return alerts

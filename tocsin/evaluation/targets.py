@@ -1,0 +1,104 @@
+"""A series or group under study: its inputs, and the days on which it can be tried."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tocsin.arrays import Bools, Ints, day_number
+from tocsin.evaluation.options import AREA_DAYS, StudyOptions
+from tocsin.groups import FEWEST_DAYS
+from tocsin.method import parse_method
+from tocsin.outbreaks import curve
+from tocsin.plans import Plan, fits
+from tocsin.preprocessing.prepare import known_outbreaks
+from tocsin.series import RawSeries
+from tocsin.stages import prepare_all
+
+WARM_UP = 56
+FEWEST_ONSETS = 10
+
+
+class Unusable(Exception):
+    """Why a series cannot be studied, as the rest of a sentence that starts with its name."""
+
+
+@dataclass(frozen=True)
+class Target:
+    plan: Plan
+    raw: Mapping[str, RawSeries]
+    """The plan's inputs."""
+    hosts: tuple[Plan, ...]
+    """The series that get the planted cases."""
+    first_day: int
+    quiet: Ints
+    """The days after the warm-up that have a value and no known outbreak, counted from 0."""
+    known: Bools
+    """Whether each day belongs to a known outbreak."""
+
+    @property
+    def split(self) -> int:
+        """The first day of the later half, counted from 0."""
+        return int(self.quiet[len(self.quiet) // 2])
+
+    def onsets(self, days: int) -> Ints:
+        """The quiet days on which an outbreak of this length fits, and meets no known one."""
+        fitting = self.quiet[self.quiet + days <= len(self.known)]
+        known_before = np.r_[0, np.cumsum(self.known)]
+        return np.asarray(fitting[known_before[fitting + days] == known_before[fitting]])
+
+
+def make_target(
+    plan: Plan, raw: Mapping[str, RawSeries], methods: Sequence[str], options: StudyOptions
+) -> Target:
+    inputs = {name: raw[name] for name in plan.inputs if name in raw}
+    if options.end:
+        inputs = before(inputs, day_number(options.end) + 1)
+    prepared = prepare_all([plan], inputs)
+    if not prepared:
+        raise Unusable("has no days in the range")
+    history = prepared[0].history
+    first_day, known = history.calendar.first_day, np.zeros(len(history), np.bool_)
+    for one in (plan, *plan.members):
+        known |= known_outbreaks(first_day, len(history), one.options)
+    usable = ~np.isnan(history.value + (history.first_view or history).value) & ~known
+    warm_up = _warm_up(plan, methods)
+    quiet = np.flatnonzero(usable)[warm_up:]
+    if options.start:
+        quiet = quiet[quiet >= day_number(options.start) - first_day]
+    target = Target(plan, inputs, _hosts(plan, inputs, options), first_day, quiet, known)
+    _require_history(target, warm_up, options)
+    return target
+
+
+def before(raw: Mapping[str, RawSeries], day: int) -> dict[str, RawSeries]:
+    """The series as they stood on the eve of a day."""
+    return {name: one.head(day - one.first_day) for name, one in raw.items() if one.first_day < day}
+
+
+def _warm_up(plan: Plan, methods: Sequence[str]) -> int:
+    needed = max(parse_method(name).days_needed for name in methods) - 1
+    return max(WARM_UP, needed + (FEWEST_DAYS if plan.group else 0))
+
+
+def _hosts(plan: Plan, raw: Mapping[str, RawSeries], options: StudyOptions) -> tuple[Plan, ...]:
+    if not plan.members:
+        return (plan,)
+    patterns = options.plant_in or ("*",)
+    hosts = tuple(one for one in plan.members if one.name in raw and fits(one.name, patterns))
+    if not hosts:
+        raise Unusable("has no member that fits plant_in")
+    return hosts
+
+
+def _require_history(target: Target, warm_up: int, options: StudyOptions) -> None:
+    needed = math.ceil(max(*AREA_DAYS, options.false_alert_days))
+    if len(target.quiet) < needed:
+        raise Unusable(
+            f"has too little history: after the {warm_up} days that the methods learn from, "
+            f"{len(target.quiet):,} usable days are left, and the study needs {needed:,}"
+        )
+    for shape in options.shape:
+        if len(target.onsets(len(curve(shape)))) < FEWEST_ONSETS:
+            raise Unusable(f"has too few days in a row for outbreaks of the shape {shape}")
