@@ -1,20 +1,30 @@
 """The demo's simulated city: three feeds, 40 series, three years."""
 
 import datetime as dt
+import zlib
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from tocsin.arrays import day_number
-from tocsin.preprocessing.calendar import calendar
+from tocsin.simulation.synthetic import simulate
 
 LAST_DAY = dt.date(2025, 1, 16)
 STORY = (
     "These counts are simulated: 40 series over three years, with holiday dips, an outage at "
-    "Hillside, four bad rows, and a stomach outbreak that began in Riverside four days ago."
+    "Hillside, four bad rows, and a stomach outbreak that began in Riverside four days ago and "
+    "has reached Hillside."
 )
 
-_DATES = pd.date_range(end=LAST_DAY, periods=1096)
+_DAYS = 1096
+_EVERYWHERE = {
+    "start": LAST_DAY - dt.timedelta(days=_DAYS - 1),
+    "days": _DAYS,
+    "series": 1,
+    "holidays": "US",
+    "weekday_factors": (1.18, 1.06, 1.0, 0.98, 1.0, 0.9, 0.88),
+    "overdispersion": 1.15,
+    "autocorrelation": 0.1,
+}
 _DISTRICTS = {"Central": 1.6, "Harbour": 0.7, "Hillside": 1.0, "Northgate": 0.5, "Riverside": 1.1}
 _FEEDS = {
     "emergency": {"Respiratory": 60, "Gastrointestinal": 30, "Fever": 14, "Rash": 3, "Injury": 45},
@@ -22,43 +32,42 @@ _FEEDS = {
     "ambulance": {"Breathing calls": 8},
 }
 _WINTER = {"Respiratory": 0.35, "Fever": 0.3, "Cough medicine": 0.4, "Breathing calls": 0.2}
-_WEEK = np.array([1.18, 1.06, 1.0, 0.98, 1.0, 0.9, 0.88])
-_OUTBREAK = {"Gastrointestinal": [5, 14, 27, 41], "Antidiarrhoeals": [12, 26, 42, 55]}
+_OUTBREAK = {  # the extra cases of the last days
+    ("Riverside", "Gastrointestinal"): (5, 14, 27, 41),
+    ("Riverside", "Antidiarrhoeals"): (12, 26, 42, 55),
+    ("Hillside", "Gastrointestinal"): (14, 36),
+}
+_OUTAGE = ("2024-12-04", "2024-12-13")
+_COLUMNS = ["date", "district", "category", "count"]
+_BAD_ROWS = [
+    ("2024-11-31", "Central", "Fever", 19),
+    ("2052-01-09", "Harbour", "Rash", 2),
+    ("2025-01-06", "Harbour", "Injury", -30),
+    ("2025-01-07", "Northgate", "Fever", "see note"),
+]
 
 
 def city_feeds() -> dict[str, pd.DataFrame]:
     """Each feed as the table that its sender would export."""
-    rng = np.random.default_rng(2025)
     feeds = {
         feed: pd.concat(
-            _series(rng, district, topic, size * level)
+            _series(district, topic, size * level)
             for district, size in _DISTRICTS.items()
             for topic, level in topics.items()
         ).sort_values("date", kind="stable", ignore_index=True)
         for feed, topics in _FEEDS.items()
     }
-    bad = [
-        ("2024-11-31", "Central", "Fever", 19),
-        ("2052-01-09", "Harbour", "Rash", 2),
-        ("2025-01-06", "Harbour", "Injury", -30),
-        ("2025-01-07", "Northgate", "Fever", "see note"),
-    ]
-    feeds["emergency"] = pd.concat([feeds["emergency"], pd.DataFrame(bad, columns=_COLUMNS)])
-    return feeds
+    visits = feeds["emergency"]
+    visits.loc[(visits["district"] == "Hillside") & visits["date"].between(*_OUTAGE), "count"] = 0
+    bad = pd.DataFrame(_BAD_ROWS, columns=_COLUMNS)
+    return feeds | {"emergency": pd.concat([visits, bad], ignore_index=True)}
 
 
-_COLUMNS = ["date", "district", "category", "count"]
-
-
-def _series(rng: np.random.Generator, district: str, topic: str, level: float) -> pd.DataFrame:
-    days = calendar(day_number(_DATES[0]), len(_DATES), "US")
-    season = np.cos(2 * np.pi * (_DATES.dayofyear.to_numpy() - 20) / 365.25)
-    mean = level * np.exp(_WINTER.get(topic, 0.05) * season) * _WEEK[days.weekday]
-    mean *= np.where(days.holiday, 0.65, np.where(days.after_holiday, 1.1, 1))
-    counts = rng.poisson(mean * rng.gamma(300, 1 / 300, len(mean)))
-    if district == "Riverside" and topic in _OUTBREAK:
-        counts[-4:] += _OUTBREAK[topic]
-    if district == "Hillside" and topic in _FEEDS["emergency"]:
-        counts[-44:-34] = 0
-    values = (_DATES.strftime("%Y-%m-%d"), district, topic, counts)
-    return pd.DataFrame(dict(zip(_COLUMNS, values, strict=True)))
+def _series(district: str, topic: str, level: float) -> pd.DataFrame:
+    settings: dict[str, Any] = {"level": level, "season": _WINTER.get(topic, 0.05), **_EVERYWHERE}
+    if cases := _OUTBREAK.get((district, topic)):
+        onset = LAST_DAY - dt.timedelta(days=len(cases) - 1)
+        settings |= {"outbreak_start": onset, "outbreak_shape": cases, "outbreak_size": max(cases)}
+    counts = simulate(seed=zlib.crc32(f"{district} / {topic}".encode()), **settings)
+    dates = counts["date"].dt.strftime("%Y-%m-%d")
+    return counts.assign(date=dates, district=district, category=topic)[_COLUMNS]

@@ -38,8 +38,8 @@ class Scenario(Seeded):
     cross_correlation: float = Field(0.2, ge=0, le=1)
     outbreaks: int = Field(0, ge=0)
     outbreak_start: Several[dt.date] = ()
-    outbreak_shape: str = "ramp"
-    outbreak_size: float | None = Field(None, gt=0, le=HIGHEST_LEVEL)
+    outbreak_shape: str | tuple[float, ...] = "ramp"
+    outbreak_size: float | None = Field(None, ge=1, le=HIGHEST_LEVEL)
 
     @property
     def first_day(self) -> dt.date:
