@@ -68,6 +68,6 @@ def _series(district: str, topic: str, level: float) -> pd.DataFrame:
     if cases := _OUTBREAK.get((district, topic)):
         onset = LAST_DAY - dt.timedelta(days=len(cases) - 1)
         settings |= {"outbreak_start": onset, "outbreak_shape": cases, "outbreak_size": max(cases)}
-    counts = simulate(seed=zlib.crc32(f"{district} / {topic}".encode()), **settings)
+    counts: pd.DataFrame = simulate(seed=zlib.crc32(f"{district} / {topic}".encode()), **settings)
     dates = counts["date"].dt.strftime("%Y-%m-%d")
     return counts.assign(date=dates, district=district, category=topic)[_COLUMNS]

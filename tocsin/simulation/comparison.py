@@ -182,12 +182,15 @@ def _neighbour_test(pairs: Floats) -> NeighbourTest | None:
     days = np.flatnonzero(~np.isnan(pairs[0]).all(axis=0))
     if len(days) < LEAST_JOINT_DAYS:
         return None
-    nearest = _nearest(_points(pairs[:, :, days]), np.tile(days, 2))
+    points = _points(pairs[:, :, days])
+    nearest = _nearest(points, np.tile(days, 2))
     sign, block = np.repeat([1.0, -1.0], len(days)), np.tile(_blocks(days), 2)
-    agree = sign[:, None] * sign[nearest]
+    # A neighbour whose real and simulated counts are equal belongs to both samples alike.
+    distinct = np.tile((points[: len(days)] != points[len(days) :]).any(axis=1), 2)
+    agree = sign[:, None] * (sign * distinct)[nearest]
     form = np.zeros((block[-1] + 1, block[-1] + 1))
     np.add.at(form, (block[:, None], block[nearest]), agree)
-    return NeighbourTest(len(days), float(np.mean(agree > 0)), *_swap_test(form + form.T))
+    return NeighbourTest(len(days), float(1 + agree.mean()) / 2, *_swap_test(form + form.T))
 
 
 def _points(pairs: Floats) -> Floats:
@@ -197,8 +200,9 @@ def _points(pairs: Floats) -> Floats:
     pooled -= np.nanmean(pooled, axis=1, keepdims=True)
     spread = np.nanstd(pooled, axis=1, keepdims=True)
     points = np.nan_to_num(pooled / np.where(spread > 0, spread, 1)).T
-    # Equal counts are equally near. Without this the first rows, all real, would win every tie.
-    return np.asarray(points + np.random.default_rng(0).normal(0, 1e-3, points.shape))
+    # Ties between days are broken by a nudge, which must be the same in both samples to be fair.
+    nudge = np.random.default_rng(0).normal(0, 1e-3, (pairs.shape[2], points.shape[1]))
+    return np.asarray(points + np.tile(nudge, (2, 1)))
 
 
 def _nearest(points: Floats, days: Ints) -> Ints:

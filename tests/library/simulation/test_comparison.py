@@ -89,6 +89,13 @@ def test_the_share_of_neighbours_by_brute_force():
     assert check_mimic(real, made).neighbours.same_share == pytest.approx(np.mean(same), abs=0.005)
 
 
+def test_ties_favour_neither_sample():
+    real, made = (draw(seed, level=0.3) for seed in (0, 1))
+    one_way = check_mimic(real, made, dropouts=False).neighbours
+    assert check_mimic(made, real, dropouts=False).neighbours == pytest.approx(one_way)
+    assert check_mimic(real, real, dropouts=False).neighbours[1:] == (0.5, 0, 1)
+
+
 def test_the_p_value_is_near_that_of_every_swap():
     excess = np.random.default_rng(1).normal(0.35, 1, (14, 4))
     signs = np.array(list(itertools.product([1, -1], repeat=14)))
