@@ -5,7 +5,18 @@ import sys
 
 import typer
 
-from tocsin.cli import alerts, backfill, demo, detect, export, methods, run, serve
+from tocsin.cli import (
+    alerts,
+    backfill,
+    demo,
+    detect,
+    export,
+    methods,
+    profile,
+    run,
+    serve,
+    simulate,
+)
 from tocsin.cli.messages import say, show_messages
 from tocsin.errors import InputError, TocsinError
 
@@ -26,6 +37,8 @@ for command in (
     serve.serve,
     alerts.alerts,
     export.export,
+    profile.profile,
+    simulate.simulate,
     methods.methods,
 ):
     app.command()(command)

@@ -11,21 +11,33 @@ from tocsin.errors import InputError, InputWarning, TocsinError
 
 if TYPE_CHECKING:
     from tocsin.detection import detect
+    from tocsin.profiling import profile
     from tocsin.ranking import triage
     from tocsin.readers.counts import read_counts
+    from tocsin.simulation.comparison import check_mimic
+    from tocsin.simulation.mimics import mimic
+    from tocsin.simulation.synthetic import simulate
 
 __all__ = [
     "InputError",
     "InputWarning",
     "TocsinError",
+    "check_mimic",
     "detect",
+    "mimic",
+    "profile",
     "read_counts",
+    "simulate",
     "triage",
 ]
 
 _HOMES = {
+    "check_mimic": "tocsin.simulation.comparison",
     "detect": "tocsin.detection",
+    "mimic": "tocsin.simulation.mimics",
+    "profile": "tocsin.profiling",
     "read_counts": "tocsin.readers.counts",
+    "simulate": "tocsin.simulation.synthetic",
     "triage": "tocsin.ranking",
 }
 

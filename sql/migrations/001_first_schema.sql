@@ -160,13 +160,45 @@ CREATE TABLE alerts (
     said_at TIMESTAMPTZ NOT NULL
 );
 
+CREATE TABLE studies (
+    study VARCHAR NOT NULL,
+    run_id INTEGER NOT NULL,
+    options VARCHAR NOT NULL,
+    series_studied INTEGER NOT NULL,
+    series_left_out INTEGER NOT NULL,
+    headline VARCHAR NOT NULL
+);
+
 CREATE TABLE evaluations (
     study VARCHAR NOT NULL,
     series VARCHAR,
     method VARCHAR NOT NULL,
-    outbreak VARCHAR NOT NULL,
+    outbreak VARCHAR,
+    size DOUBLE,
+    cases DOUBLE,
+    weekday VARCHAR,
+    false_alert_days DOUBLE,
     measure VARCHAR NOT NULL,
+    versus VARCHAR,
     value DOUBLE,
     low DOUBLE,
-    high DOUBLE
+    high DOUBLE,
+    trials INTEGER
+);
+
+CREATE TABLE recommendations (
+    study VARCHAR NOT NULL,
+    series VARCHAR,
+    in_use VARCHAR NOT NULL,
+    chosen VARCHAR NOT NULL,
+    verdict VARCHAR NOT NULL,
+    detection_in_use DOUBLE,
+    detection_chosen DOUBLE,
+    gain DOUBLE,
+    low DOUBLE,
+    high DOUBLE,
+    alert_rate DOUBLE,
+    later_days INTEGER,
+    later_false_alerts INTEGER,
+    settings VARCHAR NOT NULL
 );
