@@ -20,9 +20,9 @@ from tocsin.simulation.scenario import Seeded
 LEAST_DAYS = 56
 LONG_GAP = 28
 REVEALS = (
-    "The mimic holds no real daily count. It does reveal the series' names, their first and last "
-    "days, gaps of four weeks or more, the smooth level (about month by month), the weekday and "
-    "holiday effects, the spread and the correlations."
+    "Every daily count is drawn anew. The mimic does reveal the series' names, their first and "
+    "last days, gaps of four weeks or more, the smooth level (about month by month), the weekday "
+    "and holiday effects, the spread and the correlations."
 )
 
 
