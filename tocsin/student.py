@@ -18,7 +18,7 @@ def t_points(tail: float, most_freedom: int) -> Floats:
 
 def t_limit(tail: float, freedom: Floats) -> Floats:
     """The upper `tail` point for each day's degrees of freedom; NaN where those are NaN."""
-    index = np.nan_to_num(freedom).astype(np.int64)
+    index = np.fmax(freedom, 0).astype(np.int64)
     return t_points(tail, 1 << int(index.max(initial=1)).bit_length())[index]
 
 

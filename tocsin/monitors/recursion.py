@@ -13,6 +13,7 @@ import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtr, ndtri_exp
 
 from tocsin.arrays import Floats
+from tocsin.monitors.tails import Tail
 
 _MOST_NODES = 600
 
@@ -36,7 +37,7 @@ class Recursion:
 
     def run_length(self, limit: float, shift: float = 0.0) -> float:
         """Mean days from a restart to an alert, the alert day included, when z has mean `shift`."""
-        return float(self._visits(limit, shift)[1].sum())
+        return float(self.visits(limit, shift).sum())
 
     def limit(self, run_length: float) -> float:
         """The limit whose mean time to a false alert is `run_length` days."""
@@ -44,13 +45,17 @@ class Recursion:
 
     def p_values(self, statistic: Floats, limit: float) -> Floats:
         """The share of days without an outbreak on which the statistic is at least as high."""
-        levels, scores = _null_scores(self, limit)
-        beyond = np.maximum(statistic - levels[-1], 0) / self.weight
-        p_value = ndtr(-np.interp(statistic, levels, scores) - beyond)
-        return np.where(statistic <= self.floor, 1.0, p_value)
+        return np.where(statistic <= self.floor, 1.0, self.tail(limit).p_values(statistic))
 
-    def _visits(self, limit: float, shift: float) -> tuple[Floats, Floats]:
-        """The mean of the next S from each state, and the days that a run spends in that state."""
+    def tail(self, limit: float) -> Tail:
+        """The distribution of S without an outbreak, when the chart restarts above `limit`."""
+        return _tail(self, limit)
+
+    def step(self, limit: float, shift: float) -> tuple[Floats, Floats]:
+        """The mean of the next S from each state, and the chance of each move without an alert.
+
+        The states are the restart, the floor, and the quadrature's levels up to the limit.
+        """
         half = (limit - self.floor) / 2
         nodes, weights = _quadrature(min(_MOST_NODES, 24 + 8 * int(half / self.weight)))
         levels = self.floor + half * (nodes + 1)
@@ -60,8 +65,13 @@ class Recursion:
         step[:, 1] = ndtr((self.floor - means) / self.weight)
         density = np.exp(-0.5 * ((levels - means[:, None]) / self.weight) ** 2)
         step[:, 2:] = density * weights * half / (self.weight * np.sqrt(2 * np.pi))
-        identity = np.eye(len(states))
-        return means, np.linalg.solve(identity - step.T, identity[0])
+        return means, step
+
+    def visits(self, limit: float, shift: float = 0.0) -> Floats:
+        """The mean days that a run spends in each state."""
+        step = self.step(limit, shift)[1]
+        identity = np.eye(len(step))
+        return np.linalg.solve(identity - step.T, identity[0])
 
 
 @lru_cache(maxsize=64)
@@ -81,11 +91,11 @@ def _limit(chart: Recursion, run_length: float) -> float:
 
 
 @lru_cache(maxsize=256)
-def _null_scores(chart: Recursion, limit: float) -> tuple[Floats, Floats]:
-    """Levels of the statistic, the limit among them, and the normal score of each one's tail."""
-    means, visits = chart._visits(limit, 0.0)
+def _tail(chart: Recursion, limit: float) -> Tail:
+    """The limit is among the levels, so that its p-value is exact."""
+    means, visits = chart.step(limit, 0.0)[0], chart.visits(limit)
     share = np.maximum(visits, 0) / visits.sum()
     above = limit + chart.weight * np.linspace(0, 30, 301)[1:]
     levels = np.r_[np.linspace(chart.floor, limit, 400), above]
     tails = logsumexp(log_ndtr((means - levels[:, None]) / chart.weight), axis=1, b=share)
-    return levels, -ndtri_exp(np.minimum(tails, -1e-15))
+    return Tail(levels, -ndtri_exp(np.minimum(tails, -1e-15)))

@@ -5,7 +5,13 @@ PRESETS = {
     "ears_c1": "ears.EarsC1",
     "ears_c2": "ears.EarsC2",
     "ears_c3": "ears.EarsC3",
+    "w2": "ears.W2",
+    "fixed_threshold": "fixed.FixedThreshold",
     "essence": "essence.Essence",
     "essence_ewma": "essence.EssenceEwma",
     "essence_regression": "essence.EssenceRegression",
+    "normalized_holt_winters": "pairs.NormalizedHoltWinters",
+    "sudden": "pairs.Sudden",
+    "gradual": "pairs.Gradual",
+    "grocery": "pairs.Grocery",
 }

@@ -1,4 +1,4 @@
-"""The CDC's Early Aberration Reporting System: C1, C2 and C3."""
+"""The CDC's Early Aberration Reporting System: C1, C2 and C3, and BioSense's W2."""
 
 from functools import cache
 from typing import ClassVar
@@ -8,7 +8,7 @@ from pydantic import Field
 from scipy.special import ndtr, ndtri
 
 from tocsin.arrays import Floats
-from tocsin.forecasters.averages import MovingAverage
+from tocsin.forecasters.averages import MovingAverage, WeekpartAverage
 from tocsin.forecasters.base import Forecast, Forecaster
 from tocsin.history import History
 from tocsin.monitors.base import Limits, Monitor, Signal
@@ -84,6 +84,13 @@ class EarsC2(EarsC1):
     """EARS C2: C1 with a guard band of 2 days."""
 
     guard: int = Field(2, ge=0, le=60)
+
+
+class W2(EarsC2):
+    """BioSense's W2: C2 within working days, and within weekends and holidays."""
+
+    def parts(self) -> tuple[Forecaster, Monitor]:
+        return WeekpartAverage(window=self.window, guard=self.guard), super().parts()[1]
 
 
 class EarsC3(EarsC2):

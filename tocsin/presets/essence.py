@@ -1,14 +1,4 @@
-"""The ESSENCE detectors (Burkom et al.), with the constants of the open implementations.
-
-Two EWMA charts, with weights w of 0.4 and 0.9, follow Z = w·y + (1 − w)Z' and test
-T = (Z − m)/σ against the mean m and standard deviation s of n baseline days behind a guard band g:
-
-    F = w/(2 − w) + 1/n − 2(1 − w)^(g+1)·(1 − (1 − w)^n)/n
-    c = 0.1289 − (0.2414 − 0.1826(1 − w)^4)·ln(10·0.05)
-    σ = max(s√F + c·w/t₅, (w/t₅)(1 + 0.5(1 − w)²))
-
-where t₅ is the upper 5% point of Student's t with n − 1 degrees of freedom.
-"""
+"""The ESSENCE detectors (Burkom et al.), with the constants of the open implementations."""
 
 from typing import ClassVar
 
@@ -20,54 +10,11 @@ from tocsin.forecasters.averages import MovingAverage, moving_moments
 from tocsin.forecasters.base import Forecast, Forecaster
 from tocsin.forecasters.sliding_regression import AdaptiveRegression
 from tocsin.history import History
-from tocsin.kernels import kernel
 from tocsin.monitors.base import Limits, Monitor, Signal
+from tocsin.monitors.paired_ewma import paired_ewma
 from tocsin.monitors.residuals import Noise
 from tocsin.presets.base import Preset
 from tocsin.student import t_limit, t_points, t_tail
-
-WEIGHTS = (0.4, 0.9)
-
-
-def paired_ewma(
-    value: Floats, mean: Floats, sd: Floats, unit: Floats, window: int, guard: int, rate: float
-) -> tuple[Floats, Floats]:
-    """The larger T of the two charts, and the least value that takes either past its limit."""
-    t5, t1, limit = (t_points(tail, window)[window - 1] for tail in (0.05, 0.01, rate))
-    (slow, slow_limit), (fast, fast_limit) = (
-        _ewma(value, mean, sd, unit, weight, window, guard, t5, t1, limit) for weight in WEIGHTS
-    )
-    return np.maximum(slow, fast), np.minimum(slow_limit, fast_limit)
-
-
-@kernel
-def _ewma(
-    y: Floats,
-    mean: Floats,
-    sd: Floats,
-    unit: Floats,
-    w: float,
-    n: int,
-    guard: int,
-    t5: float,
-    t1: float,
-    limit: float,
-) -> tuple[Floats, Floats]:
-    root_f = np.sqrt(w / (2 - w) + 1 / n - 2 * (1 - w) ** (guard + 1) * (1 - (1 - w) ** n) / n)
-    small_counts = (0.1289 - (0.2414 - 0.1826 * (1 - w) ** 4) * np.log(0.5)) * w / t5
-    floor = w / t5 * (1 + 0.5 * (1 - w) ** 2)
-    statistic, threshold = np.full(len(y), np.nan), np.full(len(y), np.nan)
-    smooth = np.nan
-    for t in range(len(y)):
-        sigma = max(sd[t] * root_f + small_counts * unit[t], floor * unit[t])
-        threshold[t] = (mean[t] + limit * sigma - (1 - w) * smooth) / w
-        if np.isnan(y[t]):
-            continue
-        smooth = y[t] if np.isnan(smooth) else w * y[t] + (1 - w) * smooth
-        if not np.isnan(mean[t]):
-            statistic[t] = (smooth - mean[t]) / sigma
-            smooth = min(max(smooth, mean[t] - t1 * sigma), mean[t] + t1 * sigma)
-    return statistic, threshold
 
 
 class _Switch(AdaptiveRegression):
@@ -103,8 +50,9 @@ class _EssenceChart(Monitor):
         assert forecast.spread is not None
         value, extras = history.value, forecast.extras
         mean, sd = extras.get("mean", forecast.expected), extras.get("sd", forecast.spread)
+        t_red = t_points(limits.red, self.window)[self.window - 1]
         statistic, threshold = paired_ewma(
-            value, mean, sd, history.unit, self.window, self.guard, limits.red
+            value, mean, sd, history.unit, self.window, self.guard, t_red
         )
         freedom = np.full(len(history), self.window - 1.0)
         if "freedom" in extras:
