@@ -6,8 +6,7 @@ number, so that thousands of series take little longer than fifty.
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, fields
-from itertools import takewhile
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -15,33 +14,22 @@ import numpy as np
 import pandas as pd
 from pydantic import Field, field_validator
 
-from tocsin import stages
 from tocsin.arrays import Floats
-from tocsin.diagnostics import Diagnostics, diagnose
+from tocsin.diagnostics import Diagnostics
 from tocsin.errors import InputError
+from tocsin.findings import ADVANTAGE_COLUMNS, DENOMINATOR_COLUMNS, Findings, Survey, sum_of_all
 from tocsin.forecasters import FORECASTERS
 from tocsin.forecasters.base import Forecaster
 from tocsin.frames import series_of
-from tocsin.history import History
-from tocsin.kernels import in_parallel
 from tocsin.method import parse_method
 from tocsin.model import Model, Several
 from tocsin.options import DetectOptions
 from tocsin.output import replacing
-from tocsin.plans import Plan, make_plans, select
-from tocsin.preprocessing.denominators import Candidate, advised, measure
-from tocsin.preprocessing.periodicity import main_period, variance_left, without_season
-from tocsin.preprocessing.scaling import summed
+from tocsin.plans import make_plans, select
 from tocsin.series import RawSeries
-from tocsin.traits import traits, usual_counts
 
-OWN_TOTAL, SUM_OF_ALL = "(its total)", "(sum of all series)"
 OTHER_SERIES = 10  # the largest are tried as denominators
-FEWEST_DAYS_COMPARED = 28
 _BATCH = 500
-_DENOMINATOR_COLUMNS = ("days", "share", "histogram", "spline")
-
-Row = dict[str, Any]
 
 
 class ProfileOptions(Model):
@@ -125,77 +113,15 @@ def profile_series(
     by_size = sorted(raw, key=lambda name: (-_mean(raw[name].count), name))
     chosen = [plans[name] for name in by_size if name in wanted]
     places = np.linspace(0, len(chosen) - 1, min(options.details, len(chosen))).round()
-    study = _Study(
+    survey = Survey(
         raw,
         {name: _forecaster(name) for name in options.forecasters or FORECASTERS},
         {chosen[int(place)].name for place in places},
         by_size[:OTHER_SERIES],
-        _sum_of_all(raw),
+        sum_of_all(raw),
     )
     batches = (chosen[start : start + _BATCH] for start in range(0, len(chosen), _BATCH))
-    return _tables([found for batch in batches for found in study.of_batch(batch)])
-
-
-@dataclass(frozen=True)
-class _Findings:
-    traits: Row
-    variance_left: Floats
-    denominators: list[Row]
-    diagnostics: list[Row]
-
-
-@dataclass(frozen=True)
-class _Study:
-    raw: Mapping[str, RawSeries]
-    forecasters: Mapping[str, Forecaster]
-    detailed: set[str]
-    largest: Sequence[str]
-    sum_of_all: RawSeries
-
-    def of_batch(self, plans: Sequence[Plan]) -> list[_Findings]:
-        pairs = list(zip(plans, stages.with_inputs(plans, self.raw), strict=True))
-        return in_parallel(lambda pair: self._of(*pair), pairs)
-
-    def _of(self, plan: Plan, raw: RawSeries) -> _Findings:
-        history, detailed = stages.prepare(raw, plan.options), plan.name in self.detailed
-        left = variance_left(without_season(history.baseline))
-        denominators = self._denominators(raw, history)
-        diagnostics = _compared(history, self.forecasters) if detailed else []
-        measured = [row for row in diagnostics if row["rmse"] > 0]
-        facts = {
-            "series": plan.name,
-            **traits(history),
-            "period": main_period(left, int(np.isfinite(history.baseline).sum())),
-            "scaled": bool((history.unit != 1).any()),
-            "denominator": next((r["denominator"] for r in denominators if r["advised"]), None),
-            "forecaster": min(measured, key=lambda r: r["rmse"])["forecaster"]
-            if measured
-            else None,
-            "detailed": detailed,
-        }
-        return _Findings(facts, left, denominators, diagnostics)
-
-    def _denominators(self, raw: RawSeries, history: History) -> list[Row]:
-        measured = [measure(usual_counts(history), one) for one in self._candidates(raw)]
-        best = advised(measured)
-        return [
-            {
-                "series": raw.name,
-                "denominator": one.candidate.name,
-                **{name: getattr(one, name) for name in _DENOMINATOR_COLUMNS},
-                "advised": one is best,
-            }
-            for one in measured
-        ]
-
-    def _candidates(self, raw: RawSeries) -> list[Candidate]:
-        span = raw.first_day, len(raw)
-        found = [] if np.isnan(raw.total).all() else [Candidate(OWN_TOTAL, "total", raw.total)]
-        if len(self.raw) > 1:
-            found.append(Candidate(SUM_OF_ALL, "sum", self.sum_of_all.counts_on(*span)))
-        larger = takewhile(lambda name: name != raw.name, self.largest)
-        others = larger if raw.name in self.detailed else ()
-        return found + [Candidate(n, "series", self.raw[n].counts_on(*span)) for n in others]
+    return _tables([found for batch in batches for found in survey.of_batch(batch)])
 
 
 def _forecaster(name: str) -> Forecaster:
@@ -208,36 +134,7 @@ def _mean(counts: Floats) -> float:
     return float(np.nansum(counts) / max(np.isfinite(counts).sum(), 1))
 
 
-def _sum_of_all(raw: Mapping[str, RawSeries]) -> RawSeries:
-    first = min(one.first_day for one in raw.values())
-    days = max(one.first_day + len(one) for one in raw.values()) - first
-    total = summed(list(raw.values()), first, days)
-    return RawSeries(SUM_OF_ALL, first, total, np.ones(days, np.bool_), np.full(days, np.nan))
-
-
-def _compared(history: History, forecasters: Mapping[str, Forecaster]) -> list[Row]:
-    """All are judged on the same days. One that would leave under 28 of them is left out."""
-    known = ~np.isnan(history.baseline)
-    if not known.any() or np.ptp(history.baseline[known]) == 0:
-        return []
-    forecasts = {name: stages.forecast(history, one) for name, one in forecasters.items()}
-    starts = {
-        name: int(np.isfinite(forecast.expected).argmax())
-        for name, forecast in forecasts.items()
-        if np.isfinite(forecast.expected[known]).sum() >= FEWEST_DAYS_COMPARED
-    }
-    start = max(starts.values(), default=0)
-    return [
-        {
-            "series": history.name,
-            "forecaster": name,
-            **asdict(diagnose(history, forecasts[name], start)),
-        }
-        for name in starts
-    ]
-
-
-def _tables(found: Sequence[_Findings]) -> Profile:
+def _tables(found: Sequence[Findings]) -> Profile:
     series = pd.DataFrame([one.traits for one in found])
     left = np.array([one.variance_left for one in found])
     periodicity = {
@@ -251,8 +148,14 @@ def _tables(found: Sequence[_Findings]) -> Profile:
         pd.DataFrame(periodicity),
         pd.DataFrame(
             [row for one in found for row in one.denominators],
-            columns=["series", "denominator", *_DENOMINATOR_COLUMNS, "advised"],
-        ),
+            columns=[
+                "series",
+                "denominator",
+                *DENOMINATOR_COLUMNS,
+                "advised",
+                *ADVANTAGE_COLUMNS,
+            ],
+        ).astype(dict.fromkeys(ADVANTAGE_COLUMNS, "float64")),
         pd.DataFrame(
             [row for one in found for row in one.diagnostics],
             columns=["series", "forecaster", *measures],

@@ -47,8 +47,16 @@ def measure(counts: Floats, candidate: Candidate) -> Denominator:
     if len(days) < FEWEST_DAYS:
         return Denominator(candidate, len(days))
     x, y = counts[days], candidate.counts[days]
-    information = (mutual_information(x, y, order) for order in (HISTOGRAM, SPLINE))
+    # A series that swings more than all the others would be found again in their sum.
+    context = y - x if candidate.kind == "sum" else y
+    information = (mutual_information(x, context, order) for order in (HISTOGRAM, SPLINE))
     return Denominator(candidate, len(days), float(x.sum() / y.sum()), *information)
+
+
+def most_promising(measured: Sequence[Denominator]) -> Denominator | None:
+    """The advised one, or else the nearest to being so."""
+    small = (one for one in measured if one.share <= LARGEST_SHARE)
+    return advised(measured) or max(small, key=lambda one: one.histogram, default=None)
 
 
 def advised(measured: Sequence[Denominator]) -> Denominator | None:

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from tocsin.arrays import Floats
+from tocsin.findings import OWN_TOTAL, SUM_OF_ALL
 from tocsin.forecasters.adaptive_holt_winters import SCALES
 from tocsin.preprocessing.denominators import ADVISED_FROM, FEWEST_DAYS, LARGEST_SHARE
-from tocsin.profiling import OWN_TOTAL, SUM_OF_ALL, Profile
+from tocsin.profiling import Profile
 from tocsin.reports.chart import Chart
 from tocsin.reports.pages import render
 from tocsin.reports.words import chance, number
@@ -33,6 +34,7 @@ class Card:
     facts: Any
     calendar: str
     advice: str
+    advantage: str
     weekdays: pd.DataFrame
     chart: Chart | None
     denominators: pd.DataFrame
@@ -94,7 +96,7 @@ def _denominator_finding(profile: Profile) -> str:
     advised = profile.series["denominator"].dropna()
     if advised.empty:
         return "Denominators: none is advised. Monitor the counts."
-    text = f"Denominators: {len(advised):,} series move with one, most often with "
+    text = f"Denominators: advised for {len(advised):,} series, most often "
     return f"{text}{_in_words(advised.mode()[0])}.{_CAUTION if advised.ne(OWN_TOTAL).any() else ''}"
 
 
@@ -184,6 +186,7 @@ def _card(profile: Profile, facts: Any) -> Card:
         facts,
         "" if pd.isna(facts.holiday) else holidays,
         _advice(facts, denominators),
+        _advantage(denominators),
         pd.DataFrame({day[:3].title(): [_change(getattr(facts, day))] for day in WEEKDAYS}),
         periodicity_chart(periodicity["variance_left"].to_numpy()),
         _as_text(denominators.dropna(subset="histogram"), denominator_columns),
@@ -205,6 +208,16 @@ def _advice(facts: Any, denominators: pd.DataFrame) -> str:
     if best["histogram"] >= ADVISED_FROM:
         why = f"it would be over {LARGEST_SHARE:.0%} of each denominator that moves with it"
     return f"Monitor the count{', with scale = false' if facts.scaled else ''}: {why}."
+
+
+def _advantage(denominators: pd.DataFrame) -> str:
+    for row in denominators.dropna(subset="advantage").to_dict("records"):
+        value, low, high = (100 * row[f"advantage{end}"] for end in ("", "_low", "_high"))
+        return (
+            f"Detection advantage of dividing by {_in_words(row['denominator'])}: "
+            f"{value:+z.0f} points ({low:+z.0f} to {high:+z.0f})."
+        )
+    return ""
 
 
 def periodicity_chart(left: Floats) -> Chart | None:
