@@ -1,0 +1,14 @@
+"""The default detector. docs/auto.md explains it and gives its measured figures."""
+
+from tocsin.forecasters.base import Forecaster
+from tocsin.forecasters.blended_level import BlendedLevel
+from tocsin.monitors.base import Monitor
+from tocsin.monitors.multichart import Multichart
+from tocsin.presets.base import Preset
+
+
+class Auto(Preset):
+    """The default: blended_level+multichart, which needs no tuning and keeps its alert rate."""
+
+    def parts(self) -> tuple[Forecaster, Monitor]:
+        return BlendedLevel(), Multichart()
