@@ -18,7 +18,7 @@ demo: install
 	$(BIN)/tocsin demo
 
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .

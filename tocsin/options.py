@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from tocsin.model import Model, Several
 
-DEFAULT_METHOD = "essence"
+DEFAULT_METHOD = "auto"
 
 
 class Period(Model):

@@ -19,4 +19,5 @@ FORECASTERS = {
     "wavelet_ar": "autoregression.WaveletAutoregression",
     "arma": "arma.Arma",
     "ensemble": "ensemble.Ensemble",
+    "blended_level": "blended_level.BlendedLevel",
 }

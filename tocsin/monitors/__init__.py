@@ -17,4 +17,5 @@ MONITORS = {
     "moving_sum": "filters.MovingSum",
     "cuscore": "filters.CuScore",
     "optimal_cuscore": "filters.OptimalCuScore",
+    "multichart": "multichart.Multichart",
 }

@@ -2,6 +2,7 @@
 
 # The registry: each name, and its class within this package.
 PRESETS = {
+    "auto": "auto.Auto",
     "ears_c1": "ears.EarsC1",
     "ears_c2": "ears.EarsC2",
     "ears_c3": "ears.EarsC3",
