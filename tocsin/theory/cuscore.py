@@ -20,7 +20,7 @@ from tocsin.theory.formulas import shewhart_limit
 Aim = Literal["detection", "delay"]
 MOST_WEIGHTS = 14
 LEAST_TODAY = 0.01  # or else no count of today could raise an alert
-_SEARCH_POINTS, _POINTS = 512, 16384
+_SEARCH_POINTS, _POINTS = 2048, 16384
 
 
 def cuscore_weights(cases: ArrayLike) -> Floats:
@@ -62,8 +62,9 @@ def optimal_weights(cases: ArrayLike, sigma: float, atfs: float, aim: Aim = "det
     shifts, limit = daily_shifts(cases, sigma), shewhart_limit(atfs)
     rise = up_to_peak(shifts)[-MOST_WEIGHTS:]
     days = min(len(shifts), MOST_WEIGHTS)
+    searched = _SEARCH_POINTS * days // len(shifts)
 
-    def loss(weights: Floats, points: int = _SEARCH_POINTS) -> float:
+    def loss(weights: Floats, points: int = searched) -> float:
         missed = _missed(weights, shifts, limit, points)
         return float(np.log((missed[-1] if aim == "detection" else missed.sum()) + 1e-9))
 

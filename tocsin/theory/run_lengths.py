@@ -80,7 +80,9 @@ def detection_by_day(
     solver, caught = recursion(chart, parameter), np.empty(len(shifts))
     state = _starting_state(solver, limit, steady)
     for day, shift in enumerate(shifts):
-        state = state @ solver.step(limit, shift)[1]
+        if day == 0 or shift != shifts[day - 1]:
+            step = solver.step(limit, shift)[1]
+        state = state @ step
         caught[day] = 1 - state.sum()
     return np.maximum.accumulate(np.clip(caught, 0, 1))
 
