@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 import great_expectations as gx
+import great_expectations.expectations as gxe
 import numpy as np
 import pandas as pd
 from great_expectations.data_context.types.base import ProgressBarsConfig
@@ -16,6 +17,7 @@ from tocsin.arrays import Ints
 from tocsin.errors import TocsinError
 from tocsin.tasks.warehouse import Warehouse
 
+_LARGE = 100_000
 _EVERY_INDEX = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
 
 
@@ -39,17 +41,45 @@ def _batches() -> Any:
 
 
 def check(frame: pd.DataFrame, expectations: list[Expectation]) -> list[Check]:
-    """The results, in the suite's order."""
+    """The results, in the suite's order.
+
+    Testing each row is slow, so a large frame's rows are tested only against the bounds that its
+    columns' minimum or maximum break.
+    """
+    checks: dict[str, Check] = {}
+    if len(frame) > _LARGE:
+        extremes = _validate(frame, [part for whole in expectations for part in _extremes(whole)])
+        broken = {found.expectation for found in extremes if not found.success}
+        checks = {found.expectation: found for found in extremes if found.expectation not in broken}
+    if rest := [expectation for expectation in expectations if _name(expectation) not in checks]:
+        checks |= {found.expectation: found for found in _validate(frame, rest)}
+    return [checks[_name(expectation)] for expectation in expectations]
+
+
+def _name(expectation: Expectation) -> str:
+    return str((expectation.meta or {})["name"])
+
+
+def _extremes(whole: Expectation) -> list[Expectation]:
+    if not isinstance(whole, gxe.ExpectColumnValuesToBeBetween):
+        return [whole.copy()]
+    same = {"column": whole.column, "meta": whole.meta}
+    parts: list[Expectation] = []
+    if whole.min_value is not None:
+        parts.append(gxe.ExpectColumnMinToBeBetween(min_value=whole.min_value, **same))
+    if whole.max_value is not None:
+        parts.append(gxe.ExpectColumnMaxToBeBetween(max_value=whole.max_value, **same))
+    return parts
+
+
+def _validate(frame: pd.DataFrame, expectations: list[Expectation]) -> list[Check]:
     batch = _batches().get_batch({"dataframe": frame})
     try:
-        results = batch.validate(
-            gx.ExpectationSuite("checks", expectations), result_format=_EVERY_INDEX
-        ).results
+        suite = gx.ExpectationSuite("checks", expectations)
+        return list(map(_as_check, batch.validate(suite, result_format=_EVERY_INDEX).results))
     finally:
         # The engine keeps the last frame that it saw, which can be a gigabyte.
         _batches().get_batch({"dataframe": pd.DataFrame()})
-    checks = {found.expectation: found for found in map(_as_check, results)}
-    return [checks[(expectation.meta or {})["name"]] for expectation in expectations]
 
 
 def check_measures(

@@ -108,7 +108,11 @@ def stored_counts(warehouse: Warehouse, incoming: pa.Table) -> Floats:
 
 
 def add_versions(warehouse: Warehouse, load_id: int, incoming: pa.Table) -> None:
-    warehouse.run("observations/add_changes", incoming=incoming, load_id=load_id, **_span(incoming))
+    span, one_version = _span(incoming), len(pc.unique(incoming["as_of"])) == 1
+    if one_version and not warehouse.value("observations/any_stored", **span):
+        warehouse.run("observations/add_first", incoming=incoming, load_id=load_id)
+    else:
+        warehouse.run("observations/add_changes", incoming=incoming, load_id=load_id, **span)
     warehouse.run("loads/add_coverage", incoming=incoming, load_id=load_id)
     warehouse.run("observations/restore_later", load_id=load_id)
 
