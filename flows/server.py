@@ -54,9 +54,8 @@ class Server:
         defaults = {
             "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": self.url,
             "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
-            # Task states are stored as they come. A flush interval under a second would not do:
-            # Prefect rounds it down to 0, and spins on a whole core.
-            "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_WRITE_BATCH_SIZE": "1",
+            # Prefect rounds this down to whole seconds, and at 0 it spins on a whole core.
+            "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
             "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "0.5",
             "PREFECT_SERVER_UI_API_URL": "/api",
             "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(self.home / "ui"),
