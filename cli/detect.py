@@ -12,7 +12,10 @@ from tocsin.cli import flags as shared
 @shared.with_flags(shared.SCORING, shared.READING)
 def detect(
     flags: dict[str, Any],
-    files: Annotated[list[str], Argument(metavar="FILE...", help="Files, folders or patterns.")],
+    files: Annotated[
+        list[str],
+        Argument(metavar="FILE...", help="Files, folders or patterns; - is standard input."),
+    ],
     folder: shared.Folder = Path(),
 ) -> None:
     """Print the scores of the files as CSV, without Prefect or a warehouse."""

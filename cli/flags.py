@@ -21,6 +21,11 @@ Files = Annotated[
 ]
 Text, Texts = str | None, list[str] | None
 
+
+def _switch(name: str, meaning: str) -> Any:
+    return Annotated[bool | None, Option(f"--{name}/--no-{name}", help=meaning)]
+
+
 READING: dict[str, Any] = {
     "date_column": Annotated[Text, Option(help="The column of dates.")],
     "count_column": Annotated[Texts, Option(help="A column of counts. Repeatable.")],
@@ -32,6 +37,20 @@ READING: dict[str, Any] = {
         bool | None, Option("--day-first/--month-first", help="How to read 01/02/2024.")
     ],
     "timezone": Annotated[Text, Option(help="The zone that sets the day, such as Europe/Berlin.")],
+    "ignore_column": Annotated[Texts, Option(help="A column to leave out. Repeatable.")],
+    "totals_file": Annotated[Text, Option(help="A second file, with the totals of each day.")],
+    "line_list": _switch("line-list", "Each row is one visit."),
+    "where": Annotated[Texts, Option(help="Keep COLUMN=VALUE or COLUMN!=VALUE. Repeatable.")],
+    "roll_up": Annotated[Texts, Option(help="Add the sum over this series column. Repeatable.")],
+    "blank_is_zero": _switch("blank-is-zero", "An empty cell means 0."),
+    "absent_is_zero": _switch("absent-is-zero", "A day without a row means 0."),
+    "sum_duplicates": _switch("sum-duplicates", "Add up the rows of one series and day."),
+    "assume_daily": _switch("assume-daily", "Accept counts that look weekly or cumulative."),
+    "sheet": Annotated[Text, Option(help="A workbook's sheet, by name or by number from 1.")],
+    "header_line": Annotated[int | None, Option(help="The line that names the columns.")],
+    "encoding": Annotated[Text, Option(help="The encoding of the text, such as cp1250.")],
+    "delimiter": Annotated[Text, Option(help="The character between cells, or the word tab.")],
+    "decimal": Annotated[Text, Option(help="The decimal mark: a point or a comma.")],
 }
 
 PREPARING: dict[str, Any] = {
@@ -68,6 +87,8 @@ def with_flags(*groups: dict[str, Any]) -> Callable[[Command], Command]:
         @functools.wraps(command)
         def gather(**arguments: Any) -> None:
             values = {name: arguments.pop(name) for name in shared}
+            if values.get("totals_file"):  # the flow may run in another folder
+                values["totals_file"] = str(Path(values["totals_file"]).expanduser().resolve())
             command(flags={k: v for k, v in values.items() if v not in (None, [])}, **arguments)
 
         own = [p for p in inspect.signature(command).parameters.values() if p.name != "flags"]

@@ -6,13 +6,15 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from tocsin.config.settings import LOOSE_FILES, Settings
 from tocsin.errors import InputError
 from tocsin.readers.finding import find_files
+from tocsin.readers.options import ReadOptions
 
 SETTINGS_FILE = "tocsin.toml"
+Options = TypeVar("Options", bound=ReadOptions)
 
 
 @dataclass(frozen=True)
@@ -23,10 +25,11 @@ class Project:
     @classmethod
     def load(cls, folder: str | Path, flags: Mapping[str, Any] | None = None) -> "Project":
         """The folder need not have a settings file, or exist yet."""
-        folder = Path(folder).expanduser().resolve()
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder} is a file. --dir takes the project's folder.")
+        folder = project_folder(folder)
         settings = Settings.parse(_read_toml(folder / SETTINGS_FILE), str(folder / SETTINGS_FILE))
+        sources = tuple(_anchored(source, folder) for source in settings.sources)
+        settings = _anchored(settings, folder)
+        settings = settings.model_copy(update={"sources": sources}) if sources else settings
         return cls(folder, settings.with_flags(dict(flags or {})))
 
     @property
@@ -60,12 +63,29 @@ class Project:
         pairs = [(source.name, path) for source in self.settings.sources for path in source.path]
         if not files:
             return pairs
+        if "-" in files:
+            raise InputError("This command needs a file. Save standard input to one first.")
         owners: dict[Path, str] = {}
         for name, pattern in pairs:
             with suppress(InputError):
                 owners |= {file.resolve(): name for file in find_files(pattern, self.folder)}
         found = [file.resolve() for pattern in files for file in find_files(pattern)]
         return [(owners.get(file, LOOSE_FILES), str(file)) for file in found]
+
+
+def project_folder(folder: str | Path) -> Path:
+    folder = Path(folder).expanduser().resolve()
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. --dir takes the project's folder.")
+    return folder
+
+
+def _anchored(options: Options, folder: Path) -> Options:
+    """A path in the settings file starts from the project's folder."""
+    if not options.totals_file:
+        return options
+    path = (folder / Path(options.totals_file).expanduser()).resolve()
+    return options.model_copy(update={"totals_file": str(path)})
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

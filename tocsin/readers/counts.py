@@ -11,15 +11,12 @@ import pandas as pd
 from tocsin.errors import InputError, InputWarning
 from tocsin.readers.file import read_file
 from tocsin.readers.finding import find_files, known_on
+from tocsin.readers.keys import series_column
 from tocsin.readers.options import ReadOptions
-from tocsin.readers.screening import (
-    LEAST_USABLE_SHARE,
-    Screened,
-    failing_rows,
-    measure_rows,
-    set_aside,
-)
+from tocsin.readers.screening import Screened, screen
+from tocsin.readers.table import folded
 
+_PLURALS = ("count_columns", "series_columns", "covariate_columns", "ignore_columns")
 log = logging.getLogger(__name__)
 
 
@@ -30,6 +27,10 @@ def read_counts(source: str | Path | Sequence[str | Path], **options: Any) -> pd
     further columns. Where files disagree about a day, the one that became known last holds.
     Rows that are set aside raise an InputWarning.
     """
+    for plural in options.keys() & _PLURALS:
+        if plural[:-1] in options:
+            raise InputError(f"read_counts: give {plural} or {plural[:-1]}, not both.")
+        options[plural[:-1]] = options.pop(plural)
     checked = ReadOptions.parse(options, "read_counts")
     patterns = [source] if isinstance(source, str | Path) else source
     paths = [path for pattern in patterns for path in find_files(pattern)]
@@ -39,32 +40,51 @@ def read_counts(source: str | Path | Sequence[str | Path], **options: Any) -> pd
 
 
 def read_files(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
-    parts = [_dated_rows(path, options) for path in paths]
-    rows = pd.concat(parts, ignore_index=True).sort_values("as_of", kind="stable")
-    rows = rows.astype({"series": "str"}).drop_duplicates(["series", "date"], keep="last")
+    parts = [_dated_rows(path, options) for path in without_totals_file(paths, options)]
+    names = _usual_names(parts)
+    rows = pd.concat([_with_names(part, names) for part in parts], ignore_index=True)
+    if len(parts) > 1 or options.as_of_column:
+        rows = rows.sort_values("as_of", kind="stable")
+        rows = rows.drop_duplicates(["series", "date"], keep="last")
     rest = [name for name in rows if name not in ("date", "series", "count", "line", "as_of")]
-    return rows.sort_values(["series", "date"], ignore_index=True)[
-        ["date", "series", "count", *rest]
-    ]
+    rows = rows[["date", "series", "count", *rest]]
+    return rows.sort_values(["series", "date"], ignore_index=True).astype({"series": "str"})
+
+
+def without_totals_file(paths: Sequence[Path], options: ReadOptions) -> Sequence[Path]:
+    """The file of totals may lie in the folder of the counts."""
+    totals = options.totals_file and Path(options.totals_file).expanduser().resolve()
+    return [path for path in paths if path.resolve() != totals] or paths
+
+
+def _usual_names(parts: Sequence[pd.DataFrame]) -> dict[str, str]:
+    """Names that differ only in case keep the spelling of the first file that has them."""
+    names: dict[str, str] = {}
+    for part in parts:
+        for name in part["series"].cat.categories:
+            names.setdefault(folded(name), name)
+    return dict(sorted(names.items(), key=lambda item: item[1]))
+
+
+def _with_names(rows: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
+    own = rows["series"].cat
+    places = pd.Index(list(names)).get_indexer(pd.Index([folded(name) for name in own.categories]))
+    return rows.assign(series=series_column(places[own.codes], list(names.values())))
 
 
 def _dated_rows(path: Path, options: ReadOptions) -> pd.DataFrame:
-    rows = _screened(path, options).kept
-    if "as_of" in rows:
-        return rows
-    as_of = known_on(path, rows["date"].max().date(), options.date_at())
-    return rows.assign(as_of=pd.Timestamp(as_of))
+    rows = screened_file(path, options).kept
+    as_of = pd.Timestamp(known_on(path, rows["date"].max().date(), options.date_at()))
+    return rows.assign(as_of=rows["as_of"].fillna(as_of) if "as_of" in rows else as_of)
 
 
-def _screened(path: Path, options: ReadOptions) -> Screened:
+def screened_file(path: Path, options: ReadOptions) -> Screened:
+    """Read one file, say how it was taken, and warn of the rows that were set aside."""
     try:
         reading = read_file(path, options)
     except OSError as error:
         raise InputError(f"Cannot open {path}: {error.strerror or error}.") from None
-    measures = measure_rows(reading, options.latest_date())
-    screened = set_aside(reading, measures, failing_rows(measures))
-    if not measures["has_count"].any() or measures["usable"].mean() < LEAST_USABLE_SHARE:
-        raise InputError(screened.refusal)
+    screened = screen(reading, options.latest_date())
     log.info("%s", screened.summary)
     for reason, rows in screened.rejects.groupby("reason"):
         lines = ", ".join(map(str, rows["line"].unique()[:5]))

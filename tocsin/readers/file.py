@@ -1,88 +1,105 @@
-"""From a CSV or Excel file to a Reading."""
+"""From a file to a Reading: its table, the columns' roles, and then the rows in long form."""
 
-import csv
-import io
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from tocsin.errors import InputError, suggest
+from tocsin.arrays import day_number, day_numbers
+from tocsin.errors import InputError
+from tocsin.readers import cadence, limits, sums
+from tocsin.readers.date_column import with_date_column
+from tocsin.readers.dates import NO_DAY, Dates, read_dates
+from tocsin.readers.layout import Layout, lay_out
+from tocsin.readers.loading import filtered, load_table, without_margins
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.reading import Reading
+from tocsin.readers.screening import plausible_days, screen
+from tocsin.readers.shapes import counted_rows, midnights, tallied_rows
+from tocsin.readers.table import Table
+from tocsin.readers.totals import totals_options, with_totals
 
-_MISSING = r"(?i)|n/?a|nan|null|\*|-|<\s*\d+"
-_DATE_FORMS = {
-    None: ["ISO8601"],
-    False: ["%m/%d/%Y", "%m/%d/%y"],
-    True: ["%d/%m/%Y", "%d/%m/%y"],
-}
+LONGEST_EMPTY_END = 7  # days; a longer run of empty rows is a calendar waiting to be filled in
 
 
 def read_file(path: Path, options: ReadOptions) -> Reading:
     """Raises InputError for a file that cannot be understood, and OSError for a passing fault."""
-    table: Any = _cells(path)
-
-    def column(name: str) -> str:
-        if name not in table:
-            raise InputError(f"{path} has no column '{name}'. {suggest(name, table.columns)}")
-        return name
-
-    numbers = {name: _numbers(table[name]) for name in table}
-    numeric = [name for name in table if numbers[name].notna().mean() > 0.3]
-    date = column(options.date_column or next((n for n in table if "date" in n.lower()), "date"))
-    total = options.total_column or ("total" if "total" in table else None)
-    counts = [column(name) for name in options.count_column] or [
-        name for name in numeric if name not in (date, total, *options.series_column)
-    ]
-    if not counts:
-        raise InputError(f"{path} has no column of counts. Name it with --count-column.")
-    keys = [column(name) for name in options.series_column] or [
-        name
-        for name in table
-        if name not in (date, *numeric, *counts)
-        and (table[name].nunique() > 1 or name == "series")
-        and "note" not in name.lower()
-    ]
-    dates = _dates(table[date], options.day_first)
-    parts = []
-    for count in counts:
-        names = [table[key] for key in keys]
-        if len(counts) > 1 or not keys:
-            names.append(pd.Series(count, table.index))
-        part = pd.DataFrame({"line": table.index + 2, "date": dates, "count": numbers[count]})
-        part["series"] = names[0].str.cat(names[1:], sep=" / ") if names[1:] else names[0]
-        part["unreadable"] = numbers[count].isna() & ~table[count].str.fullmatch(_MISSING)
-        part["text"] = table[date].where(dates.isna(), table[count])
-        parts.append(part.assign(total=numbers[column(total)]) if total else part)
-    rows = pd.concat(parts, ignore_index=True).astype({"series": "category"})
-    texts = rows.pop("text")[rows["unreadable"] | rows["date"].isna()]
-    understood = f"dates in '{date}', counts in {counts}, series by {keys}."
-    return Reading(str(path), rows, understood, bad_text=dict(zip(texts.index, texts, strict=True)))
+    reading, layout = _read(load_table(path, options), options)
+    if not options.totals_file:
+        return reading
+    second = Path(options.totals_file).expanduser()
+    if not second.is_file():
+        raise InputError(f"There is no file of totals at {second}. Check --totals-file.")
+    table = load_table(second, ReadOptions(encoding=options.encoding))
+    own = totals_options(table, options, [column.name for column in layout.counts])
+    return with_totals(reading, screen(_read(table, own)[0], options.latest_date()))
 
 
-def _cells(path: Path) -> Any:
-    try:
-        if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
-            table = pd.read_excel(path, engine="calamine", dtype=str, keep_default_na=False)
-        else:
-            text = path.read_text("utf-8-sig")
-            separator = csv.Sniffer().sniff(text.partition("\n")[0], ",;\t|").delimiter
-            table = pd.read_csv(io.StringIO(text), sep=separator, dtype=str, na_filter=False)
-    except (ValueError, csv.Error) as error:
-        raise InputError(f"Cannot read {path} as a table: {error}.") from None
-    return table.rename(columns=str.strip).apply(lambda column: column.str.strip())
+def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
+    table, date = with_date_column(table, options)
+    table = without_margins(table, date)
+    if options.where and len(table):
+        table = filtered(table, options.where).remarking(f"only {', '.join(options.where)}")
+    if not len(table):
+        raise InputError(f"{table.name} holds no rows with a date. Check --date-column.")
+    date = table.column(date.name, "--date-column")
+    dates = read_dates(date, options, table.name)
+    layout = lay_out(table, date, dates.days, options)
+    if not options.assume_daily:
+        cadence.refuse_longer_periods(dates.days, table.name, line_list=not layout.counts)
+    reading = _long_form(table, layout, dates, options)
+    _check_calendar(reading, dates, options)
+    if options.roll_up:
+        reading = sums.with_roll_ups(reading, options.roll_up, options.latest_date())
+    remarks = [*table.remarks, *layout.description(dates.order), dates.remark, reading.understood]
+    order = {} if dates.day_first is None else {"day_first": dates.day_first}
+    choices = {**layout.choices(), **order, **reading.choices}
+    return replace(
+        reading, understood="; ".join(filter(None, remarks)) + ".", choices=choices
+    ), layout
 
 
-def _numbers(cells: pd.Series) -> pd.Series:
-    numbers = pd.to_numeric(cells.str.replace(",", ""), errors="coerce").astype(np.float64)
-    return numbers.where(np.isfinite(numbers))
+def _long_form(table: Table, layout: Layout, dates: Dates, options: ReadOptions) -> Reading:
+    latest, row_dates = options.latest_date(), midnights(dates.days)[layout.date.codes]
+    if not layout.counts:
+        return tallied_rows(table, layout, row_dates, latest)
+    reading = counted_rows(table, layout, row_dates, options)
+    if not options.assume_daily:
+        cadence.refuse_running_totals(reading, [column.name for column in layout.counts])
+    reading = _without_empty_end(reading, layout, dates, options)
+    if options.sum_duplicates:
+        reading = sums.with_duplicates_summed(reading)
+    return sums.with_absent_days_zero(reading, latest) if options.absent_is_zero else reading
 
 
-def _dates(cells: pd.Series, day_first: bool | None) -> pd.Series:
-    orders = [None, False, True] if day_first is None else [None, day_first]
-    forms = [form for order in orders for form in _DATE_FORMS[order]]
-    return max(
-        (pd.to_datetime(cells, format=f, errors="coerce") for f in forms), key=pd.Series.count
+def _without_empty_end(
+    reading: Reading, layout: Layout, dates: Dates, options: ReadOptions
+) -> Reading:
+    """Leave out the rows that wait for days to come."""
+    rows, latest = reading.rows, day_number(options.latest_date())
+    empty = (rows["count"].isna() & ~rows["unreadable"]).to_numpy()
+    if options.blank_is_zero:
+        empty = empty | np.concatenate([column.blank[column.codes] for column in layout.counts])
+    if not empty.any() or empty.all():
+        return reading
+    days = day_numbers(rows["date"])
+    last = days[~empty & (days <= latest)].max(initial=NO_DAY)
+    if options.blank_is_zero or (dates.days.max() <= min(latest, last + LONGEST_EMPTY_END)):
+        last = latest
+    waiting = empty & (days > last)
+    if not waiting.any():
+        return reading
+    remark = f"{waiting.sum():,} empty rows after the last count left out"
+    understood = "; ".join(filter(None, [reading.understood, remark]))
+    return replace(sums.rebuilt(reading, ~waiting), understood=understood)
+
+
+def _check_calendar(reading: Reading, dates: Dates, options: ReadOptions) -> None:
+    """Each series is later spread over every day from its first to its last."""
+    rows, latest = reading.rows, options.latest_date()
+    span = day_number(latest) - int(
+        dates.days[dates.days != NO_DAY].min(initial=day_number(latest))
     )
+    if span * len(reading.keys) > limits.SERIES_DAYS.most:
+        days = rows[plausible_days(rows["date"], latest)].groupby("series", observed=True)["date"]
+        limits.SERIES_DAYS.check(int((days.max() - days.min()).dt.days.sum()), reading.name)

@@ -8,7 +8,10 @@ from pathlib import Path
 
 from tocsin.errors import InputError
 
-_SUFFIXES = {".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xls", ".ods", ".parquet", ".json", ".jsonl"}
+_SUFFIXES = {
+    *(".csv", ".tsv", ".tab", ".psv", ".txt", ".gz", ".zip", ".parquet"),
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".json", ".jsonl", ".ndjson"),
+}
 _YEAR_FIRST = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)(?=\d{4}\b|\d{6}\b|\D|$)")
 _YEAR_LAST = re.compile(r"(?<!\d)(\d\d?)([-_.])(\d\d?)\2((?:19|20)\d\d)(?!\d)")
 
@@ -18,6 +21,9 @@ def find_files(pattern: str | Path, base: Path = Path()) -> list[Path]:
     path = base / Path(pattern).expanduser()
     if path.is_dir():
         found = [file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES]
+        found = [
+            file for file in found if file.stem.lower() not in ("readme", "license", "licence")
+        ]
     elif path.exists():
         return [path]
     else:
@@ -46,3 +52,11 @@ def dates_in_name(path: Path) -> list[dt.date]:
 def known_on(path: Path, last_day: dt.date, today: dt.date) -> dt.date:
     """The date in the name that most closely follows the file's last day; otherwise today."""
     return min([date for date in dates_in_name(path) if last_day <= date <= today] + [today])
+
+
+def name_pattern(path: Path) -> str:
+    """A pattern for the files whose names differ from this one only in their date."""
+    name = glob.escape(path.name)
+    for date in (_YEAR_FIRST, _YEAR_LAST):
+        name = date.sub("*", name)
+    return name

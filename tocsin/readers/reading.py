@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -29,3 +30,5 @@ class Reading:
     """By row index, the text of an unreadable date or number."""
     open_line: int | None = None
     """The last line, if it has no line end and so may be cut short."""
+    choices: Mapping[str, Any] = field(default_factory=dict)
+    """Reading settings that would make the same choices in the feed's other files."""

@@ -7,12 +7,13 @@ expectation suite is built from the same list, so the two cannot disagree.
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tocsin.arrays import Bools, Floats, Ints, day_number, day_numbers
+from tocsin.errors import InputError
 from tocsin.readers.reading import Reading
 
 LEAST_USABLE_SHARE = 0.5
@@ -63,14 +64,26 @@ class Screened:
             return f"{self.reading.name} holds no counts. Check the file, or give --count-column."
         reason = self.rejects["reason"].mode().iloc[0]
         first = self.rejects[self.rejects["reason"] == reason].iloc[0]
-        remedy = "check --date-column and --count-column"
+        remedy = "check --date-column, --count-column and --day-first"
         if reason == ROW_RULES[-1].reason:
-            remedy = "name the columns that tell the series apart with --series-column"
+            remedy = (
+                "name the columns that tell the series apart with --series-column. If the rows of "
+                "a day add up, give --sum-duplicates; if each is one visit, --line-list"
+            )
         return (
             f"{self.reading.name}: {len(self.rejects):,} of {len(self.reading.rows):,} rows cannot "
             f"be used, such as line {first['line']} ({reason}: '{first['value']}'). "
             f"Correct the file, or {remedy}."
         )
+
+
+def screen(reading: Reading, latest: dt.date) -> Screened:
+    """Apply the rules. Raises InputError if too little is left."""
+    measures = measure_rows(reading, latest)
+    screened = set_aside(reading, measures, failing_rows(measures))
+    if not measures["has_count"].any() or measures["usable"].mean() < LEAST_USABLE_SHARE:
+        raise InputError(screened.refusal)
+    return screened
 
 
 def measure_rows(reading: Reading, latest: dt.date) -> pd.DataFrame:
@@ -95,6 +108,13 @@ def measure_rows(reading: Reading, latest: dt.date) -> pd.DataFrame:
     columns |= {"conflict": conflict.view(np.int8), "usable": usable.view(np.int8)}
     columns |= {"repeat": repeat, "has_count": (usable & ~np.isnan(columns["count"])).view(np.int8)}
     return pd.DataFrame(columns, copy=False)
+
+
+def plausible_days(dates: Any, latest: dt.date) -> Bools:
+    """Which dates break no rule: they can be read, and are neither future nor stray."""
+    days = day_numbers(dates)
+    past = (days >= day_number(EARLIEST)) & (days <= day_number(latest))
+    return past & (days >= _first_real_day(days[past]))
 
 
 def failing_rows(measures: pd.DataFrame) -> dict[RowRule, Ints]:

@@ -1,0 +1,77 @@
+"""Working out a project's sources from its first files."""
+
+import glob
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tocsin.errors import InputError
+from tocsin.readers.counts import screened_file, without_totals_file
+from tocsin.readers.finding import find_files, name_pattern
+from tocsin.readers.options import ReadOptions
+from tocsin.readers.screening import Screened
+
+
+@dataclass(frozen=True)
+class Feed:
+    name: str
+    path: str
+    reading: dict[str, Any]
+    """The choices made for the newest file, as settings, so that later files are read alike."""
+    found: str
+
+
+def find_feeds(files: Sequence[str], folder: Path, options: ReadOptions) -> list[Feed]:
+    feeds: list[Feed] = []
+    for place in _places(files, options):
+        newest = without_totals_file(find_files(place), options)[-1]
+        screened = screened_file(newest, options)
+        name = _unused(_name(place), [feed.name for feed in feeds])
+        reading = _pinned(screened, options, folder)
+        feeds.append(Feed(name, _from(folder, place), reading, _found(screened)))
+    return feeds
+
+
+def _places(files: Sequence[str], options: ReadOptions) -> list[Path]:
+    """A path for each feed. Files whose names differ only in a date are one, as a pattern."""
+    if "-" in files:
+        raise InputError("A source must be a file. Save standard input to one first.")
+    places: dict[Path, list[Path]] = {}
+    given = dict.fromkeys(Path(file).expanduser().absolute() for file in files)
+    for path in without_totals_file(list(given), options):
+        pattern = Path(glob.escape(str(path.parent))) / name_pattern(path)
+        places.setdefault(pattern if path.is_file() else path, []).append(path)
+    return [pattern if len(paths) > 1 else paths[0] for pattern, paths in places.items()]
+
+
+def _name(place: Path) -> str:
+    stem = name_pattern(place.resolve()).partition(".")[0]
+    return re.sub(r"[\W_]+", "_", stem).strip("_") or place.parent.name or "counts"
+
+
+def _unused(name: str, taken: list[str]) -> str:
+    numbered = (f"{name}_{number}" for number in range(2, len(taken) + 3))
+    return next(one for one in (name, *numbered) if one not in taken)
+
+
+def _from(folder: Path, path: Path) -> str:
+    """Relative for a path within the project, which can then be moved."""
+    path = path.parent.resolve() / path.name if path.name != ".." else path.resolve()
+    return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
+
+
+def _pinned(screened: Screened, options: ReadOptions, folder: Path) -> dict[str, Any]:
+    choices, given = dict(screened.reading.choices), options.given()
+    given.pop("timezone", None)  # a setting of the whole project
+    if options.ignore_column:
+        given["ignore_column"] = [*dict.fromkeys([*options.ignore_column, *choices.get("ignore_column", [])])]
+    if options.totals_file:
+        given["totals_file"] = _from(folder, Path(options.totals_file))
+    return choices | given
+
+
+def _found(screened: Screened) -> str:
+    dates, series = screened.kept["date"], screened.kept["series"].nunique()
+    return f"Found: {series:,} series from {dates.min():%Y-%m-%d} to {dates.max():%Y-%m-%d}."

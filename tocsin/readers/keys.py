@@ -1,0 +1,108 @@
+"""Which columns tell series apart, and the names that they give.
+
+A feed's series must keep their names from file to file. So a column of labels is a key even when
+it holds one value, as it may in a short file, unless its name gives it another job.
+"""
+
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from tocsin.errors import InputError
+from tocsin.readers import limits
+from tocsin.readers import vocabulary as terms
+from tocsin.readers.table import Column, Table, combinations, folded, matches
+
+JOIN = " / "
+BLANK = "(blank)"
+
+
+def key_columns(
+    table: Table, labels: list[Column], days: list[np.ndarray], summed: bool
+) -> list[Column]:
+    """`days` holds the codes that, with the keys, should single out a row."""
+    keys = [column for column in labels if not _names_a_unit(column)]
+    if any(terms.words(column.name) == "series" for column in keys):
+        keys = [column for column in keys if column.varies or terms.KEY.within(column.name)]
+    for column in [c for c in keys if not terms.KEY.within(c.name)]:
+        others = [other for other in keys if other is not column]
+        if not _is_key(table, column, others, days, summed):
+            keys = others
+    return keys
+
+
+def _names_a_unit(column: Column) -> bool:
+    """Such as a column `Metric` that says `Count` throughout."""
+    return bool(matches(column.texts, "counts?|number|n").all()) and not terms.KEY.within(
+        column.name
+    )
+
+
+def _is_key(
+    table: Table, column: Column, others: list[Column], days: list[np.ndarray], summed: bool
+) -> bool:
+    def distinct(*codes: np.ndarray) -> int:
+        return combinations(codes, len(table))[1]
+
+    name = terms.words(column.name)
+    partner = name.removesuffix("name") + "value"  # Dim1Name says what Dim1Value holds
+    is_caption = any(terms.words(other.name) == partner for other in others)
+    if not column.varies:
+        return not is_caption and not column.is_empty
+    own, rest = spellings(column)[0], [spellings(other)[0] for other in others]
+    unique = len(table) > 3 and len(column.texts) > 0.9 * len(table) and distinct(*days) > 1
+    if distinct(*days, *rest) < distinct(*days, *rest, own):
+        return not (unique and summed)
+    if distinct(*rest) == distinct(*rest, own):  # a second name for the same series
+        return not is_caption
+    if unique or column.blank[column.codes].mean() > 0.5:
+        return False
+    raise InputError(
+        f"{table.name}: '{column.name}' changes over time but never within a day, so it could be "
+        "a remark or name the series. Give --ignore-column, or every key with --series-column."
+    )
+
+
+def line_list_keys(labels: list[Column]) -> list[Column]:
+    """Only a bare list is split unasked, and never by what could describe a person."""
+    rest = [
+        c for c in labels if not (terms.ONE_VISIT.within(c.name) or terms.ROW_NUMBER.name(c.name))
+    ]
+    plain = all(terms.KEY.name(c.name) and not terms.PERSONAL.within(c.name) for c in rest)
+    return rest if plain and len(rest) <= 2 else []
+
+
+def spellings(column: Column) -> tuple[np.ndarray, list[str]]:
+    """Each row's value, where texts that differ in case or spacing are one; and its usual spelling."""
+    texts = [" ".join(unicodedata.normalize("NFC", t).split()) for t in column.texts.to_pylist()]
+    merged, distinct = pd.factorize(np.array([folded(text) for text in texts], object))
+    if len(distinct) == len(texts):
+        return column.codes, [text or BLANK for text in texts]
+    sizes = pd.Series(column.sizes).groupby([merged, np.array(texts, object)]).sum()
+    usual = [text or BLANK for _, text in sizes.groupby(level=0).idxmax()]
+    return merged[column.codes], usual
+
+
+def groups_of(table: Table, keys: Sequence[Column]) -> tuple[np.ndarray, list[dict[str, str]]]:
+    """Each row's group, and each group's key values."""
+    for key in keys:
+        limits.SERIES.check(len(key.texts) // 4, table.name)  # before any work on the spellings
+    spelled = {key.name: spellings(key) for key in keys}
+    if len(keys) == 1:
+        [(name, (codes, values))] = spelled.items()
+        return codes, [{name: value} for value in values]
+    groups, size = combinations([codes for codes, _ in spelled.values()], len(table))
+    limits.SERIES.check(size, table.name)
+    row_of = np.zeros(size, np.int64)
+    row_of[groups] = np.arange(len(table))
+    return groups, [
+        {name: values[codes[row]] for name, (codes, values) in spelled.items()} for row in row_of
+    ]
+
+
+def series_column(codes: np.ndarray, names: Sequence[str]) -> "pd.Categorical[str]":
+    merged, distinct = pd.factorize(pd.Index(names, dtype="str"))
+    codes = codes if len(distinct) == len(names) else merged[codes]
+    return pd.Categorical.from_codes(codes, distinct, validate=False)

@@ -1,0 +1,80 @@
+"""Numbers with either decimal mark, thousands marks, and the marks for a missing count."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tocsin.arrays import Bools, Floats
+from tocsin.errors import InputError
+from tocsin.readers.table import Column, Table, matches
+
+MISSING = (
+    r"|#?n[/.]?a\.?|nan|null|none|nil|n[/.]?[dr]\.?|k\.? ?a\.?|\*+|[-–—]+|\.+|…|\?|:|x|s|\[[a-z]\]"
+    r"|(?:<=?|≤|less than|fewer than|under)\s*\d+\*?|suppressed|masked|redacted|censored|withheld"
+    r"|missing|unknown|no data|not available|not reported"
+)
+_RANGE = r"[01]\s*(?:-|–|to)\s*<?\d\d?"
+_GAPS = r"[ '’\x{a0}\x{2009}\x{202f}]"
+_OTHER = {".": ",", ",": "."}
+
+
+def _form(decimal: str) -> str:
+    group = rf"(?:\{_OTHER[decimal]}|{_GAPS})"
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}})"
+    return rf"[-+−]?(?:{whole}(?:\{decimal}\d*)?|\{decimal}\d+)(?:e[-+]?\d+)?"
+
+
+NUMBER = f"{_form('.')}|{_form(',')}"
+
+
+class Numbers(NamedTuple):
+    """For each of a column's texts."""
+
+    values: Floats
+    unreadable: Bools
+
+
+def read_numbers(column: Column, decimal: str) -> Numbers:
+    readable = matches(column.texts, _form(decimal))
+    digits = pc.if_else(pa.array(readable), column.texts, "nan")
+    digits = pc.replace_substring_regex(digits, rf"\{_OTHER[decimal]}|{_GAPS}|^\+", "")
+    digits = pc.replace_substring(pc.replace_substring(digits, ",", "."), "−", "-")
+    values = digits.cast(pa.float64()).to_numpy()
+    readable &= np.isfinite(values)
+    missing = matches(column.texts, f"{MISSING}|{_RANGE}")
+    return Numbers(np.where(readable, values, np.nan), ~readable & ~missing)
+
+
+def decimal_mark(table: Table, columns: Sequence[Column], given: str | None) -> tuple[str, bool]:
+    """The decimal mark of these columns, and whether any of their numbers depends on it."""
+    texts = pa.concat_arrays([column.texts for column in columns])
+    point, comma = matches(texts, _form(".")), matches(texts, _form(","))
+    marked = matches(texts, r".*[.,].*")
+    matters = bool(np.any(marked & (point | comma)))
+    if given or not matters:
+        return given or ".", matters
+    if lead := int(np.sum(point & ~comma) - np.sum(comma & ~point)):
+        return "." if lead > 0 else ",", True
+    example = texts.filter(marked & (point | comma))[0].as_py()
+    if mark := _likely_mark(example, texts.filter(matches(texts, r"\d{1,15}")), table.delimiter):
+        return mark, True
+    raise InputError(
+        f"{table.name}: in numbers such as {example}, the mark could set off thousands or "
+        "decimals. Give the decimal mark, as --decimal . or --decimal ,"
+    )
+
+
+def _likely_mark(example: str, plain: Any, delimiter: str | None) -> str | None:
+    """Every mark is followed by three digits. Counts are whole, which favours thousands."""
+    largest = pc.max(plain.cast(pa.int64())).as_py() or 0
+    near_a_thousand = 100 <= largest < 1000
+    if "," in example:
+        return "." if delimiter != ";" or near_a_thousand else None
+    if largest >= 1000:
+        return "."
+    if delimiter == ",":
+        return None if near_a_thousand else "."
+    return "," if near_a_thousand else None

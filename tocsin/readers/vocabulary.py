@@ -1,0 +1,87 @@
+"""What a column's name says of its role. Names, unlike values, are the same in each day's file."""
+
+import re
+from functools import lru_cache
+
+from tocsin.readers.table import unaccented
+
+
+@lru_cache(maxsize=1 << 16)
+def words(name: str) -> str:
+    """`MaxDaily_TEMP` as `max daily temp`."""
+    parted = re.sub(r"(?<=[a-z0-9])(?=[A-Z][a-z])|(?<=[a-z])(?=[A-Z]{2})", " ", unaccented(name))
+    return " ".join(re.findall(r"[^\W_]+|[%#]", parted.casefold()))
+
+
+class Terms:
+    """Words, as regular expressions with spaces between them. An underscore is a space."""
+
+    def __init__(self, terms: str) -> None:
+        either = "|".join(terms.split()).replace("_", " ")
+        self._whole = re.compile(either)
+        self._within = re.compile(rf"(?:^| )(?:{either})(?: |$)")
+
+    def name(self, name: str) -> bool:
+        """Whether the name is one of the terms, and nothing more."""
+        return bool(self._whole.fullmatch(words(name)))
+
+    def within(self, name: str) -> bool:
+        return bool(self._within.search(words(name)))
+
+
+DATE = Terms(
+    r"\w*date \w*datum dates fecha data dia jour tag day dt ds time_?resolution timestamp \w*datetime"
+)
+PLAIN_DATE = Terms("date datum fecha time_?resolution")
+NOT_THE_DAY = Terms(
+    r"updated? extract\w* export\w* download\w* load\w* refresh\w* publi\w+ created modified run "
+    r"generated as_?of version birth\w* dob week month"
+)
+PERIOD = Terms(r"\w*week\w* month year quarter woche kw monat semaine mois semana mes")
+CALENDAR = Terms(
+    "(iso_?|epi_?|mmwr_?|calendar_|fiscal_)?(year|yr|quarter|month|week|day|hour|minute|season)"
+    "(_?(name|number|num|no|of_(the_)?(week|month|year)))? week_?day(_name)? day_?of_?week dow doy "
+    "wday yday (is_)?(public_|bank_)?(weekend|holiday)(_name)? year_?(week|month) day_type time "
+    "jahr monat woche kw wochentag feiertag annee mois semaine ano mes semana"
+)
+PLAIN_COUNT = Terms("count counts")
+COUNT = Terms(
+    "counts? cases? visits? admissions? attendances? deaths? calls? sales sold units encounters "
+    "patients consultations presentations n num number quantity qty value anzahl falle faelle "
+    "besuche nombre cas casos aantal"
+)
+TOTAL = Terms("totals? denominator")
+DERIVED = Terms(
+    r"\w*avg \w*average mean median rolling moving smooth\w* ma\d+ \d+_?d(ay)?_(ma|sum) baseline "
+    r"expected predicted forecast threshold \w*bound limit ci\d* [lu]c[il] (lower|upper)(_\d+)?$ "
+    r"std sd stdev rates? ratio % pct perc percent\w* proportion share per_\d\w* per100\w* incidence "
+    r"inzidenz mittelwert p_?value z_?score population pop$ lat latitude lon lng longitude ^long$"
+)
+CUMULATIVE = Terms(r"cum cumul\w* kumul\w* acumul\w* running_total ytd to_date")
+WEATHER = Terms(
+    r"temp temperatur\w* t_?(max|min|mean) humidity precip\w* prcp rain rainfall snowfall "
+    r"wind_?speed dew_?point pressure pm_?10 pm_?2_?5 o3 ozone no2 so2 aqi pollen price"
+)
+_UNITS = "(ed|hospital|facilit(y|ie)|site|store|provider|lab|practice)"
+REPORTERS = Terms(rf"{_UNITS}s?_(count|reporting) (n|num|number|reporting)(_of)?_{_UNITS}s")
+NOTE = Terms(
+    r"\w*notes? comments? remarks? hinweis\w* bemerkung\w* anmerkung\w* kommentar\w* "
+    r"commentaires? notas? observaciones disclaimer caveats? url flags? provisional incomplete suppress\w*"
+)
+ABOUT_THE_FILE = Terms(
+    r"(data_|record_|report_)?(source|status|quality|version) units? quelle file(_?name)? "
+    r"\w+_by author license licence (last_)?updated?(_\w+)? (extract|export)(ed)?(_\w+)?"
+)
+ROW_NUMBER = Terms(r"# id index idx row(_?(id|no|number|num))? no nr x t object_?id unnamed_\d+")
+CODE = Terms(r"(id|code|zip|zipcode|fips|plz|postcode|zcta|modzcta|ags|npi|key|sku|nr|no)$")
+KEY = Terms(
+    r"series syndromes? syndrom disease condition diagnosis pathogen indicator category group "
+    r"\w*region state county borough district city town country province area zone ward location "
+    r"site hospital facility clinic practice store shop pharmacy product item drug age agegroup sex "
+    r"gender race ethnicity bezirk bundesland \w*kreis altersgruppe geography\w* display"
+)
+PERSONAL = Terms("age agegroup sex gender race ethnicity patient diagnosis")
+ONE_VISIT = Terms(
+    r"(visit|case|patient|encounter|person|episode|incident|call|attendance|essence|bio_?sense)"
+    r"_?(id|key|identifier) ^pid$ ^mrn$ ^dob$ chief_?complaint\w* date_of_birth birth_?date"
+)
