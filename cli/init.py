@@ -31,7 +31,9 @@ def init(
     if target.exists() and not force:
         raise InputError(f"{target} exists. Edit it, or give --force to replace it.")
     options = Settings().with_flags(flags).reading(LOOSE_FILES)
-    overall = {k: v for k, v in flags.items() if k == "timezone" or k not in ReadOptions.model_fields}
+    overall = {
+        k: v for k, v in flags.items() if k == "timezone" or k not in ReadOptions.model_fields
+    }
     text = settings_text(find_feeds(files, target.parent, options), overall)
     with replacing(target) as scratch:
         scratch.write_text(text, "utf-8")

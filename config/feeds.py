@@ -66,7 +66,9 @@ def _pinned(screened: Screened, options: ReadOptions, folder: Path) -> dict[str,
     choices, given = dict(screened.reading.choices), options.given()
     given.pop("timezone", None)  # a setting of the whole project
     if options.ignore_column:
-        given["ignore_column"] = [*dict.fromkeys([*options.ignore_column, *choices.get("ignore_column", [])])]
+        given["ignore_column"] = [
+            *dict.fromkeys([*options.ignore_column, *choices.get("ignore_column", [])])
+        ]
     if options.totals_file:
         given["totals_file"] = _from(folder, Path(options.totals_file))
     return choices | given

@@ -14,7 +14,8 @@ from tocsin.readers.vocabulary import DATE, NOT_THE_DAY, PERIOD, PLAIN_DATE, wor
 _SERIAL = r"[2-6]\d{4}(?:[.,]\d+)?|1\d{9}(?:\d{3})?"
 _PERIOD = (
     r"(?:19|20)\d\d[-/ ]?(?:[wmq]|kw)?-?\d\d?|\d\d?[-/.](?:19|20)\d\d"
-    r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ]\d\d(?:\d\d)?|(?:week|wk|kw|w) ?\d.*"
+    r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ]\d\d(?:\d\d)?"
+    r"|(?:week|wk|kw|w) ?\d.*"
 )
 
 

@@ -75,7 +75,7 @@ def line_list_keys(labels: list[Column]) -> list[Column]:
 
 
 def spellings(column: Column) -> tuple[np.ndarray, list[str]]:
-    """Each row's value, where texts that differ in case or spacing are one; and its usual spelling."""
+    """Each row's value, whatever its case and spacing; and each value's usual spelling."""
     texts = [" ".join(unicodedata.normalize("NFC", t).split()) for t in column.texts.to_pylist()]
     merged, distinct = pd.factorize(np.array([folded(text) for text in texts], object))
     if len(distinct) == len(texts):
@@ -103,6 +103,6 @@ def groups_of(table: Table, keys: Sequence[Column]) -> tuple[np.ndarray, list[di
 
 
 def series_column(codes: np.ndarray, names: Sequence[str]) -> "pd.Categorical[str]":
-    merged, distinct = pd.factorize(pd.Index(names, dtype="str"))
+    merged, distinct = pd.factorize(pd.Index(list(names), dtype="str"))
     codes = codes if len(distinct) == len(names) else merged[codes]
     return pd.Categorical.from_codes(codes, distinct, validate=False)

@@ -42,7 +42,7 @@ def kind_of(column: Column, one_row_a_day: bool) -> Kind:
         return Kind.OTHER
     if holds_numbers(column):
         return _kind_of_numbers(column, name, one_row_a_day)
-    if matches(column.texts, MISSING).all() and not is_key_name(name):
+    if matches(column.texts, MISSING).all() and not _could_be_labels(column, name):
         if _is_measure(column, name):
             return Kind.OTHER
         return Kind.EMPTY if column.is_empty else Kind.NUMBERS
@@ -60,12 +60,16 @@ def is_key_name(name: str) -> bool:
     return terms.KEY.name(bare) or terms.CODE.within(name)
 
 
+def _could_be_labels(column: Column, name: str) -> bool:
+    return is_key_name(name) or bool(matches(column.texts, "x|s|none|unknown").all())
+
+
 def has_fractions(column: Column) -> bool:
     return bool(matches(column.texts, r".*\.(?:\d?[1-9]|\d{4,})|.*,(?:\d?[1-9]|\d{4,})").any())
 
 
 def numbers_the_weekdays(column: Column, days: Ints, day_codes: np.ndarray) -> bool:
-    """Whether it runs from 0 to 6, or from 1 to 7, in step with the week, for three weeks or more."""
+    """Whether it runs from 0 to 6, or from 1 to 7, in step with the week, for three weeks."""
     if len(days) < 21 or len(column.texts) != 7 or not matches(column.texts, "[0-7]").all():
         return False
     numbers = column.texts.cast("int64").to_numpy()[column.codes]

@@ -73,7 +73,7 @@ def lay_out(table: Table, date: Column, dates: Ints, options: ReadOptions) -> La
     counts = _named(table, [n for n in options.count_column if n not in patterns], "--count-column")
     taken = {date, total, as_of, *keys, *covariates, *counts}
     free = [c for c in table.columns if c not in taken and not _fits(c, options.ignore_column)]
-    one_row_a_day = np.count_nonzero(np.bincount(days)) > 0.9 * len(days)
+    one_row_a_day = int(np.count_nonzero(np.bincount(days))) > 0.9 * len(days)
     kinds = {column: kind_of(column, one_row_a_day) for column in free}
     labels = [column for column in free if kinds[column] is Kind.LABELS]
     numbers = [column for column in free if kinds[column] is Kind.NUMBERS]

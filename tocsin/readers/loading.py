@@ -19,7 +19,8 @@ from tocsin.readers.table import Column, Table, folded, matches
 from tocsin.readers.vocabulary import DERIVED, PLAIN_COUNT, TOTAL
 
 TOTALS_ROW = (
-    r"(?:grand |sub-?|overall )?(?:totals?|totaal|totale|sum|summe|gesamt\w*|insgesamt|average|mean)"
+    r"(?:grand |sub-?|overall )?"
+    r"(?:totals?|totaal|totale|sum|summe|gesamt\w*|insgesamt|average|mean)"
     r"(?:[ :(].*)?"
 )
 _JSON = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
@@ -53,7 +54,7 @@ def _by_format(data: bytes, name: str, options: ReadOptions) -> Table:
 
 
 def _essence(table: Table, options: ReadOptions) -> Table:
-    """Of an ESSENCE time series, keep the counts and strata and leave its own detector's results."""
+    """Of an ESSENCE time series, keep the counts and strata, not its detector's results."""
     columns = {column.name: column for column in table.columns}
     strata = [column for name, column in columns.items() if name.endswith("_display")]
     percent = {"dataCount", "allCount"} <= columns.keys()
@@ -81,9 +82,9 @@ def _with_a_row_per_date(table: Table, options: ReadOptions) -> Table:
     dated = set(days)
     others = [column for column in table.columns if column not in dated and not _is_margin(column)]
     rows = np.arange(len(table))
-    if len(table) > 1 and any(column.fits(TOTALS_ROW)[-1] for column in others[:1]):
-        rows, table = rows[:-1], table.remarking("the row of totals left out")
     rows = rows[~_are_notes(days, rows)]
+    if len(rows) > 1 and any(column.fits(TOTALS_ROW)[rows[-1]] for column in others[:1]):
+        rows, table = rows[:-1], table.remarking("the row of totals left out")
     starts = np.cumsum([0] + [len(day.texts) for day in days])
     codes = [day.codes[rows] + start for day, start in zip(days, starts, strict=False)]
     counts = Column("count", np.concatenate(codes), pa.concat_arrays([day.texts for day in days]))
@@ -106,8 +107,8 @@ def _are_notes(days: list[Column], rows: np.ndarray) -> np.ndarray:
 
 
 def without_margins(table: Table, date: Column) -> Table:
-    """Leave out rows of totals, and notes. A row with a figure but no date stays, to be reported."""
-    undated = ~matches(date.texts, r"\d[-\d/.:+TZ ]*")
+    """Leave out totals and notes. A row with a figure but no date stays, to be reported."""
+    undated = ~matches(date.texts, r"\d[-\d/.:+TZAPM ]{4,}")
     undated[undated] = [not looks_like_date(t) for t in date.texts.filter(undated).to_pylist()]
     if not undated.any():
         return table

@@ -56,7 +56,7 @@ def decimal_mark(table: Table, columns: Sequence[Column], given: str | None) -> 
     matters = bool(np.any(marked & (point | comma)))
     if given or not matters:
         return given or ".", matters
-    if lead := int(np.sum(point & ~comma) - np.sum(comma & ~point)):
+    if lead := int(np.sum(point & ~comma)) - int(np.sum(comma & ~point)):
         return "." if lead > 0 else ",", True
     example = texts.filter(marked & (point | comma))[0].as_py()
     if mark := _likely_mark(example, texts.filter(matches(texts, r"\d{1,15}")), table.delimiter):

@@ -32,7 +32,8 @@ def counted_rows(table: Table, layout: Layout, dates: np.ndarray, options: ReadO
     numeric = [*layout.counts, *filter(None, [layout.total])]
     decimal, matters = decimal_mark(table, numeric, options.decimal)
     shared, faults = _shared_columns(table, layout, decimal, options)
-    parts, bad_text = [], {}
+    parts = []
+    bad_text: dict[int, str] = {}
     for number, column in enumerate(layout.counts):
         counts, unreadable = read_numbers(column, decimal)
         counts = np.where(column.blank & options.blank_is_zero, 0, counts)[column.codes]
@@ -122,7 +123,7 @@ def tallied_rows(table: Table, layout: Layout, dates: np.ndarray, latest: dt.dat
         "line": np.r_[np.zeros(len(counts), np.int32), table.lines[~good]],
         "date": np.concatenate([np.tile(timestamps(span), len(names)), dates[~good]]),
         "series": series_column(codes, [*names, "(not counted)"]),
-        "count": np.r_[counts, np.ones(np.sum(~good))],
+        "count": np.r_[counts, np.ones(len(table) - len(days))],
         "unreadable": np.r_[np.zeros(len(counts), np.bool_), ragged[~good]],
     }
     texts = np.where(ragged[~good], _RAGGED, _WITHHELD).tolist()

@@ -76,7 +76,7 @@ class Column:
 
     def fits(self, pattern: str) -> Bools:
         """Which rows fit the pattern."""
-        return matches(self.texts, pattern)[self.codes]
+        return np.take(matches(self.texts, pattern), self.codes)
 
     def cells(self, rows: Any) -> list[str]:
         return list(self.texts.take(self.codes[rows]).to_pylist())

@@ -38,7 +38,7 @@ def totals_options(table: Table, options: ReadOptions, counts: list[str]) -> Rea
 def with_totals(reading: Reading, totals: Screened) -> Reading:
     rows, kept = reading.rows, totals.kept
     partners = _partners(reading, totals.reading)
-    wanted = [partners[rows["series"].cat.codes.to_numpy()], rows["date"]]
+    wanted = [partners[rows["series"].cat.codes.to_numpy()], rows["date"].to_numpy()]
     known = pd.MultiIndex.from_arrays([kept["series"].cat.codes.astype(np.int64), kept["date"]])
     found = known.get_indexer(pd.MultiIndex.from_arrays(wanted))
     values = np.r_[kept["count"].to_numpy(), np.nan][found]

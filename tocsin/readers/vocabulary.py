@@ -30,7 +30,8 @@ class Terms:
 
 
 DATE = Terms(
-    r"\w*date \w*datum dates fecha data dia jour tag day dt ds time_?resolution timestamp \w*datetime"
+    r"\w*date \w*datum dates fecha data dia jour tag day dt ds time_?resolution timestamp "
+    r"\w*datetime"
 )
 PLAIN_DATE = Terms("date datum fecha time_?resolution")
 NOT_THE_DAY = Terms(
@@ -54,8 +55,9 @@ TOTAL = Terms("totals? denominator")
 DERIVED = Terms(
     r"\w*avg \w*average mean median rolling moving smooth\w* ma\d+ \d+_?d(ay)?_(ma|sum) baseline "
     r"expected predicted forecast threshold \w*bound limit ci\d* [lu]c[il] (lower|upper)(_\d+)?$ "
-    r"std sd stdev rates? ratio % pct perc percent\w* proportion share per_\d\w* per100\w* incidence "
-    r"inzidenz mittelwert p_?value z_?score population pop$ lat latitude lon lng longitude ^long$"
+    r"std sd stdev rates? ratio % pct perc percent\w* proportion share per_\d\w* per100\w* "
+    r"incidence inzidenz mittelwert p_?value z_?score population pop$ lat latitude lon lng "
+    r"longitude ^long$"
 )
 CUMULATIVE = Terms(r"cum cumul\w* kumul\w* acumul\w* running_total ytd to_date")
 WEATHER = Terms(
@@ -66,7 +68,8 @@ _UNITS = "(ed|hospital|facilit(y|ie)|site|store|provider|lab|practice)"
 REPORTERS = Terms(rf"{_UNITS}s?_(count|reporting) (n|num|number|reporting)(_of)?_{_UNITS}s")
 NOTE = Terms(
     r"\w*notes? comments? remarks? hinweis\w* bemerkung\w* anmerkung\w* kommentar\w* "
-    r"commentaires? notas? observaciones disclaimer caveats? url flags? provisional incomplete suppress\w*"
+    r"commentaires? notas? observaciones "
+    r"disclaimer caveats? url flags? provisional incomplete suppress\w*"
 )
 ABOUT_THE_FILE = Terms(
     r"(data_|record_|report_)?(source|status|quality|version) units? quelle file(_?name)? "
@@ -77,8 +80,8 @@ CODE = Terms(r"(id|code|zip|zipcode|fips|plz|postcode|zcta|modzcta|ags|npi|key|s
 KEY = Terms(
     r"series syndromes? syndrom disease condition diagnosis pathogen indicator category group "
     r"\w*region state county borough district city town country province area zone ward location "
-    r"site hospital facility clinic practice store shop pharmacy product item drug age agegroup sex "
-    r"gender race ethnicity bezirk bundesland \w*kreis altersgruppe geography\w* display"
+    r"site hospital facility clinic practice store shop pharmacy product item drug age agegroup "
+    r"sex gender race ethnicity bezirk bundesland \w*kreis altersgruppe geography\w* display"
 )
 PERSONAL = Terms("age agegroup sex gender race ethnicity patient diagnosis")
 ONE_VISIT = Terms(
