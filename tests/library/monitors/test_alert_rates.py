@@ -14,6 +14,8 @@ from tocsin.monitors.base import Level, Limits
 
 DAYS = 40_000
 every_monitor = pytest.mark.parametrize("name", registry.MONITORS)
+# multichart models counts: it takes them to be skewed, and to vary at least as Poisson ones do.
+residual_monitors = pytest.mark.parametrize("name", sorted(set(registry.MONITORS) - {"multichart"}))
 
 
 @cache
@@ -23,6 +25,7 @@ def quiet(kind):
     counts, mean = {
         "normal": lambda: (rng.normal(500, 20, DAYS), 500),
         "narrow": lambda: (rng.normal(500, 3, DAYS), 500),
+        "large": lambda: (rng.poisson(500, DAYS), 500),
         "sparse": lambda: (rng.poisson(0.5, DAYS), 0.5),
         "small": lambda: (rng.poisson(3, DAYS), 3),
         "overdispersed": lambda: (rng.negative_binomial(20, 20 / 220, DAYS), 200),
@@ -41,16 +44,21 @@ def red_share(name, series, forecast, rate=0.01):
     return np.mean(level[level != Level.UNSCORED] == Level.RED)
 
 
-@every_monitor
+@residual_monitors
 @pytest.mark.parametrize(("rate", "tolerance"), [(0.05, 0.15), (0.01, 0.25), (0.003, 0.45)])
 def test_on_normal_noise(name, rate, tolerance):
     assert red_share(name, *quiet("normal"), rate) == pytest.approx(rate, rel=tolerance)
 
 
-@every_monitor
+@residual_monitors
 def test_yellow_or_red_is_five_times_as_common(name):
     share = np.mean(levels(name, *quiet("normal")) >= Level.YELLOW)
     assert share == pytest.approx(0.05, rel=0.15)
+
+
+@every_monitor
+def test_on_large_poisson_counts(name):
+    assert red_share(name, *quiet("large")) == pytest.approx(0.01, rel=0.3)
 
 
 @every_monitor
@@ -97,7 +105,7 @@ def test_a_day_with_a_small_total_raises_no_flood(name):
     assert red[small].mean() < 0.025
 
 
-@every_monitor
+@residual_monitors
 def test_after_months_of_zeros_one_case_is_normal_and_five_are_red(name):
     def last(cases):
         return levels(name, history(np.r_[np.zeros(120), cases]), Forecast(np.zeros(121)))[-1]
