@@ -43,6 +43,8 @@ class Lineup:
         self.as_set = np.array([self._run(method, target.plan.limits) for method in every])
         self.adopted = [self._limit(method, earlier, options.false_alert_days) for method in every]
         """The limits that give the wanted rate on the earlier half."""
+        self.wanted = [self._limit(m, target.quiet, options.false_alert_days) for m in every]
+        """Those that give it on all quiet days."""
         self.choosing = self.as_set.copy()
         self.matched = np.repeat(self.as_set[:, None], len(options.reported_days), axis=1)
         for method in filter(self._depends_on_limit, every):

@@ -1,6 +1,7 @@
 """What a study tries. Each field is a keyword of `tocsin.evaluate` and a flag of the command."""
 
 import datetime as dt
+from collections.abc import Mapping
 from numbers import Real
 from typing import Any, Literal, Self
 
@@ -9,11 +10,11 @@ from pydantic import Field, field_validator, model_validator
 
 from tocsin.method import parse_method
 from tocsin.model import Model, Several
-from tocsin.options import DEFAULT_METHOD
+from tocsin.options import DEFAULT_METHOD, SeriesOptions
 from tocsin.outbreaks import SizeOf, curve
 
 PRESETS = (DEFAULT_METHOD, "essence", "ears_c2")
-FORECASTERS = ("moving_average", "holt_winters", "adaptive_regression")
+FORECASTERS = ("weekpart_average", "holt_winters", "adaptive_regression")
 MONITORS = ("shewhart", "z_score", "cusum")
 
 FALSE_ALERT_DAYS = 84.0
@@ -21,7 +22,7 @@ REPORTED_DAYS = (28.0, 56.0, 84.0)
 CURVE_DAYS = (7.0, 14.0, 28.0, 42.0, 56.0, 84.0, 112.0)
 AREA_DAYS = (112.0, 84.0)
 
-MOST_TRIALS, FEWEST_TRIALS, TRIALS_IN_ALL = 600, 40, 2100
+MOST_TRIALS, FEWEST_TRIALS, TRIALS_IN_ALL = 600, 30, 1400
 _LARGEST = {"sd": 1000, "cases": 10**9}
 
 
@@ -85,6 +86,11 @@ class StudyOptions(Model):
             raise ValueError(f"The study ends on {self.end}, before its start on {self.start}")
         return self
 
+    @classmethod
+    def from_form(cls, values: Mapping[str, Any]) -> Self:
+        """From flags or a form, where what is left empty takes its default."""
+        return cls.parse({k: v for k, v in values.items() if v not in (None, [], "")}, "evaluate")
+
     def methods(self) -> tuple[str, ...]:
         """Those named, then every forecaster with every monitor. By default, a set of each."""
         named, pairs = self.method, []
@@ -94,6 +100,13 @@ class StudyOptions(Model):
             monitors = self.monitor or MONITORS
             pairs = [f"{f}+{m}" for f in self.forecaster or FORECASTERS for m in monitors]
         return tuple(dict.fromkeys(parse_method(name).name for name in (*named, *pairs)))
+
+    def at_rate_of(self, scoring: SeriesOptions) -> Self:
+        """A study that names no false-alert rate takes the one that the settings name."""
+        days = 1 / scoring.alert_rate if scoring.alert_rate else scoring.false_alert_days
+        if days is None or "false_alert_days" in self.model_fields_set:
+            return self
+        return self.model_copy(update={"false_alert_days": round(days, 6)})
 
     def trials_for(self, series: int) -> int:
         """Without a choice, many series get fewer trials each, so that the study stays short."""

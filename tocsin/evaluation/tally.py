@@ -11,6 +11,7 @@ import numpy as np
 from tocsin.arrays import Floats, Ints
 from tocsin.evaluation.options import AREA_DAYS, StudyOptions
 from tocsin.evaluation.resampling import blocks_of, weights
+from tocsin.evaluation.targets import weekdays
 from tocsin.evaluation.trials import Outcome
 from tocsin.kernels import kernel
 
@@ -61,10 +62,6 @@ class Matcher:
         rates = (1 + 1e-9) / false_alert_days
         area = (1 / AREA_DAYS[0], 1 / AREA_DAYS[1])
         return _count(ranks, needed, rates, area, self.trial_weights, self.weekday)
-
-
-def weekdays(days: Ints) -> Ints:
-    return (days + 3) % 7
 
 
 def tally(outcome: Outcome, options: StudyOptions) -> Tally:

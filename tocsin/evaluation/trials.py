@@ -13,9 +13,10 @@ from tocsin.arrays import Bools, Floats, Ints
 from tocsin.evaluation.lineup import Lineup
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.planting import Outbreak, draw_outbreaks, planted
-from tocsin.evaluation.targets import Target
+from tocsin.evaluation.prediction import diagnostics, predict
+from tocsin.evaluation.targets import Target, weekdays
 from tocsin.monitors.base import Level
-from tocsin.stages import Forecasted, Scores
+from tocsin.stages import Scores
 
 _TIE = 1e-7  # p-values this close, relatively, count as tied
 
@@ -41,8 +42,10 @@ class Outcome:
     """By run and quiet day."""
     quiet_red: Bools
     """By method and quiet day, at the series' own limit."""
-    residual: Floats
-    """By method and quiet day, in cases."""
+    diagnostics: Floats
+    """By method, those of its forecast on the quiet days."""
+    predicted: Floats
+    """What theory makes of those: see `prediction.predict`."""
     onset: Ints
     cases: Floats
     """By size and trial."""
@@ -57,7 +60,9 @@ class Outcome:
     choosing: Ints
     """The run of each method whose limit knows only the earlier half."""
     alert_rate: Floats
-    """By method, the setting that gives the wanted rate on the earlier half."""
+    """By method, the setting that gives the wanted rate."""
+    earlier_rate: Floats
+    """The one that gives it on the earlier half."""
     later_red: Ints
     """By method, the false alerts at that setting in the later half."""
     unscored: Ints
@@ -72,20 +77,23 @@ def run_unit(unit: Unit) -> Outcome:
     unplanted = [lineup.unplanted(*run) for run in lineup.runs]
     quiet_key, quiet_red = _read(unplanted, quiet, lots)
     daily, key, red = _try_all(target, lineup, outbreaks, lots)
+    onset = target.first_day + np.array([outbreak.onset for outbreak in outbreaks[0]])
     later = quiet[quiet >= target.split]
     return Outcome(
         quiet_day=target.first_day + quiet,
         quiet_key=quiet_key,
         quiet_red=quiet_red[lineup.as_set],
-        residual=np.array([_residuals(item)[quiet] for item in lineup.forecasts]),
-        onset=target.first_day + np.array([outbreak.onset for outbreak in outbreaks[0]]),
+        diagnostics=np.array([diagnostics(item, quiet) for item in lineup.forecasts]),
+        predicted=predict(lineup, quiet, weekdays(onset), daily, unit.options.false_alert_days),
+        onset=onset,
         cases=np.array([[outbreak.daily.sum() for outbreak in row] for row in outbreaks]),
         daily=daily,
         key=key,
         first_red=((red.argmax(axis=-1) + 1) * red.any(axis=-1))[lineup.as_set],
         matched=lineup.matched,
         choosing=lineup.choosing,
-        alert_rate=np.array([limits.red for limits in lineup.adopted]),
+        alert_rate=np.array([limits.red for limits in lineup.wanted]),
+        earlier_rate=np.array([limits.red for limits in lineup.adopted]),
         later_red=np.array([lineup.red_days(*run, later) for run in enumerate(lineup.adopted)]),
         unscored=np.array([np.isnan(unplanted[run].p_value[quiet]).sum() for run in lineup.as_set]),
     )
@@ -123,7 +131,3 @@ def _read(runs: Sequence[Scores], days: Ints, lots: Floats) -> tuple[Floats, Boo
         key[vanished] -= np.log1p(np.abs(np.nan_to_num(statistic[vanished])))
     red = np.array([scores.level[days] for scores in runs]) == Level.RED
     return np.where(p_value < 1, key + lots[days], np.inf), red
-
-
-def _residuals(item: Forecasted) -> Floats:
-    return (item.history.value - item.forecast.expected) / item.history.unit

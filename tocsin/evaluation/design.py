@@ -1,0 +1,89 @@
+"""A study before it is run: checked, and divided into units of work."""
+
+import hashlib
+import warnings
+from collections import Counter
+from collections.abc import Mapping
+
+import tocsin
+from tocsin.errors import InputError, InputWarning
+from tocsin.evaluation.lineup import Lineup
+from tocsin.evaluation.options import StudyOptions
+from tocsin.evaluation.targets import Target, Unusable, make_target
+from tocsin.evaluation.trials import Unit
+from tocsin.method import parse_method
+from tocsin.options import DetectOptions
+from tocsin.plans import Plan, make_plans, select
+from tocsin.series import RawSeries
+
+
+class Design:
+    """Whatever is wrong with the counts or the options raises an InputError here."""
+
+    def __init__(
+        self,
+        raw: Mapping[str, RawSeries],
+        scoring: DetectOptions,
+        options: StudyOptions,
+        sources: Mapping[str, str] | None = None,
+    ) -> None:
+        self.options = options
+        plans = _chosen(make_plans(sources or dict.fromkeys(raw), scoring), options)
+        in_use = [name for name, _ in Counter(p.options.method[0] for p in plans).most_common()]
+        self.featured = parse_method((*options.method, *in_use)[0]).name
+        """The method that the report opens with, and that the others are set against."""
+        self.methods = tuple(dict.fromkeys((self.featured, *in_use, *options.methods())))
+        self.left_out: dict[str, str] = {}
+        self.targets = self._targets(plans, raw)
+        # A first scoring compiles the methods once for all workers, and meets their own refusals.
+        Lineup(self.targets[0], self.methods, options)
+        trials = options.trials_for(len(self.targets))
+        self.units = [
+            Unit(target, shape, self.methods, options, trials)
+            for target in self.targets
+            for shape in options.shape
+        ]
+        self.name = self._fingerprint()
+        """The same counts, settings and version of tocsin always give the same name."""
+
+    def _targets(self, plans: list[Plan], raw: Mapping[str, RawSeries]) -> list[Target]:
+        targets = []
+        for plan in plans:
+            try:
+                targets.append(make_target(plan, raw, self.methods, self.options))
+            except Unusable as reason:
+                self.left_out[plan.name] = str(reason)
+        example = next((f"'{name}' {reason}." for name, reason in self.left_out.items()), "")
+        if not targets:
+            raise InputError(
+                f"No series can be evaluated. {example} Give a longer history, or ask for less: "
+                "methods that need fewer days, a wider range, or a lower false_alert_days."
+            )
+        if self.left_out:
+            message = f"{len(self.left_out):,} series are left out of the study. {example}"
+            warnings.warn(message, InputWarning, stacklevel=4)
+        return targets
+
+    def _fingerprint(self) -> str:
+        settings = (tocsin.__version__, self.options, self.methods, self.left_out)
+        digest = hashlib.sha256(repr(settings).encode())
+        for target in self.targets:
+            digest.update(repr(target.plan).encode())
+            for one in target.raw.values():
+                digest.update(repr((one.name, one.first_day, list(one.covariates))).encode())
+                for values in (one.count, one.reported, one.total, *one.covariates.values()):
+                    digest.update(values.tobytes())
+        return digest.hexdigest()[:12]
+
+
+def _chosen(plans: list[Plan], options: StudyOptions) -> list[Plan]:
+    if not plans:
+        raise InputError("There are no counts to evaluate.")
+    if options.series:
+        names = set(select(options.series, [plan.name for plan in plans], "series"))
+        plans = [plan for plan in plans if plan.name in names]
+    members = {member.name for plan in plans for member in plan.members}
+    if options.plant_in and not members:
+        raise InputError("plant_in names members of a group, and the study has no group. Omit it.")
+    select(options.plant_in, members, "plant_in")
+    return plans

@@ -1,0 +1,177 @@
+"""`tocsin.evaluate`: a frame of counts in, and out comes what each method would catch."""
+
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tocsin.arrays import Floats, day_date
+from tocsin.errors import InputError, suggest
+from tocsin.evaluation.design import Design
+from tocsin.evaluation.measures import Measurer, Rows, as_frame
+from tocsin.evaluation.options import StudyOptions
+from tocsin.evaluation.prediction import DIAGNOSTICS, predicted_measures
+from tocsin.evaluation.recommendation import BETTER, Adviser
+from tocsin.evaluation.tally import Tally, tally
+from tocsin.evaluation.trials import Outcome, Unit
+from tocsin.evaluation.workers import run_units
+from tocsin.frames import series_of
+from tocsin.options import DetectOptions
+from tocsin.output import replacing
+
+
+class Study:
+    """The results of a study. docs/evaluation.md describes the two frames."""
+
+    def __init__(
+        self, design: Design, measures: pd.DataFrame, recommendations: pd.DataFrame
+    ) -> None:
+        self.name, self.options = design.name, design.options
+        self.methods, self.featured = design.methods, design.featured
+        self.series = [target.plan.name for target in design.targets]
+        self.left_out = design.left_out
+        """Why each series that could not be studied was left out."""
+        days = [target.first_day + target.quiet[[0, -1]] for target in design.targets]
+        self.first_date, self.last_date = day_date(int(np.min(days))), day_date(int(np.max(days)))
+        self.measures, self.recommendations = measures, recommendations
+        self._places: Any = measures.groupby("measure", sort=False).indices
+        self.unit = "cases"
+        """What the sentences call a case."""
+        self.page: Path | None = None
+        """The report that was last written."""
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name} of {self.featured}. {self.headline}>"
+
+    @property
+    def headline(self) -> str:
+        """What the featured method catches, in plain words."""
+        from tocsin.reports.study_words import headline
+
+        return headline(self)
+
+    @property
+    def settings(self) -> str:
+        """The lines of tocsin.toml that adopt each series' choice, where it proved better."""
+        rows = self.recommendations
+        return "\n".join(rows["settings"][rows["series"].notna() & (rows["verdict"] == BETTER)])
+
+    def select(self, measure: str, **columns: Any) -> pd.DataFrame:
+        """The rows of a measure with these values, where None is an empty cell and ... is any.
+
+        Unless told otherwise, they are of all series and weekdays together, at the study's rate.
+        """
+        if measure.removesuffix("_gain") not in self._places:
+            raise InputError(f"There is no measure '{measure}'. {suggest(measure, self._places)}")
+        rows: pd.DataFrame = self.measures.iloc[self._places.get(measure, [])]
+        usual: dict[str, Any] = {"series": None, "weekday": None}
+        if rows["false_alert_days"].notna().any():
+            usual["false_alert_days"] = self.options.false_alert_days
+        for name, value in (usual | columns).items():
+            if name not in rows:
+                raise InputError(f"There is no column '{name}'. {suggest(name, rows.columns)}")
+            if value is not ...:
+                rows = rows[rows[name].isna() if value is None else rows[name] == value]
+        return rows.reset_index(drop=True)
+
+    def report(self, path: str | Path, title: str = "") -> Path:
+        """Write the report, one HTML file that needs no network."""
+        from tocsin.reports.study_page import study_page
+
+        with replacing(Path(path)) as scratch:
+            scratch.write_text(study_page(self, title), "utf-8")
+        self.page = Path(path)
+        return self.page
+
+
+def evaluate(
+    counts: pd.DataFrame,
+    method: str | Sequence[str] = (),
+    *,
+    in_use: str | None = None,
+    covariates: Sequence[str] | None = None,
+    workers: int | None = None,
+    progress: Callable[[int, int], object] | None = None,
+    **options: Any,
+) -> Study:
+    """Plant outbreaks in copies of the series, and measure what each method catches.
+
+    `counts` is a frame as for `tocsin.detect`. `method` names the methods to compare, and
+    `forecaster` and `monitor` add every pair of theirs; with none, a default set is compared.
+    Recommendations are set against `in_use`, which is by default the first of `method`, or else
+    the default method. `progress` is called with the units done and the units in all.
+
+    The other keywords are the options of docs/evaluation.md, such as `shape`, `size`, `trials`
+    and `seed`, and the scoring settings of docs/settings.md, such as `holidays` and `groups`.
+    """
+    known = StudyOptions.model_fields | DetectOptions.model_fields
+    for name in options.keys() - known.keys():
+        raise InputError(f"evaluate: '{name}' is not a setting. {suggest(name, known)}")
+    own = {name: options.pop(name) for name in StudyOptions.model_fields if name in options}
+    named = StudyOptions.parse(own | {"method": method}, "evaluate")
+    first = in_use or named.method[:1]
+    scoring = DetectOptions.parse(options | ({"method": first} if first else {}), "evaluate")
+    design = Design(series_of(counts, covariates), scoring, named.at_rate_of(scoring))
+    results = Results(design)
+    for done, outcome in enumerate(run_units(design.units, workers)):
+        results.add(design.units[done], outcome)
+        if progress:
+            progress(done + 1, len(design.units))
+    return results.study()
+
+
+class Results:
+    """Takes outcomes one by one, and keeps only their measures and sums."""
+
+    def __init__(self, design: Design) -> None:
+        self.design = design
+        self.measurer = Measurer(design.methods, design.featured, design.options)
+        self.adviser = Adviser(design.methods, design.options)
+        self.rows: list[Rows] = []
+        self.tallies: dict[str, Tally] = {}
+        self.cases: dict[str, list[Floats]] = {shape: [] for shape in design.options.shape}
+        self.predicted: dict[str, list[tuple[Floats, int]]] = {shape: [] for shape in self.cases}
+
+    def add(self, unit: Unit, outcome: Outcome) -> None:
+        own, shape, cases = tally(outcome, unit.options), unit.shape, outcome.cases.mean(axis=1)
+        series = {"series": unit.target.plan.name}
+        self._keep(self.measurer.brief(own, cases), outbreak=shape, **series)
+        self._keep(self._theory(outcome.predicted, cases), outbreak=shape, **series)
+        if shape == unit.options.shape[0]:
+            self._keep(self.measurer.false_alerts(own, by_weekday=False), **series)
+            self._keep(self._diagnostics(outcome), **series)
+        self.tallies[shape] = self.tallies[shape] + own if shape in self.tallies else own
+        self.cases[shape].append(cases)
+        self.predicted[shape].append((outcome.predicted, len(outcome.onset)))
+        self.adviser.add(unit, outcome)
+
+    def study(self) -> Study:
+        """A typical outbreak of several series has the median of their cases."""
+        by_series, self.rows = self.rows, []
+        for shape, pooled in self.tallies.items():
+            cases = np.median(self.cases[shape], axis=0)
+            self._keep(self.measurer.full(pooled, cases), outbreak=shape)
+            predicted, trials = zip(*self.predicted[shape], strict=True)
+            self._keep(self._theory(np.average(predicted, 0, trials), cases), outbreak=shape)
+        first = self.tallies[self.design.options.shape[0]]
+        self._keep(self.measurer.false_alerts(first, by_weekday=True))
+        return Study(self.design, as_frame(self.rows + by_series), self.adviser.table())
+
+    def _keep(self, parts: Iterable[Rows], **labels: str) -> None:
+        self.rows += [rows | labels for rows in parts]
+
+    def _theory(self, predicted: Floats, cases: Floats) -> Iterable[Rows]:
+        measures = predicted_measures(predicted).items()
+        return [self.measurer.plain(name, values, cases) for name, values in measures]
+
+    def _diagnostics(self, outcome: Outcome) -> Iterable[Rows]:
+        days, methods = len(outcome.quiet_day), np.array(self.design.methods, object)[:, None]
+        values = np.column_stack([outcome.diagnostics, outcome.unscored / days])
+        names = np.array([*DIAGNOSTICS, "unscored"], object)
+        rate = {"measure": "alert_rate", "false_alert_days": self.design.options.false_alert_days}
+        return [
+            {"method": methods, "measure": names, "value": values, "trials": days},
+            {"method": methods, "value": outcome.alert_rate[:, None], "trials": days, **rate},
+        ]
