@@ -1,0 +1,103 @@
+"""`tocsin evaluate`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from tocsin.cli import flags as shared
+from tocsin.cli.cluster_flag import CLUSTER
+from tocsin.cli.flags import Text, Texts
+from tocsin.cli.results import MOST_ROWS, print_table
+from tocsin.errors import InputError
+from tocsin.output import one_line
+
+if TYPE_CHECKING:
+    from tocsin.evaluation.study import Study
+
+STUDY: dict[str, Any] = {
+    "method": Annotated[Texts, Option(help="A method to compare with those in use. Repeatable.")],
+    "forecaster": Annotated[Texts, Option(help="Try it with every monitor. Repeatable.")],
+    "monitor": Annotated[Texts, Option(help="Try it with every forecaster. Repeatable.")],
+    "series": Annotated[Texts, Option(help="Study what fits this name or pattern. Repeatable.")],
+    "shape": Annotated[
+        Texts, Option(help="spike, step, ramp, sudden, slow, or a curve: 1,3,5,2. Repeatable.")
+    ],
+    "size": Annotated[list[float] | None, Option(help="An outbreak's size. Repeatable.")],
+    "size_in": Annotated[
+        Text, Option(help="sd, of the four weeks before (the default), or cases.")
+    ],
+    "size_of": Annotated[Text, Option(help="peak, for the peak day (the default), or total.")],
+    "fixed": Annotated[
+        bool | None, Option("--fixed", help="Plant the exact curve, not whole random cases.")
+    ],
+    "weekday_pattern": Annotated[
+        bool | None, Option("--weekday-pattern", help="Let cases follow the weekday pattern.")
+    ],
+    "plant_in": Annotated[Texts, Option(help="The members of a group that get cases. Repeatable.")],
+    "trials": Annotated[int | None, Option(help="Outbreaks for each series, shape and size.")],
+    "every_day": Annotated[bool | None, Option("--every-day", help="Plant on every possible day.")],
+    "false_alert_days": Annotated[
+        float | None, Option(help="Compare at one false alert in this many days. Usually 84.")
+    ],
+    "start": Annotated[Text, Option("--from", help="The first day to study.")],
+    "end": Annotated[Text, Option("--to", help="The last day to study.")],
+    "seed": Annotated[int | None, Option(help="The same seed plants the same outbreaks.")],
+}
+
+
+@shared.with_flags(STUDY, shared.PREPARING, shared.READING, CLUSTER)
+def evaluate(
+    flags: dict[str, Any],
+    files: shared.Files = None,
+    folder: shared.Folder = Path(),
+    workers: Annotated[int | None, Option(min=1, help="Processes. Usually one a core.")] = None,
+) -> None:
+    """Plant outbreaks in your series, and compare what methods catch."""
+    from tocsin.evaluation.options import StudyOptions
+    from tocsin.flows.launch import launch
+
+    given = {name: flags.pop(name) for name in STUDY if name in flags}
+    project = shared.load_project(folder, flags)
+    for name, flag in (("start", "--from"), ("end", "--to")):
+        given[name] = shared.parse_date(given.get(name), flag, project)
+    # What is wrong without a look at the counts is refused before anything starts.
+    StudyOptions.from_form(given)
+    paths = [path for _, path in project.inputs(files)] if files else None
+    if not (paths or project.settings.sources or project.warehouse.exists()):
+        raise InputError(
+            f"There are no counts in {project.folder}. Give a file, as in `tocsin evaluate FILE`, "
+            "or name the project's folder with --dir."
+        )
+    study = launch(project, "evaluate", files=paths, settings=flags, workers=workers, **given)
+    _print_study(study)
+
+
+def _print_study(study: "Study") -> None:
+    from tocsin.reports import study_tables, study_words
+
+    print(f"\n{one_line(study.featured)}: {one_line(study.headline)}")
+    print(study_words.as_set(study), end="\n\n")
+    overview = study_tables.overview(study)
+    print_table(overview, overview.columns[1:])
+    print(f"\n{one_line(study_words.overall_advice(study))}")
+    if len(study.series) > 1:
+        print_table(study_tables.recommendations(study)[:MOST_ROWS])
+    if len(study.series) > MOST_ROWS:
+        print(f"And {len(study.series) - MOST_ROWS:,} more, in the report.")
+    _print_settings(study)
+    print(f"Report: {study.page}")
+
+
+def _print_settings(study: "Study") -> None:
+    """Those of what proved better: series by series, or else for all. Failing that, one sample."""
+    rows = study.recommendations.query("settings != '' and verdict != 'worse'")
+    better, single = rows[rows["verdict"] == "better"], rows.dropna(subset="series")
+    if len(better):
+        lines = study.settings or better["settings"].iloc[0]
+        print(f"\nTo adopt what is clearly better, add to the end of tocsin.toml:\n\n{lines}")
+    elif len(single):
+        rest = "; the report has those of other series" * (len(study.series) > 1)
+        print("\nNo change of method is called for.", end=" ")
+        print(f"These lines of tocsin.toml would set the choice at this false-alert rate{rest}:\n")
+        print(single.nlargest(1, "gain")["settings"].iloc[0])

@@ -1,0 +1,76 @@
+"""The evaluation flow: plant outbreaks, compare methods, store and report what they caught."""
+
+import datetime as dt
+from typing import Any, Literal
+
+from prefect import flow
+
+from tocsin.config.project import Project
+from tocsin.evaluation.options import StudyOptions
+from tocsin.evaluation.study import Study
+from tocsin.tasks.dates import run_name
+from tocsin.tasks.evaluate import design_study, report_study, run_study, store_study
+from tocsin.tasks.finished_units import finished_units
+from tocsin.tasks.run import recorded_run
+
+
+@flow(name="tocsin-evaluate", flow_run_name=run_name, persist_result=False)
+def evaluate(
+    method: list[str] | None = None,
+    forecaster: list[str] | None = None,
+    monitor: list[str] | None = None,
+    series: list[str] | None = None,
+    shape: list[str] | None = None,
+    size: list[float] | None = None,
+    size_in: Literal["sd", "cases"] = "sd",
+    size_of: Literal["peak", "total"] = "peak",
+    fixed: bool = False,
+    weekday_pattern: bool = False,
+    plant_in: list[str] | None = None,
+    trials: int | None = None,
+    every_day: bool = False,
+    false_alert_days: float | None = None,
+    start: dt.date | None = None,
+    end: dt.date | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    folder: str = ".",
+    files: list[str] | None = None,
+    settings: dict[str, Any] | None = None,
+) -> Study:
+    """Find out what each method would catch in the project's series. Every field may stay empty.
+
+    Args:
+        method: Presets or FORECASTER+MONITOR pairs, compared with the methods in use.
+        forecaster: Forecasters to try with every monitor.
+        monitor: Monitors to try with every forecaster.
+        series: The series and groups to study, where * and ? are wildcards.
+        shape: spike, step, ramp, sudden, slow, or daily cases such as 1,3,5,2.
+        size: The sizes of the outbreaks.
+        size_in: Standard deviations of the four weeks before, or cases.
+        size_of: Whether a size is that of the peak day, or of the whole outbreak.
+        fixed: Plant the exact curve, in place of whole cases on random days.
+        weekday_pattern: Let the planted cases follow the series' weekday pattern.
+        plant_in: The members of a group that get the cases. By default, all.
+        trials: Outbreaks for each series, shape and size.
+        every_day: Plant on every possible day, in place of random ones.
+        false_alert_days: Compare at one false alert in this many days.
+        start: The first day to study. Methods still learn from the days before.
+        end: The last day to study.
+        seed: The same seed plants the same outbreaks.
+        workers: The processes to use. By default, one for each core.
+        folder: The project's folder.
+        files: Files to study in place of the warehouse. They are not stored.
+        settings: Settings that outrank those in tocsin.toml.
+    """
+    given = {name: value for name, value in locals().items() if name in StudyOptions.model_fields}
+    options = StudyOptions.from_form(given)
+    project = Project.load(folder, settings)
+    design = design_study(project, files or [], options)
+    with finished_units(project, design.name) as finished:
+        study = run_study(project, design, finished, workers)
+        report_study(project, study)
+        with recorded_run(project, "evaluate") as run:
+            run.name_after(f"study {study.name}")
+            store_study(run, study)
+    return study

@@ -1,0 +1,1 @@
+INSERT INTO evaluations BY NAME SELECT $study AS study, * FROM batch;

@@ -1,0 +1,1 @@
+INSERT INTO recommendations BY NAME SELECT $study AS study, * FROM batch;

@@ -1,0 +1,1 @@
+INSERT INTO studies VALUES ($study, $run_id, $options, $studied, $left_out, $headline);

@@ -1,0 +1,1 @@
+DELETE FROM recommendations WHERE study = $study;

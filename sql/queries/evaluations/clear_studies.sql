@@ -1,0 +1,1 @@
+DELETE FROM studies WHERE study = $study;

@@ -1,0 +1,116 @@
+"""The stages of a study. Only the first and the last touch the warehouse, and both briefly."""
+
+import logging
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from typing import cast
+
+from prefect.artifacts import create_markdown_artifact
+
+from tocsin.config.project import Project
+from tocsin.config.settings import GROUPS
+from tocsin.config.sources import read_sources
+from tocsin.errors import InputError
+from tocsin.evaluation.design import Design
+from tocsin.evaluation.options import StudyOptions
+from tocsin.evaluation.study import Results, Study
+from tocsin.evaluation.trials import Outcome, run_unit
+from tocsin.evaluation.workers import run_units
+from tocsin.output import markdown_text
+from tocsin.reports import study_tables, study_words
+from tocsin.series import RawSeries
+from tocsin.tasks.artifacts import publish_table, with_progress
+from tocsin.tasks.cluster import spread
+from tocsin.tasks.finished_units import FinishedUnits
+from tocsin.tasks.observations import last_day, read_series
+from tocsin.tasks.run import Run, stage
+from tocsin.tasks.warehouse import open_warehouse
+
+log = logging.getLogger(__name__)
+
+
+@stage("design")
+def design_study(project: Project, files: Sequence[str], options: StudyOptions) -> Design:
+    """On the files, or else the warehouse, or else the sources. Files are only read."""
+    if files or not (stored := _stored_series(project)):
+        if not (files or project.settings.sources):
+            raise InputError(
+                f"There are no counts in {project.folder}. Give a file, as in `tocsin evaluate "
+                "FILE`, or name the project's folder with --dir."
+            )
+        stored = read_sources(project, files)
+    scoring = project.settings.scoring()
+    return Design(stored[0], scoring, options.at_rate_of(scoring), stored[1])
+
+
+def _stored_series(project: Project) -> tuple[dict[str, RawSeries], dict[str, str]] | None:
+    if not project.warehouse.exists():
+        return None
+    with open_warehouse(project) as warehouse:
+        if (through := last_day(warehouse)) is None:
+            return None
+        series = warehouse.frame("series/all")
+        series = series[series["source"] != GROUPS]
+        ids = dict(zip(series["name"], series["series_id"], strict=True))
+        raw = read_series(warehouse, ids, through)
+    sources = dict(zip(series["name"], series["source"], strict=True))
+    return raw, {name: sources[name] for name in sorted(raw)}
+
+
+@stage("evaluate")
+def run_study(
+    project: Project, design: Design, finished: FinishedUnits, workers: int | None
+) -> Study:
+    """Run the units that an interrupted study has not already finished."""
+    due = {number: unit for number, unit in enumerate(design.units) if not finished.has(number)}
+    if done := len(design.units) - len(due):
+        log.info("Resuming: %d of %d parts are already done.", done, len(design.units))
+    units, scheduler = list(due.values()), project.settings.dask_scheduler
+    fresh = spread(run_unit, units, scheduler) if scheduler else run_units(units, workers)
+    results = Results(design)
+    doing = f"Trying {len(design.methods)} methods on {len(design.targets):,} series"
+    with closing(cast("Generator[Outcome]", fresh)):
+        for number, unit in with_progress(list(enumerate(design.units)), doing):
+            if number in due:
+                finished.keep(number, next(fresh))
+            results.add(unit, finished.read(number))
+    study = results.study()
+    # "counted" reads well in the daily report only.
+    study.unit = project.settings.unit if "unit" in project.settings.given() else study.unit
+    return study
+
+
+@stage("store")
+def store_study(run: Run, study: Study) -> None:
+    """A study that is run again takes the place of its first results, which were the same."""
+    warehouse = run.warehouse
+    with warehouse.transaction():
+        for table in ("studies", "evaluations", "recommendations"):
+            warehouse.run(f"evaluations/clear_{table}", study=study.name)
+        warehouse.run(
+            "evaluations/add_study",
+            study=study.name,
+            run_id=run.id,
+            options=study.options.model_dump_json(),
+            studied=len(study.series),
+            left_out=len(study.left_out),
+            headline=f"{study.featured}: {study.headline}",
+        )
+        warehouse.run("evaluations/add_evaluations", study=study.name, batch=study.measures)
+        warehouse.run(
+            "evaluations/add_recommendations", study=study.name, batch=study.recommendations
+        )
+
+
+@stage("report")
+def report_study(project: Project, study: Study) -> None:
+    page = study.report(project.reports / f"evaluation-{study.name}.html", project.name)
+    headline = f"{study.featured}: {study.headline}"
+    publish_table("evaluation", study_tables.overview(study), headline)
+    advice = study_words.overall_advice(study)
+    publish_table("recommendations", study_tables.recommendations(study), advice)
+    lines = [markdown_text(text) + "\n" for text in (headline, advice, f"Report: {page}")]
+    lines += [f"    {line}" for line in study.settings.split("\n")]  # indented, it stays as it is
+    create_markdown_artifact(
+        "\n".join(lines), "study", "The study in words, and settings to adopt."
+    )
