@@ -14,13 +14,13 @@ import math
 
 import numpy as np
 
-from tocsin.arrays import Bools, Codes, Floats, Ints
-from tocsin.forecasters import day_factors as factors
+from tocsin.arrays import Codes, Floats, Ints
 from tocsin.forecasters.base import Forecast, Forecaster
 from tocsin.forecasters.day_factors import (
     DUE,
     SEEN,
     holiday_factor,
+    holiday_rows,
     learn_holiday,
     learn_weekday,
     weekday_factors,
@@ -30,11 +30,12 @@ from tocsin.kernels import kernel
 
 START_DAYS = 14
 RATES = (0.015, 0.06, 0.12, 0.23)
-RANKS = (0.0, 0.3, 0.6, 1.2)  # where the errors cannot tell the levels apart, the slower wins
+RANKS = (0.0, 0.5, 1.0, 2.0)  # where the errors cannot tell the levels apart, the slower wins
 LOSS_KEEP, LOSS_SCALE = 0.9775, 3.0
 TREND_RATE, TREND_KEEP = 0.07, 0.85
 BELOW, ABOVE = 2.3, 3.5  # the largest errors that are learned from, in standard deviations
 DISPERSION_RATE = 0.02
+LEAST_MEAN = 0.5  # cases, in a standard deviation
 IDLE = 0.1  # a day with a smaller factor says nothing about the noise of the others
 LEVEL, MASS, LOSS = 0, 1, 2
 
@@ -47,25 +48,27 @@ class BlendedLevel(Forecaster):
         return START_DAYS + self.guard
 
     def forecast(self, history: History) -> Forecast:
-        days = history.calendar
-        names = factors.holiday_numbers(days.holiday_id)
-        return Forecast(
-            _follow(
-                history.baseline, history.unit, days.weekday, days.after_holiday, names, self.guard
-            )
+        days, unit = history.calendar, history.unit
+        expected, phi = _follow(
+            history.baseline, unit, days.weekday, holiday_rows(days), self.guard
         )
+        return Forecast(expected, np.sqrt(phi * unit * np.maximum(expected, LEAST_MEAN * unit)))
 
 
 @kernel
-def _start(y: Floats, unit: Floats, weekday: Codes, levels: Floats, weekdays: Floats) -> int:
-    """Fill the tables from the first days with a value, and return the day after them."""
+def _start(
+    y: Floats, unit: Floats, weekday: Codes, row: Ints, levels: Floats, weekdays: Floats
+) -> int:
+    """Fill the tables from the ordinary ones among the first days, and return the day after them."""
     seen, cases, exposure = 0, 0.5, 0.0  # half a case, since no cases do not prove a mean of 0
     for t in range(len(y)):
         if np.isnan(y[t]):
             continue
-        weekdays[weekday[t], SEEN] += y[t] / unit[t]
-        weekdays[weekday[t], DUE] += 1 / unit[t]
-        seen, cases, exposure = seen + 1, cases + y[t] / unit[t], exposure + 1 / unit[t]
+        seen += 1
+        if row[t] == 0 or (seen == START_DAYS and exposure == 0):
+            weekdays[weekday[t], SEEN] += y[t] / unit[t]
+            weekdays[weekday[t], DUE] += 1 / unit[t]
+            cases, exposure = cases + y[t] / unit[t], exposure + 1 / unit[t]
         if seen == START_DAYS:
             for w in range(7):
                 weekdays[w, DUE] *= cases / exposure
@@ -105,28 +108,28 @@ def _learn_levels(
 
 
 @kernel
+def _learn_dispersion(dispersion: float, square: float, errors: int) -> float:
+    if errors > 4:  # before that, nothing tells an outlier from a noisy series
+        square = min(square, 9 * max(dispersion, 1.0))
+    return dispersion + max(DISPERSION_RATE, 1 / (errors + 1)) * (square - dispersion)
+
+
+@kernel
 def _follow(
-    y: Floats, unit: Floats, weekday: Codes, after: Bools, name: Ints, guard: int
-) -> Floats:
-    """`exposure` is what turns a value into cases: 1, or the day's total."""
-    expected = np.full(len(y), np.nan)
+    y: Floats, unit: Floats, weekday: Codes, row: Ints, guard: int
+) -> tuple[Floats, Floats]:
+    """Each day's forecast and φ. `exposure` turns a value into cases: it is 1, or the total."""
+    expected, phis = np.full(len(y), np.nan), np.full(len(y), np.nan)
     levels, weekdays, factor = np.zeros((len(RATES), 3)), np.zeros((7, 3)), np.ones(7)
-    kinds, names = np.zeros((2, 2)), np.zeros((name.max() + 1, 2))
-    start = _start(y, unit, weekday, levels, weekdays)
+    holidays = np.zeros((row.max() + 1, 2))
+    start = _start(y, unit, weekday, row, levels, weekdays)
     exposure, trend, dispersion, errors = 1 / unit[start - 1], 0.0, 1.0, 0
-    for t in range(start, len(y)):
-        phi, level = max(dispersion, 1.0), _blend(levels)
+    for t in range(start, len(y) - guard):
+        phi, level, ahead = max(dispersion, 1.0), _blend(levels), t + guard
         weekday_factors(weekdays, phi, factor)
-        holiday = 1.0
-        for day in (t + guard, t):  # the day to forecast, then the day to learn from
-            if day < len(y):
-                holiday = 1.0
-                if name[day] > 0 or after[day]:
-                    usual = level * factor[weekday[day]] * exposure
-                    prior = factors.PRIOR_DAYS * usual + factors.PRIOR_CASES * phi
-                    holiday = holiday_factor(kinds, names, int(after[day]), name[day], prior)
-                if day == t + guard:
-                    expected[day] = level * factor[weekday[day]] * holiday
+        expected[ahead], phis[ahead] = level * factor[weekday[ahead]], phi
+        if row[ahead]:
+            expected[ahead] *= holiday_factor(holidays, row[ahead], expected[ahead] * exposure, phi)
         if np.isnan(y[t]):
             trend *= TREND_KEEP
             for j in range(len(RATES)):
@@ -134,19 +137,16 @@ def _follow(
             continue
         exposure, w = 1 / unit[t], weekday[t]
         cases, usual = y[t] * exposure, level * factor[w] * exposure
+        holiday = holiday_factor(holidays, row[t], usual, phi) if row[t] else 1.0
         mean = usual * holiday
-        sd = math.sqrt(phi * max(mean, 0.5))
-        if name[t] > 0 or after[t]:
-            learn_holiday(
-                kinds, names, int(after[t]), name[t], min(cases, 2 * mean + 3 * sd), usual
-            )
-        elif factor[w] > IDLE:
+        sd = math.sqrt(phi * max(mean, LEAST_MEAN))
+        if row[t]:
+            learn_holiday(holidays, row[t], min(cases, 2 * mean + 3 * sd), usual)
+        else:
+            learn_weekday(weekdays, w, cases, level * exposure, mean, sd)
+        if row[t] == 0 and factor[w] > IDLE:
             errors += 1
-            square = phi * ((cases - mean) / sd) ** 2
-            square = min(square, 9 * phi) if errors > 4 else square
-            dispersion += max(DISPERSION_RATE, 1 / (errors + 1)) * (square - dispersion)
-        if name[t] == 0:
-            learn_weekday(weekdays, w, cases, level * holiday * exposure, mean, sd)
+            dispersion = _learn_dispersion(dispersion, phi * ((cases - mean) / sd) ** 2, errors)
         cases = min(max(cases, mean - BELOW * sd), mean + ABOVE * sd + 1)
         trend = _learn_levels(levels, trend, cases, sd, factor[w] * holiday, exposure)
-    return expected
+    return expected, phis

@@ -1,19 +1,22 @@
 """Weekday and holiday factors that are learned day by day and shrunk towards 1.
 
 A factor is a ratio: the cases seen on such days over the cases that the level alone expected.
-Each table here has a row for each kind of day, which holds those two sums.
+Each table here has a row for each kind of day, which holds those two sums. In the table of
+holidays, row 1 is for the days after a holiday, row 2 for all holidays, and the rest for each name.
 """
 
 import numpy as np
 
-from tocsin.arrays import Floats
+from tocsin.arrays import Floats, Ints
 from tocsin.kernels import kernel
+from tocsin.preprocessing.calendar import Calendar
 
 SEEN, DUE, BIAS = 0, 1, 2
 WEEKDAY_KEEP = 0.985  # from one week to the next
 CHANGED = 1.5  # the bias, in standard deviations, at which a weekday is learned anew
-KIND_KEEP, NAME_KEEP = 0.97, 0.8  # from one holiday to the next, and from one year to the next
-PRIOR_DAYS, PRIOR_CASES = 0.6, 50.0
+POOL_KEEP, NAME_KEEP = 0.97, 0.8  # from one holiday to the next, and from one year to the next
+PRIOR_DAYS, PRIOR_CASES = 0.6, 50.0  # the weight of what a holiday's factor is shrunk towards
+AFTER_HOLIDAY, ANY_HOLIDAY = 1, 2
 
 
 @kernel
@@ -49,35 +52,35 @@ def learn_weekday(
         common += weekdays[other, BIAS] / 7
     bias, keep = weekdays[w, BIAS] - common, WEEKDAY_KEEP
     if abs(bias) > CHANGED and bias * error > CHANGED**2:
-        keep = min(0.5, due / max(weekdays[w, DUE], due))
-    else:
+        keep = min(0.5, due / max(weekdays[w, DUE], 1e-12))
+    elif weekdays[w, DUE] > 0:
         cases = expected + sd * min(max(error, -4.0), 4.0)
     weekdays[w, SEEN] = keep * weekdays[w, SEEN] + cases
     weekdays[w, DUE] = keep * weekdays[w, DUE] + due
 
 
-@kernel
-def holiday_factor(kinds: Floats, names: Floats, kind: int, name: int, prior: float) -> float:
-    """The factor of the day's kind, shrunk towards 1; that of a named holiday, towards its kind's.
-
-    `prior` is the weight of what is shrunk to, in cases. `name` is 0 on the day after a holiday.
-    """
-    pooled = (kinds[kind, SEEN] + prior) / (kinds[kind, DUE] + prior)
-    if name == 0:
-        return float(pooled)
-    return float((names[name, SEEN] + prior * pooled) / (names[name, DUE] + prior))
+def holiday_rows(days: Calendar) -> Ints:
+    """Each day's row in the table of holidays; 0 on an ordinary day."""
+    rows = days.after_holiday.astype(np.int64)
+    names = np.unique(days.holiday_id[days.holiday], return_inverse=True)[1]
+    rows[days.holiday] = ANY_HOLIDAY + 1 + names
+    return rows
 
 
 @kernel
-def learn_holiday(
-    kinds: Floats, names: Floats, kind: int, name: int, cases: float, due: float
-) -> None:
-    kinds[kind, SEEN] = KIND_KEEP * kinds[kind, SEEN] + cases
-    kinds[kind, DUE] = KIND_KEEP * kinds[kind, DUE] + due
-    names[name, SEEN] = NAME_KEEP * names[name, SEEN] + cases
-    names[name, DUE] = NAME_KEEP * names[name, DUE] + due
+def holiday_factor(holidays: Floats, row: int, due: float, dispersion: float) -> float:
+    """A named holiday is shrunk towards all holidays; those, and the days after, towards 1."""
+    prior, factor = PRIOR_DAYS * due + PRIOR_CASES * dispersion, 1.0
+    if row > ANY_HOLIDAY:
+        factor = (holidays[ANY_HOLIDAY, SEEN] + prior) / (holidays[ANY_HOLIDAY, DUE] + prior)
+    return float((holidays[row, SEEN] + prior * factor) / (holidays[row, DUE] + prior))
 
 
-def holiday_numbers(holiday_id: np.ndarray) -> np.ndarray:
-    """Each holiday's name as a row number from 1; 0 on other days."""
-    return np.searchsorted(np.unique(holiday_id[holiday_id > 0]), holiday_id, side="right")
+@kernel
+def learn_holiday(holidays: Floats, row: int, cases: float, due: float) -> None:
+    pool = min(row, ANY_HOLIDAY)
+    holidays[pool, SEEN] = POOL_KEEP * holidays[pool, SEEN] + cases
+    holidays[pool, DUE] = POOL_KEEP * holidays[pool, DUE] + due
+    if row > ANY_HOLIDAY:
+        holidays[row, SEEN] = NAME_KEEP * holidays[row, SEEN] + cases
+        holidays[row, DUE] = NAME_KEEP * holidays[row, DUE] + due

@@ -7,8 +7,8 @@ A count y with mean μ is taken to have the variance φμ. A power transform rem
 with λ = 2/3 for Poisson counts, and less as φ grows. Since φ is estimated, r is read as Student's
 t and turned into the normal score with the same tail.
 
-φ blends a recent and a lasting estimate, and is at least 1. The recent one counts for little where
-the series is sparse or has long been Poisson, since its changes are then mostly noise.
+φ blends a recent and a lasting estimate, and is at least about 1. The recent one counts for little
+where the series is sparse or has long been Poisson, since its changes are then mostly noise.
 """
 
 import math
@@ -17,17 +17,21 @@ from typing import NamedTuple
 import numpy as np
 
 from tocsin.arrays import Bools, Floats
+from tocsin.history import History
 from tocsin.kernels import kernel
 from tocsin.student import as_normal, as_student
 
 FEWEST_ERRORS = 14
 LEAST_MEAN = 0.05  # cases a day
+SPARSE = 4.0  # the mean at which the recent estimate has half its weight
+CANCELLING = 0.04  # a forecast that chases Poisson noise makes errors that partly cancel
 RECENT_RATE, LASTING_RATE = 0.075, 0.002
 BELOW, ABOVE = 3.0, 1.5  # the recent estimate clips r here, so that outbreaks do not widen it
 CLIPPED_VARIANCE = 0.8867  # of a standard normal clipped so
-HOLIDAY_ERROR = 0.1  # a holiday's forecast is in doubt by this share of itself
+HOLIDAY_ERROR, AFTER_HOLIDAY_ERROR = 0.1, 0.07  # further errors, as shares of the forecast
 IDLE = 0.1  # a day expected at a smaller share of the usual says nothing about the noise
-WAVE_KEEP, WAVE_ALLOWANCE, WAVE_SHARE, WAVE_STEP, WAVE_MOST = 0.9, 0.5, 0.06, 2.5, 8.0
+WAVE_KEEP, WAVE_STEP, WAVE_MOST, WAVE_PACE = 0.9, 2.5, 8.0, 1 / 8
+WAVE_ALLOWANCE, WAVE_SHARE = 0.5, 0.06  # a wave exceeds both: in scores, and as a share of μ
 
 
 class CountScores(NamedTuple):
@@ -41,10 +45,17 @@ class CountScores(NamedTuple):
     freedom: Floats
 
 
+def count_scores(history: History, expected: Floats) -> CountScores:
+    """Score `history.value`, and learn φ from the ordinary days in `history.baseline`."""
+    days, unit = history.calendar, history.unit
+    doubt = HOLIDAY_ERROR * days.holiday + AFTER_HOLIDAY_ERROR * days.after_holiday
+    return _follow(history.value / unit, expected / unit, ~np.isnan(history.baseline), doubt)
+
+
 @kernel
 def _shape(mean: float, phi: float) -> tuple[float, float]:
     """The power λ, and the offset that centres r."""
-    power = 2 / 3 - 0.7 * (1 - 1 / phi) / 3
+    power = 2 / 3 - 0.8 * (1 - 1 / phi) / 3
     return power, (1 - power) / 2 * math.sqrt(phi / (mean + 0.4 * phi))
 
 
@@ -76,9 +87,11 @@ def next_wave(wave: float, score: float, allowance: float) -> float:
 @kernel
 def _blend(recent: float, lasting: float, usual: float, errors: int) -> tuple[float, float]:
     """φ and its degrees of freedom. A wild time long ago must not blunt a calm series."""
-    share = (1 - 0.75 / max(lasting, 1.0)) * usual / (usual + 4)
-    phi = share * recent + (1 - share) * min(lasting, 4 * max(recent, 1.0))
-    return max(phi, 1.0), 1 / (1 / (errors + 4) + share * share * RECENT_RATE / 2)
+    dense, poisson = usual / (usual + SPARSE), 1 / max(lasting, 1.0)
+    share = dense * (1 - 0.75 * poisson)
+    phi = max(share * recent + (1 - share) * min(lasting, 4 * max(recent, 1.0)), 1.0)
+    freedom = 1 / (1 / (errors + 4) + share * share * RECENT_RATE / 2)
+    return phi * (1 - CANCELLING * dense * poisson**2), freedom
 
 
 @kernel
@@ -92,39 +105,34 @@ def _squares(error: float, r: float, mean: float, phi: float, errors: int) -> tu
 
 
 @kernel
-def count_scores(
-    value: Floats, baseline: Floats, expected: Floats, unit: Floats, holiday: Bools
-) -> CountScores:
-    """Score `value`, and learn φ from the days in `baseline`: slowly while a wave is building."""
-    table = np.full((5, len(value)), np.nan)
-    score, waves, means, dispersion, freedoms = table[0], table[1], table[2], table[3], table[4]
-    recent, lasting, usual, wave, errors, days, in_outbreak = 1.0, 1.0, 0.0, 0.0, 0, 0, False
-    for t in range(len(value)):
-        cases, forecast = value[t] / unit[t], expected[t] / unit[t]
-        if np.isnan(forecast):
+def _follow(cases: Floats, forecast: Floats, learns: Bools, doubt: Floats) -> CountScores:
+    """φ learns slowly while a wave builds, or the wave would soon pass for noise."""
+    table = np.full((5, len(cases)), np.nan)
+    score, waves, means, phis, freedoms = table[0], table[1], table[2], table[3], table[4]
+    recent, lasting, usual, wave, errors, days, known_outbreak = 1.0, 1.0, 0.0, 0.0, 0, 0, False
+    for t in range(len(cases)):
+        if np.isnan(forecast[t] + cases[t]):
             wave *= WAVE_KEEP
+        if np.isnan(forecast[t]):
             continue
-        mean = max(forecast, LEAST_MEAN)
-        learns = not np.isnan(baseline[t])
-        if learns:
-            usual += max(RECENT_RATE, 1 / (days + 1)) * (mean - usual)
-            wave, in_outbreak = 0.0 if in_outbreak else wave, False
+        mean, ready = max(forecast[t], LEAST_MEAN), days >= FEWEST_ERRORS
+        if learns[t]:
+            days += 1
+            usual += max(RECENT_RATE, 1 / days) * (mean - usual)
+            wave = 0.0 if known_outbreak else wave
         phi, freedom = _blend(recent, lasting, usual, errors)
-        phi += holiday[t] * HOLIDAY_ERROR**2 * mean
-        r = _residual(cases, mean, phi)
-        z = as_normal(r, freedom)
-        if days >= FEWEST_ERRORS:
-            score[t], waves[t], means[t], dispersion[t], freedoms[t] = z, wave, mean, phi, freedom
-        if np.isnan(cases):
-            wave *= WAVE_KEEP
-            continue
-        if learns and not holiday[t] and mean > IDLE * usual:
-            new_recent, new_lasting = _squares(cases - forecast, r, mean, phi, errors)
-            errors += 1
-            pace = 1 / 8 if wave > 1 and days >= FEWEST_ERRORS else 1.0
+        phi += doubt[t] ** 2 * mean
+        r = _residual(cases[t], mean, phi)
+        if learns[t] and doubt[t] == 0 and mean > IDLE * usual:
+            new_recent, new_lasting = _squares(cases[t] - forecast[t], r, mean, phi, errors)
+            errors, pace = errors + 1, WAVE_PACE if wave > 1 else 1.0
             recent += pace * max(RECENT_RATE, 1 / (errors + 1)) * (new_recent - recent)
             lasting += pace * max(LASTING_RATE, 1 / (errors + 1)) * (new_lasting - lasting)
-        days, in_outbreak = days + learns, not learns
-        if days > FEWEST_ERRORS or (days == FEWEST_ERRORS and not learns):
-            wave = next_wave(wave, z, max(WAVE_ALLOWANCE, WAVE_SHARE * math.sqrt(mean / phi)))
-    return CountScores(score, waves, means, dispersion, freedoms)
+        if ready:
+            waves[t], means[t], phis[t], freedoms[t] = wave, mean, phi, freedom
+        if ready and not np.isnan(r):
+            score[t], known_outbreak = as_normal(r, freedom), not learns[t]
+            wave = next_wave(
+                wave, score[t], max(WAVE_ALLOWANCE, WAVE_SHARE * math.sqrt(mean / phi))
+            )
+    return CountScores(score, waves, means, phis, freedoms)

@@ -1,19 +1,21 @@
 """Three charts in one statistic: for a spike, for a rise over days, and for a wave.
 
-    S = z + max(0.25·z', 1.8·E' − 0.3, min(W' − 3, 2.5))
+    S = z + min(max(0.25·z', 1.8·E' − 0.3, W' − 3), R)
 
-z is the day's count as a normal score, and ' marks the day before. E is the exponentially weighted
-mean of z, and W its fading cumulative sum. After a high S, z' and E' restart at 0, so that a spike
-does not echo. W goes on, so that a wave stays flagged.
+z is the day's count as a normal score, less half of the scores' long-run mean, and ' marks the day
+before. E is the exponentially weighted mean of z, and W a fading cumulative sum. Once S passes R,
+which lies just under the red limit, z' and E' restart at 0, so that a spike does not echo. W goes
+on, so that a wave stays flagged.
 
-The second term, the head start, is known before the day's count. So the count at which S reaches a
-limit has a closed form, and P(S > s) is the mean of Φ(head start − s) over quiet days.
+All that S adds to the score, the head start, is known before the day's count. So the count at which
+S reaches a limit has a closed form, and P(S > s) is the mean of Φ(head start − s) over quiet days.
 """
 
-from functools import cache
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp
+from scipy.special import log_ndtr, logsumexp, ndtri
 
 from tocsin.arrays import Floats
 from tocsin.forecasters.base import Forecast
@@ -30,9 +32,10 @@ from tocsin.monitors.count_scores import (
 
 YESTERDAY = 0.25
 EWMA_RATE, EWMA_GAIN, EWMA_HANDICAP = 0.4, 1.8, 0.3
-WAVE_HANDICAP, MOST_HEAD_START = 3.0, 2.5
+WAVE_HANDICAP = 3.0
+BIAS_RATE, BIAS_SHARE = 0.01, 0.5
 LOWEST, HIGHEST = -2.0, 2.8  # of a score, as it is remembered
-RESTART = 2.55  # about p = 0.01. It is fixed, so that no p-value depends on the alert rate
+RESTART = 1.1  # R, as a multiple of the limit that z alone would have
 GRID_START, GRID_STEP, GRID_SIZE = -6.0, 0.05, 900
 
 
@@ -44,25 +47,36 @@ class Multichart(Monitor):
         return FEWEST_ERRORS
 
     def score(self, history: History, forecast: Forecast, limits: Limits) -> Signal:
-        unit, holiday = history.unit, history.calendar.holiday
-        scale = count_scores(history.value, history.baseline, forecast.expected, unit, holiday)
-        head_start = _head_starts(scale.score, scale.wave)
+        scale, null = count_scores(history, forecast.expected), _null(limits.red)
+        head_start = _head_starts(scale.score, scale.wave, null.restart)
         statistic = scale.score + head_start
-        threshold = cases_at(_limit(limits.red) - head_start, scale) * unit
-        return Signal(statistic, _p_values(statistic, _log_tails()), threshold)
+        threshold = cases_at(null.limit - head_start, scale) * history.unit
+        return Signal(statistic, _p_values(statistic, null.log_tails), threshold)
+
+
+class _Null(NamedTuple):
+    """The statistic without an outbreak, at one alert rate."""
+
+    restart: float
+    limit: float
+    log_tails: Floats
+    """ln P(S > s), for each s of the grid."""
 
 
 @kernel
-def _head_starts(score: Floats, wave: Floats) -> Floats:
+def _head_starts(score: Floats, wave: Floats, restart: float) -> Floats:
     head_start = np.full(len(score), np.nan)
-    last = ewma = 0.0
+    last = ewma = bias = 0.0
     for t in range(len(score)):
         if not np.isnan(wave[t]):
-            of_wave = min(wave[t] - WAVE_HANDICAP, MOST_HEAD_START)
-            head_start[t] = max(YESTERDAY * last, EWMA_GAIN * ewma - EWMA_HANDICAP, of_wave)
-        last = 0.0 if np.isnan(score[t]) else min(max(score[t], LOWEST), HIGHEST)
+            best = max(YESTERDAY * last, EWMA_GAIN * ewma - EWMA_HANDICAP, wave[t] - WAVE_HANDICAP)
+            head_start[t] = min(best, restart) - BIAS_SHARE * bias
+        last = 0.0
+        if not np.isnan(score[t]):
+            last = min(max(score[t] - BIAS_SHARE * bias, LOWEST), HIGHEST)
+            bias += BIAS_RATE * (last - bias)
         ewma += EWMA_RATE * (last - ewma)
-        if score[t] + head_start[t] > RESTART:
+        if score[t] + head_start[t] > restart:
             last = ewma = 0.0
     return head_start
 
@@ -75,25 +89,17 @@ def _quiet_waves(score: Floats) -> Floats:
     return wave
 
 
-@cache
-def _log_tails() -> Floats:
-    """ln P(S > s) on the grid, from the head starts of a long run of standard normal scores."""
+@lru_cache(maxsize=64)
+def _null(rate: float) -> _Null:
+    """From the head starts of a long run of standard normal scores."""
     # Unlike the newer generators, this one promises the same numbers in every version of numpy.
     score = np.random.RandomState(0).standard_normal(200_000)
-    days, edges = np.histogram(_head_starts(score, _quiet_waves(score)), 100)
-    head_starts = (edges[1:] + edges[:-1]) / 2
-    tails = log_ndtr(head_starts - _grid()[:, None])
-    return np.minimum(logsumexp(tails, axis=1, b=days / days.sum()), 0.0)
-
-
-def _grid() -> Floats:
-    return GRID_START + GRID_STEP * np.arange(GRID_SIZE)
-
-
-@cache
-def _limit(rate: float) -> float:
-    """The statistic whose p-value is `rate`."""
-    return float(np.interp(-np.log(rate), -_log_tails(), _grid()))
+    restart = -RESTART * float(ndtri(rate))
+    days, edges = np.histogram(_head_starts(score, _quiet_waves(score), restart), 100)
+    grid = GRID_START + GRID_STEP * np.arange(GRID_SIZE)
+    tails = log_ndtr((edges[1:] + edges[:-1]) / 2 - grid[:, None])
+    log_tails = np.minimum(logsumexp(tails, axis=1, b=days / days.sum()), 0.0)
+    return _Null(restart, float(np.interp(-np.log(rate), -log_tails, grid)), log_tails)
 
 
 @kernel
