@@ -13,7 +13,7 @@ FLUSH_SECONDS = 5
 
 def launch(project: Project, name: str, /, **parameters: Any) -> Any:
     """Run the flow `name`, of the module of that name, and return its result or raise its error."""
-    with prefect_server(project) as server:
+    with prefect_server(project, lasting=name == "evaluate") as server:
         flow = getattr(import_module(f"tocsin.flows.{name}"), name)
         await_server(server)
         state = flow(folder=str(project.folder), return_state=True, **parameters)

@@ -14,7 +14,7 @@ from tocsin.flows.server import PASSWORD_VARIABLE, prefect_server
 
 log = logging.getLogger(__name__)
 
-FLOWS = {"daily": True, "backfill": False}
+FLOWS = {"daily": True, "backfill": False, "evaluate": False}
 """Each flow that is served, and whether it runs on the project's schedule."""
 
 
@@ -41,7 +41,7 @@ def serve(project: Project, host: str, port: int) -> None:
             project.settings.timezone or "UTC",
             server.url if server else "the server of PREFECT_API_URL",
         )
-        prefect.serve(*served, limit=1, pause_on_shutdown=False, print_starting_message=False)
+        prefect.serve(*served, limit=4, pause_on_shutdown=False, print_starting_message=False)
 
 
 def deployments(project: Project) -> list[Any]:

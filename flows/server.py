@@ -12,7 +12,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -87,12 +87,19 @@ class Server:
 
 @contextmanager
 def prefect_server(
-    project: Project, host: str = "127.0.0.1", port: int = 0, ui: bool = False
+    project: Project,
+    host: str = "127.0.0.1",
+    port: int = 0,
+    ui: bool = False,
+    lasting: bool = False,
 ) -> Iterator[Server | None]:
     """Point Prefect at PREFECT_API_URL, at the project's `tocsin serve`, or at a new server.
 
-    A new one is yielded while it still starts, so that the caller can import meanwhile.
+    A new one is yielded while it still starts, so that the caller can import meanwhile. No command
+    waits for a `lasting` one, such as a study's: it keeps its Prefect records in a spare folder.
     """
+    while not ui and _is_held(project.state / "lasting.lock"):
+        project = Project(project.state / "spare", project.settings)
     configure_client(project)
     if os.getenv("PREFECT_API_URL"):
         yield None
@@ -114,7 +121,8 @@ def prefect_server(
             if ui:
                 server.wait()
                 address.write_text(server.url)
-            yield server
+            with FileLock(project.state / "lasting.lock") if lasting else nullcontext():
+                yield server
         finally:
             address.unlink(missing_ok=True)
             server.stop()
@@ -138,6 +146,12 @@ def configure_client(project: Project) -> None:
         "PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW": "ignore",
     }.items():
         os.environ.setdefault(name, value)
+
+
+def _is_held(path: Path) -> bool:
+    with suppress(Timeout), FileLock(path, timeout=0.1):
+        return False
+    return True
 
 
 def _own_or_join(lock: FileLock, address: Path) -> str | None:

@@ -63,7 +63,7 @@ def _name(expectation: Expectation) -> str:
 def _extremes(whole: Expectation) -> list[Expectation]:
     if not isinstance(whole, gxe.ExpectColumnValuesToBeBetween):
         return [whole.copy()]
-    same = {"column": whole.column, "meta": whole.meta}
+    same: dict[str, Any] = {"column": whole.column, "meta": whole.meta}
     parts: list[Expectation] = []
     if whole.min_value is not None:
         parts.append(gxe.ExpectColumnMinToBeBetween(min_value=whole.min_value, **same))

@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from tocsin.errors import InputError
+from tocsin.readers.counts import without_totals_file
 from tocsin.readers.file import read_file
 from tocsin.readers.finding import find_files
 from tocsin.readers.reading import Reading
@@ -41,6 +42,15 @@ class Delivery:
         self.reading: Reading | None = None
         self.fault = ""
 
+    @property
+    def files(self) -> list[Path]:
+        """A change in the file of totals is a change in the input too."""
+        totals = self.options.totals_file
+        return [self.path, *([Path(totals)] if totals and Path(totals).is_file() else [])]
+
+    def stamp_now(self) -> str:
+        return ", ".join(map(_stamp, self.files))
+
     def is_stored(self, by: str) -> bool:
         """Whether the same `stamp` or `hash` is in the warehouse already."""
         earlier = self.earlier
@@ -63,12 +73,12 @@ def deliveries(run: Run, files: Sequence[str], as_of: dt.date | None) -> Iterato
         except (InputError, OSError) as error:
             run.fail_input(source, pattern, str(error))
             continue
-        for path in paths:
+        for path in without_totals_file(paths, run.settings.reading(source)):
             delivery = Delivery(run, source, path.resolve(), as_of)
             earlier: Any = loaded.get((source, str(delivery.path)))
             if earlier and earlier["options"] == delivery.options_text:
                 delivery.earlier = earlier
-            delivery.stamp = _stamp(path)
+            delivery.stamp = delivery.stamp_now()
             if delivery.is_stored(by="stamp"):
                 unchanged += 1
             else:
@@ -92,11 +102,10 @@ def _is_passing(_task: Any, _run: Any, state: Any) -> bool:
 def ingest(run: Run, delivery: Delivery) -> bool:
     """Read the file, unless its content is stored already. Returns whether there is news."""
     path = delivery.path
-    delivery.stamp = _stamp(path)
+    delivery.stamp = delivery.stamp_now()
     if time.time() - path.stat().st_mtime < 1:
         time.sleep(0.3)  # long enough for a writer at work to show itself
-    with path.open("rb") as file:
-        delivery.hash = hashlib.file_digest(file, "sha256").hexdigest()
+    delivery.hash = " ".join(map(_hash, delivery.files))
     if delivery.earlier and delivery.is_stored(by="hash"):
         run.warehouse.run(
             "loads/restamp", load_id=delivery.earlier["load_id"], stamp=delivery.stamp
@@ -108,9 +117,14 @@ def ingest(run: Run, delivery: Delivery) -> bool:
         delivery.reading, delivery.fault = read_file(path, delivery.options), ""
     except InputError as error:
         delivery.reading, delivery.fault = None, str(error)
-    if _stamp(path) != delivery.stamp:
+    if delivery.stamp_now() != delivery.stamp:
         raise OSError("it is still being written")
     return True
+
+
+def _hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _stamp(path: Path) -> str:

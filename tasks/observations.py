@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from tocsin.arrays import Floats, day_number, day_numbers
 from tocsin.config.settings import GROUPS, LOOSE_FILES
 from tocsin.readers.screening import Screened
+from tocsin.readers.table import folded
 from tocsin.series import RawSeries, split_rows
 from tocsin.tasks.warehouse import Warehouse
 
@@ -30,20 +31,20 @@ def series_ids(
     if not keys:
         return {}
     known = warehouse.frame("series/all").to_dict("records")
-    own = {row["name_in_source"].casefold(): row for row in known if row["source"] == source}
-    by_name = {row["name"].casefold(): row for row in known}
+    own = {folded(row["name_in_source"]): row for row in known if row["source"] == source}
+    by_name = {folded(row["name"]): row for row in known}
     ids: dict[str, int] = {}
     added: list[dict[Hashable, Any]] = []
     adopted: list[int] = []
     for name in sorted(keys):
-        row, namesake = own.get(name.casefold()), by_name.get(name.casefold())
+        row, namesake = own.get(folded(name)), by_name.get(folded(name))
         owners = (source, namesake and namesake["source"])
         if row is None and namesake and LOOSE_FILES in owners and GROUPS not in owners:
             row = namesake
             adopted += [row["series_id"]] if source != LOOSE_FILES else []
         if row is None:
             unique = name
-            while unique.casefold() in by_name:
+            while folded(unique) in by_name:
                 unique = f"{source} / {unique}"
             row = {
                 "series_id": len(known) + len(added) + 1,
@@ -52,7 +53,7 @@ def series_ids(
                 "name_in_source": name,
                 "keys": json.dumps(keys[name], ensure_ascii=False),
             }
-            by_name[unique.casefold()] = row
+            by_name[folded(unique)] = row
             added.append(row)
         ids[name] = row["series_id"]
     if added:

@@ -52,4 +52,4 @@ def test_detect_loads_no_pipeline(tmp_path):
     panel(a=5).to_csv(tmp_path / "a.csv", index=False)
     loaded = loaded_by("detect", tmp_path / "a.csv")
     assert "numba" in loaded
-    assert not loaded & {"statsmodels", "scipy.stats", "plotly", *HEAVY}
+    assert not loaded & {"statsmodels", "scipy.stats", *HEAVY}

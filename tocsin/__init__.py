@@ -11,6 +11,7 @@ from tocsin.errors import InputError, InputWarning, TocsinError
 
 if TYPE_CHECKING:
     from tocsin.detection import detect
+    from tocsin.evaluation.study import evaluate
     from tocsin.profiling import profile
     from tocsin.ranking import triage
     from tocsin.readers.counts import read_counts
@@ -24,6 +25,7 @@ __all__ = [
     "TocsinError",
     "check_mimic",
     "detect",
+    "evaluate",
     "mimic",
     "profile",
     "read_counts",
@@ -34,6 +36,7 @@ __all__ = [
 _HOMES = {
     "check_mimic": "tocsin.simulation.comparison",
     "detect": "tocsin.detection",
+    "evaluate": "tocsin.evaluation.study",
     "mimic": "tocsin.simulation.mimics",
     "profile": "tocsin.profiling",
     "read_counts": "tocsin.readers.counts",

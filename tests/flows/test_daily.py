@@ -237,3 +237,14 @@ def test_totals_and_covariates_pass_through_the_warehouse(project):
 )
 def test_a_date_outside_the_data_is_refused(project, date, message):
     assert message in project("run", project.write("a.csv", panel(a=5)), "--date", date, code=2).err
+
+
+def test_a_late_file_of_totals_is_picked_up(project):
+    totals = frame(poisson(900, 60)).drop(columns="series")
+    settings = "[[sources]]\nname = 'ed'\npath = 'inbox'\ntotals_file = 'inbox/totals.csv'"
+    project.write("tocsin.toml", settings)
+    project.write("inbox/counts.csv", frame(poisson(40, 60)))
+    project.write("inbox/totals.csv", totals[:-1])
+    assert "1 series, missing: no total" in project("run").out
+    project.write("inbox/totals.csv", totals)
+    assert "among 1 series scored" in project("run").out

@@ -40,18 +40,19 @@ def test_c3_sums_the_excess_of_c2():
     assert list(scores["level"][11:] == "red") == list(c3[11:] > 2)
 
 
-def test_c3_p_values_are_those_of_three_normal_days():
-    scores = tocsin.detect(frame(poisson(10, 300)), "ears_c3").query("0.3 < statistic < 2")
-    null = np.maximum(np.random.default_rng(0).normal(size=(500_000, 3)) - 1, 0).sum(axis=1)
-    simulated = [(null > value).mean() for value in scores["statistic"]]
-    np.testing.assert_allclose(scores["p_value"], simulated, rtol=0.05)
+@pytest.mark.parametrize("method", ["ears_c1", "ears_c2", "ears_c3", "w2"])
+def test_ears_alerts_at_a_rate_that_is_set(method):
+    rows = frame(np.random.default_rng(1).normal(500, 20, 50_000))
+    level = tocsin.detect(rows, method, alert_rate=0.01)["level"]
+    assert (level == "red").mean() == pytest.approx(0.01, rel=0.2)
 
 
 def test_ears_keeps_its_limit_unless_a_rate_is_set():
     rows = frame(poisson(30, 600))
     published, chosen = (tocsin.detect(rows, "ears_c2", alert_rate=rate) for rate in (None, 0.01))
     assert (published["level"] == "red").equals(published["statistic"] > 3)
-    assert (chosen["level"] == "red").equals(chosen["statistic"] > stats.norm.isf(0.01))
+    limit = stats.t.isf(0.01, 6) * np.sqrt(8 / 7)
+    assert (chosen["level"] == "red").equals(chosen["statistic"] > limit)
 
 
 def test_essence_expects_less_on_a_holiday():

@@ -5,13 +5,16 @@ from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri, stdtrit
 
 from tocsin.arrays import Floats
-from tocsin.forecasters.averages import MovingAverage, WeekpartAverage
+from tocsin.forecasters.averages import MovingAverage, WeekpartAverage, moving_moments
 from tocsin.forecasters.base import Forecast, Forecaster
 from tocsin.history import History
 from tocsin.monitors.base import Limits, Monitor, Signal
+from tocsin.monitors.residuals import Noise
+from tocsin.monitors.shewhart import t_test
+from tocsin.monitors.tails import Tail
 from tocsin.presets.base import Preset
 
 
@@ -19,6 +22,7 @@ class EarsChart(Monitor):
     """(y − mean) / sd, with the baseline's own standard deviation."""
 
     zero_can_alert: ClassVar[bool] = True
+    window: int
     min_spread: float
     limit: float
 
@@ -27,44 +31,59 @@ class EarsChart(Monitor):
         return 0
 
     def score(self, history: History, forecast: Forecast, limits: Limits) -> Signal:
-        z, sd = self.standardised(history, forecast)
-        limit = -ndtri(limits.red) if limits.chosen else self.limit
-        red = None if limits.chosen else z > limit
-        return Signal(z, ndtr(-z), forecast.expected + limit * sd, red)
+        z, noise = self.standardised(history, forecast)
+        widening = np.sqrt(1 + 1 / self.window)
+        signal = t_test(history.value, forecast.expected, noise, limits, widening)
+        if limits.chosen:
+            return signal
+        return Signal(
+            z, signal.p_value, forecast.expected + self.limit * noise.sigma, z > self.limit
+        )
 
-    def standardised(self, history: History, forecast: Forecast) -> tuple[Floats, Floats]:
+    def standardised(self, history: History, forecast: Forecast) -> tuple[Floats, Noise]:
         assert forecast.spread is not None
         sd = np.maximum(forecast.spread, self.min_spread * history.unit)
-        return (history.value - forecast.expected) / sd, sd
+        freedom = np.full(len(history), self.window - 1.0)
+        return (history.value - forecast.expected) / sd, Noise(sd, freedom)
 
 
 class ThreeDaySum(EarsChart):
     """The sum of max(0, C2 − 1) over today and the two days before. A missing day adds nothing."""
 
+    guard: int
+
     def score(self, history: History, forecast: Forecast, limits: Limits) -> Signal:
-        z, sd = self.standardised(history, forecast)
-        excess = np.maximum(z - 1, 0)
-        padded = np.r_[0, 0, np.nan_to_num(excess)]
-        carried = padded[:-2] + padded[1:-1]
-        statistic = excess + carried
-        sums, log_tail = _three_day_tail()
-        limit = np.interp(-np.log(limits.red), -log_tail, sums) if limits.chosen else self.limit
-        p_value = np.where(statistic == 0, 1.0, np.exp(np.interp(statistic, sums, log_tail)))
+        z, noise = self.standardised(history, forecast)
+        statistic, carried = _three_day_sums(z)
+        tail = _three_day_tail(self.window, self.guard)
+        limit = tail.limit(limits.red) if limits.chosen else self.limit
+        p_value = np.where(statistic == 0, 1.0, tail.p_values(statistic))
         # Once the two days before pass the limit alone, any count is red.
         threshold = np.where(
-            carried > limit, np.nan, forecast.expected + (1 + limit - carried) * sd
+            carried > limit, np.nan, forecast.expected + (1 + limit - carried) * noise.sigma
         )
         return Signal(statistic, p_value, threshold, None if limits.chosen else statistic > limit)
 
 
+def _three_day_sums(z: Floats) -> tuple[Floats, Floats]:
+    """C3, and the part of it that the two days before bring."""
+    excess = np.maximum(z - 1, 0)
+    padded = np.r_[0, 0, np.nan_to_num(excess)]
+    carried = padded[:-2] + padded[1:-1]
+    return excess + carried, carried
+
+
 @cache
-def _three_day_tail() -> tuple[Floats, Floats]:
-    """Sums, and the log of the chance that three independent normal days exceed each."""
-    step = 0.02
-    edges = step * (np.arange(1500) + 0.5)
-    one_day = -np.diff(np.r_[1.0, ndtr(-1 - edges)])
-    three_days = np.convolve(np.convolve(one_day, one_day), one_day)
-    return edges, np.log(np.cumsum(three_days[::-1])[::-1][1 : len(edges) + 1])
+def _three_day_tail(window: int, guard: int) -> Tail:
+    """C3 on simulated normal noise. Beyond one day in 2,000 it grows as Student's t does."""
+    # Unlike the newer generators, this one promises the same numbers in every version of numpy.
+    noise = np.random.RandomState(0).standard_normal(400_000)
+    mean, sd = moving_moments(noise, window, guard)
+    sums = _three_day_sums((noise - mean) / sd)[0][window + guard :]
+    near, far = np.geomspace(np.mean(sums > 0), 5e-4, 60), np.geomspace(5e-4, 1e-30, 120)
+    levels, points = np.quantile(sums, 1 - near), stdtrit(window - 1, far)
+    beyond = levels[-1] * points[1:] / points[0]
+    return Tail(np.r_[levels, beyond], -ndtri(np.concatenate([near, far[1:]])))
 
 
 class EarsC1(Preset):
@@ -77,7 +96,7 @@ class EarsC1(Preset):
 
     def parts(self) -> tuple[Forecaster, Monitor]:
         baseline = MovingAverage(window=self.window, guard=self.guard)
-        return baseline, EarsChart(min_spread=self.min_spread, limit=self.limit)
+        return baseline, EarsChart(**self.model_dump(exclude={"guard"}))
 
 
 class EarsC2(EarsC1):
@@ -99,4 +118,4 @@ class EarsC3(EarsC2):
     limit: float = Field(2.0, gt=0)
 
     def parts(self) -> tuple[Forecaster, Monitor]:
-        return super().parts()[0], ThreeDaySum(min_spread=self.min_spread, limit=self.limit)
+        return super().parts()[0], ThreeDaySum(**self.model_dump())
