@@ -125,6 +125,13 @@ def test_after_fourteen_days_a_fall_is_the_new_level():
     assert scores["expected"][114] == pytest.approx(scores["count"][107:114].mean())
 
 
+@pytest.mark.parametrize("level", [3, 60])
+def test_a_lasting_fall_on_some_weekdays_becomes_their_new_level(level):
+    days = np.arange(200)
+    found = reasons(poisson(np.where((days >= 98) & (days % 7 >= 5), level, 200), 200))
+    assert set(np.flatnonzero(found)) == {103, 104, 110, 111}
+
+
 def test_dips_that_are_no_drop_out():
     weekly = poisson(np.resize([500, 450, 440, 430, 420, 120, 90], 400), 400)
     weekly[147] = 130  # Memorial Day

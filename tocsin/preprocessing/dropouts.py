@@ -141,6 +141,7 @@ def find_dropouts(
         np.ones(2),
     )
     idle = _idle_days(value, weekday)
+    low_weeks = np.zeros(7, np.int64)  # by weekday, its falls in a row
     start, zeros, low_days = -1, 0, 0  # of the open run
     outage = falling = after_zero = False
     for t in range(days):
@@ -151,6 +152,10 @@ def find_dropouts(
         if fall == PARTIAL and holiday[t] and not falling:
             fall = 0
         zero = value[t] == 0
+        low_weeks[weekday[t]] = low_weeks[weekday[t]] + (not zero) if fall else 0
+        if not falling and not zero and 7 * low_weeks[weekday[t]] > NEW_LEVEL_AFTER:
+            past.last_weeks[weekday[t]] = value[t]  # a new level for this weekday alone
+            fall = low_weeks[weekday[t]] = 0
         opens = zero and not idle[t] and not after_zero and not _is_sparse(past)
         after_zero = zero and (after_zero or not idle[t])
         new_level = low_days >= NEW_LEVEL_AFTER and not zero
