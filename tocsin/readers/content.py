@@ -74,7 +74,7 @@ def as_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, str | 
         known = guessed = _code_page(data)
     if known:
         try:
-            data = data.decode(known, "replace" if guessed else "strict").encode()
+            data = _decoded(data, known, lenient=bool(guessed)).encode()
         except UnicodeError as error:
             raise InputError(f"{name} is not {known} text ({error}). Check --encoding.") from None
     while data.startswith(codecs.BOM_UTF8):
@@ -84,6 +84,17 @@ def as_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, str | 
     if not data or data.isspace():
         raise InputError(f"{name} is empty. Check the export.")
     return data, guessed
+
+
+def _decoded(data: bytes, encoding: str, lenient: bool) -> str:
+    """Stray bytes among UTF-8 come from a row that was edited on Windows."""
+    if not lenient or encoding != "utf-8":
+        return data.decode(encoding, "replace" if lenient else "strict")
+    return re.sub(
+        "[\udc80-\udcff]",
+        lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", "replace"),
+        data.decode("utf-8", "surrogateescape"),
+    )
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -112,7 +123,7 @@ def _code_page(data: bytes) -> str:
     lines = dict.fromkeys(line for line in data.splitlines() if not line.isascii())
     sample = b"\n".join(list(lines)[:2000])
     as_unicode = sample.decode("utf-8", "replace")
-    if len(re.findall(r"[^\x00-\x7f]", as_unicode)) > 4 * as_unicode.count("\ufffd"):
+    if len(re.findall(r"[^\x00-\x7f]", as_unicode)) > 2 * as_unicode.count("\ufffd"):
         return "utf-8"
     if not _NOT_WESTERN.search(sample.decode("latin-1")):
         return "cp1252"

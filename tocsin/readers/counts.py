@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from tocsin.arrays import day_numbers
 from tocsin.errors import InputError, InputWarning
 from tocsin.readers.file import read_file
 from tocsin.readers.finding import find_files, known_on
@@ -47,8 +49,18 @@ def read_files(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
         rows = rows.sort_values("as_of", kind="stable")
         rows = rows.drop_duplicates(["series", "date"], keep="last")
     rest = [name for name in rows if name not in ("date", "series", "count", "line", "as_of")]
-    rows = rows[["date", "series", "count", *rest]]
-    return rows.sort_values(["series", "date"], ignore_index=True).astype({"series": "str"})
+    return _in_order(rows[["date", "series", "count", *rest]])
+
+
+def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
+    """By series and date, with the names as plain text. Integer codes make both steps quick."""
+    codes = rows["series"].cat.codes.to_numpy(np.int64)
+    key = (codes << 32) + day_numbers(rows["date"])
+    if np.any(key[1:] < key[:-1]):
+        order = np.argsort(key, kind="stable")
+        rows, codes = rows.take(order), codes[order]
+    names = rows["series"].cat.categories.array.take(codes)
+    return rows.assign(series=names).reset_index(drop=True)
 
 
 def without_totals_file(paths: Sequence[Path], options: ReadOptions) -> Sequence[Path]:

@@ -11,12 +11,12 @@ from tocsin.readers import cadence, limits, sums
 from tocsin.readers.date_column import with_date_column
 from tocsin.readers.dates import NO_DAY, Dates, read_dates
 from tocsin.readers.layout import Layout, lay_out
-from tocsin.readers.loading import filtered, load_table, without_margins
+from tocsin.readers.loading import load_table, rows_that_meet, without_margins
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.reading import Reading
-from tocsin.readers.screening import plausible_days, screen
+from tocsin.readers.screening import plausible_span, screen, within
 from tocsin.readers.shapes import counted_rows, midnights, tallied_rows
-from tocsin.readers.table import Table
+from tocsin.readers.table import Column, Table
 from tocsin.readers.totals import totals_options, with_totals
 
 LONGEST_EMPTY_END = 7  # days; a longer run of empty rows is a calendar waiting to be filled in
@@ -36,40 +36,63 @@ def read_file(path: Path, options: ReadOptions) -> Reading:
 
 
 def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
+    table, date, dates, span = _dated(table, options)
+    layout = lay_out(table, date, dates.days, options)
+    if not options.assume_daily:
+        cadence.refuse_longer_periods(dates.days, table.name, line_list=not layout.counts)
+    reading = _long_form(table, layout, dates, span, options)
+    _check_calendar(reading, span)
+    if options.roll_up:
+        reading = sums.with_roll_ups(reading, options.roll_up, options.latest_date())
+    remarks = [*table.remarks, *layout.description(dates.order), dates.remark, reading.understood]
+    understood = "; ".join([*filter(None, remarks), *_assumptions(options)]) + "."
+    order = {} if dates.day_first is None else {"day_first": dates.day_first}
+    choices = {**layout.choices(), **order, **reading.choices}
+    return replace(reading, understood=understood, choices=choices), layout
+
+
+def _dated(table: Table, options: ReadOptions) -> tuple[Table, Column, Dates, range]:
+    """The filter comes last, since the order of dates and the span of days are the whole file's."""
     table, date = with_date_column(table, options)
     table = without_margins(table, date)
-    if options.where and len(table):
-        table = filtered(table, options.where).remarking(f"only {', '.join(options.where)}")
     if not len(table):
         raise InputError(f"{table.name} holds no rows with a date. Check --date-column.")
     date = table.column(date.name, "--date-column")
     dates = read_dates(date, options, table.name)
-    layout = lay_out(table, date, dates.days, options)
-    if not options.assume_daily:
-        cadence.refuse_longer_periods(dates.days, table.name, line_list=not layout.counts)
-    reading = _long_form(table, layout, dates, options)
-    _check_calendar(reading, dates, options)
-    if options.roll_up:
-        reading = sums.with_roll_ups(reading, options.roll_up, options.latest_date())
-    remarks = [*table.remarks, *layout.description(dates.order), dates.remark, reading.understood]
-    order = {} if dates.day_first is None else {"day_first": dates.day_first}
-    choices = {**layout.choices(), **order, **reading.choices}
-    return replace(
-        reading, understood="; ".join(filter(None, remarks)) + ".", choices=choices
-    ), layout
+    span = plausible_span(dates.days[date.codes], options.latest_date())
+    if not options.where:
+        return table, date, dates, span
+    keep = rows_that_meet(table, options.where)
+    dates = dates._replace(days=dates.days[np.unique(date.codes[keep])])
+    table = table.take(keep).remarking(f"only {', '.join(options.where)}")
+    return table, table.column(date.name, "--date-column"), dates, span
 
 
-def _long_form(table: Table, layout: Layout, dates: Dates, options: ReadOptions) -> Reading:
-    latest, row_dates = options.latest_date(), midnights(dates.days)[layout.date.codes]
+def _assumptions(options: ReadOptions) -> list[str]:
+    said = {
+        "empty cells are 0": options.blank_is_zero,
+        "absent days are 0": options.absent_is_zero,
+        "a day's rows are summed": options.sum_duplicates,
+        f"rolled up over {', '.join(options.roll_up)}": options.roll_up,
+    }
+    return [words for words, chosen in said.items() if chosen]
+
+
+def _long_form(
+    table: Table, layout: Layout, dates: Dates, span: range, options: ReadOptions
+) -> Reading:
     if not layout.counts:
-        return tallied_rows(table, layout, row_dates, latest)
-    reading = counted_rows(table, layout, row_dates, options)
+        return tallied_rows(table, layout, dates.days[layout.date.codes], span)
+    reading = counted_rows(table, layout, midnights(dates.days)[layout.date.codes], options)
     if not options.assume_daily:
         cadence.refuse_running_totals(reading, [column.name for column in layout.counts])
+    rows = len(reading.rows)
     reading = _without_empty_end(reading, layout, dates, options)
+    if len(reading.rows) < rows:
+        span = plausible_span(day_numbers(reading.rows["date"]), options.latest_date())
     if options.sum_duplicates:
         reading = sums.with_duplicates_summed(reading)
-    return sums.with_absent_days_zero(reading, latest) if options.absent_is_zero else reading
+    return sums.with_absent_days_zero(reading, span) if options.absent_is_zero else reading
 
 
 def _without_empty_end(
@@ -94,12 +117,9 @@ def _without_empty_end(
     return replace(sums.rebuilt(reading, ~waiting), understood=understood)
 
 
-def _check_calendar(reading: Reading, dates: Dates, options: ReadOptions) -> None:
+def _check_calendar(reading: Reading, span: range) -> None:
     """Each series is later spread over every day from its first to its last."""
-    rows, latest = reading.rows, options.latest_date()
-    span = day_number(latest) - int(
-        dates.days[dates.days != NO_DAY].min(initial=day_number(latest))
-    )
-    if span * len(reading.keys) > limits.SERIES_DAYS.most:
-        days = rows[plausible_days(rows["date"], latest)].groupby("series", observed=True)["date"]
+    if len(span) * len(reading.keys) > limits.SERIES_DAYS.most:
+        rows = reading.rows[within(day_numbers(reading.rows["date"]), span)]
+        days = rows.groupby("series", observed=True)["date"]
         limits.SERIES_DAYS.check(int((days.max() - days.min()).dt.days.sum()), reading.name)

@@ -13,36 +13,44 @@ import pandas as pd
 from tocsin.errors import InputError
 from tocsin.readers import limits
 from tocsin.readers import vocabulary as terms
+from tocsin.readers.kinds import Kind, of_kind
 from tocsin.readers.table import Column, Table, combinations, folded, matches
 
 JOIN = " / "
 BLANK = "(blank)"
+_FEW = 50
 
 
-def key_columns(
-    table: Table, labels: list[Column], days: list[np.ndarray], summed: bool
-) -> list[Column]:
+def key_columns(table: Table, kinds: dict[Column, Kind], days: list[np.ndarray]) -> list[Column]:
     """`days` holds the codes that, with the keys, should single out a row."""
+    labels = [c for c in of_kind(kinds, Kind.LABELS) if not terms.ONE_VISIT.within(c.name)]
     keys = [column for column in labels if not _names_a_unit(column)]
     if any(terms.words(column.name) == "series" for column in keys):
         keys = [column for column in keys if column.varies or terms.KEY.within(column.name)]
     for column in [c for c in keys if not terms.KEY.within(c.name)]:
         others = [other for other in keys if other is not column]
-        if not _is_key(table, column, others, days, summed):
+        if not _is_key(table, column, others, days):
             keys = others
-    return keys
+    for column in of_kind(kinds, Kind.ABOUT_THE_FILE):
+        codes = [*days, *(key.codes for key in keys)]
+        if column.varies and len(column.texts) <= _FEW and _splits_days(codes, column):
+            keys.append(column)
+    return [column for column in kinds if column in keys]
+
+
+def _splits_days(codes: list[np.ndarray], column: Column) -> bool:
+    """Such as a `source` that is the ED in one row of each day, and the pharmacy in another."""
+    rows = len(column.codes)
+    return combinations(codes, rows)[1] < 0.75 * combinations([*codes, column.codes], rows)[1]
 
 
 def _names_a_unit(column: Column) -> bool:
     """Such as a column `Metric` that says `Count` throughout."""
-    return bool(matches(column.texts, "counts?|number|n").all()) and not terms.KEY.within(
-        column.name
-    )
+    says_count = bool(matches(column.texts, "counts?|number").all())
+    return says_count and not terms.KEY.within(column.name)
 
 
-def _is_key(
-    table: Table, column: Column, others: list[Column], days: list[np.ndarray], summed: bool
-) -> bool:
+def _is_key(table: Table, column: Column, others: list[Column], days: list[np.ndarray]) -> bool:
     def distinct(*codes: np.ndarray) -> int:
         return combinations(codes, len(table))[1]
 
@@ -54,7 +62,7 @@ def _is_key(
     own, rest = spellings(column)[0], [spellings(other)[0] for other in others]
     unique = len(table) > 3 and len(column.texts) > 0.9 * len(table) and distinct(*days) > 1
     if distinct(*days, *rest) < distinct(*days, *rest, own):
-        return not (unique and summed)
+        return not (unique and len(table) > _FEW)
     if distinct(*rest) == distinct(*rest, own):  # a second name for the same series
         return not is_caption
     if unique or column.blank[column.codes].mean() > 0.5:
@@ -63,15 +71,6 @@ def _is_key(
         f"{table.name}: '{column.name}' changes over time but never within a day, so it could be "
         "a remark or name the series. Give --ignore-column, or every key with --series-column."
     )
-
-
-def line_list_keys(labels: list[Column]) -> list[Column]:
-    """Only a bare list is split unasked, and never by what could describe a person."""
-    rest = [
-        c for c in labels if not (terms.ONE_VISIT.within(c.name) or terms.ROW_NUMBER.name(c.name))
-    ]
-    plain = all(terms.KEY.name(c.name) and not terms.PERSONAL.within(c.name) for c in rest)
-    return rest if plain and len(rest) <= 2 else []
 
 
 def spellings(column: Column) -> tuple[np.ndarray, list[str]]:
@@ -85,7 +84,9 @@ def spellings(column: Column) -> tuple[np.ndarray, list[str]]:
     return merged[column.codes], usual
 
 
-def groups_of(table: Table, keys: Sequence[Column]) -> tuple[np.ndarray, list[dict[str, str]]]:
+def groups_of(
+    table: Table, keys: Sequence[Column], rows: int
+) -> tuple[np.ndarray, list[dict[str, str]]]:
     """Each row's group, and each group's key values."""
     for key in keys:
         limits.SERIES.check(len(key.texts) // 4, table.name)  # before any work on the spellings
@@ -93,10 +94,10 @@ def groups_of(table: Table, keys: Sequence[Column]) -> tuple[np.ndarray, list[di
     if len(keys) == 1:
         [(name, (codes, values))] = spelled.items()
         return codes, [{name: value} for value in values]
-    groups, size = combinations([codes for codes, _ in spelled.values()], len(table))
+    groups, size = combinations([codes for codes, _ in spelled.values()], rows)
     limits.SERIES.check(size, table.name)
     row_of = np.zeros(size, np.int64)
-    row_of[groups] = np.arange(len(table))
+    row_of[groups] = np.arange(rows)
     return groups, [
         {name: values[codes[row]] for name, (codes, values) in spelled.items()} for row in row_of
     ]

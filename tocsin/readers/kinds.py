@@ -1,5 +1,6 @@
 """What a column is, by its name first and then by its cells."""
 
+import re
 from enum import Enum, auto
 
 import numpy as np
@@ -24,11 +25,29 @@ class Kind(Enum):
     EMPTY = auto()
     LABELS = auto()
     """Could tell series apart."""
+    ABOUT_THE_FILE = auto()
+    """Such as a source or status, which seldom tells series apart."""
     OTHER = auto()
     """Notes, calendar columns, other dates, row numbers, averages, weather."""
 
 
-def kind_of(column: Column, one_row_a_day: bool) -> Kind:
+def kinds_of(columns: list[Column], days: Ints, day_codes: np.ndarray) -> dict[Column, Kind]:
+    """`day_codes` index `days`, and give each row's day."""
+    one_row_a_day = len(np.unique(days)) > 0.9 * len(day_codes)
+    kinds = {column: _kind_of(column, one_row_a_day) for column in columns}
+    places = [c for c in columns if re.fullmatch("[A-Z]{2}", c.name) and holds_numbers(c)]
+    if len(places) > 3:  # among states, ID is Idaho and SD is South Dakota
+        kinds |= dict.fromkeys(places, Kind.NUMBERS)
+    if len(numbers := of_kind(kinds, Kind.NUMBERS)) > 1:
+        kinds |= {c: Kind.OTHER for c in numbers if _numbers_the_weekdays(c, days, day_codes)}
+    return kinds
+
+
+def of_kind(kinds: dict[Column, Kind], kind: Kind) -> list[Column]:
+    return [column for column in kinds if kinds[column] is kind]
+
+
+def _kind_of(column: Column, one_row_a_day: bool) -> Kind:
     name = column.name.rpartition(" / ")[2]
     if terms.words(name) == "series":
         return Kind.LABELS
@@ -37,7 +56,7 @@ def kind_of(column: Column, one_row_a_day: bool) -> Kind:
     if terms.CALENDAR.name(name) or terms.NOTE.within(name):
         return Kind.OTHER
     if terms.ABOUT_THE_FILE.name(name) and not (terms.COUNT.name(name) and holds_numbers(column)):
-        return Kind.OTHER
+        return Kind.OTHER if holds_numbers(column) or holds_dates(column) else Kind.ABOUT_THE_FILE
     if holds_dates(column) and not (terms.COUNT.within(name) and holds_numbers(column)):
         return Kind.OTHER
     if holds_numbers(column):
@@ -68,7 +87,7 @@ def has_fractions(column: Column) -> bool:
     return bool(matches(column.texts, r".*\.(?:\d?[1-9]|\d{4,})|.*,(?:\d?[1-9]|\d{4,})").any())
 
 
-def numbers_the_weekdays(column: Column, days: Ints, day_codes: np.ndarray) -> bool:
+def _numbers_the_weekdays(column: Column, days: Ints, day_codes: np.ndarray) -> bool:
     """Whether it runs from 0 to 6, or from 1 to 7, in step with the week, for three weeks."""
     if len(days) < 21 or len(column.texts) != 7 or not matches(column.texts, "[0-7]").all():
         return False

@@ -128,8 +128,8 @@ def without_margins(table: Table, date: Column) -> Table:
     return table.without(margin).remarking(f"totals or notes left out on line {lines}")
 
 
-def filtered(table: Table, conditions: tuple[str, ...]) -> Table:
-    """The rows that meet the conditions. Values wanted of one column are alternatives."""
+def rows_that_meet(table: Table, conditions: tuple[str, ...]) -> np.ndarray:
+    """Values that are wanted of one column are alternatives."""
     wanted: dict[Column, np.ndarray] = {}
     keep = np.ones(len(table), np.bool_)
     for name, equal, value in map(split_condition, conditions):
@@ -144,4 +144,4 @@ def filtered(table: Table, conditions: tuple[str, ...]) -> Table:
     if not keep.any():
         hint = suggest(value, column.texts.to_pylist()) if len(column.texts) <= 100 else ""
         raise InputError(f"{table.name}: no row meets --where {', '.join(conditions)}. {hint}")
-    return table.without(~keep)
+    return keep

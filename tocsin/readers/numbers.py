@@ -58,8 +58,9 @@ def decimal_mark(table: Table, columns: Sequence[Column], given: str | None) -> 
         return given or ".", matters
     if lead := int(np.sum(point & ~comma)) - int(np.sum(comma & ~point)):
         return "." if lead > 0 else ",", True
-    example = texts.filter(marked & (point | comma))[0].as_py()
-    if mark := _likely_mark(example, texts.filter(matches(texts, r"\d{1,15}")), table.delimiter):
+    doubtful = texts.filter(marked & (point | comma)).to_pylist()
+    example, plain = doubtful[0], texts.filter(matches(texts, r"\d{1,15}"))
+    if mark := _likely_mark(doubtful, plain, table.delimiter):
         return mark, True
     raise InputError(
         f"{table.name}: in numbers such as {example}, the mark could set off thousands or "
@@ -67,14 +68,15 @@ def decimal_mark(table: Table, columns: Sequence[Column], given: str | None) -> 
     )
 
 
-def _likely_mark(example: str, plain: Any, delimiter: str | None) -> str | None:
+def _likely_mark(doubtful: list[str], plain: Any, delimiter: str | None) -> str | None:
     """Every mark is followed by three digits. Counts are whole, which favours thousands."""
     largest = pc.max(plain.cast(pa.int64())).as_py() or 0
-    near_a_thousand = 100 <= largest < 1000
-    if "," in example:
-        return "." if delimiter != ";" or near_a_thousand else None
+    # Fractions would not all have three digits, beside numbers with none.
+    thousands = largest < 1000 and (largest >= 100 or (len(plain) > 0 and len(doubtful) >= 10))
+    if "," in doubtful[0]:
+        return "." if delimiter != ";" or thousands else None
     if largest >= 1000:
         return "."
     if delimiter == ",":
-        return None if near_a_thousand else "."
-    return "," if near_a_thousand else None
+        return None if thousands else "."
+    return "," if thousands else None

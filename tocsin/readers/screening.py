@@ -7,7 +7,7 @@ expectation suite is built from the same list, so the two cannot disagree.
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -110,11 +110,15 @@ def measure_rows(reading: Reading, latest: dt.date) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
-def plausible_days(dates: Any, latest: dt.date) -> Bools:
-    """Which dates break no rule: they can be read, and are neither future nor stray."""
-    days = day_numbers(dates)
-    past = (days >= day_number(EARLIEST)) & (days <= day_number(latest))
-    return past & (days >= _first_real_day(days[past]))
+def plausible_span(days: Ints, latest: dt.date) -> range:
+    """From the first to the last of the days that are neither future nor stray."""
+    past = days[within(days, range(day_number(EARLIEST), day_number(latest) + 1))]
+    real = past[past >= _first_real_day(past)]
+    return range(int(real.min()), int(real.max()) + 1) if len(real) else range(0)
+
+
+def within(days: Ints, span: range) -> Bools:
+    return (days >= span.start) & (days < span.stop)
 
 
 def failing_rows(measures: pd.DataFrame) -> dict[RowRule, Ints]:

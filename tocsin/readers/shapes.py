@@ -1,7 +1,5 @@
 """From a table and its layout to rows in long form."""
 
-import datetime as dt
-
 import numpy as np
 import pandas as pd
 
@@ -13,7 +11,7 @@ from tocsin.readers.layout import Layout
 from tocsin.readers.numbers import MISSING, decimal_mark, read_numbers
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.reading import Reading
-from tocsin.readers.screening import plausible_days
+from tocsin.readers.screening import within
 from tocsin.readers.table import Column, Table
 
 _RAGGED = "(more or fewer cells than the header)"
@@ -27,7 +25,7 @@ def midnights(days: Ints) -> np.ndarray:
 
 def counted_rows(table: Table, layout: Layout, dates: np.ndarray, options: ReadOptions) -> Reading:
     """A row for each row of the table and each column of counts."""
-    groups, values = groups_of(table, layout.keys)
+    groups, values = groups_of(table, layout.keys, len(table))
     limits.SERIES.check(len(values) * len(layout.counts), table.name)
     numeric = [*layout.counts, *filter(None, [layout.total])]
     decimal, matters = decimal_mark(table, numeric, options.decimal)
@@ -105,32 +103,34 @@ def _ragged(table: Table, lacking: Bools) -> Bools:
     return np.asarray((table.widths > 0) | ((table.widths < 0) & cut))
 
 
-def tallied_rows(table: Table, layout: Layout, dates: np.ndarray, latest: dt.date) -> Reading:
+def tallied_rows(table: Table, layout: Layout, days: Ints, span: range) -> Reading:
     """A line list's counts for every day and group, then the rows that could not be counted."""
     ragged = _ragged(table, np.zeros(len(table), np.bool_))
-    good = plausible_days(dates, latest) & ~ragged
-    counted = table.without(~good)
-    groups, values = groups_of(counted, [counted.column(key.name, "") for key in layout.keys])
+    good = within(days, span) & ~ragged
+    groups, values = groups_of(table, [key.take(good) for key in layout.keys], int(good.sum()))
     limits.SERIES.check(len(values), table.name)
-    days = dates[good].astype("datetime64[D]").astype(np.int64)
-    span = np.arange(days.min(), days.max() + 1) if len(days) else days
     limits.SERIES_DAYS.check(len(span) * len(values), table.name)
-    cells = groups.astype(np.int64) * len(span) + days - span[:1]
+    cells = groups.astype(np.int64) * len(span) + days[good] - span.start
     counts = np.bincount(cells, minlength=len(values) * len(span))
     names = [JOIN.join(keys.values()) or "count" for keys in values]
     codes = np.repeat(np.arange(len(names) + 1), [len(span)] * len(names) + [np.sum(~good)])
     rows = {
         "line": np.r_[np.zeros(len(counts), np.int32), table.lines[~good]],
-        "date": np.concatenate([np.tile(timestamps(span), len(names)), dates[~good]]),
+        "date": np.concatenate(
+            [
+                midnights(np.tile(np.arange(span.start, span.stop), len(names))),
+                midnights(days[~good]),
+            ]
+        ),
         "series": series_column(codes, [*names, "(not counted)"]),
-        "count": np.r_[counts, np.ones(len(table) - len(days))],
+        "count": np.r_[counts, np.ones(len(table) - len(cells))],
         "unreadable": np.r_[np.zeros(len(counts), np.bool_), ragged[~good]],
     }
     texts = np.where(ragged[~good], _RAGGED, _WITHHELD).tolist()
     return Reading(
         table.name,
         pd.DataFrame(rows, copy=False),
-        f"{len(days):,} rows counted",
+        f"{len(cells):,} rows counted",
         keys=dict(zip(names, values, strict=True)),
         bad_text=dict(enumerate(texts, len(counts))),
     )

@@ -14,7 +14,7 @@ from tocsin.errors import InputError, suggest
 from tocsin.readers import limits
 from tocsin.readers.keys import JOIN, series_column
 from tocsin.readers.reading import Reading
-from tocsin.readers.screening import measure_rows, plausible_days
+from tocsin.readers.screening import measure_rows, within
 from tocsin.readers.table import folded
 
 ALL = "All"
@@ -62,19 +62,16 @@ def with_duplicates_summed(reading: Reading) -> Reading:
     return rebuilt(reading, ~(several & sound).to_numpy(), sums)
 
 
-def with_absent_days_zero(reading: Reading, latest: dt.date) -> Reading:
+def with_absent_days_zero(reading: Reading, span: range) -> Reading:
     """Within the file's span. A day whose row is suppressed or set aside is not absent."""
     rows = reading.rows
-    dated = rows[plausible_days(rows["date"], latest)]
-    if dated.empty:
-        return reading
-    days, names = day_numbers(dated["date"]), rows["series"].cat.categories
-    limits.SERIES_DAYS.check(len(names) * int(np.ptp(days) + 1), reading.name)
-    absent = np.zeros((len(names), np.ptp(days) + 1), np.bool_)
+    dated, names = rows[within(day_numbers(rows["date"]), span)], rows["series"].cat.categories
+    limits.SERIES_DAYS.check(len(names) * len(span), reading.name)
+    absent = np.zeros((len(names), len(span)), np.bool_)
     absent[dated.loc[~dated["unreadable"], "series"].cat.codes.unique()] = True
-    absent[dated["series"].cat.codes, days - days.min()] = False
+    absent[dated["series"].cat.codes, day_numbers(dated["date"]) - span.start] = False
     codes, offsets = np.nonzero(absent)
-    zeros = {"series": series_column(codes, list(names)), "date": timestamps(offsets + days.min())}
+    zeros = {"series": series_column(codes, list(names)), "date": timestamps(offsets + span.start)}
     added = pd.DataFrame(zeros).assign(line=0, count=0.0)
     return rebuilt(reading, np.ones(len(rows), np.bool_), added)
 

@@ -14,7 +14,8 @@ import pyarrow.compute as pc
 from tocsin.arrays import Bools, Ints
 from tocsin.errors import InputError, suggest
 
-_PADDING = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_PADDING = "\0 \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
 
 
 def folded(text: str) -> str:
@@ -52,6 +53,8 @@ class Column:
         if isinstance(cells, pa.ChunkedArray):
             cells = cells.unify_dictionaries().combine_chunks()
         texts = pc.utf8_trim(cells.dictionary, _PADDING)
+        if matches(texts, r".*[\x{ff01}-\x{ff5e}].*").any():
+            texts = pa.array([text.translate(_FULL_WIDTH) for text in texts.to_pylist()])
         # Spreadsheets guard leading zeros as ="007" or '007.
         texts = pc.replace_substring_regex(texts, r"""^(?:="(.*)"|'(\d[\d./-]*))$""", r"\1\2")
         return cls(name, cells.indices.to_numpy(), texts)

@@ -45,7 +45,7 @@ def _grid(name: str, rows: list[list[Any]]) -> Table:
 
 def read_workbook(data: bytes, name: str, sheet: str | None) -> Table:
     """The chosen sheet, or else the only visible one that holds data."""
-    from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     try:
         _check_extents(data, name)
@@ -54,9 +54,9 @@ def read_workbook(data: bytes, name: str, sheet: str | None) -> Table:
         if sheet is not None:
             titles = [_sheet_called(sheet, book.sheet_names, name)]
         sheets = {t: book.get_sheet_by_name(t).to_python(skip_empty_area=False) for t in titles}
-    except InputError:
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
-    except (CalamineError, OSError, ValueError, zipfile.BadZipFile) as error:
+    except BaseException as error:  # on some damage calamine panics, which is no Exception
         raise InputError(
             f"{name} cannot be opened as a workbook ({error}). Save it again, without a password."
         ) from None
@@ -109,8 +109,10 @@ def read_parquet(data: bytes, name: str) -> Table:
         limits.UNPACKED_BYTES.check(sum(group.total_byte_size for group in groups), name)
         fields = [field for field in file.schema_arrow if not pa.types.is_nested(field.type)]
         columns = [_typed_column(file.read([f.name]).column(0), f.name) for f in fields]
-    except (pa.ArrowException, OSError) as error:
+    except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"{name} is damaged Parquet ({error}). Export it again.") from None
+    if any(len(column.codes) != about.num_rows for column in columns):
+        raise InputError(f"{name} is damaged Parquet (rows are lost). Export it again.")
     return Table(name, columns, np.arange(1, about.num_rows + 1, dtype=np.int32))
 
 
@@ -132,11 +134,13 @@ def read_json(data: bytes, name: str) -> Table:
     try:
         records, lines = _json_records(data.decode(), name)
         flat = [dict(_flattened(record)) for record in records]
-    except RecursionError:
-        raise InputError(f"{name} is nested too deeply to be a table.") from None
-    fields = dict.fromkeys(field for record in flat for field in record)
-    limits.CELLS.check(len(fields) * len(flat), name)
-    columns = [Column.of([_text(record.get(f)) for record in flat], f) for f in fields]
+        fields = dict.fromkeys(field for record in flat for field in record)
+        limits.CELLS.check(len(fields) * len(flat), name)
+        columns = [Column.of([_text(record.get(f)) for record in flat], f) for f in fields]
+    except InputError:
+        raise
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{name} cannot be read as a table ({error}). Export it again.") from None
     return Table(name, columns, np.array(lines, np.int32))
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 import xlwt
 
+from tocsin.errors import InputError
 from tocsin.readers import limits
 from tocsin.readers.file import read_file
 from tocsin.readers.options import ReadOptions
@@ -167,3 +168,18 @@ def test_too_many_series_or_days(read):
     assert "100,000 series" in read.refusal(f"date,series,count\n{rows}")
     rows = "".join(f"{year}-03-01,s{n},1\n" for n in range(3000) for year in (1920, 2024))
     assert "days over all series" in read.refusal(f"date,series,count\n{rows}")
+
+
+@pytest.mark.parametrize("suffix", [*WRITERS, "csv"])
+def test_random_damage_gives_a_reading_or_an_input_error(read, suffix):
+    WRITERS.get(suffix, TABLE.to_csv)(path := read.folder / f"counts.{suffix}")
+    whole, rng, refused = path.read_bytes(), np.random.default_rng(0), 0
+    for trial in range(15):
+        data = bytearray(whole if trial % 3 else whole[: rng.integers(1, len(whole))])
+        for place in rng.integers(len(data), size=trial % 3):
+            data[place] = rng.choice(list(b'",;\n\0\xff0 x'))
+        try:
+            assert read.screened(bytes(data)).kept["count"].notna().any()
+        except InputError:
+            refused += 1
+    assert refused

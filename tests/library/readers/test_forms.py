@@ -41,6 +41,9 @@ FORMS = {
     "thousands space": CLEAN.replace("1200", "1\u202f200"),
     "thousands apostrophe": CLEAN.replace("1200", "1'200"),
     "decimal comma": CLEAN.replace(",", ";").replace("1200", "1.200,0"),
+    "full-width digits": CLEAN.replace("1200", "１２００"),
+    "padded with NUL": CLEAN.replace("ich,5", "ich\0,5"),
+    "one row in another encoding": CLEAN.encode().replace("è".encode(), b"\xe8", 1),
     "exponent": CLEAN.replace("1200", "1.2E+03"),
     "note column": f"{HEADER},Notes\n" + BODY.replace("\n", ",\n").replace("5,", '5,"a\nb"'),
     "calendar columns": f"{HEADER},Year,Weekday\n" + BODY.replace("\n", ",2024,Fri\n"),
@@ -107,6 +110,8 @@ def test_a_mark_before_three_digits(read):
         return "\n".join([f"date{mark}count", *rows])
 
     assert read(text(";", "980", "1.020")) == {"count": [980, 1020]}
+    many = "date;a;b\n" + "".join(f"2024-03-{n};{n};1.4{n}\n" for n in range(10, 20))
+    assert read(many)["b"] == list(range(1410, 1420))
     assert read(text(";", "2,5", "1,020")) == {"count": [2.5, 1.02]}
     assert read(text(",", "3", "1.125")) == {"count": [3, 1.125]}
     assert "--decimal" in read.refusal(text(";", "1.020", "1.310"))

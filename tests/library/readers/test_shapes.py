@@ -188,3 +188,31 @@ def test_a_cumulative_column_is_known_by_its_name(read):
 )
 def test_growth_is_not_cumulative(read, counts):
     assert read(frame(counts)) == {"a": list(counts)}
+
+
+def test_a_filter_keeps_the_files_span_and_order_of_dates(read):
+    text = "visit_id,date,syndrome\n1,11/02/2024,flu\n2,12/02/2024,rash\n3,13/02/2024,flu\n"
+    assert read(text, where="syndrome=rash") == {"rash": [0, 1, 0]}
+
+
+def test_a_table_of_rates_is_not_counted_as_a_line_list(read):
+    rows = [f"2024-03-0{day},{site},0.{day}\n" for day in range(1, 9) for site in "AB"]
+    assert "numbers are in 'rate'" in read.refusal("date,site,rate\n" + "".join(rows[1:]))
+
+
+def test_an_identifier_never_names_a_series(read):
+    text = "date,receipt,units\n" + "".join(
+        f"2024-03-0{1 + n % 2},r{n},{n % 3}\n" for n in range(60)
+    )
+    assert "--sum-duplicates" in read.refusal(text)
+    assert read(text, sum_duplicates=True) == {"units": [30, 30]}
+
+
+def test_a_source_that_splits_each_day_is_a_key(read):
+    text = "date,source,count\n2024-03-01,ED,3\n2024-03-01,shops,9\n"
+    assert read(text) == {"ED": [3], "shops": [9]}
+
+
+def test_states_that_look_like_other_words(read):
+    text = "date,CA,ID,NY,SD\n2024-03-01,1,2,3,4\n2024-03-02,5,6,7,8\n"
+    assert set(read(text)) == {"CA", "ID", "NY", "SD"}
