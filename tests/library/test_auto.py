@@ -127,6 +127,31 @@ def test_an_outbreak_does_not_hide_the_next():
     assert (many(counts)["level"][:, 150] == "red").mean() > 0.9
 
 
+@pytest.mark.parametrize("day", [3, 16, 25, 40])
+def test_a_slip_of_the_pen_does_not_blind_the_series(day):
+    counts = simulate(np.full(71, 50.0), 50)
+    counts[:, day] = 5000
+    counts[:, -1] = 90
+    scores = many(counts)
+    assert (scores["level"][:, -1] == "red").mean() > 0.9
+    assert scores["expected"][:, -7:].mean(axis=0) == pytest.approx(np.full(7, 50), rel=0.1)
+
+
+@pytest.mark.parametrize("factor", [0.25, 4, 20])
+def test_a_new_level_is_normal_and_watched_again_within_a_month(factor):
+    mean = 200 * factor
+    counts = simulate(np.r_[np.full(150, 200.0), np.full(50, mean)], 50)
+    counts[:, -1] = mean + 6 * np.sqrt(mean)
+    red = many(counts)["level"] == "red"
+    assert red[:, 178:-1].mean() < 0.02
+    assert red[:, -1].mean() > 0.8
+
+
+def test_a_series_that_turns_noisy_does_not_flood_for_long():
+    counts = np.c_[simulate(np.full(400, 500.0), 50), simulate(np.full(100, 500.0), 50, size=10)]
+    assert (many(counts)["level"][:, 450:] == "red").mean() < 0.03
+
+
 def test_the_recovery_from_an_outage_raises_no_run_of_alerts():
     counts = simulate(np.full(180, 50.0), 50)
     counts[:, 120:150] = 0
@@ -216,25 +241,29 @@ def test_the_forecast_follows_a_fall_more_closely_than_a_rise():
 def documented_statistics(counts, mean):
     """The formulas of docs/auto.md, for a steady forecast on ordinary days."""
     recent = lasting = 1.0
-    last = ewma = wave = bias = 0.0
-    restart, dense = 1.1 * stats.norm.isf(0.01), mean / (mean + 4)
+    last = ewma = wave = slump = bias = 0.0
+    restart, dense, size = 1.1 * stats.norm.isf(0.01), mean / (mean + 8), 0.5
     normal = stats.norm.expect(lambda x: np.clip(x, -3, 1.5) ** 2)
     for n, y in enumerate(counts):
-        q = 1 / max(lasting, 1)
+        q = 1 / max(lasting, recent / 3, 1)
         share = dense * (1 - 0.75 * q)
         phi = max(share * recent + (1 - share) * min(lasting, 4 * max(recent, 1)), 1)
         phi *= 1 - 0.04 * dense * q**2
         power = 2 / 3 - 0.8 * (1 - 1 / phi) / 3
         r = ((y / mean) ** power - 1) / power * np.sqrt(mean / phi)
         r += (1 - power) / 2 * np.sqrt(phi / (mean + 0.4 * phi))
-        z = stats.norm.isf(stats.t.sf(r, 1 / (1 / (n + 4) + share**2 * 0.075 / 2)))
-        for_recent = for_lasting = (y - mean) ** 2 / mean
-        if n >= 7:
-            for_recent = phi * np.clip(r, -3, 1.5) ** 2 / normal
-            for_lasting = min(for_lasting, 6.25 * phi * (1 + 0.5 * phi / mean))
-        pace = 1 / 8 if wave > 1 else 1
-        recent += pace * max(0.075, 1 / (n + 2)) * (for_recent - recent)
+        z = stats.norm.isf(stats.t.sf(r, 1 / (1 / (n + 4) + 0.03 * share**2)))
+        for_recent = phi * np.clip(r, -3, 1.5) ** 2 / normal
+        for_lasting = min((y - mean) ** 2 / mean, 9 * phi * (1 + 0.5 * phi / mean))
+        if n < 7:
+            for_recent = for_lasting = min((y - mean) ** 2 / mean, 9 * phi + mean / 4)
+        pace = 1 / 8 if (wave > 1 and r > -2.5) or (slump > 4 and r < 2.5) else 1
+        recent += pace * max(0.06, 1 / (n + 2)) * (for_recent - recent)
         lasting += pace * max(0.002, 1 / (n + 2)) * (for_lasting - lasting)
+        slump = np.clip(0.9 * slump + min(-r - 0.5, 2.5), 0, 8)
+        if y > 0:
+            size = 0.75 * size + 0.25 * min(r * r, 1)
+            recent *= 0.8 if size < 0.12 and recent > 3 else 1
         if n < 14:
             continue
         statistic = z - bias / 2 + min(max(last / 4, 1.8 * ewma - 0.3, wave - 3), restart)

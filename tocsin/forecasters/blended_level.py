@@ -7,7 +7,8 @@
 
 where ' marks the value before the update, φ is the variance of the errors over their mean, and y
 is the count pulled in to a few standard deviations of μ. The fastest level also follows a falling
-trend. It never follows a rising one, which would explain an outbreak away.
+trend. It never follows a rising one, which would explain an outbreak away. A long run of
+large errors to one side is a new level, from which all four start afresh.
 """
 
 import math
@@ -34,6 +35,7 @@ RANKS = (0.0, 0.5, 1.0, 2.0)  # where the errors cannot tell the levels apart, t
 LOSS_KEEP, LOSS_SCALE = 0.9775, 3.0
 TREND_RATE, TREND_KEEP = 0.07, 0.85
 BELOW, ABOVE = 2.3, 3.5  # the largest errors that are learned from, in standard deviations
+NEW_LOW, NEW_HIGH = 7, 14  # days in a row beyond those, which make a new level
 DISPERSION_RATE = 0.02
 LEAST_MEAN = 0.5  # cases, in a standard deviation
 IDLE = 0.1  # a day with a smaller factor says nothing about the noise of the others
@@ -57,26 +59,33 @@ class BlendedLevel(Forecaster):
 
 @kernel
 def _start(
-    y: Floats, unit: Floats, weekday: Codes, row: Ints, levels: Floats, weekdays: Floats
-) -> int:
-    """Fill the tables from the ordinary ones among the first days, and return the day after them."""
-    seen, cases, exposure = 0, 0.5, 0.0  # half a case, since no cases do not prove a mean of 0
-    for t in range(len(y)):
-        if np.isnan(y[t]):
-            continue
-        seen += 1
-        if row[t] == 0 or (seen == START_DAYS and exposure == 0):
-            weekdays[weekday[t], SEEN] += y[t] / unit[t]
+    y: Floats, unit: Floats, weekday: Codes, row: Ints, weekdays: Floats
+) -> tuple[int, float]:
+    """Fill `weekdays` from the first days with a value. Returns the next day, and their level."""
+    days = np.flatnonzero(~np.isnan(y))[:START_DAYS]
+    if len(days) < START_DAYS:
+        return len(y), np.nan
+    highest = second = 0.0
+    for t in days:
+        highest, second = max(highest, y[t]), max(second, min(highest, y[t]))
+    cases, exposure = 0.5, 0.0  # half a case, since no cases do not prove a mean of 0
+    for t in days:
+        if row[t] == 0 or (t == days[-1] and exposure == 0):
+            seen = min(y[t], 1.25 * second + 3 * unit[t]) / unit[t]  # one day may be a slip
+            weekdays[weekday[t], SEEN] += seen
             weekdays[weekday[t], DUE] += 1 / unit[t]
-            cases, exposure = cases + y[t] / unit[t], exposure + 1 / unit[t]
-        if seen == START_DAYS:
-            for w in range(7):
-                weekdays[w, DUE] *= cases / exposure
-            for j in range(len(RATES)):
-                levels[j, LEVEL] = cases / exposure
-                levels[j, MASS] = exposure * min(1.0, 1 / (RATES[j] * START_DAYS))
-            return t + 1
-    return len(y)
+            cases, exposure = cases + seen, exposure + 1 / unit[t]
+    for w in range(7):
+        weekdays[w, DUE] *= cases / exposure
+    return days[-1] + 1, cases / exposure
+
+
+@kernel
+def _set_levels(levels: Floats, level: float, days: int, exposure: float) -> None:
+    """Start afresh from a level that rests on so many days."""
+    for j in range(len(RATES)):
+        levels[j, LEVEL], levels[j, LOSS] = level, 0.0
+        levels[j, MASS] = exposure * min(days, 1 / RATES[j])
 
 
 @kernel
@@ -108,10 +117,18 @@ def _learn_levels(
 
 
 @kernel
-def _learn_dispersion(dispersion: float, square: float, errors: int) -> float:
-    if errors > 4:  # before that, nothing tells an outlier from a noisy series
-        square = min(square, 9 * max(dispersion, 1.0))
+def _learn_dispersion(dispersion: float, square: float, mean: float, errors: int) -> float:
+    """At first the noise is unknown, and an error of half the mean is no outlier."""
+    square = min(square, 9 * max(dispersion, 1.0) + (mean / 4 if errors <= 4 else 0.0))
     return dispersion + max(DISPERSION_RATE, 1 / (errors + 1)) * (square - dispersion)
+
+
+@kernel
+def _next_run(run: int, error: float) -> int:
+    """The days in a row with an error beyond ABOVE, or, counted down, beyond BELOW."""
+    if error > ABOVE:
+        return max(run, 0) + 1
+    return min(run, 0) - 1 if error < -BELOW else 0
 
 
 @kernel
@@ -122,8 +139,9 @@ def _follow(
     expected, phis = np.full(len(y), np.nan), np.full(len(y), np.nan)
     levels, weekdays, factor = np.zeros((len(RATES), 3)), np.zeros((7, 3)), np.ones(7)
     holidays = np.zeros((row.max() + 1, 2))
-    start = _start(y, unit, weekday, row, levels, weekdays)
-    exposure, trend, dispersion, errors = 1 / unit[start - 1], 0.0, 1.0, 0
+    start, level = _start(y, unit, weekday, row, weekdays)
+    exposure, trend, dispersion, errors, run = 1 / unit[start - 1], 0.0, 1.0, 0, 0
+    _set_levels(levels, level, START_DAYS, exposure)
     for t in range(start, len(y) - guard):
         phi, level, ahead = max(dispersion, 1.0), _blend(levels), t + guard
         weekday_factors(weekdays, phi, factor)
@@ -145,8 +163,13 @@ def _follow(
         else:
             learn_weekday(weekdays, w, cases, level * exposure, mean, sd)
         if row[t] == 0 and factor[w] > IDLE:
-            errors += 1
-            dispersion = _learn_dispersion(dispersion, phi * ((cases - mean) / sd) ** 2, errors)
-        cases = min(max(cases, mean - BELOW * sd), mean + ABOVE * sd + 1)
-        trend = _learn_levels(levels, trend, cases, sd, factor[w] * holiday, exposure)
+            error, errors = (cases - mean) / sd, errors + 1
+            dispersion = _learn_dispersion(dispersion, phi * error**2, mean, errors)
+            run = _next_run(run, error)
+        if -NEW_LOW < run < NEW_HIGH:
+            cases = min(max(cases, mean - BELOW * sd), mean + ABOVE * sd + 1)
+            trend = _learn_levels(levels, trend, cases, sd, factor[w] * holiday, exposure)
+        else:
+            _set_levels(levels, max(y[t], LEAST_MEAN * unit[t]) / factor[w], 1, exposure)
+            trend, run = 0.0, 0
     return expected, phis

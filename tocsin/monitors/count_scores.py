@@ -23,15 +23,28 @@ from tocsin.student import as_normal, as_student
 
 FEWEST_ERRORS = 14
 LEAST_MEAN = 0.05  # cases a day
-SPARSE = 4.0  # the mean at which the recent estimate has half its weight
+SPARSE = 8.0  # the mean at which the recent estimate has half its weight
 CANCELLING = 0.04  # a forecast that chases Poisson noise makes errors that partly cancel
-RECENT_RATE, LASTING_RATE = 0.075, 0.002
+RECENT_RATE, LASTING_RATE = 0.06, 0.002
 BELOW, ABOVE = 3.0, 1.5  # the recent estimate clips r here, so that outbreaks do not widen it
 CLIPPED_VARIANCE = 0.8867  # of a standard normal clipped so
+CALM, CALM_KEEP = 0.12, 0.8  # after days of errors this small, a large φ falls faster
 HOLIDAY_ERROR, AFTER_HOLIDAY_ERROR = 0.1, 0.07  # further errors, as shares of the forecast
 IDLE = 0.1  # a day expected at a smaller share of the usual says nothing about the noise
 WAVE_KEEP, WAVE_STEP, WAVE_MOST, WAVE_PACE = 0.9, 2.5, 8.0, 1 / 8
 WAVE_ALLOWANCE, WAVE_SHARE = 0.5, 0.06  # a wave exceeds both: in scores, and as a share of μ
+
+
+class _Noise(NamedTuple):
+    """What the errors so far say about φ."""
+
+    recent: float
+    lasting: float
+    errors: int
+    slump: float
+    """As the wave, for errors below the forecast."""
+    size: float
+    """The last few r², each cut off at 1. Its usual value is about a half."""
 
 
 class CountScores(NamedTuple):
@@ -85,12 +98,12 @@ def next_wave(wave: float, score: float, allowance: float) -> float:
 
 
 @kernel
-def _blend(recent: float, lasting: float, usual: float, errors: int) -> tuple[float, float]:
+def _blend(noise: _Noise, usual: float) -> tuple[float, float]:
     """φ and its degrees of freedom. A wild time long ago must not blunt a calm series."""
-    dense, poisson = usual / (usual + SPARSE), 1 / max(lasting, 1.0)
-    share = dense * (1 - 0.75 * poisson)
-    phi = max(share * recent + (1 - share) * min(lasting, 4 * max(recent, 1.0)), 1.0)
-    freedom = 1 / (1 / (errors + 4) + share * share * RECENT_RATE / 2)
+    dense, poisson = usual / (usual + SPARSE), 1 / max(noise.lasting, noise.recent / 3, 1.0)
+    share, lasting = dense * (1 - 0.75 * poisson), min(noise.lasting, 4 * max(noise.recent, 1.0))
+    phi = max(share * noise.recent + (1 - share) * lasting, 1.0)
+    freedom = 1 / (1 / (noise.errors + 4) + share * share * RECENT_RATE / 2)
     return phi * (1 - CANCELLING * dense * poisson**2), freedom
 
 
@@ -98,18 +111,34 @@ def _blend(recent: float, lasting: float, usual: float, errors: int) -> tuple[fl
 def _squares(error: float, r: float, mean: float, phi: float, errors: int) -> tuple[float, float]:
     """What one day says about φ, for the recent and for the lasting estimate."""
     pearson = error * error / mean
-    if errors < FEWEST_ERRORS // 2:  # too early to tell what an outlier is
+    if errors < FEWEST_ERRORS // 2:  # so early, an error of half the mean is no outlier
+        pearson = min(pearson, 9 * phi + mean / 4)
         return pearson, pearson
     clipped = phi * min(max(r, -BELOW), ABOVE) ** 2 / CLIPPED_VARIANCE
-    return clipped, min(pearson, 2.5**2 * phi * (1 + 0.5 * phi / mean))
+    return clipped, min(pearson, 9 * phi * (1 + 0.5 * phi / mean))
+
+
+@kernel
+def _learn(
+    noise: _Noise, squares: tuple[float, float], r: float, wave: float, has_cases: bool
+) -> _Noise:
+    """A run of errors to one side is a moving level, and must not soon pass for noise."""
+    recent, lasting, errors, slump, size = noise
+    pace = WAVE_PACE if (wave > 1 and r > -2.5) or (slump > 4 and r < 2.5) else 1.0
+    recent += pace * max(RECENT_RATE, 1 / (errors + 2)) * (squares[0] - recent)
+    lasting += pace * max(LASTING_RATE, 1 / (errors + 2)) * (squares[1] - lasting)
+    if has_cases:  # a zero is a small error in a sparse series, whatever φ is
+        size += 0.25 * (min(r * r, 1.0) - size)
+        if size < CALM and recent > 3:
+            recent *= CALM_KEEP
+    return _Noise(recent, lasting, errors + 1, next_wave(slump, -r, WAVE_ALLOWANCE), size)
 
 
 @kernel
 def _follow(cases: Floats, forecast: Floats, learns: Bools, doubt: Floats) -> CountScores:
-    """φ learns slowly while a wave builds, or the wave would soon pass for noise."""
     table = np.full((5, len(cases)), np.nan)
     score, waves, means, phis, freedoms = table[0], table[1], table[2], table[3], table[4]
-    recent, lasting, usual, wave, errors, days, known_outbreak = 1.0, 1.0, 0.0, 0.0, 0, 0, False
+    noise, usual, wave, days, known_outbreak = _Noise(1.0, 1.0, 0, 0.0, 0.5), 0.0, 0.0, 0, False
     for t in range(len(cases)):
         if np.isnan(forecast[t] + cases[t]):
             wave *= WAVE_KEEP
@@ -120,19 +149,16 @@ def _follow(cases: Floats, forecast: Floats, learns: Bools, doubt: Floats) -> Co
             days += 1
             usual += max(RECENT_RATE, 1 / days) * (mean - usual)
             wave = 0.0 if known_outbreak else wave
-        phi, freedom = _blend(recent, lasting, usual, errors)
+        phi, freedom = _blend(noise, usual)
         phi += doubt[t] ** 2 * mean
         r = _residual(cases[t], mean, phi)
         if learns[t] and doubt[t] == 0 and mean > IDLE * usual:
-            new_recent, new_lasting = _squares(cases[t] - forecast[t], r, mean, phi, errors)
-            errors, pace = errors + 1, WAVE_PACE if wave > 1 else 1.0
-            recent += pace * max(RECENT_RATE, 1 / (errors + 1)) * (new_recent - recent)
-            lasting += pace * max(LASTING_RATE, 1 / (errors + 1)) * (new_lasting - lasting)
+            squares = _squares(cases[t] - forecast[t], r, mean, phi, noise.errors)
+            noise = _learn(noise, squares, r, wave, cases[t] > 0)
         if ready:
             waves[t], means[t], phis[t], freedoms[t] = wave, mean, phi, freedom
         if ready and not np.isnan(r):
             score[t], known_outbreak = as_normal(r, freedom), not learns[t]
-            wave = next_wave(
-                wave, score[t], max(WAVE_ALLOWANCE, WAVE_SHARE * math.sqrt(mean / phi))
-            )
+            allowance = max(WAVE_ALLOWANCE, WAVE_SHARE * math.sqrt(mean / phi))
+            wave = next_wave(wave, score[t], allowance)
     return CountScores(score, waves, means, phis, freedoms)
