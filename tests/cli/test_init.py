@@ -90,3 +90,8 @@ def test_a_misspelt_setting_is_named_with_the_nearest(folder):
     folder.write("tocsin.toml", '[[sources]]\nname = "a"\npath = "a.csv"\nblanks_are_zero = true\n')
     error = folder("detect", path, code=2).err
     assert "blanks_are_zero" in error and "Did you mean 'blank_is_zero'?" in error
+
+
+def test_nameless_counts_are_not_confused_with_row_numbers(folder):
+    folder("init", folder.write("a.csv", ",date,\n1,2024-03-01,7\n2,2024-03-02,4\n"))
+    assert counts(folder) == {"count": [7, 4]}

@@ -35,7 +35,19 @@ def key_columns(table: Table, kinds: dict[Column, Kind], days: list[np.ndarray])
         codes = [*days, *(key.codes for key in keys)]
         if column.varies and len(column.texts) <= _FEW and _splits_days(codes, column):
             keys.append(column)
+    for column in of_kind(kinds, Kind.NUMBERS):
+        if _completes_a_grid([*days, *(key.codes for key in keys)], column):
+            keys.append(column)
     return [column for column in kinds if column in keys]
+
+
+def _completes_a_grid(codes: list[np.ndarray], column: Column) -> bool:
+    """Such as a triage level from 1 to 5: each day has one row for each of its numbers."""
+    rows = len(column.codes)
+    if not 1 < len(column.texts) <= rows / 2:
+        return False
+    cells = combinations(codes, rows)[1] * len(column.texts)
+    return cells <= 1.1 * rows and combinations([*codes, column.codes], rows)[1] == rows
 
 
 def _splits_days(codes: list[np.ndarray], column: Column) -> bool:

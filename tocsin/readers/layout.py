@@ -50,9 +50,10 @@ class Layout:
     def choices(self) -> dict[str, Any]:
         """A wide file's columns are pinned by exclusion, so that new ones are picked up."""
         shut_out = self.wide or not self.keys
-        names = [column.name if column.named else "" for column in self.counts]
+        alone = sum(not column.named for column in self.columns) == 1  # then it may move
+        names = ["" if alone and not column.named else column.name for column in self.counts]
         may_grow = not (self.keys or self.total) and any(
-            name and not terms.PLAIN_COUNT.name(name) for name in names
+            column.named and not terms.PLAIN_COUNT.name(column.name) for column in self.counts
         )
         chosen = {
             "date_column": self.date.name if self.date.named else None,
@@ -75,7 +76,9 @@ def lay_out(table: Table, date: Column, dates: Ints, options: ReadOptions) -> La
         refuse_daily_values(table, [*given.covariates, *filter(None, (given.total, given.as_of))])
         return replace(given, keys=given.keys or line_list_keys(of_kind(kinds, Kind.LABELS)))
     counts, total, wide = choose_counts(table, kinds, given.counts, options)
-    rest = kinds.keys() - counts
+    rest = (
+        kinds.keys() - (of_kind(kinds, Kind.NUMBERS) if options.sum_duplicates else []) - {*counts}
+    )
     versions = [days, given.as_of.codes] if given.as_of else [days]
     keys = given.keys or key_columns(table, {c: kinds[c] for c in kinds if c in rest}, versions)
     return replace(given, counts=counts, keys=keys, total=given.total or total, wide=wide)

@@ -6,7 +6,7 @@ from tocsin.errors import InputError
 from tocsin.readers import vocabulary as terms
 from tocsin.readers.kinds import Kind, of_kind
 from tocsin.readers.options import ReadOptions
-from tocsin.readers.table import Column, Table, combinations, listing
+from tocsin.readers.table import Column, Table, combinations, listing, matches
 
 
 def is_line_list(
@@ -32,9 +32,19 @@ def is_line_list(
     repeats = combinations([days, *labels], len(table))[1] < 0.8 * len(table)
     if numbers:
         return repeats and bool(identifiers)
+    if repeats or (identifiers and days.max() > 0):
+        return True
+    return not of_kind(kinds, Kind.EMPTY) and _is_irregular(days, keys, kinds)
+
+
+def _is_irregular(days: np.ndarray, keys: list[Column], kinds: dict[Column, Kind]) -> bool:
+    """A table of counts has much the same rows each day, and figures somewhere."""
     sizes = np.bincount(days)
-    uneven = np.bincount(sizes).max() < 0.5 * len(sizes)  # counts come in the same rows each day
-    return bool(repeats or uneven or (identifiers and len(sizes) > 1))
+    usual = np.bincount(sizes).max() / len(sizes)
+    if any(matches(column.texts, r"\d.*").any() for column in kinds):
+        return bool(usual < 0.5)
+    keyed = combinations([days, *(key.codes for key in keys)], len(days))[1]
+    return bool(usual < 0.9 or (keys and keyed < len(days)))
 
 
 def line_list_keys(labels: list[Column]) -> list[Column]:

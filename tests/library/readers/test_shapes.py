@@ -216,3 +216,20 @@ def test_a_source_that_splits_each_day_is_a_key(read):
 def test_states_that_look_like_other_words(read):
     text = "date,CA,ID,NY,SD\n2024-03-01,1,2,3,4\n2024-03-02,5,6,7,8\n"
     assert set(read(text)) == {"CA", "ID", "NY", "SD"}
+
+
+def test_numbers_that_each_day_has_once_are_a_key(read):
+    text = "date,triage,count\n2024-03-01,1,3\n2024-03-01,2,4\n2024-03-02,1,5\n2024-03-02,2,7\n"
+    assert read(text) == {"1": [3, 5], "2": [4, 7]}
+    assert read(text, sum_duplicates=True) == {"count": [7, 12]}
+
+
+def test_a_line_list_without_identifiers(read):
+    rows = "2024-03-01,Ann,flu\n2024-03-01,Bo,flu\n2024-03-02,Cy,flu\n2024-03-02,Di,rash\n"
+    assert read(f"date,who,sign\n{rows}", series_column="sign") == {"flu": [2, 1], "rash": [0, 1]}
+
+
+def test_a_table_that_lost_its_counts_is_not_a_line_list(read):
+    rows = [f"2024-03-0{day},{site}" for day in range(1, 9) for site in "AB"]
+    assert "--count-column" in read.refusal("\n".join(["date,site", *rows]))
+    assert "--count-column" in read.refusal("\n".join(["date,site,flu", *rows[3:]]))
