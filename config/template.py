@@ -12,7 +12,7 @@ from tocsin.config.settings import Settings
 from tocsin.options import DEFAULT_METHOD
 
 _MEANINGS = {
-    "count_column": "The counts: " * " is every column of numbers, also new ones;  has no header.",
+    "count_column": "The counts: '*' is every column of numbers, even new ones; '' has no header.",
     "series_column": "The values of these columns, joined by ' / ', name the series.",
     "ignore_column": "Columns that are neither counts nor part of a name.",
     "total_column": "The counts are monitored as a share of this total.",
