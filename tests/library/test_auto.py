@@ -248,7 +248,7 @@ def documented_statistics(counts, mean):
         q = 1 / max(lasting, recent / 3, 1)
         share = dense * (1 - 0.75 * q)
         phi = max(share * recent + (1 - share) * min(lasting, 4 * max(recent, 1)), 1)
-        phi *= 1 - 0.04 * dense * q**2
+        phi *= 1 - 0.1 * q**2 * mean / (mean + 200)
         power = 2 / 3 - 0.8 * (1 - 1 / phi) / 3
         r = ((y / mean) ** power - 1) / power * np.sqrt(mean / phi)
         r += (1 - power) / 2 * np.sqrt(phi / (mean + 0.4 * phi))

@@ -24,7 +24,9 @@ from tocsin.student import as_normal, as_student
 FEWEST_ERRORS = 14
 LEAST_MEAN = 0.05  # cases a day
 SPARSE = 8.0  # the mean at which the recent estimate has half its weight
-CANCELLING = 0.04  # a forecast that chases Poisson noise makes errors that partly cancel
+# A forecast that chases Poisson noise makes errors that partly cancel, so φ is cut by up to this
+# share. Skew makes up for it in a small series: the cut is halved at the mean LARGE.
+CANCELLING, LARGE = 0.1, 200.0
 RECENT_RATE, LASTING_RATE = 0.06, 0.002
 BELOW, ABOVE = 3.0, 1.5  # the recent estimate clips r here, so that outbreaks do not widen it
 CLIPPED_VARIANCE = 0.8867  # of a standard normal clipped so
@@ -104,7 +106,7 @@ def _blend(noise: _Noise, usual: float) -> tuple[float, float]:
     share, lasting = dense * (1 - 0.75 * poisson), min(noise.lasting, 4 * max(noise.recent, 1.0))
     phi = max(share * noise.recent + (1 - share) * lasting, 1.0)
     freedom = 1 / (1 / (noise.errors + 4) + share * share * RECENT_RATE / 2)
-    return phi * (1 - CANCELLING * dense * poisson**2), freedom
+    return phi * (1 - CANCELLING * poisson**2 * usual / (usual + LARGE)), freedom
 
 
 @kernel
