@@ -54,8 +54,8 @@ def print_summary(summary: "Summary") -> None:
         print(f"And {len(summary.alerts) - MOST_ROWS:,} more, in the report.")
     if summary.too_small:
         print(f"Left out, with under {summary.min_excess:g} excess cases: {summary.too_small:,}.")
-    if summary.first_date < summary.date:
-        print(f"Alerts on earlier days, from {summary.first_date}: {len(summary.earlier):,}.")
+    if len(summary.earlier):
+        print(f"Alerts on earlier days that no report has shown: {len(summary.earlier):,}.")
         print_alerts(summary.earlier, dated=True)
     for event, size in summary.changes["event"].value_counts().items():
         print(f"Alerts {event} after late or revised data: {size:,}.")

@@ -4,6 +4,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
+from tocsin.errors import suggest
 from tocsin.model import Model, Several
 from tocsin.options import DetectOptions, SeriesOptions, SeriesRule
 from tocsin.readers.options import ReadOptions
@@ -39,6 +40,7 @@ class Settings(ReadOptions, DetectOptions, FeedOptions):
     min_excess: float = Field(0.0, ge=0)
     notify_env: Several[str] = (NOTIFY_VARIABLE,)
     lock_wait_seconds: float = Field(60.0, ge=0)
+    retired: Several[str] = ()
     dask_scheduler: str | None = None
     sources: Several[Source] = ()
 
@@ -48,6 +50,11 @@ class Settings(ReadOptions, DetectOptions, FeedOptions):
         for name in names:
             if names.count(name) > 1:
                 raise ValueError(f"Two sources are called '{name}'. Rename one")
+        for rule in self.rules:
+            if rule.source not in (None, LOOSE_FILES, *names):
+                raise ValueError(
+                    f"A rule names the source '{rule.source}'. {suggest(rule.source or '', names)}"
+                )
         if not all(name.isidentifier() for name in self.notify_env):
             raise ValueError(
                 "notify_env takes the names of environment variables. Put the addresses "

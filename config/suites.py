@@ -53,6 +53,8 @@ def load_suite() -> list[Expectation]:
         _between("gap in the file", WARNING, "absent_days", None, 0),
         _between("most stored counts changed", WARNING, "revised_share", None, MOST_REVISED),
         _between("file cut short", WARNING, "held_back", None, 0),
+        _between("day split between files", WARNING, "split_day", None, 0),
+        _between("counts outranked by an undated file", WARNING, "outranked", None, 0),
     ]
 
 

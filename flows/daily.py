@@ -45,6 +45,8 @@ def daily(
         if date is None and "auto-scheduled" in runtime.flow_run.tags:
             date = scheduled_report_date(project.settings, runtime.flow_run.scheduled_start_time)
         with recorded_run(project, "daily") as run:
+            outbox = Outbox(project)
+            run.notifies = bool(outbox.addresses)
             newest = load(run, files or [], as_of)
             run.date = checked_report_date(run, date or newest)
             run.name_after(run.date)
@@ -52,7 +54,7 @@ def daily(
             score(run, run.date)
             summary = report(run, run.date, feeds)
             queue_messages(run, summary)
-    notify(Outbox(project))
+    notify(outbox)
     if run.failures:
         raise SourceFailed(summary)
     return summary

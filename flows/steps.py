@@ -37,6 +37,10 @@ def load(run: Run, files: Sequence[str], as_of: dt.date | None) -> dt.date:
             run.fail_input(delivery.source, path, str(error))
         except OSError as error:
             run.fail_input(delivery.source, path, f"Cannot read {path}: {error.strerror or error}.")
+        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+            # One odd file must not keep every other source from being watched.
+            fault = f"{type(error).__name__}: {error}"
+            run.fail_input(delivery.source, path, f"A fault in tocsin stopped {path}: {fault}")
     newest = last_day(run.warehouse)
     if newest is None:
         faults = "\n".join(message for *_, message in run.failures)

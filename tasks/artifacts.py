@@ -22,7 +22,11 @@ MOST_ROWS = 200
 
 
 def publish_artifacts(summary: Summary) -> None:
-    publish_table("alerts", alert_table(summary.alerts), summary.headline)
+    publish_table(
+        "alerts",
+        alert_table(pd.concat([summary.alerts, summary.earlier])[: MOST_ROWS + 1]),
+        summary.headline,
+    )
     publish_table("validation", summary.validations, "The checks of the files, feeds and scores.")
     lines = []
     for feed in summary.feeds:
@@ -41,7 +45,7 @@ def publish_table(key: str, table: pd.DataFrame, description: str) -> None:
         {str(name): inert(value) for name, value in row.items()}
         for row in table[:MOST_ROWS].to_dict("records")
     ]
-    more = f" The first {MOST_ROWS} of {len(table):,} rows." if len(table) > MOST_ROWS else ""
+    more = f" Only the first {MOST_ROWS} rows are shown." if len(table) > MOST_ROWS else ""
     create_table_artifact(rows, key, markdown_text(description + more))
 
 

@@ -17,7 +17,7 @@ import pandas as pd
 import tocsin
 from tocsin.arrays import day_date, day_number, day_numbers
 from tocsin.config.settings import GROUPS
-from tocsin.plans import Plan, make_plans
+from tocsin.plans import Plan, fits, make_plans
 from tocsin.series import RawSeries
 from tocsin.stages import Forecasted, Prepared
 from tocsin.tasks.observations import read_series, series_ids
@@ -37,6 +37,8 @@ class Job:
     fingerprint: str
     is_new: bool
     """Nothing of this series has been scored before."""
+    resettled: bool = False
+    """It is scored again because its settings changed."""
 
 
 class Batch:
@@ -66,12 +68,17 @@ class Batch:
         warehouse.run(f"{name}/{verb}", batch=table)
 
 
+def in_use(series: pd.DataFrame, retired: Sequence[str]) -> pd.DataFrame:
+    return series[np.array([not fits(name, retired) for name in series["name"]], np.bool_)]
+
+
 class Catalogue:
     """The stored series: their ids, plans and first days."""
 
     def __init__(self, run: Run, as_of: dt.date | None = None) -> None:
         series = run.warehouse.frame("series/all")
         series = series[series["source"] != GROUPS]
+        series = in_use(series, run.settings.retired)
         spans = run.warehouse.frame("observations/spans", as_of=as_of)
         starts = dict(zip(spans["series_id"], day_numbers(spans["first_date"]), strict=True))
         ids = dict(zip(series["name"], series["series_id"], strict=True))
@@ -79,7 +86,7 @@ class Catalogue:
         sources = dict(zip(series["name"], series["source"], strict=True))
         self.plans = make_plans(sources, run.settings.scoring())
         groups: dict[str, dict[str, str]] = {group.name: {} for group in run.settings.groups}
-        self.ids: dict[str, int] = ids | series_ids(run.warehouse, GROUPS, groups)
+        self.ids: dict[str, int] = ids | series_ids(run, GROUPS, groups)
 
     def begun(self, through: int) -> Iterator[tuple[Plan, int]]:
         """The plans whose series has a day by `through`, each with its first day."""
@@ -111,7 +118,9 @@ def due_batches(run: Run, date: dt.date) -> list[Batch]:
         wanted += [(series_id, method) for method in plan.options.method]
         if since <= through:
             is_new = series_id not in scored_before
-            jobs.append(Job(plan, first_day, since, through, fingerprint, is_new))
+            before = [states.get((series_id, method)) for method in plan.options.method]
+            resettled = any(state and state.fingerprint != fingerprint for state in before)
+            jobs.append(Job(plan, first_day, since, through, fingerprint, is_new, resettled))
     if wanted:
         active = pd.DataFrame(wanted, columns=["series_id", "method"])
         warehouse.run("scoring/mark_active", wanted=active)

@@ -10,6 +10,7 @@ from tocsin.completeness import completeness
 from tocsin.config.suites import feed_suite
 from tocsin.gaps import absent_days, describe_days
 from tocsin.reports.summary import Feed
+from tocsin.tasks.batches import in_use
 from tocsin.tasks.checks import Check, check_measures, record_checks
 from tocsin.tasks.run import Run, stage
 
@@ -20,7 +21,7 @@ LEAST_VOLUME = 20  # below this a day, doubling is chance
 @stage("validate", task_run_name="validate feeds")
 def check_feeds(run: Run, date: dt.date, today: dt.date) -> list[Feed]:
     """`today` is the day that a feed should be close to."""
-    series = run.warehouse.frame("feeds/last_counts", date=date)
+    series = in_use(run.warehouse.frame("feeds/last_counts", date=date), run.settings.retired)
     configured = [source.name for source in run.settings.sources]
     failed = [source for source, *_ in run.failures]
     return [

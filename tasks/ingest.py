@@ -14,12 +14,15 @@ import pandas as pd
 from tocsin.errors import InputError
 from tocsin.readers.counts import without_totals_file
 from tocsin.readers.file import read_file
-from tocsin.readers.finding import find_files
+from tocsin.readers.finding import dates_in_name, find_files
 from tocsin.readers.reading import Reading
 from tocsin.tasks.run import Run, stage
 
 log = logging.getLogger(__name__)
 RETRY_DELAYS = [1.0, 3.0, 9.0]
+
+
+Load = dict[Any, Any]
 
 
 class Delivery:
@@ -31,12 +34,14 @@ class Delivery:
         self.as_of = as_of
         self.options = run.settings.reading(source)
         self.trusted = run.settings.feed(source).trust_short_files
-        given = self.options.model_dump(mode="json", exclude_defaults=True)
+        given = self.options.model_dump(mode="json", exclude_defaults=True, exclude={"totals_file"})
         self.options_text = json.dumps(
             given | ({"trust_short_files": True} if self.trusted else {})
         )
-        self.earlier: dict[str, Any] | None = None
+        self.earlier: Load | None = None
         """The last load of this path, if it was read in the same way."""
+        self.redated = False
+        """Whether the user named this very file with an as-of date."""
         self.stamp = ""
         self.hash = ""
         self.reading: Reading | None = None
@@ -51,23 +56,18 @@ class Delivery:
     def stamp_now(self) -> str:
         return ", ".join(map(_stamp, self.files))
 
-    def is_stored(self, by: str) -> bool:
-        """Whether the same `stamp` or `hash` is in the warehouse already."""
-        earlier = self.earlier
-        if earlier is None or earlier["status"] != "stored" or earlier[by] != getattr(self, by):
+    def is_stored(self, load: Load | None, by: str) -> bool:
+        """Whether that load stored the same `stamp` or `hash`, read in the same way."""
+        if load is None or load["status"] != "stored" or load[by] != getattr(self, by):
             return False
-        return self.as_of is None or pd.Timestamp(self.as_of) == earlier["as_of"]
+        same_way = (load["source"], load["options"]) == (self.source, self.options_text)
+        return same_way and not (self.redated and pd.Timestamp(str(self.as_of)) != load["as_of"])
 
 
 def deliveries(run: Run, files: Sequence[str], as_of: dt.date | None) -> Iterator[Delivery]:
     """The files whose size or time of change is new. No other file is opened."""
-    inputs, unchanged = run.project.inputs(files), 0
-    loaded = {
-        (source, load["name"]): load
-        for source in dict(inputs)
-        for load in run.warehouse.frame("loads/latest_by_file", source=source).to_dict("records")
-    }
-    for source, pattern in inputs:
+    latest, unchanged = {(load["source"], load["name"]): load for load in _loads(run)}, 0
+    for source, pattern in run.project.inputs(files):
         try:
             paths = find_files(pattern, run.project.folder)
         except (InputError, OSError) as error:
@@ -75,11 +75,11 @@ def deliveries(run: Run, files: Sequence[str], as_of: dt.date | None) -> Iterato
             continue
         for path in without_totals_file(paths, run.settings.reading(source)):
             delivery = Delivery(run, source, path.resolve(), as_of)
-            earlier: Any = loaded.get((source, str(delivery.path)))
+            earlier = latest.get((source, str(delivery.path)))
             if earlier and earlier["options"] == delivery.options_text:
                 delivery.earlier = earlier
-            delivery.stamp = delivery.stamp_now()
-            if delivery.is_stored(by="stamp"):
+            delivery.redated, delivery.stamp = bool(files and as_of), delivery.stamp_now()
+            if delivery.is_stored(earlier, by="stamp"):
                 unchanged += 1
             else:
                 yield delivery
@@ -106,12 +106,15 @@ def ingest(run: Run, delivery: Delivery) -> bool:
     if time.time() - path.stat().st_mtime < 1:
         time.sleep(0.3)  # long enough for a writer at work to show itself
     delivery.hash = " ".join(map(_hash, delivery.files))
-    if delivery.earlier and delivery.is_stored(by="hash"):
-        run.warehouse.run(
-            "loads/restamp", load_id=delivery.earlier["load_id"], stamp=delivery.stamp
-        )
+    twin = _twin(run, delivery)
+    if twin and delivery.is_stored(twin, by="hash"):
+        if twin["name"] == str(path) or not Path(twin["name"]).exists():
+            moved = {"name": str(path), "stamp": delivery.stamp}
+            run.warehouse.run("loads/restamp", load_id=twin["load_id"], **moved)
         log.info("%s is already loaded.", path)
         return False
+    if twin and not delivery.redated:  # old news read anew must not outrank later revisions
+        delivery.as_of = twin["as_of"].date()
     log.info("Reading %s.", path)
     try:
         delivery.reading, delivery.fault = read_file(path, delivery.options), ""
@@ -120,6 +123,28 @@ def ingest(run: Run, delivery: Delivery) -> bool:
     if delivery.stamp_now() != delivery.stamp:
         raise OSError("it is still being written")
     return True
+
+
+def _loads(run: Run) -> list[Load]:
+    return run.warehouse.frame("loads/all").to_dict("records")
+
+
+def _twin(run: Run, delivery: Delivery) -> Load | None:
+    """The load that brought this content before, perhaps under a path that has since changed.
+
+    A file that returns to an earlier content, or has a new date in its name, is a new delivery.
+    """
+    stored = [load for load in _loads(run) if load["status"] == "stored"]
+    same_path = [load for load in stored if load["name"] == str(delivery.path)]
+    twins = [
+        load
+        for load in same_path or stored
+        if load["hash"].split()[0] == delivery.hash.split()[0]
+        and dates_in_name(delivery.path) in ([], dates_in_name(Path(load["name"])))
+    ]
+    if not twins or (same_path and twins[-1] is not same_path[-1]):
+        return None
+    return next((load for load in reversed(twins) if load["source"] == delivery.source), twins[-1])
 
 
 def _hash(path: Path) -> str:

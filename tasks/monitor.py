@@ -28,6 +28,7 @@ def publish(run: Run, batch: Batch, scores: pd.DataFrame) -> None:
         "alerts/log_changes",
         batch=table,
         run_id=run.id,
+        resettled=[int(batch.ids[job.plan.name]) for job in batch.jobs if job.resettled],
         low=int(table["series_id"].min()),
         high=int(table["series_id"].max()),
         first=table["date"].min().date(),

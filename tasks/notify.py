@@ -17,7 +17,7 @@ from tocsin.tasks.run import Run, stage
 def queue_messages(run: Run, summary: Summary) -> None:
     """Comes before the run is recorded as finished, so that a crash cannot lose the digest."""
     outbox, name = Outbox(run.project), inert(summary.project)
-    kind = "warning" if len(summary.alerts) or summary.troubles else "info"
+    kind = "warning" if len(summary.alerts) or len(summary.earlier) or summary.troubles else "info"
     # The alert log only grows, so its size tells whether anything new was said of these days.
     key = f"digest {summary.first_date} {summary.date} {summary.things_said}"
     outbox.add(key, f"{name} {summary.date}: {summary.headline}", digest(summary), kind)

@@ -15,33 +15,37 @@ from tocsin.config.settings import GROUPS, LOOSE_FILES
 from tocsin.readers.screening import Screened
 from tocsin.readers.table import folded
 from tocsin.series import RawSeries, split_rows
+from tocsin.tasks.run import Run
 from tocsin.tasks.warehouse import Warehouse
 
 _COVARIATES = pa.map_(pa.string(), pa.float64())
 
 
-def series_ids(
-    warehouse: Warehouse, source: str, keys: Mapping[str, Mapping[str, str]]
-) -> dict[str, int]:
+def series_ids(run: Run, source: str, keys: Mapping[str, Mapping[str, str]]) -> dict[str, int]:
     """The id of each series that a source names, adding the new ones.
 
-    Names that differ only in case are one series. Loose files share their series with any source,
-    but two sources never do: the second one's name gets its source in front.
+    Names that differ only in case are one series. Two configured sources never share one: the
+    second one's name gets its source in front. Loose files share with any source, and a source
+    takes over the series of one that is no longer configured, as after it is renamed.
     """
     if not keys:
         return {}
+    warehouse = run.warehouse
     known = warehouse.frame("series/all").to_dict("records")
-    own = {folded(row["name_in_source"]): row for row in known if row["source"] == source}
+    taken = {GROUPS, *(configured.name for configured in run.settings.sources)}
+    if source in (GROUPS, LOOSE_FILES):
+        taken = {GROUPS} if source == LOOSE_FILES else {row["source"] for row in known}
+    free = [row for row in reversed(known) if row["source"] not in taken]
+    own = [row for row in known if row["source"] == source]
+    usable = {folded(row["name_in_source"]): row for row in free + own}
     by_name = {folded(row["name"]): row for row in known}
     ids: dict[str, int] = {}
     added: list[dict[Hashable, Any]] = []
     adopted: list[int] = []
     for name in sorted(keys):
-        row, namesake = own.get(folded(name)), by_name.get(folded(name))
-        owners = (source, namesake and namesake["source"])
-        if row is None and namesake and LOOSE_FILES in owners and GROUPS not in owners:
-            row = namesake
-            adopted += [row["series_id"]] if source != LOOSE_FILES else []
+        row = usable.get(folded(name))
+        if row and source not in (row["source"], LOOSE_FILES):
+            adopted.append(row["series_id"])
         if row is None:
             unique = name
             while folded(unique) in by_name:
@@ -63,13 +67,11 @@ def series_ids(
     return ids
 
 
-def incoming_rows(
-    warehouse: Warehouse, source: str, screened: Screened, as_of: dt.date
-) -> pa.Table:
+def incoming_rows(run: Run, source: str, screened: Screened, as_of: dt.date) -> pa.Table:
     """The kept rows in the shape of the observations table."""
     kept, reading = screened.kept, screened.reading
     codes, names = pd.factorize(kept["series"])
-    ids = series_ids(warehouse, source, {name: reading.keys.get(name, {}) for name in names})
+    ids = series_ids(run, source, {name: reading.keys.get(name, {}) for name in names})
     known = np.full(len(kept), day_number(as_of), np.int32)
     if "as_of" in kept:
         known = np.where(kept["as_of"].isna(), known, day_numbers(kept["as_of"])).astype(np.int32)
@@ -108,13 +110,26 @@ def stored_counts(warehouse: Warehouse, incoming: pa.Table) -> Floats:
     return stored
 
 
+def outranked(warehouse: Warehouse, incoming: pa.Table) -> list[tuple[str, int]]:
+    return warehouse.run("observations/outranked", incoming=incoming, **_span(incoming))
+
+
+def with_implied_zeros(
+    warehouse: Warehouse, source: str, incoming: pa.Table, as_of: dt.date
+) -> pa.Table:
+    zeros = warehouse.arrow(
+        "observations/implied_zeros", incoming=incoming, source=source, as_of=as_of
+    )
+    return pa.concat_tables([incoming, zeros], promote_options="permissive")
+
+
 def add_versions(warehouse: Warehouse, load_id: int, incoming: pa.Table) -> None:
     span, one_version = _span(incoming), len(pc.unique(incoming["as_of"])) == 1
     if one_version and not warehouse.value("observations/any_stored", **span):
         warehouse.run("observations/add_first", incoming=incoming, load_id=load_id)
     else:
         warehouse.run("observations/add_changes", incoming=incoming, load_id=load_id, **span)
-    warehouse.run("loads/add_coverage", incoming=incoming, load_id=load_id)
+    warehouse.run("loads/add_coverage", incoming=incoming, load_id=load_id, **span)
     warehouse.run("observations/restore_later", load_id=load_id)
 
 

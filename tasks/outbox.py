@@ -10,6 +10,7 @@ import json
 import logging
 import os
 import re
+from collections import Counter
 from pathlib import Path
 
 from filelock import FileLock
@@ -19,6 +20,7 @@ from tocsin.config.settings import NOTIFY_VARIABLE
 from tocsin.output import replacing
 
 log = logging.getLogger(__name__)
+MOST_FAILURES = 3  # of one address in one run; each can cost a time-out
 
 
 class Outbox:
@@ -41,23 +43,24 @@ class Outbox:
             if targets and not path.exists():
                 _save(path, {"title": title, "body": body, "kind": kind, "targets": targets})
 
-    def deliver(self) -> list[str]:
-        """Try all that waits, oldest first. Returns the targets that failed."""
-        failed: list[str] = []
+    def deliver(self) -> None:
+        """Try all that waits, newest first, so that one that is always refused blocks no other."""
+        failures: Counter[str] = Counter()
         with self.lock:
             waiting = [path for path in self.folder.glob("*.json") if path.stat().st_size]
-            for path in sorted(waiting, key=lambda path: path.stat().st_mtime_ns):
+            for path in sorted(waiting, key=lambda path: -path.stat().st_mtime_ns):
                 message = json.loads(path.read_text("utf-8"))
-                for target in [name for name in message["targets"] if name not in failed]:
+                for target in [
+                    name for name in message["targets"] if failures[name] < MOST_FAILURES
+                ]:
                     if target in self.addresses and _send(self.addresses[target], message):
                         message["targets"].remove(target)
                         _save(path, message)
                     else:
-                        failed.append(target)
-        for target in failed:
+                        failures[target] += 1
+        for target in failures:
             fault = "could not be reached" if target in self.addresses else "is not set"
             log.warning("The address %s %s. Its messages are kept for the next run.", target, fault)
-        return failed
 
 
 def _addresses(text: str) -> list[str]:

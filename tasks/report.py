@@ -7,7 +7,7 @@ import pandas as pd
 
 from tocsin.history import REASONS, Reason
 from tocsin.output import replacing
-from tocsin.reports.daily import CHART_DAYS, MOST_CHARTS, MOST_ROWS, daily_page
+from tocsin.reports.daily import CHART_DAYS, MOST_CHARTS, MOST_ROWS, daily_page, worst_of
 from tocsin.reports.summary import Feed, Summary
 from tocsin.tasks.artifacts import publish_artifacts
 from tocsin.tasks.exports import refresh_exports
@@ -17,12 +17,13 @@ from tocsin.tasks.scores import flagged_days, triaged
 MOST_MISSED_PAGES = 31
 DROPOUT_DAYS = 90
 _DAY = dt.timedelta(days=1)
+RECENT = 7 * _DAY  # an alert of these days is news, whatever brought it
 
 
 @stage("report")
 def report(run: Run, date: dt.date, feeds: Sequence[Feed], first: dt.date | None = None) -> Summary:
     """Report on `date` and on the days before it: from `first`, or else since the last report."""
-    previous = run.warehouse.run("runs/previous_report", date=date)
+    previous = run.warehouse.run("runs/previous_report", date=date, notifies=run.notifies)
     since_run, reported = previous[0] if previous else (0, date - _DAY)
     start = first or reported + _DAY
     summary = _summarise(run, date, feeds, start, since_run)
@@ -42,9 +43,13 @@ def _summarise(
 ) -> Summary:
     warehouse, settings = run.warehouse, run.settings
     scores = triaged(warehouse, date, date, settings.min_excess).sort_values(["rank", "series"])
-    earlier = scores[:0]
-    if first < date:
-        earlier = flagged_days(warehouse, first, date - _DAY, settings.min_excess)
+    said = warehouse.frame("alerts/changes", run_id=since_run, date=date, recent=date - RECENT)
+    old_news = (said["cause"] == "settings") & (said["date"] < pd.Timestamp(date - RECENT))
+    said = said[~old_news]
+    if not since_run:  # a first report: only the newest day of each feed is news
+        newest = said["source"].map({feed.source: str(feed.last_date) for feed in feeds})
+        said = said[(said["event"] != "raised") | (said["date"].astype("str") == newest)]
+    earlier = _earlier_alerts(run, said, first, date) if first < date or len(said) else scores[:0]
     refused = [file for _, file, _ in run.failures]
     loads = warehouse.frame("report/loads", run_id=since_run, refused=refused)
     shown = loads[["load_id"]]
@@ -56,9 +61,12 @@ def _summarise(
         min_excess=settings.min_excess,
         units={feed.source: settings.feed(feed.source).unit for feed in feeds},
         scores=scores,
-        earlier=earlier[earlier["alert"]],
-        changes=warehouse.frame("alerts/changes", run_id=since_run, date=date),
-        histories=_histories(run, scores, date),
+        earlier=earlier,
+        changes=said[said["event"] != "raised"],
+        resettled=int(old_news.sum()),
+        histories=_histories(
+            run, pd.concat([scores[scores["alert"]][:MOST_CHARTS], worst_of(earlier)]), date
+        ),
         feeds=feeds,
         loads=loads,
         validations=warehouse.frame("validations/for_report", date=date, shown=shown),
@@ -73,8 +81,19 @@ def _summarise(
     )
 
 
-def _histories(run: Run, scores: pd.DataFrame, date: dt.date) -> pd.DataFrame:
-    charted = scores.loc[scores["alert"], ["series_id", "method"]][:MOST_CHARTS]
+def _earlier_alerts(run: Run, said: pd.DataFrame, first: dt.date, date: dt.date) -> pd.DataFrame:
+    """Those of the missed days, and those that late data raised: red first, then newest first."""
+    keys = ["date", "series", "method"]
+    raised = said.loc[said["event"].isin(["raised", "raised late"]), keys]
+    oldest = max(raised["date"].min().date(), date - CHART_DAYS * _DAY) if len(raised) else first
+    rows = flagged_days(run.warehouse, min(first, oldest), date - _DAY, run.settings.min_excess)
+    is_late = pd.MultiIndex.from_frame(rows[keys]).isin(pd.MultiIndex.from_frame(raised))
+    rows = rows[rows["alert"] & (is_late | (rows["date"] >= pd.Timestamp(first)))]
+    return rows.sort_values("level", kind="stable")
+
+
+def _histories(run: Run, alerts: pd.DataFrame, date: dt.date) -> pd.DataFrame:
+    charted = alerts[["series_id", "method"]].drop_duplicates()
     first = date - (CHART_DAYS - 1) * _DAY
     return run.warehouse.frame(
         "report/charts", charted=charted.astype({"method": "str"}), first=first, last=date

@@ -34,6 +34,7 @@ class Run:
         self.warehouse = warehouse
         self.id = run_id
         self.date: dt.date | None = None
+        self.notifies = False
         self.failures: list[tuple[str, str, str]] = []
         """The source, file and message of each input that could not be loaded."""
 
@@ -53,6 +54,7 @@ class Run:
             outcome=outcome,
             message=message or None,
             report_date=self.date,
+            notified=self.notifies,
         )
 
 

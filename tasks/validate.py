@@ -7,22 +7,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tocsin.config.suites import CRITICAL, file_suite, load_suite
+from tocsin.config.suites import CRITICAL, file_suite
 from tocsin.errors import InputError
-from tocsin.gaps import absent_days, describe_days
 from tocsin.readers.finding import known_on
 from tocsin.readers.reading import Reading
 from tocsin.readers.screening import ROW_RULES, Screened, as_rejects, measure_rows, set_aside
 from tocsin.tasks import observations
-from tocsin.tasks.checks import Check, check, check_measures, record_checks
+from tocsin.tasks.checks import Check, check, record_checks
 from tocsin.tasks.ingest import Delivery
+from tocsin.tasks.revisions import CUT_SHORT, check_revisions, cut_short
 from tocsin.tasks.run import Run, stage
 
 log = logging.getLogger(__name__)
-
-MOST_LOST = 0.05  # the share of tallied cases that a revision may take away
-FEWEST_COMPARED = 100
-CUT_SHORT = "lowers a stored count, in a file that looks cut short"
 
 
 @stage("validate", task_run_name="validate {delivery.path.name}")
@@ -64,59 +60,29 @@ def _store(run: Run, delivery: Delivery, screened: Screened, checks: list[Check]
     load_id = warehouse.value("loads/newest_id") + 1
     today = delivery.options.date_at()
     as_of = delivery.as_of or known_on(delivery.path, kept["date"].max().date(), today)
-    incoming = observations.incoming_rows(warehouse, delivery.source, screened, as_of)
+    incoming = observations.incoming_rows(run, delivery.source, screened, as_of)
     stored = observations.stored_counts(warehouse, incoming)
-    doubtful = _cut_short(screened, stored) & (not delivery.trusted)
+    doubtful = cut_short(screened, stored) & (not delivery.trusted)
+    checks = checks + check_revisions(
+        kept, stored, doubtful, observations.outranked(warehouse, incoming)
+    )
     if doubtful.any():
-        held = as_rejects(screened.reading, kept[doubtful], CUT_SHORT)
-        screened = replace(screened, rejects=pd.concat([screened.rejects, held]))
-        screened, incoming = replace(screened, kept=kept[~doubtful]), incoming.filter(~doubtful)
-    observations.add_versions(warehouse, load_id, incoming)
-    checks = checks + _compare(kept, stored, int(doubtful.sum()))
+        rejects = pd.concat(
+            [screened.rejects, as_rejects(screened.reading, kept[doubtful], CUT_SHORT)]
+        )
+        screened = replace(screened, kept=kept[~doubtful], rejects=rejects)
+        incoming = incoming.filter(~doubtful)
+    if len(incoming):
+        if _is_tallied(delivery, screened):
+            incoming = observations.with_implied_zeros(warehouse, delivery.source, incoming, as_of)
+        observations.add_versions(warehouse, load_id, incoming)
     _record(run, delivery, load_id, as_of, screened, checks, screened.summary)
     log.info("%s", screened.summary)
 
 
-def _cut_short(screened: Screened, stored: np.ndarray) -> np.ndarray:
-    """Rows that a half-written file would explain: they must not replace a stored count.
-
-    One kind stands on a last line without its line end, and is blank or only the first digits of
-    the stored count. The other is tallied counts and implied zeros, when together they lose more
-    cases than a revision would.
-    """
-    count, line = screened.kept["count"].to_numpy(), screened.kept["line"].to_numpy()
-    doubtful: np.ndarray = (line == 0) & (count < stored)
-    if (stored - count)[doubtful].sum() <= max(MOST_LOST * np.nansum(stored), 5):
-        doubtful[:] = False
-    for row in np.flatnonzero((line == screened.reading.open_line) & (stored != count)):
-        digits = "" if np.isnan(count[row]) else f"{count[row]:.15g}"
-        doubtful[row] = stored[row] > 0 and f"{stored[row]:.15g}".startswith(digits)
-    return doubtful
-
-
-def _compare(kept: pd.DataFrame, stored: np.ndarray, held_back: int) -> list[Check]:
-    absent = absent_days(kept.loc[kept["count"].notna(), "date"])
-    compared = int(np.count_nonzero(~np.isnan(stored)))
-    revised = int(np.count_nonzero(~np.isnan(stored) & (stored != kept["count"].to_numpy())))
-    measures = {
-        "absent_days": len(absent),
-        "revised_share": revised / max(compared, FEWEST_COMPARED),
-        "held_back": held_back,
-    }
-    details = {
-        "absent_days": (len(absent), f"The file has no counts for {describe_days(absent)}."),
-        "revised_share": (
-            revised,
-            f"The file changes {revised:,} of the {compared:,} stored counts that it covers. If it "
-            "is another feed with the same series names, give it its own source.",
-        ),
-        "held_back": (
-            held_back,
-            f"The file looks half written, so {held_back:,} lower counts did not replace the "
-            "stored ones. If it is whole, set trust_short_files = true.",
-        ),
-    }
-    return check_measures(measures, load_suite(), details)
+def _is_tallied(delivery: Delivery, screened: Screened) -> bool:
+    """Whether no row means no case, as in a line list."""
+    return delivery.options.absent_is_zero or bool((screened.kept["line"] == 0).all())
 
 
 def _record(
@@ -140,6 +106,7 @@ def _record(
         options=delivery.options_text,
         as_of=as_of,
         status="stored" if as_of else "refused",
+        tallied=bool(as_of and screened and _is_tallied(delivery, screened)),
         rows_read=len(screened.reading.rows) if screened else 0,
         rows_kept=len(screened.kept) if screened and as_of else 0,
         rows_set_aside=len(screened.rejects) if screened else 0,

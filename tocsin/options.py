@@ -21,6 +21,8 @@ class Period(Model):
     def _from_pair(cls, value: Any) -> Any:
         if isinstance(value, list | tuple) and len(value) == 2:
             return {"start": value[0], "end": value[1]}
+        if isinstance(value, str | dt.date):
+            raise ValueError("Write each range as a pair within the list: [[first, last]]")
         return value
 
     @model_validator(mode="after")
@@ -74,7 +76,7 @@ class SeriesOptions(Model):
 class SeriesRule(SeriesOptions):
     """Options for the series whose names fit `match`, where * and ? are wildcards."""
 
-    match: Several[str] = ("*",)
+    match: Several[str] = Field(("*",), min_length=1)
     source: str | None = None
 
 

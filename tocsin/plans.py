@@ -1,11 +1,12 @@
 """Which options, methods and other series each series needs."""
 
 import re
+import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from tocsin.errors import InputError, suggest
+from tocsin.errors import InputError, InputWarning, suggest
 from tocsin.method import Method, parse_method
 from tocsin.monitors.base import Limits
 from tocsin.options import DetectOptions, Group, SeriesOptions
@@ -60,11 +61,16 @@ def make_plans(sources: Mapping[str, str | None], options: DetectOptions) -> lis
         return Plan("", own, total_from, select(own.related, sources, "related", MOST_RELATED))
 
     plans = {name: _named(template(rules_for(name, sources[name])), name) for name in sources}
+    names = [*sources, *(group.name for group in options.groups)]
+    for rule in options.rules:
+        if "match" in rule.model_fields_set and not any(fits(name, rule.match) for name in names):
+            hint = suggest(rule.match[0], names)
+            warnings.warn(f"The rule for '{rule.match[0]}' fits no series. {hint}", InputWarning, 2)
     for group in options.groups:
         if group.name in plans:
             raise InputError(f"groups: the name '{group.name}' is taken. Give the group another.")
-        names = select(group.match, sources, f"group '{group.name}'", MOST_MEMBERS)
-        own, members = template(rules_for(group.name, None)).options, (plans[n] for n in names)
+        chosen = select(group.match, sources, f"group '{group.name}'", MOST_MEMBERS)
+        own, members = template(rules_for(group.name, None)).options, (plans[n] for n in chosen)
         plans[group.name] = Plan(group.name, own, group=group, members=tuple(members))
     return list(plans.values())
 

@@ -16,7 +16,8 @@ CREATE TABLE runs (
     message VARCHAR,
     settings VARCHAR NOT NULL,
     version VARCHAR NOT NULL,
-    prefect_run_id VARCHAR
+    prefect_run_id VARCHAR,
+    notified BOOLEAN NOT NULL
 );
 
 CREATE TABLE loads (
@@ -29,6 +30,7 @@ CREATE TABLE loads (
     options VARCHAR NOT NULL,
     as_of DATE,
     status VARCHAR NOT NULL,
+    tallied BOOLEAN NOT NULL,
     rows_read BIGINT NOT NULL,
     rows_kept BIGINT NOT NULL,
     rows_set_aside BIGINT NOT NULL,
@@ -59,7 +61,8 @@ CREATE TABLE coverage (
     series_id INTEGER NOT NULL,
     as_of DATE NOT NULL,
     first_date DATE NOT NULL,
-    last_date DATE NOT NULL
+    last_date DATE NOT NULL,
+    omitted DATE[] NOT NULL
 );
 
 CREATE TABLE rejects (
@@ -150,6 +153,7 @@ CREATE TABLE alerts (
     method VARCHAR NOT NULL,
     run_id INTEGER NOT NULL,
     event VARCHAR NOT NULL,
+    cause VARCHAR NOT NULL,
     level VARCHAR NOT NULL,
     previous_level VARCHAR,
     count DOUBLE,

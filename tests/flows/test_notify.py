@@ -6,12 +6,15 @@ import json
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import numpy as np
 import pytest
 from aiosmtpd.controller import Controller
 
 from support.commands import free_port
 from support.data import frame, poisson
 from support.runs import last_run
+from tocsin.config.project import Project
+from tocsin.tasks.outbox import Outbox
 
 SECRET = "s3cret-token-9f2"
 
@@ -21,9 +24,10 @@ def webhook(monkeypatch):
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-            if hook.status == 200:
+            status = 413 if body["title"] == "too large" else hook.status
+            if status == 200:
                 hook.received.append(body)
-            self.send_response(hook.status)
+            self.send_response(status)
             self.end_headers()
             self.wfile.write(self.path.encode())
 
@@ -129,3 +133,34 @@ def test_an_address_in_the_settings_is_refused_without_being_shown(project, feed
     result = project("run", feed, code=2)
     assert "names of environment variables" in result.err
     assert SECRET not in result.err
+
+
+def test_a_run_by_hand_hides_nothing_from_the_next_digest(project, webhook, monkeypatch):
+    counts = np.full(100, 40)
+    project("run", project.write("feed.csv", frame(counts[:98])), "--date", "2023-04-09")
+    counts[96] = 300
+    with monkeypatch.context() as shell:
+        shell.delenv("TOCSIN_NOTIFY")
+        project("run", project.write("feed.csv", frame(counts[:99])), "--date", "2023-04-10")
+    project("run", project.write("feed.csv", frame(counts)), "--date", "2023-04-11")
+    assert "2023-04-08 RED" in webhook.received[-1]["message"]
+
+
+def test_a_message_that_is_always_refused_blocks_no_other(tmp_path, webhook):
+    outbox = Outbox(Project.load(tmp_path))
+    for title in ("too large", "fine"):
+        outbox.add(title, title, "text", "info")
+        outbox.deliver()
+    assert [message["title"] for message in webhook.received] == ["fine"]
+
+
+def test_a_feed_that_runs_a_day_behind_reaches_the_title(project, webhook):
+    prompt, slow = frame([40] * 100, "prompt"), frame([50] * 98 + [500, 50], "slow")
+    for days in (99, 100):
+        files = project.write("a.csv", prompt[:days]), project.write("b.csv", slow[: days - 1])
+        result = project("run", *files, "--date", prompt["date"][days - 1].date())
+    digest = webhook.received[-1]
+    assert digest["title"].startswith("project 2023-04-11: 1 red and 0 yellow on earlier days")
+    assert "2023-04-10 RED slow: 500 counted, 50 expected" in digest["message"]
+    assert "slow" in result.out
+    assert "Daily counts of slow" in project.report("2023-04-11")

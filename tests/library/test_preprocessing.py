@@ -55,6 +55,14 @@ def test_a_bad_total_makes_the_day_missing():
     assert "below" not in tocsin.detect(rows, total_includes_count=False)["note"][2]
 
 
+def test_totals_that_begin_later_change_no_earlier_score_and_blind_nothing():
+    rows = frame(poisson(50, 100), total=np.r_[np.full(90, np.nan), poisson(1000, 10)])
+    rows.loc[[95, 97], ["count", "total"]] = [300, 1250], [150, 3000]
+    scores = tocsin.detect(rows)
+    pd.testing.assert_frame_equal(scores[:90], tocsin.detect(rows[:90]))
+    assert list(scores["level"][[95, 97]]) == ["red", "normal"]
+
+
 @pytest.mark.parametrize("scale", [True, False])
 def test_a_day_with_a_total_near_zero_is_closed(scale):
     rows = frame(poisson(2, 100), total=poisson(400, 100, 1))

@@ -9,7 +9,7 @@ from tocsin.history import History, Reason
 from tocsin.options import SeriesOptions
 from tocsin.preprocessing.calendar import Calendar, calendar
 from tocsin.preprocessing.dropouts import find_dropouts
-from tocsin.preprocessing.scaling import total_faults
+from tocsin.preprocessing.scaling import join_late_total, total_faults
 from tocsin.series import RawSeries
 
 
@@ -22,6 +22,8 @@ def prepare(raw: RawSeries, options: SeriesOptions) -> History:
         if options.scale:
             reason = total_faults(raw.count, raw.total, options.total_includes_count)
             unit = 1 / np.where(raw.total > 0, raw.total, np.nan)
+            if not options.total_series:
+                join_late_total(raw, reason, unit)
         if options.dropouts:
             reason[(reason == 0) & _closed(raw.total, days)] = Reason.CLOSED
     reason[np.isnan(raw.count)] = Reason.EMPTY

@@ -27,3 +27,15 @@ def total_faults(count: Floats, total: Floats, includes_count: bool) -> Codes:
         [Reason.NO_TOTAL, Reason.ZERO_TOTAL, Reason.TOTAL_BELOW_COUNT],
     )
     return faults.astype(np.int8)
+
+
+def join_late_total(raw: RawSeries, faults: Codes, unit: Floats) -> None:
+    """Where a column of totals begins after the counts, keep the earlier days as counts, in place.
+
+    Later days become counts at the first total, so the baseline carries over.
+    """
+    begins = int(np.isnan(raw.total).argmin())
+    if not np.isnan(raw.count[:begins]).all():
+        usable = raw.total[faults == 0]
+        unit *= usable[0] if len(usable) else 1
+        faults[:begins], unit[:begins] = 0, 1

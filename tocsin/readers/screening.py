@@ -49,11 +49,11 @@ class Screened:
 
     @property
     def summary(self) -> str:
-        kept = self.kept
-        span = f" from {kept['date'].min():%Y-%m-%d} to {kept['date'].max():%Y-%m-%d}"
+        kept, dates = self.kept, self.kept["date"]
+        span = f" from {dates.min():%Y-%m-%d} to {dates.max():%Y-%m-%d}" if len(kept) else ""
         return (
             f"{self.reading.name}: {self.reading.understood} {kept['series'].nunique():,} series, "
-            f"{kept['count'].count():,} counts{span if len(kept) else ''}; "
+            f"{kept['count'].count():,} counts{span}; "
             f"{len(self.rejects):,} rows set aside."
         )
 

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import pandas as pd
+
 from tocsin.reports import words
 from tocsin.reports.chart import Chart, series_chart
 from tocsin.reports.pages import render
@@ -12,14 +14,22 @@ MOST_ROWS = 100
 CHART_DAYS = 77
 
 
+def worst_of(earlier: pd.DataFrame) -> pd.DataFrame:
+    """The earlier alerts that get a chart: each series' first in the list."""
+    return earlier.drop_duplicates("series")[: MOST_CHARTS // 2]
+
+
 def daily_page(summary: Summary) -> str:
-    earlier = summary.earlier.sort_values(["level", "rank"], kind="stable")[:MOST_ROWS]
+    def cards(alerts: pd.DataFrame) -> list[tuple[Any, Chart]]:
+        return [(row, _chart(summary, row)) for row in alerts.itertuples()]
+
     return render(
         "daily.html",
         summary=summary,
-        cards=[(row, _chart(summary, row)) for row in summary.alerts[:MOST_CHARTS].itertuples()],
+        cards=cards(summary.alerts[:MOST_CHARTS]),
         more=words.alert_table(summary.alerts[MOST_CHARTS : MOST_CHARTS + MOST_ROWS]),
-        earlier=words.alert_table(earlier.sort_values(["date", "rank"], ascending=[False, True])),
+        earlier_cards=cards(worst_of(summary.earlier)),
+        earlier=words.alert_table(summary.earlier[:MOST_ROWS]),
         most=MOST_ROWS,
         words=words,
     )

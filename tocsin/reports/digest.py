@@ -26,11 +26,10 @@ def digest(summary: Summary) -> str:
         f"{day(row.date)} {row.series}: {row.event}, now {row.level} with {number(row.count)}"
         for row in summary.changes[:MOST_LINES].itertuples()
     ]
-    earlier = summary.earlier.sort_values(["level", "rank"], kind="stable")
     unscored = [f"{len(names):,} series: {note}" for note, names in summary.unscored.items()]
     sections = [
         ("Alerts", alert_lines(summary.alerts), len(summary.alerts)),
-        (f"Earlier days, from {summary.first_date}", alert_lines(earlier), len(earlier)),
+        ("Earlier days", alert_lines(summary.earlier), len(summary.earlier)),
         ("Changed by late or revised data", changes, len(summary.changes)),
         ("Episodes that ended", summary.ended["series"], len(summary.ended)),
         ("Not scored", unscored, len(unscored)),

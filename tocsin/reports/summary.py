@@ -42,9 +42,11 @@ class Summary:
     scores: pd.DataFrame
     """The day's scores with their triage, by rank."""
     earlier: pd.DataFrame
-    """The alerts from `first_date` to the day before."""
+    """Alerts of earlier days that no report has shown: of missed days, or raised by late data."""
     changes: pd.DataFrame
     """Alerts raised late, lowered or withdrawn since the last report."""
+    resettled: int
+    """How many older ones changed only because the settings did."""
     histories: pd.DataFrame
     feeds: Sequence[Feed]
     loads: pd.DataFrame
@@ -90,6 +92,17 @@ class Summary:
 
     @property
     def headline(self) -> str:
+        """It never opens with "No alerts" while earlier days have some to look at."""
+        if self.earlier.empty:
+            return self._of_the_day
+        red = int((self.earlier["level"] == "red").sum())
+        earlier = f"{red:,} red and {len(self.earlier) - red:,} yellow on earlier days."
+        if len(self.alerts):
+            return f"{self._of_the_day} Also {earlier}"
+        return f"{earlier} On the day itself: {self._of_the_day[0].lower()}{self._of_the_day[1:]}"
+
+    @property
+    def _of_the_day(self) -> str:
         tally = self.tally
         if not tally["scored"]:
             return f"Nothing was scored: none of the {tally['unscored']:,} series could be."

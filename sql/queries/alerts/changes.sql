@@ -1,9 +1,8 @@
--- What has been said since run $run_id about the days up to $date that changes an earlier word.
-SELECT date, name AS series, method, event, level, previous_level, count, expected, source
+-- The last word since run $run_id on each day up to $date, but for first scores before $recent.
+SELECT date, name AS series, method, event, cause, level, previous_level, count, expected, source
 FROM alerts
 JOIN series USING (series_id)
 JOIN scoring USING (series_id, method)
-WHERE run_id > $run_id AND date <= $date AND active
+WHERE run_id > $run_id AND date <= $date AND active AND (event <> 'raised' OR date >= $recent)
 QUALIFY row_number() OVER (PARTITION BY series_id, date, method ORDER BY run_id DESC) = 1
-    AND event <> 'raised'
-ORDER BY date DESC, series, method;
+ORDER BY level <> 'red', event <> 'raised late', previous_level <> 'red', date DESC, series, method;

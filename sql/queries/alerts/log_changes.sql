@@ -8,6 +8,7 @@ SELECT
         WHEN old.level = 'red' THEN 'lowered'
         ELSE 'raised late'
     END,
+    CASE WHEN list_contains($resettled::INTEGER[], series_id) THEN 'settings' ELSE 'data' END,
     new.level, old.level, new.count, new.expected, new.threshold, new.statistic, new.p_value, now()
 FROM batch AS new
 LEFT JOIN (

@@ -1,1 +1,1 @@
-UPDATE loads SET stamp = $stamp WHERE load_id = $load_id;
+UPDATE loads SET name = $name, stamp = $stamp WHERE load_id = $load_id;

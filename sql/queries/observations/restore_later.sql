@@ -12,6 +12,7 @@ displaced AS (
         ON later.series_id = new.series_id
         AND later.as_of > new.as_of
         AND new.date BETWEEN later.first_date AND later.last_date
+        AND NOT list_contains(later.omitted, new.date)
     WHERE new.load_id = $load_id
     WINDOW next AS (PARTITION BY new.series_id, new.date, new.as_of ORDER BY later.as_of, later.load_id)
 )

@@ -1,0 +1,11 @@
+-- The counts of a load that differ from a later version whose date is only that of its loading.
+SELECT name, count(DISTINCT (series_id, date)) AS counts
+FROM incoming
+JOIN observations AS later USING (series_id, date)
+JOIN loads USING (load_id)
+WHERE later.date BETWEEN $first AND $last
+    AND loads.as_of >= loaded_at::DATE - 1
+    AND later.as_of > incoming.as_of
+    AND later.count IS DISTINCT FROM incoming.count
+GROUP BY name
+ORDER BY counts DESC, name;
