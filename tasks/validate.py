@@ -73,16 +73,11 @@ def _store(run: Run, delivery: Delivery, screened: Screened, checks: list[Check]
         screened = replace(screened, kept=kept[~doubtful], rejects=rejects)
         incoming = incoming.filter(~doubtful)
     if len(incoming):
-        if _is_tallied(delivery, screened):
+        if screened.is_tallied(delivery.options):
             incoming = observations.with_implied_zeros(warehouse, delivery.source, incoming, as_of)
         observations.add_versions(warehouse, load_id, incoming)
     _record(run, delivery, load_id, as_of, screened, checks, screened.summary)
     log.info("%s", screened.summary)
-
-
-def _is_tallied(delivery: Delivery, screened: Screened) -> bool:
-    """Whether no row means no case, as in a line list."""
-    return delivery.options.absent_is_zero or bool((screened.kept["line"] == 0).all())
 
 
 def _record(
@@ -106,7 +101,7 @@ def _record(
         options=delivery.options_text,
         as_of=as_of,
         status="stored" if as_of else "refused",
-        tallied=bool(as_of and screened and _is_tallied(delivery, screened)),
+        tallied=bool(as_of and screened and screened.is_tallied(delivery.options)),
         rows_read=len(screened.reading.rows) if screened else 0,
         rows_kept=len(screened.kept) if screened and as_of else 0,
         rows_set_aside=len(screened.rejects) if screened else 0,

@@ -81,8 +81,7 @@ def _weekday_spread(errors: Floats, weekday: Codes) -> float:
 
 
 def _normality(centred: Floats) -> tuple[float, float, float]:
-    z = centred / centred.std()
-    squares = z * z
-    skewness, excess = float(np.mean(squares * z)), float(np.mean(squares * squares)) - 3
-    statistic = len(z) / 6 * (skewness**2 + excess**2 / 4)
-    return skewness, excess, float(np.exp(-statistic / 2))  # χ² with 2 degrees of freedom
+    from statsmodels.stats.stattools import jarque_bera
+
+    _, p_value, skewness, kurtosis = jarque_bera(centred)
+    return float(skewness), float(kurtosis) - 3, float(p_value)

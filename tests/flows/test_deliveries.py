@@ -54,12 +54,14 @@ def test_line_lists_that_come_a_day_at_a_time_keep_their_zeros(project):
     paths = [
         project.write(f"{n}.csv", visits(f"2023-01-0{n}", *day)) for n, day in enumerate(days, 1)
     ]
-    project("run", *paths, "--line-list", "--series-column", "syndrome")
-    assert project.export("scores").groupby("series")["count"].agg(list).to_dict() == {
-        "cough": [0, 0, 1, 0],
-        "fever": [1, 2, 0, 1],
-        "rash": [0, 1, 0, 0],
-    }
+    arguments = (*paths, "--line-list", "--series-column", "syndrome")
+    project("run", *arguments)
+    for scores in (project.export("scores"), project("detect", *arguments).table()):
+        assert scores.groupby("series")["count"].agg(list).to_dict() == {
+            "cough": [0, 0, 1, 0],
+            "fever": [1, 2, 0, 1],
+            "rash": [0, 1, 0, 0],
+        }
 
 
 def test_a_few_late_visits_do_not_replace_their_day(project):

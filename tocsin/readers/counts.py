@@ -42,9 +42,12 @@ def read_counts(source: str | Path | Sequence[str | Path], **options: Any) -> pd
 
 
 def read_files(paths: Sequence[Path], options: ReadOptions) -> pd.DataFrame:
-    parts = [_dated_rows(path, options) for path in without_totals_file(paths, options)]
+    files = {path: screened_file(path, options) for path in without_totals_file(paths, options)}
+    parts = [_dated_rows(path, file.kept, options) for path, file in files.items()]
     names = _usual_names(parts)
-    rows = pd.concat([_with_names(part, names) for part in parts], ignore_index=True)
+    parts = [_with_names(part, names) for part in parts]
+    tallied = [p for p, file in zip(parts, files.values(), strict=True) if file.is_tallied(options)]
+    rows = pd.concat([*_implied_zeros(tallied), *parts], ignore_index=True)
     if len(parts) > 1 or options.as_of_column:
         rows = rows.sort_values("as_of", kind="stable")
         rows = rows.drop_duplicates(["series", "date"], keep="last")
@@ -84,8 +87,16 @@ def _with_names(rows: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
     return rows.assign(series=series_column(places[own.codes], list(names.values())))
 
 
-def _dated_rows(path: Path, options: ReadOptions) -> pd.DataFrame:
-    rows = screened_file(path, options).kept
+def _implied_zeros(tallied: Sequence[pd.DataFrame]) -> list[pd.DataFrame]:
+    """A series that one line list lacks is 0 on its days, unless another file says more."""
+    if len(tallied) < 2:
+        return []
+    keys = pd.concat([part[["series", "date"]] for part in tallied])
+    zeros = keys[["series"]].drop_duplicates().merge(keys[["date"]].drop_duplicates(), how="cross")
+    return [zeros.assign(count=0.0, as_of=pd.Timestamp("1900-01-01"))]
+
+
+def _dated_rows(path: Path, rows: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     as_of = pd.Timestamp(known_on(path, rows["date"].max().date(), options.date_at()))
     return rows.assign(as_of=rows["as_of"].fillna(as_of) if "as_of" in rows else as_of)
 
@@ -101,5 +112,5 @@ def screened_file(path: Path, options: ReadOptions) -> Screened:
     for reason, rows in screened.rejects.groupby("reason"):
         lines = ", ".join(map(str, rows["line"].unique()[:5]))
         message = f"{reading.name}: {len(rows):,} rows set aside ({reason}), first on line {lines}."
-        warnings.warn(message, InputWarning, stacklevel=6)
+        warnings.warn(message, InputWarning, stacklevel=5)
     return screened

@@ -14,6 +14,7 @@ import pandas as pd
 
 from tocsin.arrays import Bools, Floats, Ints, day_number, day_numbers
 from tocsin.errors import InputError
+from tocsin.readers.options import ReadOptions
 from tocsin.readers.reading import Reading
 
 LEAST_USABLE_SHARE = 0.5
@@ -46,6 +47,10 @@ class Screened:
     """The good rows, each day once."""
     rejects: pd.DataFrame
     """The others: line, reason, series, date and value."""
+
+    def is_tallied(self, options: ReadOptions) -> bool:
+        """Whether no row means no case, as in a line list."""
+        return options.absent_is_zero or bool((self.kept["line"] == 0).all())
 
     @property
     def summary(self) -> str:

@@ -137,7 +137,7 @@ def _swap_test(form: Floats) -> tuple[float, float]:
 
 
 def _weekday_tests(names: Sequence[str], pairs: Floats, first_day: int) -> pd.DataFrame:
-    from scipy.stats import false_discovery_control
+    from statsmodels.stats.multitest import fdrcorrection
 
     rows = []
     for name, pair in zip(names, pairs.swapaxes(0, 1), strict=True):
@@ -151,7 +151,7 @@ def _weekday_tests(names: Sequence[str], pairs: Floats, first_day: int) -> pd.Da
     tested = table["p_value"].notna()
     table["q_value"] = np.nan
     if tested.any():
-        table.loc[tested, "q_value"] = false_discovery_control(table.loc[tested, "p_value"])
+        table.loc[tested, "q_value"] = fdrcorrection(table.loc[tested, "p_value"])[1]
     return table.assign(differs=table["q_value"] < LEVEL)
 
 
