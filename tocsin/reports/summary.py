@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
 
 import pandas as pd
 
@@ -130,5 +130,9 @@ class Summary:
         ]
         lines += [f"{row.source}: {row.detail}" for row in files[~files["success"]].itertuples()]
         if self.rows_set_aside:
-            lines.append(f"Rows set aside: {self.rows_set_aside:,}. The report gives their lines.")
+            first = self.rejects.iloc[0]
+            place = f"line {first['line']} of {PurePath(first['file']).name}"
+            lines.append(
+                f"Rows set aside: {self.rows_set_aside:,}, such as {place} ({first['reason']})."
+            )
         return list(dict.fromkeys(lines))
