@@ -5,7 +5,7 @@ The cross-products grow by a row a day, so a forecast costs the same however lon
 
 import numpy as np
 
-from tocsin.arrays import Floats
+from tocsin.arrays import Floats, Ints
 from tocsin.forecasters.base import Forecast
 from tocsin.forecasters.least_squares import add_row, new_intercept, predict
 from tocsin.forecasters.seasonal_terms import (
@@ -19,6 +19,8 @@ from tocsin.forecasters.seasonal_terms import (
 from tocsin.history import History
 from tocsin.kernels import kernel
 from tocsin.preprocessing.filling import carried
+
+DEEP_FALL = 0.25  # the new level, as a share of its forecast
 
 
 class SeasonalRegression(SeasonalModel):
@@ -37,6 +39,18 @@ class LogRegression(SeasonalRegression):
 
     def _forecast(self, history: History) -> Forecast:
         return self._fitted(history, logarithm=True)
+
+
+@kernel
+def _shrink_effects(gram: Floats, y: Floats, expected: Floats, moved: Ints) -> None:
+    """After a deep fall, scale the old rows down too: their effects would dwarf the new level."""
+    seen, due = 0.0, 0.0
+    for day in moved:
+        seen, due = seen + y[day], due + expected[day]
+    if seen < DEEP_FALL * due:
+        for term in range(len(gram)):
+            gram[term, -1] *= seen / due
+        gram[-1, -1] *= seen / due
 
 
 @kernel
@@ -61,6 +75,8 @@ def _regress(
                     for day in kept[size - moved : size]:
                         add_row(gram, terms.rows[day], response[day], -1.0)
                     new_intercept(gram)
+                    if not logarithm:
+                        _shrink_effects(gram, y, expected, kept[size - moved : size])
                     for day in kept[size - moved : size]:
                         add_row(gram, terms.rows[day], response[day], 1.0)
                     settled, shifts = size, shifts + 1

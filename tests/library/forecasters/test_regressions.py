@@ -150,3 +150,10 @@ def test_more_covariates_than_days_still_give_a_forecast(kind):
     forecast = kind().forecast(made)
     assert np.abs(forecast.expected / MEANS[:120] - 1)[56:].mean() < 0.2
     assert np.isfinite(forecast.spread[56:]).all()
+
+
+def test_a_deep_fall_takes_the_old_weekday_effects_with_it():
+    week = np.resize([390, 330, 300, 300, 300, 240, 210], 200)
+    counts = np.r_[poisson(week, 200), poisson(2, 300, 1)]
+    expected = SeasonalRegression().forecast(history(counts)).expected
+    np.testing.assert_allclose(expected[-140:].reshape(-1, 7).mean(axis=0), 2, rtol=0.3)
