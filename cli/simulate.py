@@ -108,14 +108,21 @@ def _refuse(names: list[str], reason: str) -> None:
 
 def _check_targets(targets: list[Path], project: "Project", files: list[str]) -> None:
     """Simulated counts must never take the place of real ones."""
-    real = {Path(path) for _, path in project.inputs(files)} if files else set()
+    from tocsin.config.settings import LOOSE_FILES
+
+    existing = [path for path in targets if path.is_file()]
+    owned = project.inputs(existing) if existing else []
+    real = {Path(path) for source, path in owned if source != LOOSE_FILES}
+    real |= {Path(path) for _, path in project.inputs(files)} if files else set()
+    readings = (project.settings, *project.settings.sources)
+    real |= {Path(reading.totals_file) for reading in readings if reading.totals_file}
     if len({path.resolve() for path in targets}) < len(targets):
         raise InputError("--output and --truth name the same file. Give each its own.")
     for path in targets:
         if path.suffix.lower() != ".csv":
             raise InputError(f"{path} must end in .csv.")
         if path.resolve() in real:
-            raise InputError(f"{path} holds the real counts. Give --output another name.")
+            raise InputError(f"{path} holds the real counts. Write to another file.")
 
 
 def _write(table: "pd.DataFrame", path: Path | None) -> None:

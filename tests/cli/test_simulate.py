@@ -91,3 +91,15 @@ def test_a_mistake_is_explained_and_nothing_is_written(folder, monkeypatch, argu
     assert message in result.err
     assert sorted(path.name for path in folder.path.iterdir()) == ["real.csv", "short.csv"]
     assert (folder.path / "real.csv").read_text() == before
+
+
+@pytest.mark.parametrize("name", ["in/ed.csv", "totals.csv"])
+def test_a_projects_own_files_are_never_replaced(folder, name):
+    settings = "[[sources]]\nname = 'ed'\npath = 'in'\ntotals_file = 'totals.csv'"
+    folder.write("tocsin.toml", settings)
+    real = folder.write(name, panel(a=20))
+    before = real.read_text()
+    assert "holds the real counts" in folder("simulate", "--output", real, code=2).err
+    assert real.read_text() == before
+    for _ in range(2):  # an earlier simulation may be replaced
+        folder("simulate", "--days", 9, "--output", folder.path / "simulated.csv")
