@@ -62,14 +62,10 @@ def profile(
 
 
 def _stored(project: "Project") -> tuple[dict[str, "RawSeries"], dict[str, str]]:
-    from tocsin.tasks.observations import last_day, read_series
-    from tocsin.tasks.warehouse import open_warehouse
+    """Only the warehouse needs DuckDB and Prefect, which are slow to import."""
+    from tocsin.tasks.stored import stored_series
 
-    with open_warehouse(project) as warehouse:
-        known, through = warehouse.frame("series/all").set_index("name"), last_day(warehouse)
-        ids = {str(name): int(number) for name, number in known["series_id"].items()}
-        raw = read_series(warehouse, ids, through) if through else {}
-    return raw, {name: str(known["source"][name]) for name in raw}
+    return stored_series(project)
 
 
 def _print_summary(found: "Profile") -> None:

@@ -4,6 +4,8 @@ import pytest
 
 from support.commands import command
 from support.data import frame, poisson
+from tocsin.config.project import Project
+from tocsin.tasks.warehouse import open_warehouse
 
 QUICK = ("--forecaster", "ewma", "--forecaster", "holt_winters")
 MARKUP = "=<img src=x onerror=alert(1)> [bold]" + "long" * 30
@@ -53,3 +55,17 @@ def test_mistakes_are_explained(visits, tmp_path):
     assert (nothing.code, "There is no warehouse" in nothing.err) == (2, True)
     onto_the_data = command("profile", visits, "--dir", tmp_path, "--output", visits)
     assert (onto_the_data.code, "must end in .html" in onto_the_data.err) == (2, True)
+
+
+def test_a_retired_series_is_left_out_as_in_the_daily_flow(tmp_path):
+    with open_warehouse(Project.load(tmp_path), write=True) as warehouse:
+        warehouse.connection.execute("""
+            INSERT INTO series VALUES (1, 'open', 'ed', '', '{}'), (2, 'closed', 'ed', '', '{}');
+            INSERT INTO observations
+            SELECT series_id, '2024-01-01', 5, NULL, NULL, '2024-01-02', 1 FROM series;
+            INSERT INTO coverage SELECT 1, series_id, as_of, date, date, [] FROM observations;
+        """)
+    for retired, left in (("[]", {"open", "closed"}), ("'clos*'", {"open"})):
+        (tmp_path / "tocsin.toml").write_text(f"retired = {retired}")
+        table = command("profile", "--dir", tmp_path, "--table", "series", *QUICK).table()
+        assert set(table["series"]) == left
