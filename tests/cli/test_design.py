@@ -61,6 +61,15 @@ def test_the_printed_monitor_has_the_printed_weights(shape):
     assert weights == pytest.approx(figures(*arguments)["optimal_cuscore"]["weights"], abs=1e-3)
 
 
+def test_the_printed_monitor_is_valid_for_a_huge_outbreak_that_starts_slowly():
+    line = next(
+        word
+        for word in words("--shape", "slow", "--size", 250, "--within", 3).split()
+        if word.startswith("optimal_cuscore")
+    )
+    assert parse_method(f"ewma+{line}").monitor.size == 25
+
+
 def test_relaxed_assumptions():
     arguments = ["--weekday-sigmas", "14,10,10,10,10,4,4", "--size-sd", 10, "--chart", "shewhart"]
     arguments += ["--autocorrelation", 0.6]
@@ -84,7 +93,8 @@ def test_a_goal_that_false_alerts_meet():
     [
         (["--sigma", 0], "'sigma' is 0"),
         (["--sigma", "nan"], "'sigma' is nan"),
-        (["--goal", 95], "'goal' is 95"),
+        (["--goal", 95], "0.95 for 95%"),
+        (["--goal", 100], "'goal' is 100"),
         (["--shape", "rmap"], "Did you mean 'ramp'"),
         (["--shape", ""], "outbreak shape"),
         (["--chart", "cumsum"], "'cusum'"),

@@ -88,7 +88,7 @@ class CuScore(Filter):
 class OptimalCuScore(CuScore):
     """The weighted sum that best catches a given outbreak by its peak, at the alert rate."""
 
-    size: float = Field(2.0, gt=0, le=20)
+    size: float = Field(2.0, gt=0, le=1e6)
     """The peak day's cases, in standard deviations of the residuals."""
     aim: Aim = "detection"
     within: int | None = Field(None, ge=1, le=LONGEST)

@@ -13,6 +13,7 @@ from tocsin.monitors.base import Monitor
 
 FEWEST_RESIDUALS = 14
 FEWEST_OF_A_KIND = 5
+MIN_SPREAD = 0.62  # cases; at this sigma, one case after a run of zeros is no alert
 LONG_RUN_DAYS = 365
 PRIOR_DAYS = 28
 SKEW_CASES, SKEW_FADES_AT = 0.25, 50.0
@@ -40,8 +41,8 @@ class ResidualMonitor(Monitor):
     """A monitor that measures errors against those of the recent past."""
 
     window: int = Field(56, ge=7, le=3650)
-    min_spread: float = Field(0.62, gt=0)
-    """The least sigma, in cases. At 0.62, one case after a run of zeros is no alert."""
+    min_spread: float = Field(MIN_SPREAD, gt=0)
+    """The least sigma, in cases."""
 
     @property
     def days_needed(self) -> int:

@@ -39,6 +39,13 @@ class Problem(Model):
     def _from_text(cls, value: Any) -> Any:
         return value.split(",") if isinstance(value, str) else value
 
+    @field_validator("goal", mode="before")
+    @classmethod
+    def _a_share(cls, goal: Any) -> Any:
+        if isinstance(goal, int | float) and 1 < goal < 100:
+            raise ValueError(f"Give a share, not a percentage: {goal / 100:g} for {goal:g}%")
+        return goal
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.alert_rate and self.false_alert_days:

@@ -104,7 +104,7 @@ def _cuscore(problem: Problem, figures: Figures) -> Iterator[str]:
     yield (
         f"The best weighted sum of errors (a CuScore) catches {_percent(best['detection'])}, with "
         f"a mean delay of {best['delay']:.1f} days. Its weights, ending with today's, are "
-        f"{weights}. The monitor that uses them is:"
+        f"{weights}. At this false-alert rate, they are those of the monitor:"
     )
     shape = "".join(problem.shape.split()).lower()
     shape = shape if shape in SHAPES else f"'{shape}'" if shape[0].isalpha() else f"[{shape}]"
