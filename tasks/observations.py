@@ -104,9 +104,10 @@ def _span(incoming: pa.Table) -> dict[str, dt.date]:
 
 def stored_counts(warehouse: Warehouse, incoming: pa.Table) -> Floats:
     """For each incoming row, the count that it would revise; NaN where there is none."""
-    found = warehouse.frame("observations/compare", incoming=incoming, **_span(incoming))
-    stored = np.full(len(incoming), np.nan)
-    stored[found["position"]] = found["stored"]
+    stored, span = np.full(len(incoming), np.nan), _span(incoming)
+    if warehouse.value("observations/any_stored", **span):
+        found = warehouse.frame("observations/compare", incoming=incoming, **span)
+        stored[found["position"]] = found["stored"]
     return stored
 
 

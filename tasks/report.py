@@ -43,13 +43,10 @@ def _summarise(
 ) -> Summary:
     warehouse, settings = run.warehouse, run.settings
     scores = triaged(warehouse, date, date, settings.min_excess).sort_values(["rank", "series"])
-    said = warehouse.frame("alerts/changes", run_id=since_run, date=date, recent=date - RECENT)
-    old_news = (said["cause"] == "settings") & (said["date"] < pd.Timestamp(date - RECENT))
-    said = said[~old_news]
-    if not since_run:  # a first report: only the newest day of each feed is news
-        newest = said["source"].map({feed.source: str(feed.last_date) for feed in feeds})
-        said = said[(said["event"] != "raised") | (said["date"].astype("str") == newest)]
-    earlier = _earlier_alerts(run, said, first, date) if first < date or len(said) else scores[:0]
+    said, resettled = _news(run, date, feeds, since_run)
+    late = said[said["event"].isin(["raised", "raised late"]) & (said["date"] < pd.Timestamp(date))]
+    earlier = _earlier_alerts(run, late, first, date) if first < date or len(late) else scores[:0]
+    charted = pd.concat([scores[scores["alert"]][:MOST_CHARTS], worst_of(earlier, date)])
     refused = [file for _, file, _ in run.failures]
     loads = warehouse.frame("report/loads", run_id=since_run, refused=refused)
     shown = loads[["load_id"]]
@@ -63,10 +60,8 @@ def _summarise(
         scores=scores,
         earlier=earlier,
         changes=said[said["event"] != "raised"],
-        resettled=int(old_news.sum()),
-        histories=_histories(
-            run, pd.concat([scores[scores["alert"]][:MOST_CHARTS], worst_of(earlier)]), date
-        ),
+        resettled=resettled,
+        histories=_histories(run, charted, date),
         feeds=feeds,
         loads=loads,
         validations=warehouse.frame("validations/for_report", date=date, shown=shown),
@@ -81,10 +76,23 @@ def _summarise(
     )
 
 
-def _earlier_alerts(run: Run, said: pd.DataFrame, first: dt.date, date: dt.date) -> pd.DataFrame:
+def _news(
+    run: Run, date: dt.date, feeds: Sequence[Feed], since_run: int
+) -> tuple[pd.DataFrame, int]:
+    """What the log has said since that run, and how many old days only the settings changed."""
+    said = run.warehouse.frame("alerts/changes", run_id=since_run, date=date, recent=date - RECENT)
+    old = (said["cause"] == "settings") & (said["date"] < pd.Timestamp(date - RECENT))
+    said = said[~old]
+    if not since_run:  # a first report: only the newest day of each feed is news
+        newest = said["source"].map({feed.source: str(feed.last_date) for feed in feeds})
+        said = said[(said["event"] != "raised") | (said["date"].astype("str") == newest)]
+    return said, int(old.sum())
+
+
+def _earlier_alerts(run: Run, late: pd.DataFrame, first: dt.date, date: dt.date) -> pd.DataFrame:
     """Those of the missed days, and those that late data raised: red first, then newest first."""
     keys = ["date", "series", "method"]
-    raised = said.loc[said["event"].isin(["raised", "raised late"]), keys]
+    raised = late[keys]
     oldest = max(raised["date"].min().date(), date - CHART_DAYS * _DAY) if len(raised) else first
     rows = flagged_days(run.warehouse, min(first, oldest), date - _DAY, run.settings.min_excess)
     is_late = pd.MultiIndex.from_frame(rows[keys]).isin(pd.MultiIndex.from_frame(raised))

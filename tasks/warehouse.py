@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 _CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
+    "memory_limit": "1500MB",  # beyond this it works on disk; by default it would fill the machine
     "storage_compatibility_version": "v1.4.0",  # so that analysts' older clients can open it
 }
 

@@ -1,5 +1,6 @@
 """The daily report. Every list is capped, so its size does not grow with the number of series."""
 
+import datetime as dt
 from typing import Any
 
 import pandas as pd
@@ -14,9 +15,10 @@ MOST_ROWS = 100
 CHART_DAYS = 77
 
 
-def worst_of(earlier: pd.DataFrame) -> pd.DataFrame:
+def worst_of(earlier: pd.DataFrame, date: dt.date) -> pd.DataFrame:
     """The earlier alerts that get a chart: each series' first in the list."""
-    return earlier.drop_duplicates("series")[: MOST_CHARTS // 2]
+    in_view = earlier[earlier["date"] > pd.Timestamp(date - dt.timedelta(days=CHART_DAYS))]
+    return in_view.drop_duplicates("series")[: MOST_CHARTS // 2]
 
 
 def daily_page(summary: Summary) -> str:
@@ -28,7 +30,7 @@ def daily_page(summary: Summary) -> str:
         summary=summary,
         cards=cards(summary.alerts[:MOST_CHARTS]),
         more=words.alert_table(summary.alerts[MOST_CHARTS : MOST_CHARTS + MOST_ROWS]),
-        earlier_cards=cards(worst_of(summary.earlier)),
+        earlier_cards=cards(worst_of(summary.earlier, summary.date)),
         earlier=words.alert_table(summary.earlier[:MOST_ROWS]),
         most=MOST_ROWS,
         words=words,
