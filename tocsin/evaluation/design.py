@@ -27,7 +27,7 @@ class Design:
         options: StudyOptions,
         sources: Mapping[str, str] | None = None,
     ) -> None:
-        self.options = options
+        self.options, self.sources = options, sources or {}
         plans = _chosen(make_plans(sources or dict.fromkeys(raw), scoring), options)
         in_use = [name for name, _ in Counter(p.options.method[0] for p in plans).most_common()]
         self.featured = parse_method((*options.method, *in_use)[0]).name

@@ -5,6 +5,7 @@ beats the method in use. Each half has its own thresholds, matched on its own qu
 """
 
 import json
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from tocsin.arrays import Floats
+from tocsin.evaluation.crowding import false_alert_days, find_crowd
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.resampling import blocks_of, difference_interval
 from tocsin.evaluation.tally import Matcher
@@ -57,6 +59,7 @@ class Adviser:
         self.in_use: dict[str, str] = {}
         self.halves: dict[str, Halves] = {}
         self.rates: dict[str, tuple[Floats, int, Any]] = {}
+        self.cautions: dict[str, str] = {}
 
     def add(self, unit: Unit, outcome: Outcome) -> None:
         target, name = unit.target, unit.target.plan.name
@@ -71,15 +74,21 @@ class Adviser:
         late = Matcher(outcome, self.options.seed, slice(middle, None), slice(begun, None))
         column = self.options.reported_days.index(self.options.false_alert_days)
         later = self._caught(late, outcome.matched[:, column])
+        in_use = self.methods.index(self.in_use[name])
         halves = Halves(
             self._caught(early, outcome.choosing)[:, 0],
             later,
-            later[self.methods.index(self.in_use[name])],
+            later[in_use],
             late.trial_weights.sum(axis=1) * len(self.options.size),
             blocks_of(outcome.quiet_day[middle:]),
         )
         self.halves[name] = self.halves[name] + halves if name in self.halves else halves
         self.rates[name] = (outcome.earlier_rate, len(target.quiet) - middle, outcome.later_red)
+        alerts = false_alert_days(outcome, in_use, self.options, middle)
+        if crowd := find_crowd(alerts, len(target.quiet) - middle):
+            caution = f"Caution: in the later half, {crowd.warning(self.in_use[name])}"
+            lines = textwrap.wrap(one_line(caution), 96, break_on_hyphens=False)
+            self.cautions[name] = "".join(f"# {line}\n" for line in lines)
 
     def table(self) -> pd.DataFrame:
         """A row for each series, after one for a single method on all of them."""
@@ -111,7 +120,10 @@ class Adviser:
             "later_false_alerts": sum(self.rates[name][2][best] for name in names),
         }
         row["settings"] = settings_lines(self.methods[best], rates)
-        return row | {"verdict": KEEP, "low": 0.0, "high": 0.0} if row["chosen"] == in_use else row
+        if row["chosen"] == in_use:
+            return row | {"verdict": KEEP, "low": 0.0, "high": 0.0}
+        caution = "" if series is None else self.cautions.get(series, "")
+        return row | {"settings": caution + row["settings"]}
 
 
 def _comparison(halves: Halves, best: int) -> dict[str, Any]:

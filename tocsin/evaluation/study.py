@@ -1,5 +1,6 @@
 """`tocsin.evaluate`: a frame of counts in, and out comes what each method would catch."""
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -7,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Floats, day_date
-from tocsin.errors import InputError, suggest
+from tocsin.arrays import Floats, Ints, day_date
+from tocsin.errors import InputError, InputWarning, suggest
+from tocsin.evaluation.crowding import false_alert_days, find_crowd
 from tocsin.evaluation.design import Design
 from tocsin.evaluation.measures import Measurer, Rows, as_frame
 from tocsin.evaluation.options import StudyOptions
@@ -37,6 +39,8 @@ class Study:
         self.first_date, self.last_date = day_date(int(np.min(days))), day_date(int(np.max(days)))
         self.measures, self.recommendations = measures, recommendations
         self._places: Any = measures.groupby("measure", sort=False).indices
+        self.caution = ""
+        """Says so where the false alerts look like a real outbreak."""
         self.unit = "cases"
         """What the sentences call a case."""
         self.page: Path | None = None
@@ -130,6 +134,7 @@ class Results:
         self.measurer = Measurer(design.methods, design.featured, design.options)
         self.adviser = Adviser(design.methods, design.options)
         self.rows: list[Rows] = []
+        self.alert_days: list[Ints] = []
         self.tallies: dict[str, Tally] = {}
         self.cases: dict[str, list[Floats]] = {shape: [] for shape in design.options.shape}
         self.predicted: dict[str, list[tuple[Floats, int]]] = {shape: [] for shape in self.cases}
@@ -142,6 +147,7 @@ class Results:
         if shape == unit.options.shape[0]:
             self._keep(self.measurer.false_alerts(own, by_weekday=False), **series)
             self._keep(self._diagnostics(outcome), **series)
+            self.alert_days.append(false_alert_days(outcome, 0, unit.options))
         self.tallies[shape] = self.tallies[shape] + own if shape in self.tallies else own
         self.cases[shape].append(cases)
         self.predicted[shape].append((outcome.predicted, len(outcome.onset)))
@@ -157,7 +163,12 @@ class Results:
             self._keep(self._theory(np.average(predicted, 0, trials), cases), outbreak=shape)
         first = self.tallies[self.design.options.shape[0]]
         self._keep(self.measurer.false_alerts(first, by_weekday=True))
-        return Study(self.design, as_frame(self.rows + by_series), self.adviser.table())
+        study = Study(self.design, as_frame(self.rows + by_series), self.adviser.table())
+        span = (study.last_date - study.first_date).days + 1
+        if crowd := find_crowd(np.concatenate(self.alert_days), span):
+            study.caution = crowd.warning(study.featured)
+            warnings.warn(study.caution, InputWarning, stacklevel=3)
+        return study
 
     def _keep(self, parts: Iterable[Rows], **labels: str) -> None:
         self.rows += [rows | labels for rows in parts]

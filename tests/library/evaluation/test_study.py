@@ -1,5 +1,6 @@
 """`tocsin.evaluate` as a user meets it: options, refusals, repeatability and recommendations."""
 
+import re
 import subprocess
 import sys
 import tomllib
@@ -141,8 +142,8 @@ def test_a_curve_can_be_given_as_numbers():
     assert study.select("detection")["outbreak"].unique().tolist() == ["1,4,2"]
 
 
-def advice(rows, methods, **options):
-    study = tocsin.evaluate(rows, methods, shape="spike", size=[0.5, 1], trials=100, **options)
+def advice(rows, methods, size=(0.5, 1), **options):
+    study = tocsin.evaluate(rows, methods, shape="spike", size=size, trials=100, **options)
     return study, study.recommendations.iloc[0]
 
 
@@ -189,6 +190,20 @@ def test_between_equal_methods_the_difference_is_within_the_noise():
     verdicts = study.recommendations["verdict"].value_counts()
     assert set(verdicts.index) == {"keep", "within noise"}
     assert study.settings == ""
+
+
+def test_a_real_outbreak_that_counts_as_false_alerts_is_pointed_out():
+    counts = poisson(50, 1000)
+    counts[900:912] += 30 * 1.5 ** np.arange(12)
+    methods = ["moving_average(window=2,guard=14)+shewhart", "moving_average_56+shewhart"]
+    with pytest.warns(InputWarning, match="fall between 2025-06-2. and 2025-07-01"):
+        study, row = advice(frame(counts), methods, 3)
+    assert row["settings"].startswith("# Caution")
+    assert tomllib.loads(row["settings"])["rules"][0]["method"] == methods[1]
+    named = tomllib.loads(re.search(r"outbreaks = .*\]\]", study.caution)[0])
+    again, mended = advice(frame(counts), methods, 3, **named)
+    assert again.caution == ""
+    assert mended["detection_in_use"] > row["detection_in_use"]
 
 
 def test_without_two_halves_there_is_no_recommendation():
