@@ -56,6 +56,7 @@ def evaluate(
     """Plant outbreaks in your series, and compare what methods catch."""
     from tocsin.evaluation.options import StudyOptions
     from tocsin.flows.launch import launch
+    from tocsin.tasks.cluster import require_dask
 
     given = {name: flags.pop(name) for name in STUDY if name in flags}
     project = shared.load_project(folder, flags)
@@ -63,6 +64,8 @@ def evaluate(
         given[name] = shared.parse_date(given.get(name), flag, project)
     # What is wrong without a look at the counts is refused before anything starts.
     StudyOptions.from_form(given)
+    if project.settings.dask_scheduler:
+        require_dask()
     paths = [path for _, path in project.inputs(files)] if files else None
     if not (paths or project.settings.sources or project.warehouse.exists()):
         raise InputError(

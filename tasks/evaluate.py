@@ -75,9 +75,16 @@ def run_study(
                 finished.keep(number, next(fresh))
             results.add(unit, finished.read(number))
     study = results.study()
-    # "counted" reads well in the daily report only.
-    study.unit = project.settings.unit if "unit" in project.settings.given() else study.unit
+    study.unit = _unit(project, design) or study.unit
     return study
+
+
+def _unit(project: Project, design: Design) -> str | None:
+    """What the settings call a case, where the studied series agree on it."""
+    hosts = (host.name for target in design.targets for host in target.hosts)
+    feeds = [project.settings.feed(source) for source in {design.sources[name] for name in hosts}]
+    units = {feed.given().get("unit") for feed in feeds}
+    return units.pop() if len(units) == 1 else None
 
 
 @stage("store")
@@ -109,7 +116,8 @@ def report_study(project: Project, study: Study) -> None:
     publish_table("evaluation", study_tables.overview(study), headline)
     advice = study_words.overall_advice(study)
     publish_table("recommendations", study_tables.recommendations(study), advice)
-    lines = [markdown_text(text) + "\n" for text in (headline, advice, f"Report: {page}")]
+    texts = (headline, study.caution, advice, f"Report: {page}")
+    lines = [markdown_text(text) + "\n" for text in texts if text]
     lines += [f"    {line}" for line in study.settings.split("\n")]  # indented, it stays as it is
     create_markdown_artifact(
         "\n".join(lines), "study", "The study in words, and settings to adopt."
