@@ -20,6 +20,7 @@ TABLE_2_1 = {
     "last_week": (4.89, 4.41),
     "log_regression": (6.36, 4.07),
 }
+THEORIES = ("one variance", "weekday variances")
 METHODS = {f"{forecaster}+shewhart(window=700)": forecaster for forecaster in TABLE_2_1}
 
 
@@ -45,7 +46,7 @@ def gaps(table):
         {
             (measured, theory): (table[measured] - table[theory]).abs().groupby("method").mean()
             for measured in ("as set", "matched")
-            for theory in ("one variance", "weekday variances")
+            for theory in THEORIES
         }
     )
 
@@ -78,7 +79,8 @@ def main():
     print(pd.DataFrame(errors).rename(METHODS).round(2).to_string())
     detection, delay = 100 * curves(study, "detection", "spike"), curves(study, "delay", "step(35)")
     print("\nMean gap in the detection of spikes, in points")
-    print(gaps(detection).round(1).assign(**{"Table 2-1": pd.Series(TABLE_2_1)}).to_string())
+    theirs = pd.DataFrame(TABLE_2_1, pd.MultiIndex.from_product([["Table 2-1"], THEORIES])).T
+    print(gaps(detection).join(theirs).round(1).to_string())
     print("\nMean gap in the delay on the steps that are caught within 28 days, in days")
     print(gaps(delay).round(2).to_string())
     shown = slice(None) if arguments.curves else [100, 200, 300]

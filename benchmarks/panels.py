@@ -1,11 +1,15 @@
 """The public panels beside the checkout, for the benchmarks that plant outbreaks."""
 
 import sys
+import warnings
 from pathlib import Path
 
 import pandas as pd
 
 PANELS = Path(__file__).resolve().parents[2] / "shared" / "data" / "panels"
+
+# As in the papers, the panels' own epidemics count as false alerts.
+warnings.filterwarnings("ignore", ".*If that was a real outbreak")
 
 
 def panels(pattern="*"):
