@@ -20,8 +20,11 @@ from tocsin.monitors.base import Level, Limits
 from tocsin.series import RawSeries
 from tocsin.stages import Forecasted, Scores, forecast_all, monitor, prepare_all
 
-ALERT_RATES = (*(float(f"{10 ** (step / 12):.2g}") for step in range(-72, -8)), 0.2)
-"""Values of the setting alert_rate, from its least to its greatest, about a fifth apart."""
+_TWO_DIGITS = (float(f"{digits}e{power}") for power in range(-7, -1) for digits in range(10, 100))
+ALERT_RATES = tuple(rate for rate in _TWO_DIGITS if rate <= 0.2)
+"""Values of the setting alert_rate, from its least to its greatest."""
+COARSE_RATES = (*(float(f"{10 ** (step / 12):.2g}") for step in range(-72, -8)), 0.2)
+"""About a fifth apart, for the charts that must solve for their limit at each rate."""
 
 
 class Lineup:
@@ -81,7 +84,8 @@ class Lineup:
     def _limit(self, method: int, days: Ints, false_alert_days: float) -> Limits:
         """The loosest alert rate that makes no more of these days red than the wanted share."""
         allowed = len(days) / false_alert_days
+        rates = COARSE_RATES if self._depends_on_limit(method) else ALERT_RATES
         position = bisect_right(
-            ALERT_RATES, allowed, key=lambda rate: self.red_days(method, Limits(rate, True), days)
+            rates, allowed, key=lambda rate: self.red_days(method, Limits(rate, True), days)
         )
-        return Limits(ALERT_RATES[max(position - 1, 0)], chosen=True)
+        return Limits(rates[max(position - 1, 0)], chosen=True)

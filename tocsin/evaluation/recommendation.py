@@ -119,11 +119,11 @@ class Adviser:
             "later_days": sum(self.rates[name][1] for name in names),
             "later_false_alerts": sum(self.rates[name][2][best] for name in names),
         }
-        row["settings"] = settings_lines(self.methods[best], rates)
+        lines = settings_lines(self.methods[best], rates)
         if row["chosen"] == in_use:
-            return row | {"verdict": KEEP, "low": 0.0, "high": 0.0}
+            return row | {"verdict": KEEP, "low": 0.0, "high": 0.0, "settings": lines}
         caution = "" if series is None else self.cautions.get(series, "")
-        return row | {"settings": caution + row["settings"]}
+        return row | {"settings": caution + lines}
 
 
 def _comparison(halves: Halves, best: int) -> dict[str, Any]:
