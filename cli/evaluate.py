@@ -80,7 +80,7 @@ def _print_study(study: "Study") -> None:
     from tocsin.reports import study_tables, study_words
 
     print(f"\n{one_line(study.featured)}: {one_line(study.headline)}")
-    print(study_words.as_set(study), end="\n\n")
+    print(study_words.certainty(study), study_words.as_set(study), end="\n\n")
     overview = study_tables.overview(study)
     print_table(overview, overview.columns[1:])
     print(f"\n{one_line(study_words.overall_advice(study))}")

@@ -89,6 +89,14 @@ def headline(study: "Study") -> str:
     return f"With one false alert in {rate}{each}, this method catches {first}."
 
 
+def certainty(study: "Study") -> str:
+    """The headline's interval, which is wide where the history is short."""
+    shape = study.options.shape[0]
+    at = {"method": study.featured, "outbreak": shape, "size": telling_size(study, shape)}
+    row = study.select("detection", **at).iloc[0]
+    return f"The 95% interval of that share is {percent(row['low'])} to {percent(row['high'])}."
+
+
 def as_set(study: "Study") -> str:
     """What the featured method does at its present limit, which the matched figures hide."""
     row = study.select("atfs", method=study.featured).iloc[0]
