@@ -23,10 +23,10 @@ def _labels(name: str, severity: str) -> dict[str, Any]:
 
 
 def _between(
-    name: str, severity: str, column: str, low: float | None, high: float | None, mostly: float = 1
+    name: str, severity: str, column: str, low: float | None, high: float | None
 ) -> Expectation:
     return gxe.ExpectColumnValuesToBeBetween(
-        column=column, min_value=low, max_value=high, mostly=mostly, **_labels(name, severity)
+        column=column, min_value=low, max_value=high, **_labels(name, severity)
     )
 
 

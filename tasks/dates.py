@@ -9,6 +9,7 @@ from prefect import runtime
 from tocsin.config.project import Project
 from tocsin.config.settings import Settings
 from tocsin.errors import InputError
+from tocsin.tasks.observations import last_day
 from tocsin.tasks.run import Run
 
 
@@ -23,7 +24,7 @@ def checked_report_date(run: Run, date: dt.date) -> dt.date:
     first = run.warehouse.frame("observations/spans", as_of=None)["first_date"].min().date()
     if date < first:
         raise InputError(f"There is nothing to score on {date}: the counts begin on {first}.")
-    if date > run.settings.latest_date() and date > run.warehouse.value("observations/last_date"):
+    if date > run.settings.latest_date() and date > (last_day(run.warehouse) or first):
         raise InputError(f"{date} is in the future. Give today or an earlier day.")
     return date
 

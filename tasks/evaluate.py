@@ -8,7 +8,6 @@ from typing import cast
 from prefect.artifacts import create_markdown_artifact
 
 from tocsin.config.project import Project
-from tocsin.config.settings import GROUPS
 from tocsin.config.sources import read_sources
 from tocsin.errors import InputError
 from tocsin.evaluation.design import Design
@@ -18,13 +17,11 @@ from tocsin.evaluation.trials import Outcome, run_unit
 from tocsin.evaluation.workers import run_units
 from tocsin.output import markdown_text
 from tocsin.reports import study_tables, study_words
-from tocsin.series import RawSeries
 from tocsin.tasks.artifacts import publish_table, with_progress
 from tocsin.tasks.cluster import spread
 from tocsin.tasks.finished_units import FinishedUnits
-from tocsin.tasks.observations import last_day, read_series
 from tocsin.tasks.run import Run, stage
-from tocsin.tasks.warehouse import open_warehouse
+from tocsin.tasks.stored import stored_series
 
 log = logging.getLogger(__name__)
 
@@ -32,29 +29,16 @@ log = logging.getLogger(__name__)
 @stage("design")
 def design_study(project: Project, files: Sequence[str], options: StudyOptions) -> Design:
     """On the files, or else the warehouse, or else the sources. Files are only read."""
-    if files or not (stored := _stored_series(project)):
+    raw, sources = ({}, {}) if files or not project.warehouse.exists() else stored_series(project)
+    if not raw:
         if not (files or project.settings.sources):
             raise InputError(
                 f"There are no counts in {project.folder}. Give a file, as in `tocsin evaluate "
                 "FILE`, or name the project's folder with --dir."
             )
-        stored = read_sources(project, files)
+        raw, sources = read_sources(project, files)
     scoring = project.settings.scoring()
-    return Design(stored[0], scoring, options.at_rate_of(scoring), stored[1])
-
-
-def _stored_series(project: Project) -> tuple[dict[str, RawSeries], dict[str, str]] | None:
-    if not project.warehouse.exists():
-        return None
-    with open_warehouse(project) as warehouse:
-        if (through := last_day(warehouse)) is None:
-            return None
-        series = warehouse.frame("series/all")
-        series = series[series["source"] != GROUPS]
-        ids = dict(zip(series["name"], series["series_id"], strict=True))
-        raw = read_series(warehouse, ids, through)
-    sources = dict(zip(series["name"], series["source"], strict=True))
-    return raw, {name: sources[name] for name in sorted(raw)}
+    return Design(raw, scoring, options.at_rate_of(scoring), sources)
 
 
 @stage("evaluate")

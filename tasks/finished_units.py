@@ -1,6 +1,5 @@
 """The finished units of a study, kept as files so that the warehouse stays free meanwhile."""
 
-import logging
 import shutil
 import time
 import zipfile
@@ -9,13 +8,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
-from filelock import FileLock, Timeout
 
 from tocsin.config.project import Project
 from tocsin.evaluation.trials import Outcome
 from tocsin.output import replacing
+from tocsin.tasks.run import turn
 
-log = logging.getLogger(__name__)
 KEPT_DAYS = 30
 
 
@@ -47,14 +45,6 @@ def finished_units(project: Project, study: str) -> Iterator[FinishedUnits]:
         with suppress(OSError):  # another study may be clearing up too
             if path.is_dir() and time.time() - path.stat().st_mtime > KEPT_DAYS * 86_400:
                 shutil.rmtree(path)
-    lock = FileLock(home / f"{study}.lock")
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        log.info("Waiting for the same study, which is already running.")
-        lock.acquire()
-    try:
+    with turn(home / f"{study}.lock", "the same study"):
         yield FinishedUnits(home / study)
         shutil.rmtree(home / study, ignore_errors=True)
-    finally:
-        lock.release()

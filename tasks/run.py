@@ -5,6 +5,7 @@ import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import duckdb
@@ -68,7 +69,10 @@ def stage(
 @contextmanager
 def recorded_run(project: Project, flow: str) -> Iterator[Run]:
     """Wait for other runs, open the warehouse, and record how the block ends."""
-    with _turn(project), open_warehouse(project, write=True) as warehouse:
+    with (
+        turn(project.state / "run.lock", "another run of this project"),
+        open_warehouse(project, write=True) as warehouse,
+    ):
         mark_crashed([run_id for (run_id,) in warehouse.run("runs/mark_crashed") if run_id])
         run_id = warehouse.value(
             "runs/start",
@@ -112,13 +116,13 @@ def mark_crashed(prefect_run_ids: list[Any]) -> None:
 
 
 @contextmanager
-def _turn(project: Project) -> Iterator[None]:
+def turn(path: Path, holder: str) -> Iterator[None]:
     """The system releases this lock when its holder dies, however that happens."""
-    lock = FileLock(project.state / "run.lock")
+    lock = FileLock(path)
     try:
         lock.acquire(timeout=0)
     except Timeout:
-        log.info("Waiting for another run of this project to finish.")
+        log.info("Waiting for %s to finish.", holder)
         lock.acquire()
     try:
         yield

@@ -21,13 +21,13 @@ from tocsin.forecasters.averages import moving_moments
 from tocsin.forecasters.base import Forecast
 from tocsin.history import History, Reason
 from tocsin.kernels import kernel
+from tocsin.monitors.residuals import MIN_SPREAD
 from tocsin.options import Group, SeriesOptions
 from tocsin.preprocessing.calendar import calendar
 from tocsin.preprocessing.prepare import known_outbreaks
 
 COMBINATIONS = ("standardized_mean", "pca", "mahalanobis")
 FEWEST_DAYS = 14
-MIN_SPREAD = 0.62  # cases; as for the monitors, so that a constant member has a weight
 
 
 def summed_history(name: str, members: Sequence[History], options: SeriesOptions) -> History:

@@ -10,8 +10,8 @@ from tocsin.arrays import Floats
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.resampling import Interval, difference_interval, interval, share_interval
 from tocsin.evaluation.tally import Tally
+from tocsin.preprocessing.calendar import WEEKDAYS
 
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 EARLY_DAYS = 3
 COLUMNS = {
     "series": "str",

@@ -8,13 +8,13 @@ import numpy as np
 from tocsin.arrays import Floats, Ints
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.targets import Target, before
+from tocsin.monitors.residuals import MIN_SPREAD
 from tocsin.outbreaks import cases, credited_days, curve
 from tocsin.series import RawSeries
 from tocsin.stages import prepare_all
 
 SPREAD_DAYS = 28
 PATTERN_DAYS = 56
-MIN_SPREAD = 0.62  # cases; as for the monitors, so that a run of zeros still gets an outbreak
 
 
 @dataclass(frozen=True)

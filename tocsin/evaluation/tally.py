@@ -11,9 +11,9 @@ import numpy as np
 from tocsin.arrays import Floats, Ints
 from tocsin.evaluation.options import AREA_DAYS, StudyOptions
 from tocsin.evaluation.resampling import blocks_of, weights
-from tocsin.evaluation.targets import weekdays
 from tocsin.evaluation.trials import Outcome
 from tocsin.kernels import kernel
+from tocsin.preprocessing.calendar import weekdays
 
 
 @dataclass(frozen=True)

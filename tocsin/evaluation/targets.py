@@ -77,11 +77,6 @@ def before(raw: Mapping[str, RawSeries], day: int) -> dict[str, RawSeries]:
     return {name: one.head(day - one.first_day) for name, one in raw.items() if one.first_day < day}
 
 
-def weekdays(days: Ints) -> Ints:
-    """Of day numbers. Monday is 0."""
-    return (days + 3) % 7
-
-
 def _warm_up(plan: Plan, methods: Sequence[str]) -> int:
     needed = max(parse_method(name).days_needed for name in methods) - 1
     return max(WARM_UP, needed + (FEWEST_DAYS if plan.group else 0))

@@ -14,8 +14,9 @@ from tocsin.evaluation.lineup import Lineup
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.planting import Outbreak, draw_outbreaks, planted
 from tocsin.evaluation.prediction import diagnostics, predict
-from tocsin.evaluation.targets import Target, weekdays
+from tocsin.evaluation.targets import Target
 from tocsin.monitors.base import Level
+from tocsin.preprocessing.calendar import weekdays
 from tocsin.stages import Scores
 
 _TIE = 1e-7  # p-values this close, relatively, count as tied

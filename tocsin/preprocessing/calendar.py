@@ -26,6 +26,7 @@ class DayType(IntEnum):
 
 
 DAY_TYPES = ("ordinary", "weekend", "holiday", "day after a holiday")
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def calendar(
             ids[day - numbers[0]] = 1 + zlib.crc32(name.encode())
     holiday = ids[1:] > 0
     after = (ids[:-1] > 0) & ~holiday
-    weekday = ((numbers[1:] + 3) % 7).astype(np.int8)
+    weekday = weekdays(numbers[1:]).astype(np.int8)
     is_weekend = np.isin(weekday, weekend)
     day_type = np.select(
         [holiday, is_weekend, after], [DayType.HOLIDAY, DayType.WEEKEND, DayType.AFTER_HOLIDAY]
@@ -70,6 +71,11 @@ def calendar(
     return Calendar(
         first_day, weekday, day_type.astype(np.int8), holiday, after, holiday | is_weekend, ids[1:]
     )
+
+
+def weekdays(days: Ints) -> Ints:
+    """Of day numbers."""
+    return (days + 3) % 7
 
 
 def checked_code(code: str | None) -> str | None:

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tocsin.evaluation.measures import EARLY_DAYS, WEEKDAYS
+from tocsin.evaluation.measures import EARLY_DAYS
 from tocsin.evaluation.study import Study
+from tocsin.preprocessing.calendar import WEEKDAYS
 from tocsin.reports import study_tables as tables
 from tocsin.reports import study_words as words
 from tocsin.reports.pages import render

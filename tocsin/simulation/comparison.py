@@ -18,6 +18,7 @@ from tocsin.arrays import Floats, Ints
 from tocsin.errors import InputError
 from tocsin.frames import series_of
 from tocsin.options import DetectOptions
+from tocsin.preprocessing.calendar import WEEKDAYS, weekdays
 from tocsin.series import RawSeries
 from tocsin.simulation.real import RealSeries, real_series
 
@@ -25,7 +26,6 @@ LEVEL = 0.05
 LEAST_PER_BIN = 10
 NEIGHBOURS = 3
 LEAST_JOINT_DAYS = 112
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _GUARD_DAYS = 14  # nearer days are alike through autocorrelation, and are no neighbours
 _CHUNK = 512
 
@@ -143,7 +143,7 @@ def _weekday_tests(names: Sequence[str], pairs: Floats, first_day: int) -> pd.Da
     for name, pair in zip(names, pairs.swapaxes(0, 1), strict=True):
         seen = np.flatnonzero(~np.isnan(pair[0]))
         for number, weekday in enumerate(WEEKDAYS):
-            days = seen[(first_day + seen + 3) % 7 == number]
+            days = seen[weekdays(first_day + seen) == number]
             rows.append((name, weekday, len(days), *_chi_square(pair[:, days], days)))
     table = pd.DataFrame(
         rows, columns=["series", "weekday", "days", "bins", "chi_square", "p_value"]
