@@ -1,14 +1,17 @@
 """Compiling the recursions, and running them on every core.
 
 A kernel works on one series and releases the interpreter's lock, so plain threads run several
-series at once. numba notices a change to a cached kernel's own file only: after editing a kernel
-that another file's kernel calls, delete the `__pycache__` folders.
+series at once. Each numpy call hands that lock over too, which costs more than the call itself on
+one series: the default methods therefore keep even plain array arithmetic inside kernels.
 """
 
 import logging
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -26,9 +29,19 @@ def kernel(function: Function) -> Function:
     """Compile on first use. The result is cached beside the source, or else in the user's cache."""
     options = {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder at all can be written
         return cast(Function, numba.njit(**options)(function))
+    # numba looks only at the kernel's own file, and would keep the old code of one that it calls.
+    with suppress(AttributeError):
+        index = compiled._cache._cache_file
+        index._source_stamp = (index._source_stamp, _last_change())
+    return cast(Function, compiled)
+
+
+@cache
+def _last_change() -> int:
+    return max(path.stat().st_mtime_ns for path in Path(__file__).parent.rglob("*.py"))
 
 
 def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:

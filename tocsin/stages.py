@@ -13,11 +13,11 @@ from functools import cache
 
 import numpy as np
 
-from tocsin.arrays import Codes, Floats
+from tocsin.arrays import Bools, Codes, Floats
 from tocsin.forecasters.base import Forecast, Forecaster
 from tocsin.groups import combine, summed_history
 from tocsin.history import History
-from tocsin.kernels import in_parallel
+from tocsin.kernels import in_parallel, kernel
 from tocsin.method import Method
 from tocsin.monitors.base import Level, Limits, Monitor
 from tocsin.plans import Plan
@@ -93,18 +93,47 @@ def _as_scored(history: History, early: np.ndarray, late: np.ndarray) -> np.ndar
 
 def _score(history: History, forecast: Forecast, chart: Monitor, limits: Limits) -> Scores:
     signal = chart.score(history, forecast, limits)
-    p_value, red, threshold = signal.p_value, signal.red, signal.threshold / history.unit
-    scored = ~np.isnan(p_value)
-    if not chart.zero_can_alert:
-        p_value = np.where(scored & (history.value == 0), 1.0, p_value)
-        red = None if red is None else red & (history.value != 0)
-        threshold = np.maximum(threshold, 0.0)
-    level = scored.astype(np.int8)
-    if red is None:
-        level[p_value < limits.yellow] = Level.YELLOW
-        red = p_value < limits.red
-    level[red] = Level.RED
-    return Scores(forecast.expected / history.unit, threshold, signal.statistic, p_value, level)
+    own_limit = signal.red is not None
+    expected, threshold, p_value, level = _as_counts_and_levels(
+        history.value,
+        history.unit,
+        forecast.expected,
+        signal.threshold,
+        signal.p_value,
+        np.zeros(0, np.bool_) if signal.red is None else signal.red,
+        (0.0, 0.0) if own_limit else (limits.yellow, limits.red),
+        chart.zero_can_alert,
+    )
+    return Scores(expected, threshold, signal.statistic, p_value, level)
+
+
+@kernel
+def _as_counts_and_levels(
+    value: Floats,
+    unit: Floats,
+    expected: Floats,
+    threshold: Floats,
+    p_value: Floats,
+    own_red: Bools,
+    limits: tuple[float, float],
+    zero_can_alert: bool,
+) -> tuple[Floats, Floats, Floats, Codes]:
+    """`own_red` is empty unless the monitor has a limit of its own."""
+    threshold, p_value, level = threshold / unit, p_value.copy(), np.zeros(len(value), np.int8)
+    yellow, red = limits
+    for t in range(len(value)):
+        if not zero_can_alert and threshold[t] < 0:
+            threshold[t] = 0.0
+        if np.isnan(p_value[t]):
+            continue
+        level[t] = Level.NORMAL
+        if value[t] == 0 and not zero_can_alert:
+            p_value[t] = 1.0
+        elif p_value[t] < red or (len(own_red) and own_red[t]):
+            level[t] = Level.RED
+        elif p_value[t] < yellow:
+            level[t] = Level.YELLOW
+    return expected / unit, threshold, p_value, level
 
 
 def with_inputs(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[RawSeries]:

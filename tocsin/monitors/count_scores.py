@@ -62,9 +62,18 @@ class CountScores(NamedTuple):
 
 def count_scores(history: History, expected: Floats) -> CountScores:
     """Score `history.value`, and learn φ from the ordinary days in `history.baseline`."""
-    days, unit = history.calendar, history.unit
-    doubt = HOLIDAY_ERROR * days.holiday + AFTER_HOLIDAY_ERROR * days.after_holiday
-    return _follow(history.value / unit, expected / unit, ~np.isnan(history.baseline), doubt)
+    days = history.calendar
+    return _in_cases(
+        history.value, history.baseline, expected, history.unit, days.holiday, days.after_holiday
+    )
+
+
+@kernel
+def _in_cases(
+    value: Floats, baseline: Floats, expected: Floats, unit: Floats, holiday: Bools, after: Bools
+) -> CountScores:
+    doubt = HOLIDAY_ERROR * holiday + AFTER_HOLIDAY_ERROR * after
+    return _follow(value / unit, expected / unit, ~np.isnan(baseline), doubt)
 
 
 @kernel

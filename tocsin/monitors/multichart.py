@@ -25,6 +25,7 @@ from tocsin.monitors.base import Limits, Monitor, Signal
 from tocsin.monitors.count_scores import (
     FEWEST_ERRORS,
     WAVE_ALLOWANCE,
+    CountScores,
     cases_at,
     count_scores,
     next_wave,
@@ -48,10 +49,7 @@ class Multichart(Monitor):
 
     def score(self, history: History, forecast: Forecast, limits: Limits) -> Signal:
         scale, null = count_scores(history, forecast.expected), _null(limits.red)
-        head_start = _head_starts(scale.score, scale.wave, null.restart)
-        statistic = scale.score + head_start
-        threshold = cases_at(null.limit - head_start, scale) * history.unit
-        return Signal(statistic, _p_values(statistic, null.log_tails), threshold)
+        return Signal(*_chart(scale, history.unit, null))
 
 
 class _Null(NamedTuple):
@@ -61,6 +59,15 @@ class _Null(NamedTuple):
     limit: float
     log_tails: Floats
     """ln P(S > s), for each s of the grid."""
+
+
+@kernel
+def _chart(scale: CountScores, unit: Floats, null: _Null) -> tuple[Floats, Floats, Floats]:
+    """Statistic, p-value and threshold."""
+    head_start = _head_starts(scale.score, scale.wave, null.restart)
+    statistic = scale.score + head_start
+    threshold = cases_at(null.limit - head_start, scale) * unit
+    return statistic, _p_values(statistic, null.log_tails), threshold
 
 
 @kernel

@@ -72,9 +72,21 @@ def paired_ewma(
 ) -> tuple[Floats, Floats]:
     """The larger T of the two charts, and the least value that takes either past `limit`."""
     t5, t1 = (t_points(tail, window)[window - 1] for tail in (0.05, 0.01))
-    (slow, slow_limit), (fast, fast_limit) = (
-        _ewma(value, mean, sd, unit, weight, window, guard, t5, t1, limit) for weight in WEIGHTS
-    )
+    return _both_charts(value, mean, sd, unit, window, guard, (t5, t1, limit))
+
+
+@kernel
+def _both_charts(
+    y: Floats,
+    mean: Floats,
+    sd: Floats,
+    unit: Floats,
+    window: int,
+    guard: int,
+    points: tuple[float, float, float],
+) -> tuple[Floats, Floats]:
+    slow, slow_limit = _ewma(y, mean, sd, unit, WEIGHTS[0], window, guard, *points)
+    fast, fast_limit = _ewma(y, mean, sd, unit, WEIGHTS[1], window, guard, *points)
     return np.maximum(slow, fast), np.minimum(slow_limit, fast_limit)
 
 

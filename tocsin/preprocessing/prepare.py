@@ -1,46 +1,90 @@
 """The preprocessing stage: decide, for each day, what to monitor or why there is nothing."""
 
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from tocsin.arrays import Bools, Codes, Floats, day_number
 from tocsin.history import History, Reason
+from tocsin.kernels import kernel
 from tocsin.options import SeriesOptions
 from tocsin.preprocessing.calendar import Calendar, calendar
 from tocsin.preprocessing.dropouts import find_dropouts
 from tocsin.preprocessing.scaling import join_late_total, total_faults
 from tocsin.series import RawSeries
 
+_View = tuple[Floats, Floats, Codes]  # value, baseline and reason
+
 
 def prepare(raw: RawSeries, options: SeriesOptions) -> History:
     days = calendar(raw.first_day, len(raw), options.holidays, options.holiday_dates)
     outbreak = known_outbreaks(raw.first_day, len(raw), options)
-    reason = np.zeros(len(raw), np.int8)
-    unit = np.ones(len(raw))
-    if options.total_series or not np.isnan(raw.total).all():
-        if options.scale:
-            reason = total_faults(raw.count, raw.total, options.total_includes_count)
-            unit = 1 / np.where(raw.total > 0, raw.total, np.nan)
-            if not options.total_series:
-                join_late_total(raw, reason, unit)
-        if options.dropouts:
-            reason[(reason == 0) & _closed(raw.total, days)] = Reason.CLOSED
-    reason[np.isnan(raw.count)] = Reason.EMPTY
-    reason[~raw.reported] = Reason.ABSENT
+    reason, unit, has_total = _unscaled(raw.count, raw.reported, raw.total)
+    if options.total_series or has_total:
+        faults, unit = _by_total(raw, days, options)
+        reason = np.where(reason == 0, faults, reason)
+    late, early, undecided = _views(
+        raw.count, unit, reason, days.weekday, days.holiday, outbreak, options.dropouts
+    )
 
-    def view(reasons: Codes) -> History:
-        value = np.where(reasons == 0, raw.count * unit, np.nan)
-        baseline = np.where(outbreak, np.nan, value) if options.outbreaks else value
-        return History(raw.name, days, raw.count, value, baseline, unit, raw.covariates, reasons)
+    def history(view: _View, **more: Any) -> History:
+        value, baseline, reasons = view
+        return History(
+            raw.name, days, raw.count, value, baseline, unit, raw.covariates, reasons, **more
+        )
 
-    history = view(reason)
-    if not options.dropouts:
-        return history
-    now, final, undecided = find_dropouts(history.value, unit, days.weekday, days.holiday, outbreak)
+    if len(undecided) == 0:
+        return history(late)
+    return history(late, first_view=history(early), undecided=undecided)
+
+
+@kernel
+def _unscaled(count: Floats, reported: Bools, total: Floats) -> tuple[Codes, Floats, bool]:
+    reason = np.zeros(len(count), np.int8)
+    for t in range(len(count)):
+        if np.isnan(count[t]):
+            reason[t] = Reason.EMPTY if reported[t] else Reason.ABSENT
+    return reason, np.ones(len(count)), not np.isnan(total).all()
+
+
+def _by_total(raw: RawSeries, days: Calendar, options: SeriesOptions) -> tuple[Codes, Floats]:
+    """Why the total rules out each day, and what one case adds to the value."""
+    faults, unit = np.zeros(len(raw), np.int8), np.ones(len(raw))
+    if options.scale:
+        faults = total_faults(raw.count, raw.total, options.total_includes_count)
+        unit = 1 / np.where(raw.total > 0, raw.total, np.nan)
+        if not options.total_series:
+            join_late_total(raw, faults, unit)
+    if options.dropouts:
+        faults[(faults == 0) & _closed(raw.total, days)] = Reason.CLOSED
+    return faults, unit
+
+
+@kernel
+def _view(count: Floats, unit: Floats, reason: Codes, outbreak: Bools) -> _View:
+    value = np.where(reason == 0, count * unit, np.nan)
+    return value, np.where(outbreak, np.nan, value) if outbreak.any() else value, reason
+
+
+@kernel
+def _views(
+    count: Floats,
+    unit: Floats,
+    reason: Codes,
+    weekday: Codes,
+    holiday: Bools,
+    outbreak: Bools,
+    dropouts: bool,
+) -> tuple[_View, _View, Bools]:
+    """In hindsight and as first seen; and the undecided days, or none if the two views agree."""
+    plain = _view(count, unit, reason, outbreak)
+    if not dropouts:
+        return plain, plain, outbreak[:0]
+    now, final, undecided = find_dropouts(plain[0], unit, weekday, holiday, outbreak)
+    late = _view(count, unit, (reason + final).astype(np.int8), outbreak)
     if np.array_equal(now, final):
-        return view(reason + now) if now.any() else history
-    return replace(view(reason + final), first_view=view(reason + now), undecided=undecided)
+        return late, late, outbreak[:0]
+    return late, _view(count, unit, (reason + now).astype(np.int8), outbreak), undecided
 
 
 def known_outbreaks(first_day: int, days: int, options: SeriesOptions) -> Bools:

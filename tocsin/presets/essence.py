@@ -10,11 +10,11 @@ from tocsin.forecasters.averages import MovingAverage, moving_moments
 from tocsin.forecasters.base import Forecast, Forecaster
 from tocsin.forecasters.sliding_regression import AdaptiveRegression
 from tocsin.history import History
+from tocsin.kernels import kernel
 from tocsin.monitors.base import Limits, Monitor, Signal
 from tocsin.monitors.paired_ewma import paired_ewma
-from tocsin.monitors.residuals import Noise
 from tocsin.presets.base import Preset
-from tocsin.student import t_limit, t_points, t_tail
+from tocsin.student import t_points, t_tail
 
 
 class _Switch(AdaptiveRegression):
@@ -54,19 +54,36 @@ class _EssenceChart(Monitor):
         statistic, threshold = paired_ewma(
             value, mean, sd, history.unit, self.window, self.guard, t_red
         )
-        freedom = np.full(len(history), self.window - 1.0)
-        if "freedom" in extras:
-            fits = ~np.isnan(extras["freedom"])
-            noise = _floored(forecast.spread, extras["freedom"], history.unit)
-            limit = forecast.expected + t_limit(limits.red, noise.freedom) * noise.sigma
-            np.copyto(statistic, (value - forecast.expected) / noise.sigma, where=fits)
-            np.copyto(threshold, limit, where=fits)
-            np.copyto(freedom, noise.freedom, where=fits)
-        return Signal(statistic, t_tail(statistic, freedom), threshold)
+        p_value = _with_regression(
+            statistic,
+            threshold,
+            (value, history.unit, forecast.expected, forecast.spread),
+            extras.get("freedom", value[:0]),
+            t_points(0.05, self.window),
+            t_points(limits.red, self.window),
+        )
+        return Signal(statistic, p_value, threshold)
 
 
-def _floored(spread: Floats, freedom: Floats, unit: Floats) -> Noise:
-    return Noise(np.maximum(spread, 1.01 / t_limit(0.05, freedom) * unit), freedom)
+@kernel
+def _with_regression(
+    statistic: Floats,
+    threshold: Floats,
+    days: tuple[Floats, Floats, Floats, Floats],
+    fitted_freedom: Floats,
+    t5: Floats,
+    t_red: Floats,
+) -> Floats:
+    """Put the regression's test in the charts' place where it has one, and give the p-values."""
+    value, unit, expected, spread = days
+    freedom = np.full(len(value), len(t5) - 2.0)  # the charts' n − 1, as t5 runs from 0 to n
+    for t in range(len(fitted_freedom)):
+        if not np.isnan(fitted_freedom[t]):
+            freedom[t] = fitted_freedom[t]
+            sigma = max(spread[t], 1.01 / t5[int(freedom[t])] * unit[t])
+            statistic[t] = (value[t] - expected[t]) / sigma
+            threshold[t] = expected[t] + t_red[int(freedom[t])] * sigma
+    return t_tail(statistic, freedom)
 
 
 class EssenceEwma(Preset):
