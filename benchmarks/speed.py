@@ -69,7 +69,7 @@ def against_peers(rows, sample, pynssp):
     verdict("auto over essence, µs a day", ours["auto"] * 1e6, ours["essence"] * 1e6, most=2)
 
 
-def on_two_cores(rows):
+def on_two_cores(rows, what):
     raw = series_of(rows)
     for method in ("essence", "auto"):
         plans = make_plans(dict.fromkeys(raw), DetectOptions(method=method))
@@ -79,7 +79,7 @@ def on_two_cores(rows):
             stages = lambda plans=plans: monitor_all(forecast_all(prepare_all(plans, raw)))  # noqa: E731
             seconds[threads] = best(stages, 7)
         del os.environ["NUMBA_NUM_THREADS"]
-        verdict(f"{method}'s stages, one core over two, s", seconds["1"], seconds["2"], least=1.6)
+        verdict(f"{method}, {what}, one core over two, s", seconds["1"], seconds["2"], least=1.6)
 
 
 def start_up(small):
@@ -104,5 +104,7 @@ if __name__ == "__main__":
         counts(30, DAYS).to_csv(sample, index=False)
         counts(3, 200).to_csv(small, index=False)
         against_peers(rows, sample, parser.parse_args().pynssp)
-        on_two_cores(rows)
+        # On long series nearly all time is in the kernels; on short ones Python's share shows.
+        on_two_cores(counts(64, 16_000), "kernels (64 series of 16,000 days)")
+        on_two_cores(rows, "with Python between them (1,000 series of 1,000 days)")
         start_up(small)
