@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from unittest.mock import patch
 
 from timing import PROGRAM, best, counts, verdict
 
@@ -70,16 +71,19 @@ def against_peers(rows, sample, pynssp):
 
 
 def on_two_cores(rows, what):
+    """One and two threads take turns, so that both meet the same moods of the machine."""
     raw = series_of(rows)
     for method in ("essence", "auto"):
         plans = make_plans(dict.fromkeys(raw), DetectOptions(method=method))
-        seconds = {}
-        for threads in ("1", "2"):
-            os.environ["NUMBA_NUM_THREADS"] = threads
-            stages = lambda plans=plans: monitor_all(forecast_all(prepare_all(plans, raw)))  # noqa: E731
-            seconds[threads] = best(stages, 7)
-        del os.environ["NUMBA_NUM_THREADS"]
-        verdict(f"{method}, {what}, one core over two, s", seconds["1"], seconds["2"], least=1.6)
+        one, two = map(
+            min, zip(*([stages(plans, raw, n) for n in "12"] for _ in range(15)), strict=True)
+        )
+        verdict(f"{method}, {what}, one core over two, s", one, two, least=1.6)
+
+
+def stages(plans, raw, threads):
+    with patch.dict(os.environ, NUMBA_NUM_THREADS=threads):
+        return best(lambda: monitor_all(forecast_all(prepare_all(plans, raw))), 1)
 
 
 def start_up(small):
