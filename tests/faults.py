@@ -6,6 +6,7 @@ python tests/faults.py [--kills 24] [--seed 0]
 import argparse
 import random
 import shutil
+import signal
 import subprocess
 import tempfile
 import time
@@ -63,12 +64,16 @@ def trials(folder, kills, seed, series=60, **environment):
 
     moments = random.Random(seed)
     for number in range(kills):
-        reset()
-        moment = seconds * (number + moments.random()) / kills
-        run = start_run(project, environment)
-        time.sleep(moment)
-        run.kill()
-        run.communicate()
+        moment, ended = seconds * (number + moments.random()) / kills / 0.8, 0
+        while ended == 0:  # a run that finished first was not disturbed, so try sooner
+            reset()
+            moment *= 0.8
+            run = start_run(project, environment)
+            time.sleep(moment)
+            run.kill()
+            run.communicate()
+            ended = run.returncode
+        assert ended == -signal.SIGKILL
         left = contents(project)
         assert set(before["observations"]) <= set(left["observations"])
         published = [left[table] for table in PUBLISHED]
