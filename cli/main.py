@@ -1,5 +1,6 @@
 """The `tocsin` command."""
 
+import io
 import os
 import sys
 
@@ -61,6 +62,8 @@ def _start(version: bool = typer.Option(False, "--version", help="Print the vers
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 when done, 1 when the work failed, and 2 on wrong input or settings."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # results are UTF-8 whatever the locale
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     try:
         with show_messages():
             app(arguments, prog_name="tocsin")

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import tocsin
-from support.commands import Folder, command
+from support.commands import Folder, command, process
 from support.data import frame, panel, poisson
 
 FORMULAS = ["=cmd|' /C calc'!A0", "+1+1", "-2+3", "@SUM(A1)"]
@@ -74,6 +74,12 @@ def test_export_writes_files(scored, tmp_path, suffix):
     path = tmp_path / "new folder" / f"it's.{suffix}"
     scored("export", "observations", "--output", path)
     assert len(getattr(pd, f"read_{suffix}")(path)) == 100 * len(NAMES)
+
+
+def test_results_are_utf8_in_any_locale(tmp_path):
+    path = Folder(tmp_path).write("a.csv", frame([1, 2], "Zoë 東京"))
+    result = process("detect", path, "--method", "ears_c1", PYTHONIOENCODING="ascii")
+    assert set(result.table()["series"]) == {"Zoë 東京"}
 
 
 def test_methods_lists_the_registry():
