@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from tocsin import registry, stages
 from tocsin.forecasters.base import Forecast
-from tocsin.frames import series_of
 from tocsin.history import History
-from tocsin.method import parse_method
 from tocsin.monitors.base import Level, Limits, Monitor
-from tocsin.options import SeriesOptions
+from tocsin.scoring import registry, stages
+from tocsin.scoring.frames import series_of
+from tocsin.scoring.method import parse_method
+from tocsin.scoring.options import SeriesOptions
 
 SERIES, DAYS, RATE = 100, 1000, 0.01
 PANELS = Path(__file__).resolve().parents[2] / "shared" / "data" / "panels"

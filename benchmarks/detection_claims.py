@@ -15,10 +15,10 @@ from scipy.stats import spearmanr
 
 import tocsin
 from tocsin.evaluation.advantage import detection_advantage
-from tocsin.frames import series_of
-from tocsin.groups import COMBINATIONS
-from tocsin.options import SeriesOptions
-from tocsin.preprocessing.information import mutual_information
+from tocsin.profiling.information import mutual_information
+from tocsin.scoring.frames import series_of
+from tocsin.scoring.groups import COMBINATIONS
+from tocsin.scoring.options import SeriesOptions
 
 GROUPS = {
     "nyc_boroughs": {"resp": ["resp|*"], "ili": ["ili|*"]},

@@ -13,18 +13,18 @@ import numpy as np
 import pandas as pd
 from scipy.fft import dct, idct
 
-from tocsin import stages
-from tocsin.diagnostics import diagnose
 from tocsin.forecasters import FORECASTERS
 from tocsin.forecasters.adaptive_holt_winters import COEFFICIENTS, SCALES
-from tocsin.frames import series_of
-from tocsin.method import parse_method
-from tocsin.options import DetectOptions
-from tocsin.plans import make_plans
+from tocsin.forecasters.diagnostics import diagnose
 from tocsin.preprocessing.denoising import denoise
 from tocsin.preprocessing.filling import past_windows
-from tocsin.preprocessing.periodicity import variance_left, without_season
-from tocsin.traits import traits
+from tocsin.profiling.periodicity import variance_left, without_season
+from tocsin.profiling.traits import traits
+from tocsin.scoring import stages
+from tocsin.scoring.frames import series_of
+from tocsin.scoring.method import parse_method
+from tocsin.scoring.options import DetectOptions
+from tocsin.scoring.plans import make_plans
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 FIRST_DAY = 365

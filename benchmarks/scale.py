@@ -93,8 +93,8 @@ def growth(scratch):
 def year(scratch):
     """365 daily runs in this process, against one server, beside one run on the same counts."""
     from tocsin.config.project import Project
-    from tocsin.flows.launch import await_server
-    from tocsin.flows.server import prefect_server
+    from tocsin.flows.hosting.launch import await_server
+    from tocsin.flows.hosting.server import prefect_server
 
     daily_runs, once = Feed(scratch, 200, DAYS, later=365), Feed(scratch, 200, DAYS + 365)
     with prefect_server(Project.load(daily_runs.folder)) as server:

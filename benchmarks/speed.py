@@ -17,10 +17,10 @@ from unittest.mock import patch
 from timing import PROGRAM, best, counts, verdict
 
 import tocsin
-from tocsin.frames import series_of
-from tocsin.options import DetectOptions
-from tocsin.plans import make_plans
-from tocsin.stages import forecast_all, monitor_all, prepare_all
+from tocsin.scoring.frames import series_of
+from tocsin.scoring.options import DetectOptions
+from tocsin.scoring.plans import make_plans
+from tocsin.scoring.stages import forecast_all, monitor_all, prepare_all
 
 SERIES = DAYS = 1000
 

@@ -23,10 +23,13 @@ def alerts(
     method: Annotated[str | None, Option(help="By default, the methods of the last run.")] = None,
     form: Annotated[Literal["table", "csv", "json"], Option("--format")] = "table",
 ) -> None:
-    """List red and yellow days, newest first and ranked within each day."""
+    """List red and yellow days.
+
+    The newest come first, ranked within each day.
+    """
     from tocsin.output import write_csv
-    from tocsin.tasks.scores import flagged_days
-    from tocsin.tasks.warehouse import open_warehouse
+    from tocsin.tasks.warehouse.connection import open_warehouse
+    from tocsin.tasks.warehouse.scores import flagged_days, last_scored
 
     project = shared.load_project(folder, flags)
     first, last = (
@@ -38,7 +41,7 @@ def alerts(
     least = project.settings.min_excess
     with open_warehouse(project) as warehouse:
         flagged = flagged_days(warehouse, first, last, least, method and "".join(method.split()))
-        scored_through = warehouse.run("scores/extent")[0][1]
+        scored_through = last_scored(warehouse)
     rows = flagged[flagged["alert"]].drop(columns=["alert", "series_id"])
     if len(rows) < len(flagged):
         say(f"Left out, with under {least:g} excess cases: {len(flagged) - len(rows):,}.")

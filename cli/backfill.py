@@ -23,7 +23,7 @@ def backfill(
     notify: Annotated[bool, Option("--notify", help="Send the digest too.")] = False,
 ) -> None:
     """Score a range of days in one pass."""
-    from tocsin.tasks.cluster import require_dask
+    from tocsin.tasks.runtime.cluster import require_dask
 
     project = shared.load_project(folder, flags)
     if project.settings.dask_scheduler:

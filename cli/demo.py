@@ -15,7 +15,7 @@ def demo(
         "tocsin-demo"
     ),
 ) -> None:
-    """Simulate a city's feeds, run the daily flow on them, and print the alerts."""
+    """Run the daily flow on a simulated city."""
     from tocsin.config.demo import write_demo
     from tocsin.simulation.city import LAST_DAY, STORY
 

@@ -41,7 +41,10 @@ PROBLEM: dict[str, Any] = {
 def design(
     flags: dict[str, Any], form: Annotated[Literal["table", "json"], Option("--format")] = "table"
 ) -> None:
-    """Work out limits, detection rates, delays, and the accuracy that a goal needs."""
+    """Work out limits, detection rates and delays.
+
+    It also gives the accuracy that a goal needs.
+    """
     from tocsin.theory.design import Problem, solve
     from tocsin.theory.words import describe
 

@@ -18,10 +18,13 @@ def detect(
     ],
     folder: shared.Folder = Path(),
 ) -> None:
-    """Print the scores of the files as CSV, without Prefect or a warehouse."""
+    """Print the scores of files as CSV.
+
+    It needs no Prefect, and stores nothing.
+    """
     from tocsin.config.sources import read_sources
-    from tocsin.detection import score_series
     from tocsin.output import write_csv
+    from tocsin.scoring.detect import score_series
 
     project = shared.load_project(folder, flags)
     raw, sources = read_sources(project, files)

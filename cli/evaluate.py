@@ -9,7 +9,6 @@ from tocsin.cli import flags as shared
 from tocsin.cli.cluster_flag import CLUSTER
 from tocsin.cli.flags import Text, Texts
 from tocsin.cli.results import MOST_ROWS, print_table
-from tocsin.errors import InputError
 from tocsin.output import one_line
 
 if TYPE_CHECKING:
@@ -53,10 +52,10 @@ def evaluate(
     folder: shared.Folder = Path(),
     workers: Annotated[int | None, Option(min=1, help="Processes. Usually one a core.")] = None,
 ) -> None:
-    """Plant outbreaks in your series, and compare what methods catch."""
+    """Plant outbreaks, and compare what methods catch."""
     from tocsin.evaluation.options import StudyOptions
-    from tocsin.flows.launch import launch
-    from tocsin.tasks.cluster import require_dask
+    from tocsin.flows.hosting.launch import launch
+    from tocsin.tasks.runtime.cluster import require_dask
 
     given = {name: flags.pop(name) for name in STUDY if name in flags}
     project = shared.load_project(folder, flags)
@@ -66,18 +65,14 @@ def evaluate(
     StudyOptions.from_form(given)
     if project.settings.dask_scheduler:
         require_dask()
-    paths = [path for _, path in project.inputs(files)] if files else None
-    if not (paths or project.settings.sources or project.warehouse.exists()):
-        raise InputError(
-            f"There are no counts in {project.folder}. Give a file, as in `tocsin evaluate FILE`, "
-            "or name the project's folder with --dir."
-        )
+    paths = shared.files_to_load(project, files, "evaluate")
     study = launch(project, "evaluate", files=paths, settings=flags, workers=workers, **given)
     _print_study(study)
 
 
 def _print_study(study: "Study") -> None:
-    from tocsin.reports import study_tables, study_words
+    from tocsin.evaluation.report import tables as study_tables
+    from tocsin.evaluation.report import words as study_words
 
     print(f"\n{one_line(study.featured)}: {one_line(study.headline)}")
     print(study_words.certainty(study), study_words.as_set(study), end="\n\n")

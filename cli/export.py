@@ -16,10 +16,10 @@ def export(
     output: Annotated[Path | None, Option(help="A .csv or .parquet file to write.")] = None,
     as_of: Annotated[str | None, Option(help="The observations as known on this day.")] = None,
 ) -> None:
-    """Print a table of the warehouse as CSV, or write it to a file."""
+    """Print or save a table of the warehouse."""
     from tocsin.output import replacing
-    from tocsin.tasks.exports import Export
-    from tocsin.tasks.warehouse import open_warehouse
+    from tocsin.tasks.warehouse.connection import open_warehouse
+    from tocsin.tasks.warehouse.exports import Export
 
     if output and output.suffix.lower() not in (".csv", ".parquet"):
         raise InputError(f"--output {output} must end in .csv or .parquet.")

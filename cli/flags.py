@@ -118,3 +118,11 @@ def parse_date(text: str | None, flag: str, project: "Project") -> dt.date | Non
         raise InputError(
             f"{flag} '{text}' is not a date. Write it as 2024-03-09, today or yesterday."
         ) from None
+
+
+def files_to_load(project: "Project", files: list[str] | None, command: str) -> list[str] | None:
+    """A mistyped path, or a folder without counts, is refused before anything starts."""
+    paths = [path for _, path in project.inputs(files)] if files else None
+    if not (paths or project.settings.sources or project.warehouse.exists()):
+        raise project.no_counts(command)
+    return paths

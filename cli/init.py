@@ -20,7 +20,10 @@ def init(
         bool, Option("--force", help="Replace tocsin.toml, and keep the old one as a .bak file.")
     ] = False,
 ) -> None:
-    """Write a commented tocsin.toml for the files, so that `tocsin run` needs no arguments."""
+    """Write a project's tocsin.toml for your files.
+
+    `tocsin run` then needs no arguments.
+    """
     from tocsin.config.feeds import find_feeds
     from tocsin.config.project import SETTINGS_FILE, project_folder
     from tocsin.config.settings import LOOSE_FILES, Settings

@@ -8,8 +8,8 @@ from typer import Option
 
 def methods(form: Annotated[Literal["table", "json"], Option("--format")] = "table") -> None:
     """List the forecasters, monitors and presets."""
-    from tocsin.options import DEFAULT_METHOD
-    from tocsin.registry import catalogue
+    from tocsin.scoring.options import DEFAULT_METHOD
+    from tocsin.scoring.registry import catalogue
 
     kinds = catalogue()
     if form == "json":

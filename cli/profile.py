@@ -14,7 +14,7 @@ from tocsin.output import one_line
 
 if TYPE_CHECKING:
     from tocsin.config.project import Project
-    from tocsin.profiling import Profile
+    from tocsin.profiling.profile import Profile
     from tocsin.series import RawSeries
 
 Table = Literal["series", "periodicity", "denominators", "diagnostics"]
@@ -38,10 +38,13 @@ def profile(
     ] = None,
     table: Annotated[Table | None, Option(help="Print this table as CSV, not the summary.")] = None,
 ) -> None:
-    """Describe the series, and which denominators and forecasters suit them."""
+    """Describe the series, and what suits them.
+
+    It compares denominators and forecasters.
+    """
     from tocsin.config.sources import read_sources
     from tocsin.output import write_csv
-    from tocsin.profiling import ProfileOptions, profile_series
+    from tocsin.profiling.profile import ProfileOptions, profile_series
 
     project = shared.load_project(folder, flags)
     given = {"series": series, "details": details, "forecasters": forecaster}
@@ -63,13 +66,13 @@ def profile(
 
 def _stored(project: "Project") -> tuple[dict[str, "RawSeries"], dict[str, str]]:
     """Only the warehouse needs DuckDB and Prefect, which are slow to import."""
-    from tocsin.tasks.stored import stored_series
+    from tocsin.tasks.warehouse.stored import stored_series
 
     return stored_series(project)
 
 
 def _print_summary(found: "Profile") -> None:
-    from tocsin.reports.profile import WORDS, findings, forecaster_table, series_table
+    from tocsin.profiling.page import WORDS, findings, forecaster_table, series_table
 
     series = found.series
     print(f"{len(series):,} series, {series['first_date'].min()} to {series['last_date'].max()}")

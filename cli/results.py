@@ -4,8 +4,8 @@ import sys
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
+from tocsin.cli.flags import files_to_load
 from tocsin.cli.messages import say
-from tocsin.errors import InputError
 from tocsin.output import one_line
 
 if TYPE_CHECKING:
@@ -66,15 +66,9 @@ def print_summary(summary: "Summary") -> None:
 
 def run_flow(project: "Project", name: str, files: list[str] | None, **parameters: Any) -> Any:
     """Run the daily flow or a backfill. If a source fails, print the rest before the error."""
-    from tocsin.flows.launch import launch
+    from tocsin.flows.hosting.launch import launch
 
-    # A mistyped path is refused before anything starts, or is written.
-    paths = [path for _, path in project.inputs(files)] if files else None
-    if not (paths or project.settings.sources or project.warehouse.exists()):
-        raise InputError(
-            f"There is nothing to load in {project.folder}. Give a file, as in `tocsin run FILE`, "
-            "or name sources in tocsin.toml with `tocsin init FILE`."
-        )
+    paths = files_to_load(project, files, "run")
     try:
         return launch(project, name, files=paths, **parameters)
     except Exception as error:

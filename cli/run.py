@@ -20,7 +20,10 @@ def run(
     ] = None,
     as_of: Annotated[str | None, Option(help="The day on which the files became known.")] = None,
 ) -> None:
-    """Load the files, or the sources in tocsin.toml; score them and write the report."""
+    """Load new counts, score them and write the report.
+
+    Without files, it loads the sources in tocsin.toml.
+    """
     project = shared.load_project(folder, flags)
     day, known = (
         shared.parse_date(date, "--date", project),

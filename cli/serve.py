@@ -13,7 +13,7 @@ def serve(
     port: Annotated[int, Option(min=1, max=65535, help="The port of the Prefect UI.")] = 4200,
     host: Annotated[str, Option(help="Beyond loopback, this needs TOCSIN_PASSWORD.")] = "127.0.0.1",
 ) -> None:
-    """Start the Prefect server and UI, and run the daily flow on its schedule."""
-    from tocsin.flows import serve as serving
+    """Run every morning, with the Prefect UI."""
+    from tocsin.flows.hosting import serve as serving
 
     serving.serve(load_project(folder), host, port)

@@ -50,7 +50,10 @@ def simulate(
     truth: Annotated[Path | None, Option(help="A .csv file for the planted cases.")] = None,
     seed: Annotated[int, Option(min=0, help="The same seed gives the same counts.")] = 0,
 ) -> None:
-    """Print synthetic series as CSV or, given files, a mimic of them and its tests."""
+    """Print synthetic series, or a mimic of real ones.
+
+    Given files, it mimics them and tests the mimic.
+    """
     scenario = {name: flags.pop(name) for name in SYNTHETIC if name in flags}
     if files:
         misplaced = [*scenario, *["truth"] * bool(truth)]
@@ -86,7 +89,7 @@ def _synthetic(
 
 def _mimic(project: "Project", files: list[str], seed: int, output: Path | None) -> None:
     from tocsin.config.sources import read_sources
-    from tocsin.frames import series_of
+    from tocsin.scoring.frames import series_of
     from tocsin.simulation.comparison import check_series
     from tocsin.simulation.mimics import REVEALS, mimic_series
     from tocsin.simulation.real import real_series
@@ -114,8 +117,8 @@ def _check_targets(targets: list[Path], project: "Project", files: list[str]) ->
     owned = project.inputs(existing) if existing else []
     real = {Path(path) for source, path in owned if source != LOOSE_FILES}
     real |= {Path(path) for _, path in project.inputs(files)} if files else set()
-    readings = (project.settings, *project.settings.sources)
-    real |= {Path(reading.totals_file) for reading in readings if reading.totals_file}
+    totals = [project.settings.totals_file, *(one.totals_file for one in project.settings.sources)]
+    real |= {Path(path) for path in totals if path}
     if len({path.resolve() for path in targets}) < len(targets):
         raise InputError("--output and --truth name the same file. Give each its own.")
     for path in targets:

@@ -11,7 +11,7 @@ from tocsin.errors import InputError
 from tocsin.readers.counts import screened_file, without_totals_file
 from tocsin.readers.finding import find_files, name_pattern
 from tocsin.readers.options import ReadOptions
-from tocsin.readers.screening import Screened
+from tocsin.readers.rows.screening import Screened
 
 
 @dataclass(frozen=True)

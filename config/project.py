@@ -58,6 +58,13 @@ class Project:
     def report_for(self, date: dt.date) -> Path:
         return self.reports / f"{date}.html"
 
+    def no_counts(self, command: str) -> InputError:
+        return InputError(
+            f"There are no counts in {self.folder}, and nothing to load. Give a file, as in "
+            f"`tocsin {command} FILE`, name sources in tocsin.toml with `tocsin init FILE`, or "
+            "name the project's folder with --dir."
+        )
+
     def inputs(self, files: Sequence[str | Path] = ()) -> list[tuple[str, str]]:
         """Pairs of source and path or pattern: for these files, or else for every source."""
         pairs = [(source.name, path) for source in self.settings.sources for path in source.path]

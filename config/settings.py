@@ -6,8 +6,8 @@ from pydantic import Field, model_validator
 
 from tocsin.errors import suggest
 from tocsin.model import Model, Several
-from tocsin.options import DetectOptions, SeriesOptions, SeriesRule
 from tocsin.readers.options import ReadOptions
+from tocsin.scoring.options import DetectOptions, SeriesOptions, SeriesRule
 
 LOOSE_FILES = "files"
 """The source of files that are named on the command line and belong to no other source."""

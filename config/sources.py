@@ -6,9 +6,9 @@ from pathlib import Path
 
 from tocsin.config.project import Project
 from tocsin.config.settings import LOOSE_FILES
-from tocsin.frames import series_of
 from tocsin.readers.counts import read_files
 from tocsin.readers.finding import find_files
+from tocsin.scoring.frames import series_of
 from tocsin.series import RawSeries
 
 

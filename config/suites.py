@@ -10,7 +10,7 @@ from typing import Any
 import great_expectations.expectations as gxe
 from great_expectations.expectations.expectation import Expectation
 
-from tocsin.readers.screening import LEAST_USABLE_SHARE, ROW_RULES
+from tocsin.readers.rows.screening import LEAST_USABLE_SHARE, ROW_RULES
 
 CRITICAL, ROW, WARNING = "critical", "row", "warning"
 VOLUME_JUMP = 2.0

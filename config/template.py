@@ -1,6 +1,5 @@
 """The commented tocsin.toml that `tocsin init` writes."""
 
-import json
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from typing import Any
@@ -9,7 +8,8 @@ from jinja2 import Environment, StrictUndefined
 
 from tocsin.config.feeds import Feed
 from tocsin.config.settings import Settings
-from tocsin.options import DEFAULT_METHOD
+from tocsin.output import toml_value
+from tocsin.scoring.options import DEFAULT_METHOD
 
 _MEANINGS = {
     "count_column": "The counts: '*' is every column of numbers, even new ones; '' has no header.",
@@ -39,11 +39,11 @@ def settings_text(feeds: Sequence[Feed], given: Mapping[str, Any]) -> str:
     environment = Environment(
         undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True
     )
-    environment.filters["toml"] = _toml
+    environment.filters["toml"] = toml_value
     text = (files("tocsin.config") / "template.toml.jinja").read_text("utf-8")
 
     def setting(name: str, example: Any) -> str:
-        return f"{'# ' * (name not in given)}{name} = {_toml(given.get(name, example))}"
+        return f"{'# ' * (name not in given)}{name} = {toml_value(given.get(name, example))}"
 
     others = [setting(name, None) for name in given if f'setting("{name}"' not in text]
     return environment.from_string(text).render(
@@ -55,11 +55,3 @@ def settings_text(feeds: Sequence[Feed], given: Mapping[str, Any]) -> str:
         default_method=DEFAULT_METHOD,
         default_schedule=Settings.model_fields["schedule"].default,
     )
-
-
-def _toml(value: Any) -> str:
-    """Text, numbers, truth values and lists are the same in JSON, but for the delete character."""
-    text = json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-    if isinstance(value, list | tuple) and len(text) > 76:
-        return "[\n" + "".join(f"    {_toml(item)},\n" for item in value) + "]"
-    return text

@@ -8,16 +8,17 @@ from prefect import flow
 
 from tocsin.config.project import Project
 from tocsin.errors import InputError
+from tocsin.flows.dates import checked_report_date, run_name
 from tocsin.flows.steps import SourceFailed, load, score
 from tocsin.reports.summary import Summary
-from tocsin.tasks import notify as notifying
-from tocsin.tasks.artifacts import publish_table
-from tocsin.tasks.dates import checked_report_date, run_name
-from tocsin.tasks.feeds import check_feeds
-from tocsin.tasks.outbox import Outbox
+from tocsin.tasks.notify import messages as notifying
 from tocsin.tasks.replay import replay
 from tocsin.tasks.report import report
-from tocsin.tasks.run import Run, announce, recorded_run
+from tocsin.tasks.runtime.artifacts import publish_table
+from tocsin.tasks.runtime.run import Run, announce, recorded_run
+from tocsin.tasks.validate.feeds import check_feeds
+from tocsin.tasks.warehouse.observations import first_known
+from tocsin.tasks.warehouse.replays import replayed_mornings
 
 
 @flow(
@@ -53,24 +54,23 @@ def backfill(
     with notifying.failures_notified(folder, enabled=notify):
         project = Project.load(folder, settings)
         with recorded_run(project, "backfill") as run:
-            load(run, files or [], None)
+            stored = load(run, files or [], None)
             run.date = checked_report_date(run, end)
             if as_known:
                 return _replay_mornings(run, start, end)
-            feeds = check_feeds(run, end, end)
-            score(run, end, project.settings.dask_scheduler)
-            summary = report(run, end, feeds, start)
-            if notify:
-                notifying.queue_messages(run, summary)
-    if notify:
-        notifying.notify(Outbox(project))
+            checked = check_feeds(run, stored, end, end)
+            published = score(run, checked, project.settings.dask_scheduler)
+            summary = report(run, checked, published, start)
+            outbox = notifying.queue_messages(run, summary) if notify else None
+    if outbox:
+        notifying.notify(outbox)
     if run.failures:
         raise SourceFailed(summary)
     return summary
 
 
 def _replay_mornings(run: Run, start: dt.date, end: dt.date) -> pd.DataFrame:
-    known = run.warehouse.value("observations/first_known")
+    known = first_known(run.warehouse)
     if run.failures:
         raise InputError("\n".join(message for *_, message in run.failures))
     if known > end:
@@ -81,6 +81,6 @@ def _replay_mornings(run: Run, start: dt.date, end: dt.date) -> pd.DataFrame:
     mornings = list(pd.date_range(max(start, known), end).date)
     with run.warehouse.transaction():
         replay(run, mornings)
-    table = run.warehouse.frame("replays/mornings", first=start, last=end)
+    table = replayed_mornings(run.warehouse, start, end)
     publish_table("replays", table.astype("str"), "What each morning's report would have said.")
     return table

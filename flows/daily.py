@@ -6,14 +6,14 @@ from typing import Any
 from prefect import flow, runtime
 
 from tocsin.config.project import Project
+from tocsin.flows.dates import checked_report_date, run_name, scheduled_report_date
 from tocsin.flows.steps import SourceFailed, load, score
 from tocsin.reports.summary import Summary
-from tocsin.tasks.dates import checked_report_date, run_name, scheduled_report_date
-from tocsin.tasks.feeds import check_feeds
-from tocsin.tasks.notify import failures_notified, notify, queue_messages
-from tocsin.tasks.outbox import Outbox
+from tocsin.tasks.notify.messages import failures_notified, notify, queue_messages
+from tocsin.tasks.notify.outbox import Outbox
 from tocsin.tasks.report import report
-from tocsin.tasks.run import announce, recorded_run
+from tocsin.tasks.runtime.run import announce, recorded_run
+from tocsin.tasks.validate.feeds import check_feeds
 
 
 @flow(
@@ -45,15 +45,15 @@ def daily(
         if date is None and "auto-scheduled" in runtime.flow_run.tags:
             date = scheduled_report_date(project.settings, runtime.flow_run.scheduled_start_time)
         with recorded_run(project, "daily") as run:
-            outbox = Outbox(project)
-            run.notifies = bool(outbox.addresses)
-            newest = load(run, files or [], as_of)
-            run.date = checked_report_date(run, date or newest)
+            run.notifies = bool(Outbox(project).addresses)
+            stored = load(run, files or [], as_of)
+            run.date = checked_report_date(run, date)
             run.name_after(run.date)
-            feeds = check_feeds(run, run.date, date or as_of or project.settings.date_at())
-            score(run, run.date)
-            summary = report(run, run.date, feeds)
-            queue_messages(run, summary)
+            checked = check_feeds(
+                run, stored, run.date, date or as_of or project.settings.date_at()
+            )
+            summary = report(run, checked, score(run, checked))
+            outbox = queue_messages(run, summary)
     notify(outbox)
     if run.failures:
         raise SourceFailed(summary)

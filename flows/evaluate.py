@@ -8,10 +8,10 @@ from prefect import flow
 from tocsin.config.project import Project
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.study import Study
-from tocsin.tasks.dates import run_name
-from tocsin.tasks.evaluate import design_study, report_study, run_study, store_study
-from tocsin.tasks.finished_units import finished_units
-from tocsin.tasks.run import recorded_run
+from tocsin.flows.dates import run_name
+from tocsin.tasks.evaluate.finished_units import finished_units
+from tocsin.tasks.evaluate.study import design_study, report_study, run_study, store_study
+from tocsin.tasks.runtime.run import recorded_run
 
 
 @flow(name="tocsin-evaluate", flow_run_name=run_name, persist_result=False)

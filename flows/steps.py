@@ -5,16 +5,16 @@ from collections.abc import Sequence
 
 from tocsin.errors import InputError, TocsinError
 from tocsin.reports.summary import Summary
-from tocsin.tasks.artifacts import with_progress
-from tocsin.tasks.batches import due_batches
 from tocsin.tasks.forecast import forecast
 from tocsin.tasks.ingest import deliveries, ingest
-from tocsin.tasks.monitor import monitor
-from tocsin.tasks.observations import last_day
-from tocsin.tasks.preprocess import preprocess
+from tocsin.tasks.monitor import Published, monitor
+from tocsin.tasks.preprocess import find_due, preprocess
 from tocsin.tasks.remote import score_remotely
-from tocsin.tasks.run import Run
-from tocsin.tasks.validate import validate
+from tocsin.tasks.runtime.artifacts import with_progress
+from tocsin.tasks.runtime.run import Run
+from tocsin.tasks.validate.feeds import CheckedFeeds
+from tocsin.tasks.validate.files import StoredFile, validate
+from tocsin.tasks.warehouse.observations import last_day
 
 
 class SourceFailed(TocsinError):
@@ -26,13 +26,14 @@ class SourceFailed(TocsinError):
         self.summary = summary
 
 
-def load(run: Run, files: Sequence[str], as_of: dt.date | None) -> dt.date:
-    """Store what is new, a transaction per file. Returns the last day with a count."""
+def load(run: Run, files: Sequence[str], as_of: dt.date | None) -> list[StoredFile]:
+    """Store what is new, a transaction per file."""
+    stored = []
     for delivery in deliveries(run, files, as_of):
         path = str(delivery.path)
         try:
-            if ingest(run, delivery):
-                validate(run, delivery)
+            if ingested := ingest(run, delivery):
+                stored.append(validate(run, ingested))
         except InputError as error:
             run.fail_input(delivery.source, path, str(error))
         except OSError as error:
@@ -41,22 +42,20 @@ def load(run: Run, files: Sequence[str], as_of: dt.date | None) -> dt.date:
             # One odd file must not keep every other source from being watched.
             fault = f"{type(error).__name__}: {error}"
             run.fail_input(delivery.source, path, f"A fault in tocsin stopped {path}: {fault}")
-    newest = last_day(run.warehouse)
-    if newest is None:
+    if last_day(run.warehouse) is None:
         faults = "\n".join(message for *_, message in run.failures)
         raise InputError(faults or "There are no counts yet. Give a file: `tocsin run FILE`.")
-    return newest
+    return stored
 
 
-def score(run: Run, date: dt.date, scheduler: str | None = None) -> None:
-    """Bring the scores up to date through `date`. They appear together or not at all."""
+def score(run: Run, checked: CheckedFeeds, scheduler: str | None = None) -> list[Published]:
+    """Bring the scores up to date. They appear together or not at all."""
     with run.warehouse.transaction():
-        batches = due_batches(run, date)
+        batches = find_due(run, checked)
         doing = f"Scoring {sum(len(batch.jobs) for batch in batches):,} series"
         if scheduler and batches:
-            score_remotely(run, batches, scheduler, doing)
-            return
-        for batch in with_progress(batches, doing):
-            preprocess(run, batch)
-            forecast(run, batch)
-            monitor(run, batch)
+            return [score_remotely(run, batches, scheduler, doing)]
+        return [
+            monitor(run, forecast(run, preprocess(run, batch)))
+            for batch in with_progress(batches, doing)
+        ]

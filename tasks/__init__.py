@@ -1,4 +1,4 @@
-"""Prefect tasks, a module per stage, and the warehouse that they share.
+"""Prefect tasks, a module or folder per stage, and what only they need.
 
 Importing this package turns off the telemetry of Prefect and Great Expectations, unless the user
 has set it either way. That only works before they are imported.

@@ -15,18 +15,16 @@ from tocsin.errors import InputError
 from tocsin.readers.counts import without_totals_file
 from tocsin.readers.file import read_file
 from tocsin.readers.finding import dates_in_name, find_files
-from tocsin.readers.reading import Reading
-from tocsin.tasks.run import Run, stage
+from tocsin.readers.rows.reading import Reading
+from tocsin.tasks.runtime.run import Run, stage
+from tocsin.tasks.warehouse.loads import Load
 
 log = logging.getLogger(__name__)
 RETRY_DELAYS = [1.0, 3.0, 9.0]
 
 
-Load = dict[Any, Any]
-
-
 class Delivery:
-    """One file on its way into the warehouse: then either `reading` or `fault` is set."""
+    """A file that may hold news."""
 
     def __init__(self, run: Run, source: str, path: Path, as_of: dt.date | None) -> None:
         self.source = source
@@ -44,8 +42,6 @@ class Delivery:
         """Whether the user named this very file with an as-of date."""
         self.stamp = ""
         self.hash = ""
-        self.reading: Reading | None = None
-        self.fault = ""
 
     @property
     def files(self) -> list[Path]:
@@ -64,9 +60,18 @@ class Delivery:
         return same_way and not (self.redated and pd.Timestamp(str(self.as_of)) != load["as_of"])
 
 
+class Ingested:
+    """The result of the ingest stage: a file's rows, or else the `fault` that hid them."""
+
+    def __init__(self, delivery: Delivery, reading: Reading | None, fault: str = "") -> None:
+        self.delivery = delivery
+        self.reading = reading
+        self.fault = fault
+
+
 def deliveries(run: Run, files: Sequence[str], as_of: dt.date | None) -> Iterator[Delivery]:
     """The files whose size or time of change is new. No other file is opened."""
-    latest, unchanged = {(load["source"], load["name"]): load for load in _loads(run)}, 0
+    latest, unchanged = {(load["source"], load["name"]): load for load in run.loads.all()}, 0
     for source, pattern in run.project.inputs(files):
         try:
             paths = find_files(pattern, run.project.folder)
@@ -94,13 +99,13 @@ def _is_passing(_task: Any, _run: Any, state: Any) -> bool:
 
 @stage(
     "ingest",
-    task_run_name="ingest {delivery.path.name}",
+    "ingest {delivery.path.name}",
     retries=len(RETRY_DELAYS),
     retry_delay_seconds=RETRY_DELAYS,
     retry_condition_fn=_is_passing,
 )
-def ingest(run: Run, delivery: Delivery) -> bool:
-    """Read the file, unless its content is stored already. Returns whether there is news."""
+def ingest(run: Run, delivery: Delivery) -> Ingested | None:
+    """Read the file, unless its content is stored already."""
     path = delivery.path
     delivery.stamp = delivery.stamp_now()
     if time.time() - path.stat().st_mtime < 1:
@@ -109,24 +114,19 @@ def ingest(run: Run, delivery: Delivery) -> bool:
     twin = _twin(run, delivery)
     if twin and delivery.is_stored(twin, by="hash"):
         if twin["name"] == str(path) or not Path(twin["name"]).exists():
-            moved = {"name": str(path), "stamp": delivery.stamp}
-            run.warehouse.run("loads/restamp", load_id=twin["load_id"], **moved)
+            run.loads.restamp(twin, str(path), delivery.stamp)
         log.info("%s is already loaded.", path)
-        return False
+        return None
     if twin and not delivery.redated:  # old news read anew must not outrank later revisions
         delivery.as_of = twin["as_of"].date()
     log.info("Reading %s.", path)
     try:
-        delivery.reading, delivery.fault = read_file(path, delivery.options), ""
+        ingested = Ingested(delivery, read_file(path, delivery.options))
     except InputError as error:
-        delivery.reading, delivery.fault = None, str(error)
+        ingested = Ingested(delivery, None, str(error))
     if delivery.stamp_now() != delivery.stamp:
         raise OSError("it is still being written")
-    return True
-
-
-def _loads(run: Run) -> list[Load]:
-    return run.warehouse.frame("loads/all").to_dict("records")
+    return ingested
 
 
 def _twin(run: Run, delivery: Delivery) -> Load | None:
@@ -134,7 +134,7 @@ def _twin(run: Run, delivery: Delivery) -> Load | None:
 
     A file that returns to an earlier content, or has a new date in its name, is a new delivery.
     """
-    stored = [load for load in _loads(run) if load["status"] == "stored"]
+    stored = [load for load in run.loads.all() if load["status"] == "stored"]
     same_path = [load for load in stored if load["name"] == str(delivery.path)]
     twins = [
         load

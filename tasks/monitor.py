@@ -7,34 +7,32 @@ import pandas as pd
 
 from tocsin.config.suites import score_suite
 from tocsin.errors import TocsinError
-from tocsin.stages import monitor_all
-from tocsin.tables import score_table
-from tocsin.tasks.batches import Batch, record_scored
-from tocsin.tasks.checks import check, record_checks
-from tocsin.tasks.run import Run, stage
+from tocsin.scoring.stages import Forecasted, monitor_all
+from tocsin.scoring.tables import score_table
+from tocsin.tasks.preprocess import Staged
+from tocsin.tasks.runtime.run import Run, stage
+from tocsin.tasks.validate.checks import check
+from tocsin.tasks.warehouse.batches import Batch, publish_scores
+from tocsin.tasks.warehouse.validations import record_checks
 
 
-@stage("monitor")
-def monitor(run: Run, batch: Batch) -> None:
-    scores = score_table(monitor_all(batch.forecasted), batch.since)
-    batch.forecasted = []
-    publish(run, batch, scores)
+class Published:
+    """The result of the monitor stage: how many series have new scores in the warehouse."""
+
+    def __init__(self, series: int) -> None:
+        self.series = series
+
+
+@stage("monitor", "monitor {forecasted.batch.label}")
+def monitor(run: Run, forecasted: Staged[Forecasted]) -> Published:
+    batch = forecasted.batch
+    publish(run, batch, score_table(monitor_all(forecasted.take()), batch.since))
+    return Published(len(batch.jobs))
 
 
 def publish(run: Run, batch: Batch, scores: pd.DataFrame) -> None:
     _validate(run, scores, run.date or batch.through)
-    table = batch.with_ids(scores)
-    run.warehouse.run(
-        "alerts/log_changes",
-        batch=table,
-        run_id=run.id,
-        resettled=[int(batch.ids[job.plan.name]) for job in batch.jobs if job.resettled],
-        low=int(table["series_id"].min()),
-        high=int(table["series_id"].max()),
-        first=table["date"].min().date(),
-    )
-    batch.write(run.warehouse, "scores", table)
-    record_scored(run.warehouse, batch)
+    publish_scores(run.warehouse, run.id, batch, scores)
 
 
 def _validate(run: Run, scores: pd.DataFrame, date: dt.date) -> None:

@@ -5,12 +5,13 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 
 from tocsin.arrays import day_number
-from tocsin.tables import Work, stage_tables
-from tocsin.tasks.artifacts import with_progress
-from tocsin.tasks.batches import Batch, Catalogue, Job, in_batches
-from tocsin.tasks.cluster import spread
-from tocsin.tasks.observations import last_day
-from tocsin.tasks.run import Run, stage
+from tocsin.scoring.tables import Work, stage_tables
+from tocsin.tasks.runtime.artifacts import with_progress
+from tocsin.tasks.runtime.cluster import spread
+from tocsin.tasks.runtime.run import Run, stage
+from tocsin.tasks.warehouse.batches import Batch, Catalogue, Job, in_batches
+from tocsin.tasks.warehouse.observations import last_day
+from tocsin.tasks.warehouse.replays import add_to_morning, clear_morning
 
 DAYS_KEPT = 28  # of each morning's scores; keeping all would grow with the square of the days
 
@@ -21,7 +22,7 @@ def replay(run: Run, mornings: Sequence[dt.date]) -> None:
 
     def work() -> Iterator[Work]:
         for morning in with_progress(mornings, f"Replaying {len(mornings):,} mornings"):
-            run.warehouse.run("replays/clear", as_of=morning)
+            clear_morning(run.warehouse, morning)
             for batch in _batches(run, morning):
                 begun.append((morning, batch))
                 yield Work(batch.plans, batch.read(run.warehouse, morning), batch.since)
@@ -31,14 +32,17 @@ def replay(run: Run, mornings: Sequence[dt.date]) -> None:
         spread(stage_tables, work(), scheduler) if scheduler else map(stage_tables, work())
     ):
         morning, batch = begun.popleft()
-        run.warehouse.run("replays/append", as_of=morning, batch=batch.with_ids(tables.scores))
+        add_to_morning(run.warehouse, morning, batch.with_ids(tables.scores))
 
 
 def _batches(run: Run, morning: dt.date) -> list[Batch]:
     newest = last_day(run.warehouse, morning)
     if newest is None:
         return []
-    catalogue, through = Catalogue(run, morning), day_number(min(newest, morning))
+    catalogue, through = (
+        Catalogue(run.warehouse, run.settings, morning),
+        day_number(min(newest, morning)),
+    )
     jobs = [
         Job(plan, first_day, through - DAYS_KEPT + 1, through, "", is_new=True)
         for plan, first_day in catalogue.begun(through)

@@ -4,15 +4,19 @@ import datetime as dt
 from collections.abc import Sequence
 
 import pandas as pd
+from prefect import get_run_logger
 
-from tocsin.history import REASONS, Reason
 from tocsin.output import replacing
 from tocsin.reports.daily import CHART_DAYS, MOST_CHARTS, MOST_ROWS, daily_page, worst_of
 from tocsin.reports.summary import Feed, Summary
-from tocsin.tasks.artifacts import publish_artifacts
-from tocsin.tasks.exports import refresh_exports
-from tocsin.tasks.run import Run, stage
-from tocsin.tasks.scores import flagged_days, triaged
+from tocsin.tasks.monitor import Published
+from tocsin.tasks.runtime.artifacts import publish_artifacts
+from tocsin.tasks.runtime.run import Run, stage
+from tocsin.tasks.validate.feeds import CheckedFeeds
+from tocsin.tasks.warehouse import reports
+from tocsin.tasks.warehouse.exports import refresh_exports
+from tocsin.tasks.warehouse.runs import previous_report
+from tocsin.tasks.warehouse.scores import flagged_days, triaged
 
 MOST_MISSED_PAGES = 31
 DROPOUT_DAYS = 90
@@ -21,10 +25,13 @@ RECENT = 7 * _DAY  # an alert of these days is news, whatever brought it
 
 
 @stage("report")
-def report(run: Run, date: dt.date, feeds: Sequence[Feed], first: dt.date | None = None) -> Summary:
-    """Report on `date` and on the days before it: from `first`, or else since the last report."""
-    previous = run.warehouse.run("runs/previous_report", date=date, notifies=run.notifies)
-    since_run, reported = previous[0] if previous else (0, date - _DAY)
+def report(
+    run: Run, checked: CheckedFeeds, published: Sequence[Published], first: dt.date | None = None
+) -> Summary:
+    """Report on the day, and on the days before it: from `first`, or else since the last report."""
+    date, feeds = checked.date, checked.feeds
+    get_run_logger().info("Series with new scores: %d.", sum(part.series for part in published))
+    since_run, reported = previous_report(run.warehouse, date, run.notifies)
     start = first or reported + _DAY
     summary = _summarise(run, date, feeds, start, since_run)
     _write(summary)
@@ -48,8 +55,7 @@ def _summarise(
     earlier = _earlier_alerts(run, late, first, date) if first < date or len(late) else scores[:0]
     charted = pd.concat([scores[scores["alert"]][:MOST_CHARTS], worst_of(earlier, date)])
     refused = [file for _, file, _ in run.failures]
-    loads = warehouse.frame("report/loads", run_id=since_run, refused=refused)
-    shown = loads[["load_id"]]
+    loads = reports.shown_loads(warehouse, since_run, refused)
     return Summary(
         project=run.project.name,
         date=date,
@@ -61,18 +67,13 @@ def _summarise(
         earlier=earlier,
         changes=said[said["event"] != "raised"],
         resettled=resettled,
-        histories=_histories(run, charted, date),
+        histories=reports.histories(warehouse, charted, date - (CHART_DAYS - 1) * _DAY, date),
         feeds=feeds,
         loads=loads,
-        validations=warehouse.frame("validations/for_report", date=date, shown=shown),
-        rejects=warehouse.frame("report/rejects", shown=shown, most=MOST_ROWS),
-        dropouts=warehouse.frame(
-            "report/dropouts",
-            first=date - DROPOUT_DAYS * _DAY,
-            last=date,
-            reasons=[REASONS[Reason.DROPOUT], REASONS[Reason.PARTIAL_DROPOUT]],
-        ),
-        things_said=warehouse.value("alerts/size"),
+        validations=reports.checks_of(warehouse, date, loads),
+        rejects=reports.rejects_of(warehouse, loads, MOST_ROWS),
+        dropouts=reports.dropouts(warehouse, date - DROPOUT_DAYS * _DAY, date),
+        things_said=reports.things_said(warehouse),
     )
 
 
@@ -80,7 +81,7 @@ def _news(
     run: Run, date: dt.date, feeds: Sequence[Feed], since_run: int
 ) -> tuple[pd.DataFrame, int]:
     """What the log has said since that run, and how many old days only the settings changed."""
-    said = run.warehouse.frame("alerts/changes", run_id=since_run, date=date, recent=date - RECENT)
+    said = reports.alert_changes(run.warehouse, since_run, date, date - RECENT)
     old = (said["cause"] == "settings") & (said["date"] < pd.Timestamp(date - RECENT))
     said = said[~old]
     if not since_run:  # a first report: only the newest day of each feed is news
@@ -98,14 +99,6 @@ def _earlier_alerts(run: Run, late: pd.DataFrame, first: dt.date, date: dt.date)
     is_late = pd.MultiIndex.from_frame(rows[keys]).isin(pd.MultiIndex.from_frame(raised))
     rows = rows[rows["alert"] & (is_late | (rows["date"] >= pd.Timestamp(first)))]
     return rows.sort_values("level", kind="stable")
-
-
-def _histories(run: Run, alerts: pd.DataFrame, date: dt.date) -> pd.DataFrame:
-    charted = alerts[["series_id", "method"]].drop_duplicates()
-    first = date - (CHART_DAYS - 1) * _DAY
-    return run.warehouse.frame(
-        "report/charts", charted=charted.astype({"method": "str"}), first=first, last=date
-    )
 
 
 def _write(summary: Summary) -> None:

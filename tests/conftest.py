@@ -1,14 +1,18 @@
+import gc
 import os
 import shutil
 import tempfile
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
+import tocsin
 from support.commands import Folder, free_port
+from support.data import panel
 from tocsin.config.project import Project
-from tocsin.flows.server import Server, configure_client
+from tocsin.flows.hosting.server import Server, configure_client
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
@@ -21,6 +25,19 @@ for name in [name for name in os.environ if name.startswith(("PREFECT_", "TOCSIN
 HOME, PORT = Project.load(Path(tempfile.mkdtemp(prefix="tocsin-tests-"))), free_port()
 os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{PORT}/api"
 configure_client(HOME)
+# Only for speed: no test reads stored events or logs, or uses automations, and none speaks TLS.
+os.environ |= {
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
+    "PREFECT_LOGGING_TO_API_ENABLED": "false",
+    "PREFECT_API_TLS_INSECURE_SKIP_VERIFY": "true",
+}
+gc.set_threshold(50_000)  # a full collection walks all of Prefect, numba and Great Expectations
+
+
+def pytest_collection_modifyitems(items):
+    """The files that take longest, or wait for the clock, start first."""
+    items.sort(key=lambda item: item.path.stem not in ("test_install", "test_serve"))
 
 
 def pytest_unconfigure():
@@ -28,9 +45,12 @@ def pytest_unconfigure():
 
 
 @pytest.fixture(scope="session")
-def server():
+def server(tmp_path_factory):
     """A real Prefect server, which all tests of this process share."""
     started = Server(HOME, "127.0.0.1", PORT, ui=False)
+    # One process compiles the default method's kernels, and the others find them cached.
+    with FileLock(tmp_path_factory.getbasetemp().parent / "kernels.lock"):
+        tocsin.detect(panel(a=5), holidays="US")
     started.wait()
     yield started
     started.stop()

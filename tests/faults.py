@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from support.commands import PROGRAM, Folder, plain_environment, process
+from support.commands import PROGRAM, Folder, plain_environment
 from support.data import panel
 from support.runs import contents
 
@@ -22,21 +22,25 @@ PUBLISHED = ("prepared", "forecasts", "scores", "alerts", "scoring")
 SETTINGS = "holidays = 'US'\n[[sources]]\nname = 'ed'\npath = 'inbox'\n"
 
 
-def start_run(project, environment):
+def started(*arguments):
+    streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    return subprocess.Popen([PROGRAM, *arguments], env=plain_environment(), **streams)
+
+
+def start_run(project, launch):
     """A run that has reached its first file."""
-    arguments = [PROGRAM, "run", "--dir", project.path]
-    env = plain_environment(**environment)
-    run = subprocess.Popen(arguments, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    run = launch("run", "--dir", project.path)
     assert any(line.startswith(b"Reading") for line in run.stderr)
     return run
 
 
-def finish(project, environment):
-    result = process("run", "--dir", project.path, **environment)
-    assert result.code == 0, result.err
+def finish(project, launch):
+    run = launch("run", "--dir", project.path)
+    said = run.communicate()[1]
+    assert run.returncode == 0, said
 
 
-def trials(folder, kills, seed, series=60, **environment):
+def trials(folder, kills, seed, series=60, launch=started):
     """Yields each kill's moment, and whether it came before or after the scores were published."""
     rows = panel(700, **{f"s{number}": 1 + 5 * number for number in range(series)})
     start = Folder(folder / "start")
@@ -49,14 +53,14 @@ def trials(folder, kills, seed, series=60, **environment):
         shutil.copytree(start.path, project.path)
 
     reset()
-    finish(project, environment)
+    finish(project, launch)
     before = contents(project)
     rows.loc[rows.index % 97 == 0, "count"] += 40
     rows.loc[rows.index % 1001 == 0, "count"] = -1
     project.write("inbox/ed_2024-11-20.csv", rows[rows["date"] < "2024-11-20"])
     project.write("inbox/ed_2024-12-02.csv", rows[rows["date"] > "2024-11-10"])
     shutil.copytree(project.path, start.path, dirs_exist_ok=True)
-    run, began = start_run(project, environment), time.monotonic()
+    run, began = start_run(project, launch), time.monotonic()
     run.communicate()
     seconds, after = time.monotonic() - began, contents(project)
     pages = sorted(page.name for page in (project.path / "reports").iterdir())
@@ -68,7 +72,7 @@ def trials(folder, kills, seed, series=60, **environment):
         while ended == 0:  # a run that finished first was not disturbed, so try sooner
             reset()
             moment *= 0.8
-            run = start_run(project, environment)
+            run = start_run(project, launch)
             time.sleep(moment)
             run.kill()
             run.communicate()
@@ -79,7 +83,7 @@ def trials(folder, kills, seed, series=60, **environment):
         published = [left[table] for table in PUBLISHED]
         assert published in ([state[table] for table in PUBLISHED] for state in (before, after))
         assert len(pd.read_parquet(project.path / "exports/scores.parquet")) > 0
-        finish(project, environment)
+        finish(project, launch)
         assert contents(project) == after
         assert sorted(page.name for page in (project.path / "reports").iterdir()) == pages
         assert len(pd.read_parquet(project.path / "exports/scores.parquet")) == len(after["scores"])

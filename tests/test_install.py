@@ -107,7 +107,7 @@ def test_the_wheel_is_complete_and_its_demo_contacts_nothing_outside(repository,
     program, packages = installed(wheel, tmp_path / "env")
     (packages / "sitecustomize.py").write_text(WATCHER)
     contacts = tmp_path / "contacts"
-    result = process("demo", cwd=tmp_path, program=program, CONTACTS=str(contacts))
+    result = process("demo", cwd=tmp_path, program=program, CONTACTS=str(contacts), NUMBA_OPT="0")
     assert_demo(result, tmp_path)
     assert "Compiling" in result.err
     processes, hosts = zip(*map(str.split, contacts.read_text().splitlines()), strict=True)
@@ -115,13 +115,16 @@ def test_the_wheel_is_complete_and_its_demo_contacts_nothing_outside(repository,
     assert set(hosts) <= {"127.0.0.1", "::1", "localhost"}
 
 
-def test_a_git_install_runs_the_demo_and_caches_kernels_outside_itself(repository, tmp_path):
+def test_a_git_install_runs_the_demo_and_caches_kernels_outside_itself(
+    repository, tmp_path, server
+):
     program, packages = installed(f"git+{repository.as_uri()}", tmp_path / "env")
     # Root ignores permissions, but nobody can make a cache folder where a file has its name.
     for cache in list(packages.glob("tocsin/**/__pycache__")):
         shutil.rmtree(cache)
         cache.touch()
     home = {"XDG_CACHE_HOME": str(tmp_path / "cache"), "HOME": str(tmp_path)}
+    home["PREFECT_API_URL"] = f"{server.url}/api"
     assert_demo(process("demo", cwd=tmp_path, program=program, **home), tmp_path)
     again = process(
         "detect", "tocsin-demo/simulated/pharmacy.csv", cwd=tmp_path, program=program, **home

@@ -1,5 +1,6 @@
 """Early warning of disease outbreaks from daily health counts.
 
+The loose modules here are what every folder stands on.
 The names in `__all__` are the library's public interface. Each is imported on first use, so
 that the command line starts without loading pandas or numba.
 """
@@ -10,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 from tocsin.errors import InputError, InputWarning, TocsinError
 
 if TYPE_CHECKING:
-    from tocsin.detection import detect
+    from tocsin.alerts.triage import triage
     from tocsin.evaluation.study import evaluate
-    from tocsin.profiling import profile
-    from tocsin.ranking import triage
+    from tocsin.profiling.profile import profile
     from tocsin.readers.counts import read_counts
+    from tocsin.scoring.detect import detect
     from tocsin.simulation.comparison import check_mimic
     from tocsin.simulation.mimics import mimic
     from tocsin.simulation.synthetic import simulate
@@ -35,13 +36,13 @@ __all__ = [
 
 _HOMES = {
     "check_mimic": "tocsin.simulation.comparison",
-    "detect": "tocsin.detection",
+    "detect": "tocsin.scoring.detect",
     "evaluate": "tocsin.evaluation.study",
     "mimic": "tocsin.simulation.mimics",
-    "profile": "tocsin.profiling",
+    "profile": "tocsin.profiling.profile",
     "read_counts": "tocsin.readers.counts",
     "simulate": "tocsin.simulation.synthetic",
-    "triage": "tocsin.ranking",
+    "triage": "tocsin.alerts.triage",
 }
 
 

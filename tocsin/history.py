@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 
-from tocsin.arrays import Bools, Codes, Floats
-from tocsin.preprocessing.calendar import Calendar
+from tocsin.arrays import Bools, Codes, Floats, Ints
 
 
 class Reason(IntEnum):
@@ -35,6 +34,22 @@ REASONS = {
     Reason.PARTIAL_DROPOUT: "partial drop-out: a sudden deep fall",
     Reason.NO_MEMBER: "missing: no series of the group has a count",
 }
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Consecutive days from `first_day`. Series share these arrays: never write to them."""
+
+    first_day: int
+    weekday: Codes
+    day_type: Codes
+    holiday: Bools
+    after_holiday: Bools
+    """The day after a holiday, if it is no holiday itself; weekends too."""
+    day_off: Bools
+    """Weekends and holidays."""
+    holiday_id: Ints
+    """A number that stands for the holiday's name, the same in every year; 0 on other days."""
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FORMULA = r"^(\s*[=+\-@]|[\t\r])"
+_LONGEST_TOML_LIST = 76  # characters on one line
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -54,3 +55,15 @@ def inert(text: object) -> str:
     Escapes would show where it does not. A zero-width space disarms tags, links and mentions.
     """
     return re.sub(r"<(?=[!@#/A-Za-z])|\](?=\()|@(?=\w)|:(?=//)", "\\g<0>\u200b", one_line(text))
+
+
+def toml_value(value: object) -> str:
+    """A value as tocsin.toml writes it, in which a terminal finds no control code."""
+    import tomlkit.items
+
+    item = tomlkit.item(value)
+    if isinstance(item, tomlkit.items.Array):
+        item.multiline(len(item.as_string()) > _LONGEST_TOML_LIST)
+    return _CONTROL.sub(
+        lambda code: code[0] if code[0] == "\n" else f"\\u{ord(code[0]):04x}", item.as_string()
+    )

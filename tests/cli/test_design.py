@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from support.commands import command
-from tocsin.method import parse_method
 from tocsin.monitors.base import Limits
+from tocsin.scoring.method import parse_method
 
 
 def words(*arguments):

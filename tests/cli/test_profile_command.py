@@ -5,7 +5,7 @@ import pytest
 from support.commands import command
 from support.data import frame, poisson
 from tocsin.config.project import Project
-from tocsin.tasks.warehouse import open_warehouse
+from tocsin.tasks.warehouse.connection import open_warehouse
 
 QUICK = ("--forecaster", "ewma", "--forecaster", "holt_winters")
 MARKUP = "=<img src=x onerror=alert(1)> [bold]" + "long" * 30

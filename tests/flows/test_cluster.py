@@ -1,4 +1,4 @@
-"""Backfills on a local Dask cluster equal those of one process."""
+"""Backfills and studies on a local Dask cluster equal those of one process."""
 
 import os
 import signal
@@ -32,9 +32,9 @@ def cluster():
 def test_the_results_are_the_same_when_a_worker_is_killed(
     project, tmp_path, cluster, monkeypatch, arguments
 ):
-    from tocsin.tasks import cluster as spreading
+    from tocsin.tasks.runtime import cluster as spreading
 
-    monkeypatch.setattr("tocsin.tasks.batches.BATCH_DAYS", 200)
+    monkeypatch.setattr("tocsin.tasks.warehouse.batches.BATCH_DAYS", 200)
     rows = panel(**{f"s{number}": 3 * number + 1 for number in range(12)})
     alone = Folder(tmp_path / "alone")
     alone("backfill", alone.write("feed_2023-05-01.csv", rows), *arguments)
@@ -60,3 +60,16 @@ def test_without_the_extra_it_says_what_to_install(project, monkeypatch):
     monkeypatch.setitem(sys.modules, "prefect_dask", None)
     result = project("backfill", *DAYS, "--dask-scheduler", "tcp://127.0.0.1:8786", code=2)
     assert "tocsin[dask]" in result.err
+
+
+def test_a_study_gives_the_same_results(project, cluster):
+    counts = project.write("counts.csv", panel(250, a=30, b=3, c=9))
+    project.write("tocsin.toml", "method = 'moving_average+shewhart'")
+    quick = ("--method", "ears_c1", "--shape", "ramp", "--size", 2, "--size", 4, "--trials", 15)
+    project("evaluate", counts, *quick)
+    alone = contents(project)
+    said = project("evaluate", counts, *quick, "--dask-scheduler", cluster.scheduler_address)
+    assert "Dask workers" in said.err
+    assert alone["evaluations"]
+    for table in ("evaluations", "recommendations"):
+        assert contents(project)[table] == alone[table]

@@ -1,6 +1,7 @@
 """The daily flow, through the command line, with real Prefect, DuckDB and Great Expectations."""
 
 import json
+from itertools import pairwise
 
 import duckdb
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 
 import tocsin
 from support.data import frame, panel, poisson, shared
-from support.runs import artifacts, contents, last_run, task_states
+from support.runs import artifacts, chain, contents, last_run, task_states
 
 SCORE_COLUMNS = [
     "date",
@@ -66,6 +67,22 @@ def test_the_flow_stores_every_stage_and_equals_detect(project):
     assert json.loads(shown["alerts"])[0]["series"] == "a"
     assert "healthy" in shown["feed-health"] or "stale" in shown["feed-health"]
     assert "negative count" in shown["validation"]
+
+
+def test_each_stage_takes_the_result_of_the_one_before(project, monkeypatch):
+    monkeypatch.setattr("tocsin.tasks.warehouse.batches.BATCH_DAYS", 200)
+    project("run", project.write("a.csv", panel(a=5, b=5)), project.write("c.csv", panel(c=5)))
+    stages = ("preprocess", "forecast", "monitor")
+    due = "preprocess: find what is due"
+    paths = [
+        *([f"ingest {name}", f"validate {name}", "validate feeds"] for name in ("a.csv", "c.csv")),
+        *(
+            ["validate feeds", due, *(f"{stage} {batch}" for stage in stages), "report"]
+            for batch in ("2 series, 1 of 2", "1 series, 2 of 2")
+        ),
+        ["validate feeds", "report", "notify: write the messages", "notify: send"],
+    ]
+    assert chain(last_run(project), "notify: send") == {p for path in paths for p in pairwise(path)}
 
 
 def test_loading_the_same_file_twice_changes_nothing(project, monkeypatch):

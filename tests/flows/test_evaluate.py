@@ -13,7 +13,7 @@ from support.data import frame, panel, poisson
 from support.runs import artifacts, contents, last_run, task_states
 from tocsin.config.project import Project
 from tocsin.evaluation import workers
-from tocsin.flows.server import prefect_server
+from tocsin.flows.hosting.server import prefect_server
 
 QUICK = ("--method", "ears_c1", "--shape", "ramp", "--size", 2, "--size", 4, "--trials", 15)
 IN_USE = "method = 'moving_average+shewhart'\nunit = 'visits'\n"
@@ -118,24 +118,6 @@ def test_the_mornings_run_does_not_wait_for_a_studys_server(tmp_path, monkeypatc
         os.environ["PREFECT_API_URL"] = address
     with prefect_server(project) as later:
         assert later.home == studys.home
-
-
-def test_a_dask_cluster_gives_the_same_results(project, counts):
-    distributed = pytest.importorskip("distributed", reason="needs the extra tocsin[dask]")
-    project("evaluate", counts, *QUICK)
-    alone = results(project)
-    with distributed.LocalCluster(
-        n_workers=1,
-        threads_per_worker=2,
-        processes=True,
-        host="127.0.0.1",
-        dashboard_address=None,
-        worker_dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    ) as cluster:
-        said = project("evaluate", counts, *QUICK, "--dask-scheduler", cluster.scheduler_address)
-    assert "Dask workers" in said.err
-    assert results(project) == alone
 
 
 def test_the_printed_lines_adopt_the_method(project):

@@ -14,7 +14,7 @@ from support.commands import free_port
 from support.data import frame, poisson
 from support.runs import last_run
 from tocsin.config.project import Project
-from tocsin.tasks.outbox import Outbox
+from tocsin.tasks.notify.outbox import Outbox
 
 SECRET = "s3cret-token-9f2"
 

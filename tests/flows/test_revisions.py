@@ -92,7 +92,7 @@ def test_after_downtime_the_next_run_reports_every_missed_day(project):
 
 
 def test_a_backfill_equals_the_daily_runs_that_it_stands_for(project, tmp_path, monkeypatch):
-    monkeypatch.setattr("tocsin.tasks.batches.BATCH_DAYS", 100)
+    monkeypatch.setattr("tocsin.tasks.warehouse.batches.BATCH_DAYS", 100)
     rows = panel(a=3, b=60, c=300)
     rows.loc[
         (rows["date"].between("2023-04-26", "2023-04-29")) & (rows["series"] != "c"), "count"

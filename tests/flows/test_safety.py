@@ -1,29 +1,21 @@
 """Crashes, full disks and runs that overlap, in processes of their own."""
 
-import os
-import subprocess
-
 import faults
-import pytest
 
-from support.commands import PROGRAM, plain_environment, process
+from support.commands import Folder, free_port, process
 from support.data import panel
+from support.forks import Forked
 from support.runs import contents, last_run
 
 
-@pytest.fixture
-def api(server):
-    return {"PREFECT_API_URL": os.environ["PREFECT_API_URL"]}
+def test_a_killed_run_is_finished_by_the_next(tmp_path, server):
+    assert len(list(faults.trials(tmp_path, kills=3, seed=1, series=10, launch=Forked))) == 3
 
 
-def test_a_killed_run_is_finished_by_the_next(tmp_path, api):
-    assert len(list(faults.trials(tmp_path, kills=3, seed=1, series=10, **api))) == 3
-
-
-def test_a_killed_run_is_marked_as_crashed(project, api):
+def test_a_killed_run_is_marked_as_crashed(project):
     project.write("tocsin.toml", faults.SETTINGS)
     project.write("inbox/a.csv", panel(a=5))
-    run = faults.start_run(project, api)
+    run = faults.start_run(project, Forked)
     run.kill()
     run.communicate()
     killed = last_run(project)
@@ -35,46 +27,36 @@ def test_a_killed_run_is_marked_as_crashed(project, api):
         assert client.read_flow_run(killed.id).state_name == "Crashed"
 
 
-def test_a_full_disk_loses_nothing(project, api):
-    resource = pytest.importorskip("resource")
+def test_a_full_disk_loses_nothing(project):
     rows = panel(700, **{f"s{number}": 50 for number in range(40)})
     project("run", project.write("old.csv", rows[:100]))
     before = contents(project)
     new = project.write("new.csv", rows)
     most = (project.path / "tocsin.duckdb").stat().st_size // 2
 
-    done = subprocess.run(
-        [PROGRAM, "run", new, "--dir", project.path],
-        env=plain_environment(**api),
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most, most)),
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 1
-    assert "Traceback" not in done.stderr
-    assert "disk" in done.stderr
+    run = Forked("run", new, "--dir", project.path, most_bytes=most)
+    said = run.communicate()[1].decode()
+    assert run.returncode == 1
+    assert "Traceback" not in said
+    assert "disk" in said
     assert contents(project)["scores"] == before["scores"]
     project("run", new)
     assert len(project.export("scores")) == len(rows)
 
 
-def test_two_runs_at_once_take_turns(project, api):
+def test_two_runs_at_once_take_turns(project):
     paths = [project.write(f"{name}.csv", panel(**{name: 20})) for name in "ab"]
-    runs = [
-        subprocess.Popen(
-            [PROGRAM, "run", path, "--dir", project.path], env=plain_environment(**api)
-        )
-        for path in paths
-    ]
-    assert [run.wait(300) for run in runs] == [0, 0]
+    runs = [Forked("run", path, "--dir", project.path) for path in paths]
+    for run in runs:
+        run.communicate()
+    assert [run.returncode for run in runs] == [0, 0]
     first, second = project.export("runs").itertuples()
     assert first.finished_at <= second.started_at
     assert len(project.export("scores")) == 240
 
 
-def test_a_server_that_does_not_answer_is_named(project):
-    from support.commands import free_port
-
+def test_a_server_that_does_not_answer_is_named(tmp_path):
+    project = Folder(tmp_path)
     url = f"http://127.0.0.1:{free_port()}/api"
     path = project.write("a.csv", panel(a=5))
     result = process("run", path, "--dir", project.path, PREFECT_API_URL=url)

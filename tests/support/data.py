@@ -39,9 +39,9 @@ def panel(days=120, seed=0, start="2023-01-02", **means):
 
 def history(counts, start="2023-01-02", **options):
     """A prepared series, by default without drop-out handling."""
-    from tocsin.frames import series_of
-    from tocsin.options import SeriesOptions
-    from tocsin.stages import prepare
+    from tocsin.scoring.frames import series_of
+    from tocsin.scoring.options import SeriesOptions
+    from tocsin.scoring.stages import prepare
 
     raw = series_of(frame(counts, start=start))["a"]
     return prepare(raw, SeriesOptions(**{"dropouts": False, **options}))

@@ -4,6 +4,10 @@ import time
 
 import duckdb
 
+from support.commands import Folder
+from support.data import ROOT
+
+RELEASED = sorted((ROOT / "tests/tasks/warehouse").glob("schema_*.sql"))
 _VARYING = {"run_id", "stamp", "said_at", "loaded_at", "applied_at"}
 
 
@@ -51,7 +55,7 @@ def task_states(run, awaited):
     def look():
         with _client() as client:
             tasks = client.read_task_runs(flow_run_filter=_of(run))
-        states = {(task.name.replace("-", " ").split()[0], task.state_name) for task in tasks}
+        states = {(task.name.split()[0].rstrip(":"), task.state_name) for task in tasks}
         done = all(task.state.is_final() for task in tasks)
         return done and awaited <= {stage for stage, _ in states} and states
 
@@ -62,3 +66,26 @@ def artifacts(run):
     with _client() as client:
         found = client.read_artifacts(flow_run_filter=_of(run))
     return {artifact.key or artifact.type: artifact.data for artifact in found}
+
+
+def restored(folder, dump):
+    project = Folder(folder)
+    with duckdb.connect(project.path / "tocsin.duckdb") as database:
+        database.execute(dump.read_text("utf-8"))
+    return project
+
+
+def chain(run, last):
+    """The run's graph as the UI draws it: pairs of task names, once `last` has been recorded."""
+
+    def look():
+        with _client() as client:
+            nodes = dict(client.request("GET", f"/flow_runs/{run.id}/graph-v2").json()["nodes"])
+        return last in [node["label"] for node in nodes.values()] and nodes
+
+    nodes = eventually(look)
+    return {
+        (nodes[parent["id"]]["label"], node["label"])
+        for node in nodes.values()
+        for parent in node["parents"]
+    }

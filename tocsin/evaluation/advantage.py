@@ -12,8 +12,8 @@ from tocsin.evaluation.resampling import blocks_of, difference_interval
 from tocsin.evaluation.tally import Matcher
 from tocsin.evaluation.targets import Target, Unusable, make_target
 from tocsin.evaluation.trials import Unit, run_unit
-from tocsin.options import SeriesOptions
-from tocsin.plans import Plan
+from tocsin.scoring.options import SeriesOptions
+from tocsin.scoring.plans import Plan
 from tocsin.series import RawSeries
 
 FALSE_ALERT_RATE = 0.03

@@ -11,9 +11,9 @@ from tocsin.evaluation.lineup import Lineup
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.targets import Target, Unusable, make_target
 from tocsin.evaluation.trials import Unit
-from tocsin.method import parse_method
-from tocsin.options import DetectOptions
-from tocsin.plans import Plan, make_plans, select
+from tocsin.scoring.method import parse_method
+from tocsin.scoring.options import DetectOptions
+from tocsin.scoring.plans import Plan, make_plans, select
 from tocsin.series import RawSeries
 
 

@@ -15,10 +15,10 @@ import numpy as np
 from tocsin.arrays import Ints
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.targets import Target
-from tocsin.method import parse_method
 from tocsin.monitors.base import Level, Limits
+from tocsin.scoring.method import parse_method
+from tocsin.scoring.stages import Forecasted, Scores, forecast_all, monitor, prepare_all
 from tocsin.series import RawSeries
-from tocsin.stages import Forecasted, Scores, forecast_all, monitor, prepare_all
 
 _TWO_DIGITS = (float(f"{digits}e{power}") for power in range(-7, -1) for digits in range(10, 100))
 ALERT_RATES = tuple(rate for rate in _TWO_DIGITS if rate <= 0.2)

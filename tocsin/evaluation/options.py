@@ -8,10 +8,10 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from tocsin.method import parse_method
 from tocsin.model import Model, Several
-from tocsin.options import DEFAULT_METHOD, SeriesOptions
-from tocsin.outbreaks import SizeOf, curve
+from tocsin.scoring.method import parse_method
+from tocsin.scoring.options import DEFAULT_METHOD, SeriesOptions
+from tocsin.theory.outbreaks import SizeOf, curve
 
 PRESETS = (DEFAULT_METHOD, "essence", "ears_c2")
 FORECASTERS = ("weekpart_average", "holt_winters", "adaptive_regression")

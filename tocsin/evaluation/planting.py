@@ -9,9 +9,9 @@ from tocsin.arrays import Floats, Ints
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.targets import Target, before
 from tocsin.monitors.residuals import MIN_SPREAD
-from tocsin.outbreaks import cases, credited_days, curve
+from tocsin.scoring.stages import prepare_all
 from tocsin.series import RawSeries
-from tocsin.stages import prepare_all
+from tocsin.theory.outbreaks import cases, credited_days, curve
 
 SPREAD_DAYS = 28
 PATTERN_DAYS = 56

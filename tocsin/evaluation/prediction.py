@@ -10,11 +10,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from tocsin.arrays import Floats, Ints
-from tocsin.diagnostics import Diagnostics, diagnose_values
 from tocsin.evaluation.lineup import Lineup
+from tocsin.forecasters.diagnostics import Diagnostics, diagnose_values
 from tocsin.monitors.base import Monitor
 from tocsin.monitors.charts import Cusum, Ewma
-from tocsin.stages import Forecasted
+from tocsin.scoring.stages import Forecasted
 from tocsin.theory import detection_by_day, shewhart_detection, weekday_detection
 
 DIAGNOSTICS = tuple(field.name for field in fields(Diagnostics))[1:]

@@ -4,7 +4,6 @@ The best of many methods owes some of its lead to luck, so only the later half c
 beats the method in use. Each half has its own thresholds, matched on its own quiet days.
 """
 
-import json
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +18,7 @@ from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.resampling import blocks_of, difference_interval
 from tocsin.evaluation.tally import Matcher
 from tocsin.evaluation.trials import Outcome, Unit
-from tocsin.output import one_line
+from tocsin.output import one_line, toml_value
 
 KEEP, BETTER, NOISE, WORSE, SHORT = "keep", "better", "within noise", "worse", "too little history"
 COLUMNS = {
@@ -143,15 +142,11 @@ def settings_lines(method: str, alert_rates: Mapping[str, float]) -> str:
     """Rules for the end of tocsin.toml. A pattern cannot quote a *, and ? is the narrowest fit."""
     blocks = []
     for rate in dict.fromkeys(alert_rates.values()):
-        names = [_toml(name.replace("*", "?")) for name, own in alert_rates.items() if own == rate]
+        names = [
+            toml_value(name.replace("*", "?")) for name, own in alert_rates.items() if own == rate
+        ]
         match = names[0] if len(names) == 1 else f"[{', '.join(names)}]"
         blocks.append(
-            f"[[rules]]\nmatch = {match}\nmethod = {_toml(method)}\nalert_rate = {rate}\n"
+            f"[[rules]]\nmatch = {match}\nmethod = {toml_value(method)}\nalert_rate = {rate}\n"
         )
     return "\n".join(blocks)
-
-
-def _toml(text: str) -> str:
-    """A string in which a terminal finds no control code."""
-    quoted = json.dumps(text, ensure_ascii=False)
-    return "".join(sign if one_line(sign) == sign else f"\\u{ord(sign):04x}" for sign in quoted)

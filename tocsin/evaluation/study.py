@@ -8,43 +8,30 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Floats, Ints, day_date
+from tocsin.arrays import Floats, Ints
 from tocsin.errors import InputError, InputWarning, suggest
 from tocsin.evaluation.crowding import false_alert_days, find_crowd
 from tocsin.evaluation.design import Design
 from tocsin.evaluation.measures import Measurer, Rows, as_frame
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.prediction import DIAGNOSTICS, predicted_measures
-from tocsin.evaluation.recommendation import BETTER, Adviser
+from tocsin.evaluation.recommendation import Adviser
+from tocsin.evaluation.report.page import study_page
+from tocsin.evaluation.report.words import headline
+from tocsin.evaluation.results import StudyResults
 from tocsin.evaluation.tally import Tally, tally
 from tocsin.evaluation.trials import Outcome, Unit
 from tocsin.evaluation.workers import run_units
-from tocsin.frames import series_of
-from tocsin.options import DetectOptions
 from tocsin.output import replacing
+from tocsin.scoring.frames import series_of
+from tocsin.scoring.options import DetectOptions
 
 
-class Study:
-    """The results of a study. docs/evaluation.md describes the two frames."""
+class Study(StudyResults):
+    """The results of a study, which can also be put into words and a page."""
 
-    def __init__(
-        self, design: Design, measures: pd.DataFrame, recommendations: pd.DataFrame
-    ) -> None:
-        self.name, self.options = design.name, design.options
-        self.methods, self.featured = design.methods, design.featured
-        self.series = [target.plan.name for target in design.targets]
-        self.left_out = design.left_out
-        """Why each series that could not be studied was left out."""
-        days = [target.first_day + target.quiet[[0, -1]] for target in design.targets]
-        self.first_date, self.last_date = day_date(int(np.min(days))), day_date(int(np.max(days)))
-        self.measures, self.recommendations = measures, recommendations
-        self._places: Any = measures.groupby("measure", sort=False).indices
-        self.caution = ""
-        """Says so where the false alerts look like a real outbreak."""
-        self.unit = "cases"
-        """What the sentences call a case."""
-        self.page: Path | None = None
-        """The report that was last written."""
+    page: Path | None = None
+    """The report that was last written."""
 
     def __repr__(self) -> str:
         return f"<Study {self.name} of {self.featured}. {self.headline}>"
@@ -52,38 +39,10 @@ class Study:
     @property
     def headline(self) -> str:
         """What the featured method catches, in plain words."""
-        from tocsin.reports.study_words import headline
-
         return headline(self)
-
-    @property
-    def settings(self) -> str:
-        """The lines of tocsin.toml that adopt each series' choice, where it proved better."""
-        rows = self.recommendations
-        return "\n".join(rows["settings"][rows["series"].notna() & (rows["verdict"] == BETTER)])
-
-    def select(self, measure: str, **columns: Any) -> pd.DataFrame:
-        """The rows of a measure with these values, where None is an empty cell and ... is any.
-
-        Unless told otherwise, they are of all series and weekdays together, at the study's rate.
-        """
-        if measure.removesuffix("_gain") not in self._places:
-            raise InputError(f"There is no measure '{measure}'. {suggest(measure, self._places)}")
-        rows: pd.DataFrame = self.measures.iloc[self._places.get(measure, [])]
-        usual: dict[str, Any] = {"series": None, "weekday": None}
-        if rows["false_alert_days"].notna().any():
-            usual["false_alert_days"] = self.options.false_alert_days
-        for name, value in (usual | columns).items():
-            if name not in rows:
-                raise InputError(f"There is no column '{name}'. {suggest(name, rows.columns)}")
-            if value is not ...:
-                rows = rows[rows[name].isna() if value is None else rows[name] == value]
-        return rows.reset_index(drop=True)
 
     def report(self, path: str | Path, title: str = "") -> Path:
         """Write the report, one HTML file that needs no network."""
-        from tocsin.reports.study_page import study_page
-
         with replacing(Path(path)) as scratch:
             scratch.write_text(study_page(self, title), "utf-8")
         self.page = Path(path)
@@ -118,7 +77,7 @@ def evaluate(
     first = in_use or named.method[:1]
     scoring = DetectOptions.parse(options | ({"method": first} if first else {}), "evaluate")
     design = Design(series_of(counts, covariates), scoring, named.at_rate_of(scoring))
-    results = Results(design)
+    results = Collector(design)
     for done, outcome in enumerate(run_units(design.units, workers)):
         results.add(design.units[done], outcome)
         if progress:
@@ -126,7 +85,7 @@ def evaluate(
     return results.study()
 
 
-class Results:
+class Collector:
     """Takes outcomes one by one, and keeps only their measures and sums."""
 
     def __init__(self, design: Design) -> None:

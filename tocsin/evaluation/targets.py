@@ -8,13 +8,13 @@ import numpy as np
 
 from tocsin.arrays import Bools, Ints, day_number
 from tocsin.evaluation.options import AREA_DAYS, StudyOptions
-from tocsin.groups import FEWEST_DAYS
-from tocsin.method import parse_method
-from tocsin.outbreaks import curve
-from tocsin.plans import Plan, fits
 from tocsin.preprocessing.prepare import known_outbreaks
+from tocsin.scoring.groups import FEWEST_DAYS
+from tocsin.scoring.method import parse_method
+from tocsin.scoring.plans import Plan, fits
+from tocsin.scoring.stages import prepare_all
 from tocsin.series import RawSeries
-from tocsin.stages import prepare_all
+from tocsin.theory.outbreaks import curve
 
 WARM_UP = 56
 FEWEST_ONSETS = 10

@@ -17,7 +17,7 @@ from tocsin.evaluation.prediction import diagnostics, predict
 from tocsin.evaluation.targets import Target
 from tocsin.monitors.base import Level
 from tocsin.preprocessing.calendar import weekdays
-from tocsin.stages import Scores
+from tocsin.scoring.stages import Scores
 
 _TIE = 1e-7  # p-values this close, relatively, count as tied
 

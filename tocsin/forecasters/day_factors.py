@@ -8,8 +8,8 @@ holidays, row 1 is for the days after a holiday, row 2 for all holidays, and the
 import numpy as np
 
 from tocsin.arrays import Floats, Ints
+from tocsin.history import Calendar
 from tocsin.kernels import kernel
-from tocsin.preprocessing.calendar import Calendar
 
 SEEN, DUE, BIAS = 0, 1, 2
 WEEKDAY_KEEP = 0.985  # from one week to the next

@@ -4,12 +4,11 @@ The weights are drawn towards equal ones by a prior that a few weeks of data out
 members that have all said nearly 0 get huge weights from the first cases.
 """
 
-from typing import cast
+from pkgutil import resolve_name
 
 import numpy as np
 from pydantic import Field, field_validator
 
-from tocsin import registry
 from tocsin.arrays import Floats
 from tocsin.errors import suggest
 from tocsin.forecasters import FORECASTERS
@@ -42,8 +41,8 @@ class Ensemble(Equalisable):
         return names
 
     def _built(self) -> list[Forecaster]:
-        kinds = (registry.find("forecasters", name) for name in self.members)
-        return [cast(type[Forecaster], kind)(guard=self.guard) for kind in kinds]
+        places = (f"tocsin.forecasters.{FORECASTERS[name]}" for name in self.members)
+        return [resolve_name(place)(guard=self.guard) for place in places]
 
     def _days_needed(self) -> int:
         return max(member.days_needed for member in self._built()) + START_DAYS + self.guard

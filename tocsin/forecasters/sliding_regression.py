@@ -13,7 +13,7 @@ from tocsin.forecasters.base import Forecast
 from tocsin.forecasters.equalised import Equalisable
 from tocsin.history import History
 from tocsin.kernels import kernel
-from tocsin.student import t_points
+from tocsin.theory.student import t_points
 
 
 class AdaptiveRegression(Equalisable):

@@ -10,9 +10,9 @@ from tocsin.forecasters.base import Forecast
 from tocsin.history import History
 from tocsin.kernels import kernel
 from tocsin.monitors.base import Limits, Signal
-from tocsin.monitors.recursion import Recursion
 from tocsin.monitors.residuals import Noise, ResidualMonitor
-from tocsin.student import as_normal, as_student
+from tocsin.theory.recursion import Recursion
+from tocsin.theory.student import as_normal, as_student
 
 
 class Cusum(ResidualMonitor):

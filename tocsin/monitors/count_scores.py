@@ -19,7 +19,7 @@ import numpy as np
 from tocsin.arrays import Bools, Floats
 from tocsin.history import History
 from tocsin.kernels import kernel
-from tocsin.student import as_normal, as_student
+from tocsin.theory.student import as_normal, as_student
 
 FEWEST_ERRORS = 14
 LEAST_MEAN = 0.05  # cases a day

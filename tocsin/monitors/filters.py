@@ -18,8 +18,8 @@ from tocsin.monitors.base import Limits, Signal
 from tocsin.monitors.residuals import Noise, ResidualMonitor, floored
 from tocsin.monitors.shewhart import t_test
 from tocsin.monitors.windows import window_noise
-from tocsin.outbreaks import LONGEST, cases, curve
 from tocsin.theory.cuscore import MOST_WEIGHTS, Aim, cuscore_weights, first_days, optimal_weights
+from tocsin.theory.outbreaks import LONGEST, cases, curve
 
 Weights = tuple[float, ...]
 Shape = str | tuple[float, ...]

@@ -22,8 +22,8 @@ from tocsin.forecasters.base import Forecast
 from tocsin.history import History
 from tocsin.kernels import kernel
 from tocsin.monitors.base import Limits, Monitor, Signal
-from tocsin.monitors.tails import Tail
-from tocsin.student import t_points
+from tocsin.theory.student import t_points
+from tocsin.theory.tails import Tail
 
 WEIGHTS = (0.4, 0.9)
 

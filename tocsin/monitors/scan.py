@@ -17,7 +17,7 @@ from tocsin.kernels import kernel
 from tocsin.monitors.base import Limits, Signal
 from tocsin.monitors.residuals import ResidualMonitor
 from tocsin.monitors.windows import window_noise
-from tocsin.student import t_limit, t_tail
+from tocsin.theory.student import t_limit, t_tail
 
 
 class Scan3(ResidualMonitor):

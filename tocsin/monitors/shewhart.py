@@ -8,7 +8,7 @@ from tocsin.forecasters.base import Forecast
 from tocsin.history import History
 from tocsin.monitors.base import Limits, Signal
 from tocsin.monitors.residuals import Noise, ResidualMonitor, floored, long_run_scale
-from tocsin.student import t_limit, t_tail
+from tocsin.theory.student import t_limit, t_tail
 
 
 class Shewhart(ResidualMonitor):

@@ -2,15 +2,15 @@
 
 import datetime as dt
 import zlib
-from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tocsin.arrays import Bools, Codes, Ints, day_date, day_number
+from tocsin.arrays import Ints, day_date, day_number
 from tocsin.errors import InputError, suggest
+from tocsin.history import Calendar
 
 if TYPE_CHECKING:
     from holidays import HolidayBase
@@ -27,22 +27,6 @@ class DayType(IntEnum):
 
 DAY_TYPES = ("ordinary", "weekend", "holiday", "day after a holiday")
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-
-
-@dataclass(frozen=True)
-class Calendar:
-    """Consecutive days from `first_day`. Series share these arrays: never write to them."""
-
-    first_day: int
-    weekday: Codes
-    day_type: Codes
-    holiday: Bools
-    after_holiday: Bools
-    """The day after a holiday, if it is no holiday itself; weekends too."""
-    day_off: Bools
-    """Weekends and holidays."""
-    holiday_id: Ints
-    """A number that stands for the holiday's name, the same in every year; 0 on other days."""
 
 
 @lru_cache(maxsize=256)

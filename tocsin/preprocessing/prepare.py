@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 
 from tocsin.arrays import Bools, Codes, Floats, day_number
-from tocsin.history import History, Reason
+from tocsin.history import Calendar, History, Reason
 from tocsin.kernels import kernel
-from tocsin.options import SeriesOptions
-from tocsin.preprocessing.calendar import Calendar, calendar
+from tocsin.preprocessing.calendar import calendar
 from tocsin.preprocessing.dropouts import find_dropouts
+from tocsin.preprocessing.options import PrepareOptions
 from tocsin.preprocessing.scaling import join_late_total, total_faults
 from tocsin.series import RawSeries
 
 _View = tuple[Floats, Floats, Codes]  # value, baseline and reason
 
 
-def prepare(raw: RawSeries, options: SeriesOptions) -> History:
+def prepare(raw: RawSeries, options: PrepareOptions) -> History:
     days = calendar(raw.first_day, len(raw), options.holidays, options.holiday_dates)
     outbreak = known_outbreaks(raw.first_day, len(raw), options)
     reason, unit, has_total = _unscaled(raw.count, raw.reported, raw.total)
@@ -47,7 +47,7 @@ def _unscaled(count: Floats, reported: Bools, total: Floats) -> tuple[Codes, Flo
     return reason, np.ones(len(count)), not np.isnan(total).all()
 
 
-def _by_total(raw: RawSeries, days: Calendar, options: SeriesOptions) -> tuple[Codes, Floats]:
+def _by_total(raw: RawSeries, days: Calendar, options: PrepareOptions) -> tuple[Codes, Floats]:
     """Why the total rules out each day, and what one case adds to the value."""
     faults, unit = np.zeros(len(raw), np.int8), np.ones(len(raw))
     if options.scale:
@@ -87,7 +87,7 @@ def _views(
     return late, _view(count, unit, (reason + now).astype(np.int8), outbreak), undecided
 
 
-def known_outbreaks(first_day: int, days: int, options: SeriesOptions) -> Bools:
+def known_outbreaks(first_day: int, days: int, options: PrepareOptions) -> Bools:
     outbreak = np.zeros(days, np.bool_)
     for period in options.outbreaks:
         start, end = (day_number(date) - first_day for date in (period.start, period.end))

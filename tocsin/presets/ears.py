@@ -14,8 +14,8 @@ from tocsin.history import History
 from tocsin.monitors.base import Limits, Monitor, Signal
 from tocsin.monitors.residuals import Noise
 from tocsin.monitors.shewhart import t_test
-from tocsin.monitors.tails import Tail
 from tocsin.presets.base import Preset
+from tocsin.theory.tails import Tail
 
 
 class EarsChart(Monitor):

@@ -14,7 +14,7 @@ from tocsin.kernels import kernel
 from tocsin.monitors.base import Limits, Monitor, Signal
 from tocsin.monitors.paired_ewma import paired_ewma
 from tocsin.presets.base import Preset
-from tocsin.student import t_points, t_tail
+from tocsin.theory.student import t_points, t_tail
 
 
 class _Switch(AdaptiveRegression):

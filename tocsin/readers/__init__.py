@@ -1,1 +1,4 @@
-"""Reading files of counts as people save them."""
+"""Reading files of counts as people save them.
+
+A file passes through formats/, cells/, columns/ and rows/. What those share stands here.
+"""

@@ -11,11 +11,11 @@ import pandas as pd
 
 from tocsin.arrays import day_numbers
 from tocsin.errors import InputError, InputWarning
+from tocsin.readers.columns.keys import series_column
 from tocsin.readers.file import read_file
 from tocsin.readers.finding import find_files, known_on
-from tocsin.readers.keys import series_column
 from tocsin.readers.options import ReadOptions
-from tocsin.readers.screening import Screened, screen
+from tocsin.readers.rows.screening import Screened, screen
 from tocsin.readers.table import folded
 
 _PLURALS = ("count_columns", "series_columns", "covariate_columns", "ignore_columns")

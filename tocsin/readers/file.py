@@ -7,17 +7,18 @@ import numpy as np
 
 from tocsin.arrays import day_number, day_numbers
 from tocsin.errors import InputError
-from tocsin.readers import cadence, limits, sums
-from tocsin.readers.date_column import with_date_column
-from tocsin.readers.dates import NO_DAY, Dates, read_dates
-from tocsin.readers.layout import Layout, lay_out
-from tocsin.readers.loading import load_table, rows_that_meet, without_margins
+from tocsin.readers import limits
+from tocsin.readers.cells.dates import NO_DAY, Dates, read_dates
+from tocsin.readers.columns.date_column import with_date_column
+from tocsin.readers.columns.layout import Layout, lay_out
+from tocsin.readers.formats.loading import load_table, rows_that_meet, without_margins
 from tocsin.readers.options import ReadOptions
-from tocsin.readers.reading import Reading
-from tocsin.readers.screening import plausible_span, screen, within
-from tocsin.readers.shapes import counted_rows, midnights, tallied_rows
+from tocsin.readers.rows import cadence, sums
+from tocsin.readers.rows.reading import Reading
+from tocsin.readers.rows.screening import plausible_span, screen, within
+from tocsin.readers.rows.shapes import counted_rows, midnights, tallied_rows
+from tocsin.readers.rows.totals import totals_options, with_totals
 from tocsin.readers.table import Column, Table
-from tocsin.readers.totals import totals_options, with_totals
 
 LONGEST_EMPTY_END = 7  # days; a longer run of empty rows is a calendar waiting to be filled in
 

@@ -1,1 +1,1 @@
-"""Results in words and pictures: offline HTML pages, and the text of notifications."""
+"""The daily page, the digest, and the parts that all pages share."""

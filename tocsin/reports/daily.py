@@ -26,6 +26,7 @@ def daily_page(summary: Summary) -> str:
         return [(row, _chart(summary, row)) for row in alerts.itertuples()]
 
     return render(
+        "tocsin.reports",
         "daily.html",
         summary=summary,
         cards=cards(summary.alerts[:MOST_CHARTS]),

@@ -4,15 +4,15 @@ from functools import cache
 from pathlib import PurePath
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from tocsin.reports import words
 
 
 @cache
-def _environment() -> Environment:
+def _environment(package: str) -> Environment:
     environment = Environment(
-        loader=PackageLoader("tocsin.reports"),
+        loader=ChoiceLoader([PackageLoader(package), PackageLoader("tocsin.reports")]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -27,5 +27,6 @@ def _environment() -> Environment:
     return environment
 
 
-def render(template: str, /, **values: Any) -> str:
-    return _environment().get_template(template).render(**values)
+def render(package: str, template: str, /, **values: Any) -> str:
+    """A template of that package, which may use the shared ones."""
+    return _environment(package).get_template(template).render(**values)

@@ -20,6 +20,8 @@ class Feed:
     completeness: Sequence[float] = ()
     warnings: Sequence[str] = ()
     failures: Sequence[str] = ()
+    new_files: int = 0
+    """How many files this run stored."""
 
     @property
     def status(self) -> str:

@@ -16,9 +16,9 @@ import pandas as pd
 
 from tocsin.arrays import Floats, Ints
 from tocsin.errors import InputError
-from tocsin.frames import series_of
-from tocsin.options import DetectOptions
 from tocsin.preprocessing.calendar import WEEKDAYS, weekdays
+from tocsin.scoring.frames import series_of
+from tocsin.scoring.options import DetectOptions
 from tocsin.series import RawSeries
 from tocsin.simulation.real import RealSeries, real_series
 

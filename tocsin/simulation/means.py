@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tocsin.arrays import Bools, Floats
-from tocsin.preprocessing.calendar import Calendar
+from tocsin.history import Calendar
 
 YEAR = 365.25
 KNOT_DAYS = 28

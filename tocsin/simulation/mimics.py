@@ -9,8 +9,8 @@ import pandas as pd
 
 from tocsin.arrays import Bools, Floats, timestamps
 from tocsin.errors import InputError, InputWarning
-from tocsin.frames import series_of
-from tocsin.options import DetectOptions
+from tocsin.scoring.frames import series_of
+from tocsin.scoring.options import DetectOptions
 from tocsin.simulation.dependence import correlated_noise
 from tocsin.simulation.margins import Margins, decimals_of, fit_margins
 from tocsin.simulation.means import fit_mean

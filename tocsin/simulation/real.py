@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tocsin.arrays import Bools, Floats
-from tocsin.options import DetectOptions, SeriesOptions
-from tocsin.plans import make_plans
-from tocsin.preprocessing.calendar import Calendar
+from tocsin.history import Calendar
+from tocsin.scoring.options import DetectOptions, SeriesOptions
+from tocsin.scoring.plans import make_plans
+from tocsin.scoring.stages import prepare
 from tocsin.series import RawSeries
-from tocsin.stages import prepare
 
 
 @dataclass(frozen=True)

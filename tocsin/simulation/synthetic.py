@@ -5,14 +5,15 @@ from typing import Any, Literal, overload
 import numpy as np
 import pandas as pd
 
-from tocsin import outbreaks
 from tocsin.arrays import Floats, Ints, day_number, timestamps
 from tocsin.errors import InputError
-from tocsin.preprocessing.calendar import Calendar, calendar
+from tocsin.history import Calendar
+from tocsin.preprocessing.calendar import calendar
 from tocsin.simulation.dependence import WARM_UP, autoregress, behind
 from tocsin.simulation.margins import Margins
 from tocsin.simulation.means import YEAR
 from tocsin.simulation.scenario import Scenario
+from tocsin.theory import outbreaks
 
 QUIET_START = 56  # days without a random outbreak, from which a method learns its baseline
 QUIET_BETWEEN = 28

@@ -1,5 +1,6 @@
 """What a chart would catch, from its false-alert rate, the outbreak and the forecast's error.
 
+The outbreak shapes and distributions that monitors share with the formulas are here too.
 The names in `__all__` are public. docs/theory.md has the formulas and their assumptions.
 """
 

@@ -5,9 +5,10 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from tocsin import outbreaks, theory
+from tocsin import theory
 from tocsin.arrays import Floats
 from tocsin.model import Model, Several
+from tocsin.theory import outbreaks
 from tocsin.theory.cuscore import Aim, first_days
 
 USUAL_SIGMA, USUAL_DAYS = 10.0, 100.0

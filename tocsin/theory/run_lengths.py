@@ -12,9 +12,9 @@ from scipy.special import ndtr
 
 from tocsin.arrays import Floats
 from tocsin.errors import InputError, suggest
-from tocsin.monitors.recursion import Recursion
 from tocsin.theory.checks import LONGEST_ATFS, checked_atfs, daily_shifts, numbers
 from tocsin.theory.formulas import shewhart_limit
+from tocsin.theory.recursion import Recursion
 
 CHARTS = ("shewhart", "cusum", "ewma")
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from tocsin.outbreaks import SHAPES
 from tocsin.theory.design import Problem
+from tocsin.theory.outbreaks import SHAPES
 
 Figures = dict[str, Any]
 TITLES = {"shewhart": "Shewhart", "cusum": "CUSUM", "ewma": "EWMA"}

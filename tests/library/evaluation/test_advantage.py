@@ -4,7 +4,7 @@ import pytest
 from support.data import frame
 from tocsin import InputError
 from tocsin.evaluation.advantage import detection_advantage
-from tocsin.frames import series_of
+from tocsin.scoring.frames import series_of
 
 
 def visits(days=700):

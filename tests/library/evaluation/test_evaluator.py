@@ -9,7 +9,6 @@ from scipy.stats import norm
 
 import tocsin
 from support.data import frame, panel, poisson
-from tocsin import registry
 from tocsin.evaluation.design import Design
 from tocsin.evaluation.lineup import Lineup
 from tocsin.evaluation.options import StudyOptions
@@ -17,10 +16,11 @@ from tocsin.evaluation.planting import draw_outbreaks, planted
 from tocsin.evaluation.trials import run_unit
 from tocsin.forecasters import averages
 from tocsin.forecasters.base import Forecast, Forecaster
-from tocsin.frames import series_of
 from tocsin.monitors import shewhart
 from tocsin.monitors.base import Monitor, Signal
-from tocsin.options import DEFAULT_METHOD, DetectOptions
+from tocsin.scoring import registry
+from tocsin.scoring.frames import series_of
+from tocsin.scoring.options import DEFAULT_METHOD, DetectOptions
 from tocsin.theory import detection_by_day
 
 IN_CASES = {"size_in": "cases", "fixed": True, "dropouts": False, "workers": 1}

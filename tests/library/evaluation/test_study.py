@@ -15,8 +15,8 @@ from support.data import frame, panel, poisson
 from support.runs import eventually
 from tocsin import InputError, InputWarning
 from tocsin.evaluation.recommendation import settings_lines
-from tocsin.options import DetectOptions
-from tocsin.plans import make_plans
+from tocsin.scoring.options import DetectOptions
+from tocsin.scoring.plans import make_plans
 
 QUICK = {"method": ["ears_c1", "holt_winters+cusum"], "shape": "ramp", "size": [2, 4], "trials": 20}
 BLIND_TO_WEEKS, KNOWS_WEEKS = "moving_average+shewhart", "adaptive_regression+shewhart"

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from support.data import history, poisson
-from tocsin import registry
 from tocsin.forecasters.averages import LongMovingAverage
 from tocsin.forecasters.equalised import Equalisable
 from tocsin.preprocessing.equalisation import Equaliser
+from tocsin.scoring import registry
 
 KINDS = [registry.find("forecasters", name) for name in registry.FORECASTERS]
 every_kind = pytest.mark.parametrize("kind", [k for k in KINDS if issubclass(k, Equalisable)])

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 from support.data import history, poisson
-from tocsin import InputError, registry
+from tocsin import InputError
 from tocsin.forecasters.ensemble import Ensemble
 from tocsin.forecasters.rls import RecursiveLeastSquares
-from tocsin.method import parse_method
+from tocsin.scoring import registry
+from tocsin.scoring.method import parse_method
 
 NOISY = 1e8 * np.random.default_rng(0).uniform(1, 2, 700)  # so large that the ridge is nothing
 

@@ -8,9 +8,9 @@ import pytest
 from scipy.signal import lfilter
 
 from support.data import history
-from tocsin import registry, stages
 from tocsin.forecasters.base import Forecast
 from tocsin.monitors.base import Level, Limits
+from tocsin.scoring import registry, stages
 
 DAYS = 40_000
 every_monitor = pytest.mark.parametrize("name", registry.MONITORS)

@@ -8,9 +8,9 @@ import pytest
 
 import tocsin
 from support.data import frame, history, poisson, shared
-from tocsin import registry, stages
-from tocsin.method import parse_method
 from tocsin.monitors.base import Level, Limits
+from tocsin.scoring import registry, stages
+from tocsin.scoring.method import parse_method
 
 DAYS = 500
 

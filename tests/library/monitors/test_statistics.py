@@ -9,10 +9,12 @@ from scipy import stats
 
 import tocsin
 from support.data import frame, history, poisson
-from tocsin import outbreaks, registry, theory
+from tocsin import theory
 from tocsin.forecasters.base import Forecast
 from tocsin.monitors.base import Limits
-from tocsin.student import as_normal, as_student, t_limit, t_tail
+from tocsin.scoring import registry
+from tocsin.theory import outbreaks
+from tocsin.theory.student import as_normal, as_student, t_limit, t_tail
 
 LEVEL = 1e6  # so large that the allowance for small counts vanishes
 NOISE = np.random.default_rng(1).normal(0, 10, 500)

@@ -5,7 +5,7 @@ import pytest
 import tocsin
 from tocsin.readers.file import read_file
 from tocsin.readers.options import ReadOptions
-from tocsin.readers.screening import screen
+from tocsin.readers.rows.screening import screen
 
 
 class Files:

@@ -1,0 +1,1 @@
+"""Starting, joining and serving the Prefect server that flows report to."""

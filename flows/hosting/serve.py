@@ -1,0 +1,67 @@
+"""Serving a project's flows: the schedule, and the forms in the Prefect UI."""
+
+import logging
+import os
+import re
+from importlib import import_module
+from typing import Any
+
+from tocsin.config.project import SETTINGS_FILE, Project
+from tocsin.errors import InputError
+from tocsin.flows.hosting.api import is_loopback
+from tocsin.flows.hosting.launch import await_server
+from tocsin.flows.hosting.server import PASSWORD_VARIABLE, prefect_server
+
+log = logging.getLogger(__name__)
+
+FLOWS = {"daily": True, "backfill": False, "evaluate": False}
+"""Each flow that is served, and whether it runs on the project's schedule."""
+
+
+def serve(project: Project, host: str, port: int) -> None:
+    """Serve until Ctrl-C or SIGTERM."""
+    has_password = os.getenv(PASSWORD_VARIABLE) or os.getenv("PREFECT_API_AUTH_STRING")
+    if not is_loopback(host) and not has_password:
+        raise InputError(
+            f"Other machines could reach {host}, so it needs a password. Set {PASSWORD_VARIABLE}."
+        )
+    if not project.settings.sources:
+        raise InputError(
+            f"{project.folder / SETTINGS_FILE} names no sources. Write it with `tocsin init FILE`."
+        )
+    with prefect_server(project, host, port, ui=True) as server:
+        import prefect
+
+        served = deployments(project)
+        await_server(server)
+        log.info(
+            "Serving %s on the schedule '%s' (%s). The Prefect UI is at %s. Ctrl-C stops it.",
+            project.name,
+            project.settings.schedule,
+            project.settings.timezone or "UTC",
+            server.url if server else "the server of PREFECT_API_URL",
+        )
+        prefect.serve(*served, limit=4, pause_on_shutdown=False, print_starting_message=False)
+
+
+def deployments(project: Project) -> list[Any]:
+    from prefect.schedules import Cron
+    from prefect.types.entrypoint import EntrypointType
+
+    settings = project.settings
+    try:
+        schedule = Cron(settings.schedule, timezone=settings.timezone or "UTC")
+    except ValueError:
+        raise InputError(
+            f"{SETTINGS_FILE}: the schedule '{settings.schedule}' is not a cron line. "
+            "Every day at 07:30 is '30 7 * * *'."
+        ) from None
+    return [
+        getattr(import_module(f"tocsin.flows.{name}"), name).to_deployment(
+            name=re.sub(r"[/%&><.]", "-", project.name),  # Prefect forbids these in a name
+            schedule=schedule if scheduled else None,
+            parameters={"folder": str(project.folder)},
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+        for name, scheduled in FLOWS.items()
+    ]

@@ -1,0 +1,125 @@
+"""A run: one flow's turn at the warehouse, from the lock to the record of its outcome."""
+
+import datetime as dt
+import logging
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar, cast
+
+import duckdb
+from filelock import FileLock, Timeout
+from prefect import get_client, runtime, task
+from prefect.cache_policies import NO_CACHE
+from prefect.exceptions import PrefectException
+from prefect.states import Crashed
+
+from tocsin.config.project import Project
+from tocsin.errors import TocsinError
+from tocsin.output import one_line
+from tocsin.tasks.warehouse.connection import Warehouse, open_warehouse
+from tocsin.tasks.warehouse.loads import Loads
+from tocsin.tasks.warehouse.runs import close_dead_runs, finish_run, start_run
+
+log = logging.getLogger(__name__)
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+class Run:
+    """What the tasks of a run share. As no dataclass, it is not searched through by Prefect."""
+
+    def __init__(self, project: Project, warehouse: Warehouse, run_id: int) -> None:
+        self.project = project
+        self.settings = project.settings
+        self.warehouse = warehouse
+        self.id = run_id
+        self.loads = Loads(warehouse)
+        self.date: dt.date | None = None
+        self.notifies = False
+        self.failures: list[tuple[str, str, str]] = []
+        """The source, file and message of each input that could not be loaded."""
+
+    def fail_input(self, source: str, file: str, message: str) -> None:
+        log.error("%s", message)
+        self.failures.append((source, file, message))
+
+    def name_after(self, subject: object) -> None:
+        """Show the run in the Prefect UI by its project and, usually, its date."""
+        with get_client(sync_client=True) as client:
+            client.set_flow_run_name(runtime.flow_run.id, f"{self.project.name} {subject}")
+
+    def record(self, outcome: str, message: str) -> None:
+        finish_run(self.warehouse, self.id, outcome, message, self.date, self.notifies)
+
+
+def stage(
+    name: str, shown_as: str = "", **options: Any
+) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
+    """A Prefect task whose arguments are not hashed and whose result is not stored.
+
+    The UI joins two tasks where one is given the very object that the other returned. It tells
+    objects apart surely only if they are of a class of our own, and it searches through any list
+    or dataclass. So a stage returns a plain class.
+    """
+    options |= {"task_run_name": shown_as or name, "cache_policy": NO_CACHE}
+    return cast(Any, task(name=name, persist_result=False, **options))  # type: ignore[no-any-return]
+
+
+@contextmanager
+def recorded_run(project: Project, flow: str) -> Iterator[Run]:
+    """Wait for other runs, open the warehouse, and record how the block ends."""
+    with (
+        turn(project.state / "run.lock", "another run of this project"),
+        open_warehouse(project, write=True) as warehouse,
+    ):
+        mark_crashed(close_dead_runs(warehouse))
+        run_id = start_run(warehouse, flow, project.settings, runtime.flow_run.id)
+        run = Run(project, warehouse, run_id)
+        try:
+            yield run
+        except Exception as error:
+            with suppress(duckdb.Error):  # the disk may be full
+                run.record("failed", str(error))
+            if isinstance(error, duckdb.IOException | duckdb.FatalException) or (
+                isinstance(error, duckdb.TransactionException) and "write" in str(error)
+            ):
+                raise TocsinError(
+                    f"Cannot write to {project.warehouse}: {error}. Check the disk's free space, "
+                    "and run again: nothing that was stored is lost."
+                ) from error
+            raise
+        messages = "\n".join(message for *_, message in run.failures)
+        run.record("partial" if run.failures else "completed", messages)
+
+
+def announce(_flow: Any, flow_run: Any, state: Any) -> None:
+    """A flow's hook: one line on how a served run ended, for the terminal or the system's log."""
+    if flow_run.deployment_id:
+        line = one_line(f"{flow_run.name}: {state.name}. {state.message or ''}")
+        print(line, file=sys.stderr, flush=True)
+
+
+def mark_crashed(prefect_run_ids: list[Any]) -> None:
+    """Tell Prefect that these flow runs died. It may never have heard of them."""
+    for run_id in prefect_run_ids:
+        with suppress(PrefectException), get_client(sync_client=True) as client:
+            state = client.read_flow_run(run_id).state
+            if state and not state.is_final():
+                client.set_flow_run_state(run_id, Crashed(message="The process died."), force=True)
+
+
+@contextmanager
+def turn(path: Path, holder: str) -> Iterator[None]:
+    """The system releases this lock when its holder dies, however that happens."""
+    lock = FileLock(path)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        log.info("Waiting for %s to finish.", holder)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()

@@ -1,0 +1,94 @@
+"""Running an expectation suite on a frame."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import great_expectations as gx
+import great_expectations.expectations as gxe
+import numpy as np
+import pandas as pd
+from great_expectations.data_context.types.base import ProgressBarsConfig
+from great_expectations.expectations.expectation import Expectation
+
+from tocsin.errors import TocsinError
+from tocsin.tasks.warehouse.validations import Check
+
+_LARGE = 100_000
+_EVERY_INDEX = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
+
+
+@cache
+def _batches() -> Any:
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    asset = context.data_sources.add_pandas("tocsin").add_dataframe_asset("frames")
+    return asset.add_batch_definition_whole_dataframe("whole")
+
+
+def check(frame: pd.DataFrame, expectations: list[Expectation]) -> list[Check]:
+    """The results, in the suite's order.
+
+    Testing each row is slow, so a large frame's rows are tested only against the bounds that its
+    columns' minimum or maximum break.
+    """
+    checks: dict[str, Check] = {}
+    if len(frame) > _LARGE:
+        extremes = _validate(frame, [part for whole in expectations for part in _extremes(whole)])
+        broken = {found.expectation for found in extremes if not found.success}
+        checks = {found.expectation: found for found in extremes if found.expectation not in broken}
+    if rest := [expectation for expectation in expectations if _name(expectation) not in checks]:
+        checks |= {found.expectation: found for found in _validate(frame, rest)}
+    return [checks[_name(expectation)] for expectation in expectations]
+
+
+def _name(expectation: Expectation) -> str:
+    return str((expectation.meta or {})["name"])
+
+
+def _extremes(whole: Expectation) -> list[Expectation]:
+    if not isinstance(whole, gxe.ExpectColumnValuesToBeBetween):
+        return [whole.copy()]
+    same: dict[str, Any] = {"column": whole.column, "meta": whole.meta}
+    parts: list[Expectation] = []
+    if whole.min_value is not None:
+        parts.append(gxe.ExpectColumnMinToBeBetween(min_value=whole.min_value, **same))
+    if whole.max_value is not None:
+        parts.append(gxe.ExpectColumnMaxToBeBetween(max_value=whole.max_value, **same))
+    return parts
+
+
+def _validate(frame: pd.DataFrame, expectations: list[Expectation]) -> list[Check]:
+    batch = _batches().get_batch({"dataframe": frame})
+    try:
+        suite = gx.ExpectationSuite("checks", expectations)
+        return list(map(_as_check, batch.validate(suite, result_format=_EVERY_INDEX).results))
+    finally:
+        # The engine keeps the last frame that it saw, which can be a gigabyte.
+        _batches().get_batch({"dataframe": pd.DataFrame()})
+
+
+def check_measures(
+    measures: Mapping[str, float],
+    expectations: list[Expectation],
+    details: Mapping[str, tuple[int, str]],
+) -> list[Check]:
+    """Check one row of measures. `details` gives each measure's failing count and its sentence."""
+    checks = check(pd.DataFrame([measures], dtype=np.float64), expectations)
+    explained = [details[getattr(expectation, "column")] for expectation in expectations]  # noqa: B009
+    return [
+        found if found.success else replace(found, failing=failing, detail=detail)
+        for found, (failing, detail) in zip(checks, explained, strict=True)
+    ]
+
+
+def _as_check(result: Any) -> Check:
+    meta, info = result.expectation_config.meta, result.exception_info or {}
+    # An expectation that raises only looks like one that failed.
+    for part in [info] if "raised_exception" in info else info.values():
+        if part["raised_exception"]:
+            raise TocsinError(f"The check '{meta['name']}' broke: {part['exception_message']}")
+    rows = np.array(result.result.get("unexpected_index_list") or [], np.int64)
+    failing = len(rows) or int(not result.success)
+    return Check(meta["name"], meta["severity"], bool(result.success), failing, rows)

@@ -1,0 +1,76 @@
+"""A file beside what is stored: which of its counts may replace others, and what to warn of."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tocsin.arrays import Bools, Floats
+from tocsin.config.suites import load_suite
+from tocsin.feeds.gaps import absent_days, describe_days
+from tocsin.readers.rows.screening import Screened
+from tocsin.tasks.validate.checks import check_measures
+from tocsin.tasks.warehouse.validations import Check
+
+MOST_LOST = 0.05  # the share of tallied cases that a revision may take away
+FEWEST_COMPARED = 100
+CUT_SHORT = "lowers a stored count, in a file that looks cut short"
+
+
+def cut_short(screened: Screened, stored: Floats) -> Bools:
+    """Rows that a half-written file would explain: they must not replace a stored count.
+
+    One kind stands on a last line without its line end, and is blank or only the first digits of
+    the stored count. The other is tallied counts and implied zeros, when together they lose more
+    cases than a revision would.
+    """
+    count, line = screened.kept["count"].to_numpy(), screened.kept["line"].to_numpy()
+    doubtful = _lowered_tallies(screened.kept, stored)
+    if (stored - count)[doubtful].sum() <= max(MOST_LOST * np.nansum(stored), 5):
+        doubtful[:] = False
+    for row in np.flatnonzero((line == screened.reading.open_line) & (stored != count)):
+        digits = "" if np.isnan(count[row]) else f"{count[row]:.15g}"
+        doubtful[row] = stored[row] > 0 and f"{stored[row]:.15g}".startswith(digits)
+    return doubtful
+
+
+def _lowered_tallies(kept: pd.DataFrame, stored: Floats) -> Bools:
+    return np.array((kept["line"] == 0) & (kept["count"] < stored))
+
+
+def check_revisions(
+    kept: pd.DataFrame, stored: Floats, held_back: Bools, outranked: list[tuple[str, int]]
+) -> list[Check]:
+    """`outranked` names each undated file that overrides counts of this one, and how many."""
+    absent = absent_days(kept.loc[kept["count"].notna(), "date"])
+    compared = int(np.count_nonzero(~np.isnan(stored)))
+    revised = int(np.count_nonzero(~np.isnan(stored) & (stored != kept["count"].to_numpy())))
+    on_first_day = (kept["date"] == kept["date"].min()).to_numpy()
+    split = int((_lowered_tallies(kept, stored) & on_first_day).sum())
+    other, overridden = outranked[0] if outranked else ("", 0)
+    details = {
+        "absent_days": (len(absent), f"The file has no counts for {describe_days(absent)}."),
+        "revised_share": (
+            revised,
+            f"The file changes {revised:,} of the {compared:,} stored counts that it covers. If it "
+            "is another feed with the same series names, give it its own source.",
+        ),
+        "held_back": (
+            int(held_back.sum()),
+            f"The file looks half written, so {held_back.sum():,} lower counts did not replace the "
+            "stored ones. If it is whole, set trust_short_files = true.",
+        ),
+        "split_day": (
+            split,
+            f"The file has fewer cases on its first day, {kept['date'].min():%Y-%m-%d}, than were "
+            "stored. Files revise a day and do not add to it, so export whole days.",
+        ),
+        "outranked": (
+            overridden,
+            f"{overridden:,} counts of the file do not hold, since {Path(other).name} counts as "
+            "known later. If this file is the newer, load it with --as-of today.",
+        ),
+    }
+    measures: dict[str, float] = {name: failing for name, (failing, _) in details.items()}
+    measures["revised_share"] = revised / max(compared, FEWEST_COMPARED)
+    return check_measures(measures, load_suite(), details)

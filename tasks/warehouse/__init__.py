@@ -1,0 +1,1 @@
+"""The DuckDB file, and all reading and writing of its tables."""

@@ -1,0 +1,62 @@
+"""Tables out of the warehouse, with series names in place of ids."""
+
+import datetime as dt
+from pathlib import Path
+from typing import Any, TextIO
+
+from tocsin import sql
+from tocsin.config.project import Project
+from tocsin.errors import InputError, suggest
+from tocsin.output import replacing, write_csv
+from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.observations import as_known
+
+_ROWS_AT_ONCE = 200_000
+
+
+class Export:
+    """One table, ready to be written. `ordered=False` saves the time and memory of a sort."""
+
+    def __init__(
+        self, warehouse: Warehouse, table: str, as_of: dt.date | None = None, ordered: bool = True
+    ) -> None:
+        if table not in (tables := warehouse.tables()):
+            raise InputError(f"There is no table '{table}'. {suggest(table, tables)}")
+        if as_of and table != "observations":
+            raise InputError("--as-of applies to observations. For past scores, export replays.")
+        self.warehouse = warehouse
+        self.values: dict[str, Any] = {"table": table}
+        columns = {name for (name,) in warehouse.run("export/columns", table=table)}
+        name = "by_series" if {"series_id", "date"} <= columns else "plain"
+        if as_of:
+            ids = warehouse.frame("series/all")["series_id"].tolist()
+            name, self.values = "known", as_known(ids, as_of, as_of)
+        elif table == "scores":
+            name, self.values = "scores", {}
+        self.query = _nestable(f"export/{name}").format(known=_nestable("observations/as_known"))
+        if ordered:
+            keys = [key for key in ("as_of", "load_id", "run_id", "method") if key in columns]
+            order = "ALL" if name == "plain" else ", ".join(["series", "date", *keys])
+            self.query += f" ORDER BY {order}"
+
+    def to_parquet(self, path: Path) -> None:
+        with replacing(path) as scratch:
+            copy = _nestable("export/parquet").format(query=self.query)
+            with self.warehouse.result(copy, path=str(scratch), **self.values):
+                pass
+
+    def to_csv(self, stream: TextIO) -> None:
+        with self.warehouse.result(self.query, **self.values) as result:
+            reader: Any = result.to_arrow_reader(_ROWS_AT_ONCE)
+            write_csv(reader.schema.empty_table().to_pandas(), stream)
+            for part in reader:
+                write_csv(part.to_pandas(maps_as_pydicts="strict"), stream, header=False)
+
+
+def refresh_exports(project: Project, warehouse: Warehouse) -> None:
+    for table in ("scores", "alerts"):
+        Export(warehouse, table, ordered=False).to_parquet(project.exports / f"{table}.parquet")
+
+
+def _nestable(name: str) -> str:
+    return sql.query(name).rstrip().removesuffix(";")

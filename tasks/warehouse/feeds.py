@@ -1,0 +1,40 @@
+"""What each source has delivered, and how complete it is."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+import pandas as pd
+
+from tocsin.tasks.warehouse.connection import Warehouse
+
+LOOK_BACK = dt.timedelta(days=70)
+
+
+def last_counts(warehouse: Warehouse, date: dt.date) -> pd.DataFrame:
+    return warehouse.frame("feeds/last_counts", date=date)
+
+
+def delivered_days(warehouse: Warehouse, source: str) -> pd.DataFrame:
+    """The newest day that the source had delivered by each as-of date."""
+    return warehouse.frame("feeds/deliveries", source=source)
+
+
+def added_volumes(warehouse: Warehouse, source: str, last: dt.date) -> pd.DataFrame:
+    """How much each as-of date added to each recent day's volume."""
+    return warehouse.frame("feeds/volumes", source=source, first=last - LOOK_BACK, last=last)
+
+
+def record_feed(
+    warehouse: Warehouse,
+    source: str,
+    last: dt.date,
+    provisional: dt.date | None,
+    shares: Sequence[float],
+) -> None:
+    warehouse.run(
+        "feeds/record",
+        source=source,
+        last_date=last,
+        provisional_from=provisional,
+        completeness=shares,
+    )

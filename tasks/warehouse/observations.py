@@ -1,0 +1,133 @@
+"""Versioned observations: storing what a file changes, and reading what was known on a day."""
+
+import datetime as dt
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tocsin.arrays import Floats, day_number, day_numbers
+from tocsin.config.settings import Settings
+from tocsin.readers.rows.screening import Screened
+from tocsin.series import RawSeries, split_rows
+from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.series import series_ids
+
+_COVARIATES = pa.map_(pa.string(), pa.float64())
+
+
+def incoming_rows(
+    warehouse: Warehouse, settings: Settings, source: str, screened: Screened, as_of: dt.date
+) -> pa.Table:
+    """The kept rows in the shape of the observations table."""
+    kept, reading = screened.kept, screened.reading
+    codes, names = pd.factorize(kept["series"])
+    ids = series_ids(
+        warehouse, settings, source, {name: reading.keys.get(name, {}) for name in names}
+    )
+    known = np.full(len(kept), day_number(as_of), np.int32)
+    if "as_of" in kept:
+        known = np.where(kept["as_of"].isna(), known, day_numbers(kept["as_of"])).astype(np.int32)
+    return pa.table(
+        {
+            "position": np.arange(len(kept), dtype=np.int32),
+            "series_id": np.array([ids[name] for name in names], np.int32)[codes],
+            "date": pa.array(day_numbers(kept["date"]).astype(np.int32), pa.date32()),
+            "count": pa.array(kept["count"], pa.float64()),
+            "total": pa.array(kept["total"]) if "total" in kept else pa.nulls(len(kept), "float64"),
+            "covariates": _packed(kept, sorted(reading.covariates)),
+            "as_of": pa.array(known, pa.date32()),
+        }
+    )
+
+
+def _packed(rows: pd.DataFrame, names: list[str]) -> pa.Array:
+    if not names:
+        return pa.nulls(len(rows), _COVARIATES)
+    offsets = pa.array(np.arange(len(rows) + 1) * len(names), pa.int32())
+    keys = pa.array(names, pa.string()).take(np.tile(np.arange(len(names)), len(rows)))
+    values = pa.array(rows[names].to_numpy(np.float64).ravel(), from_pandas=True)
+    return pa.MapArray.from_arrays(offsets, keys, values)
+
+
+def _span(incoming: pa.Table) -> dict[str, dt.date]:
+    ends = pc.min_max(incoming["date"]).as_py()
+    return {"first": ends["min"], "last": ends["max"]}
+
+
+def stored_counts(warehouse: Warehouse, incoming: pa.Table) -> Floats:
+    """For each incoming row, the count that it would revise; NaN where there is none."""
+    stored, span = np.full(len(incoming), np.nan), _span(incoming)
+    if warehouse.value("observations/any_stored", **span):
+        found = warehouse.frame("observations/compare", incoming=incoming, **span)
+        stored[found["position"]] = found["stored"]
+    return stored
+
+
+def outranked(warehouse: Warehouse, incoming: pa.Table) -> list[tuple[str, int]]:
+    return warehouse.run("observations/outranked", incoming=incoming, **_span(incoming))
+
+
+def with_implied_zeros(
+    warehouse: Warehouse, source: str, incoming: pa.Table, as_of: dt.date
+) -> pa.Table:
+    zeros = warehouse.arrow(
+        "observations/implied_zeros", incoming=incoming, source=source, as_of=as_of
+    )
+    return pa.concat_tables([incoming, zeros], promote_options="permissive")
+
+
+def add_versions(warehouse: Warehouse, load_id: int, incoming: pa.Table) -> None:
+    span, one_version = _span(incoming), len(pc.unique(incoming["as_of"])) == 1
+    if one_version and not warehouse.value("observations/any_stored", **span):
+        warehouse.run("observations/add_first", incoming=incoming, load_id=load_id)
+    else:
+        warehouse.run("observations/add_changes", incoming=incoming, load_id=load_id, **span)
+    warehouse.run("loads/add_coverage", incoming=incoming, load_id=load_id, **span)
+    warehouse.run("observations/restore_later", load_id=load_id)
+
+
+def as_known(ids: Collection[int], through: dt.date, as_of: dt.date | None) -> dict[str, object]:
+    """The values for the query observations/as_known."""
+    wanted = pd.DataFrame({"series_id": np.array(list(ids), np.int32)})
+    low, high = min(ids, default=0), max(ids, default=0)
+    return {"wanted": wanted, "low": low, "high": high, "through": through, "as_of": as_of}
+
+
+def read_series(
+    warehouse: Warehouse, ids: Mapping[str, int], through: dt.date, as_of: dt.date | None = None
+) -> dict[str, RawSeries]:
+    """The named series up to the day `through`, as known on `as_of`, or else as known now."""
+    table = warehouse.arrow("observations/as_known", **as_known(ids.values(), through, as_of))
+    codes = pd.Index(list(ids.values())).get_indexer(table["series_id"].to_numpy())
+    rows = pd.DataFrame(
+        {
+            "series": pd.Categorical.from_codes(codes, pd.Index(list(ids), dtype="str")),
+            **{name: table[name].to_numpy() for name in ("date", "count", "total")},
+        },
+        copy=False,
+    )
+    packed = table["covariates"].combine_chunks()
+    names = sorted(pc.unique(packed.keys).to_pylist())
+    for name in names:
+        rows[name] = pc.map_lookup(packed, name, "first").to_numpy(zero_copy_only=False)
+    return split_rows(rows, names, day_number(through))
+
+
+def last_day(warehouse: Warehouse, as_of: dt.date | None = None) -> dt.date | None:
+    """The last day with a count in any series."""
+    spans = warehouse.frame("observations/spans", as_of=as_of)
+    return None if spans.empty else spans["last_date"].max().date()
+
+
+def first_day(warehouse: Warehouse) -> dt.date:
+    first: dt.date = warehouse.frame("observations/spans", as_of=None)["first_date"].min().date()
+    return first
+
+
+def first_known(warehouse: Warehouse) -> dt.date:
+    """The day on which the first count became known."""
+    known: dt.date = warehouse.value("observations/first_known")
+    return known

@@ -1,0 +1,46 @@
+"""What the daily report reads, besides the scores."""
+
+import datetime as dt
+from collections.abc import Sequence
+
+import pandas as pd
+
+from tocsin.history import REASONS, Reason
+from tocsin.tasks.warehouse.connection import Warehouse
+
+
+def alert_changes(
+    warehouse: Warehouse, since_run: int, date: dt.date, recent: dt.date
+) -> pd.DataFrame:
+    """The log's last word since that run on each day, but for first scores before `recent`."""
+    return warehouse.frame("alerts/changes", run_id=since_run, date=date, recent=recent)
+
+
+def things_said(warehouse: Warehouse) -> int:
+    return int(warehouse.value("alerts/size"))
+
+
+def shown_loads(warehouse: Warehouse, since_run: int, refused: Sequence[str]) -> pd.DataFrame:
+    """Those since that run, each source's newest, and those of the files that are still refused."""
+    return warehouse.frame("report/loads", run_id=since_run, refused=refused)
+
+
+def checks_of(warehouse: Warehouse, date: dt.date, loads: pd.DataFrame) -> pd.DataFrame:
+    return warehouse.frame("validations/for_report", date=date, shown=loads[["load_id"]])
+
+
+def rejects_of(warehouse: Warehouse, loads: pd.DataFrame, most: int) -> pd.DataFrame:
+    return warehouse.frame("report/rejects", shown=loads[["load_id"]], most=most)
+
+
+def dropouts(warehouse: Warehouse, first: dt.date, last: dt.date) -> pd.DataFrame:
+    reasons = [REASONS[Reason.DROPOUT], REASONS[Reason.PARTIAL_DROPOUT]]
+    return warehouse.frame("report/dropouts", first=first, last=last, reasons=reasons)
+
+
+def histories(
+    warehouse: Warehouse, alerts: pd.DataFrame, first: dt.date, last: dt.date
+) -> pd.DataFrame:
+    """The days of each alert's chart."""
+    charted = alerts[["series_id", "method"]].drop_duplicates().astype({"method": "str"})
+    return warehouse.frame("report/charts", charted=charted, first=first, last=last)

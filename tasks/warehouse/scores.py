@@ -1,0 +1,61 @@
+"""Reading stored scores, with their triage."""
+
+import datetime as dt
+from collections.abc import Iterator
+
+import pandas as pd
+
+from tocsin.alerts.triage import triage
+from tocsin.errors import InputError, suggest
+from tocsin.tasks.warehouse.connection import Warehouse
+
+ROWS_AT_ONCE = 1_000_000
+
+
+def triaged(
+    warehouse: Warehouse,
+    first: dt.date,
+    last: dt.date,
+    min_excess: float,
+    method: str | None = None,
+) -> pd.DataFrame:
+    """Every score of these days, by the methods now in use or by the one named."""
+    rows = warehouse.frame("scores/for_triage", first=first, last=last, method=method)
+    rows = triage(rows, min_excess)
+    return rows[rows["date"] >= pd.Timestamp(first)]
+
+
+def flagged_days(
+    warehouse: Warehouse,
+    first: dt.date | None,
+    last: dt.date | None,
+    min_excess: float,
+    method: str | None = None,
+) -> pd.DataFrame:
+    """The red and yellow days, newest first and then by rank."""
+    start, end, series, methods = warehouse.run("scores/extent")[0]
+    if method is not None and method not in (methods or []):
+        raise InputError(f"No scores by '{method}' are stored. {suggest(method, methods or [])}")
+    start, end = start or dt.date.min, end or dt.date.min
+    parts = [
+        rows[rows["level"].isin(["red", "yellow"])]
+        for span in _spans(max(first or start, start), min(last or end, end), series)
+        for rows in [triaged(warehouse, *span, min_excess, method)]
+    ]
+    return pd.concat(parts).sort_values(
+        ["date", "rank", "series"], ascending=[False, True, True], ignore_index=True
+    )
+
+
+def _spans(first: dt.date, last: dt.date, series: int) -> Iterator[tuple[dt.date, dt.date]]:
+    """At least one span, which may be empty."""
+    days = ROWS_AT_ONCE // max(series, 1) + 1
+    while (last - first).days >= days:
+        yield first, first + dt.timedelta(days=days - 1)
+        first += dt.timedelta(days=days)
+    yield first, last
+
+
+def last_scored(warehouse: Warehouse) -> dt.date | None:
+    last: dt.date | None = warehouse.run("scores/extent")[0][1]
+    return last

@@ -1,0 +1,1 @@
+"""Which scores deserve a look, and in what order. Nothing here changes a score."""

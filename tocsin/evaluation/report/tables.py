@@ -1,0 +1,132 @@
+"""A study's tables, as text: for the terminal, the Prefect UI and the report."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from tocsin.evaluation.recommendation import BETTER, KEEP, NOISE, SHORT, WORSE
+from tocsin.evaluation.report import words
+from tocsin.evaluation.results import StudyResults
+from tocsin.reports.words import number
+
+
+def every_size(study: StudyResults) -> float | None:
+    """The `size` of the rows that stand for all sizes."""
+    return None if len(study.options.size) > 1 else study.options.size[0]
+
+
+def ranking(study: StudyResults) -> list[str]:
+    """The methods by their detection over all shapes and sizes, the best first."""
+    means = study.select("detection", size=every_size(study)).groupby("method")["value"].mean()
+    return sorted(study.methods, key=lambda method: -means[method])
+
+
+def overview(study: StudyResults) -> pd.DataFrame:
+    """A row for each method, with its detection of each shape."""
+    table = pd.DataFrame(index=pd.Index(ranking(study), name="method"))
+    for shape in study.options.shape:
+        at = {"outbreak": shape, "size": every_size(study)}
+        table[f"{shape}: caught"] = _texts(study.select("detection", **at))
+        table[f"{shape}: delay"] = _texts(study.select("delay", **at), lambda r: _delay(r.value))
+    table["days per false alert, as set"] = _texts(
+        study.select("atfs"), lambda r: words.days(r.value)
+    )
+    return table.reset_index()
+
+
+def details(study: StudyResults, shape: str) -> pd.DataFrame:
+    """The main measures of one shape, over all sizes."""
+    at: dict[str, Any] = {"outbreak": shape, "size": every_size(study)}
+    table = pd.DataFrame(index=pd.Index(ranking(study), name="method"))
+    for days in reversed(study.options.reported_days):
+        rows = study.select("detection", false_alert_days=days, **at)
+        table[f"1 in {days:,.0f} days"] = _texts(rows)
+    gains = _texts(study.select("detection_gain", **at), _shown_as(words.points))
+    table[f"points over {study.featured}"] = gains
+    table["delay in days"] = _texts(study.select("delay", **at), _shown_as(_delay))
+    table["area"] = _texts(study.select("area", **at))
+    return table.fillna("–").reset_index()
+
+
+def present_limits(study: StudyResults) -> pd.DataFrame:
+    table = pd.DataFrame(index=pd.Index(ranking(study), name="method"))
+    table["days per false alert"] = _texts(study.select("atfs"), _shown_as(words.days))
+    for shape in study.options.shape:
+        at = {"outbreak": shape, "size": every_size(study), "false_alert_days": None}
+        table[f"{shape}: caught"] = _texts(study.select("detection", **at))
+    return table.reset_index()
+
+
+def forecast_errors(study: StudyResults) -> pd.DataFrame:
+    """Medians over the series."""
+    table = pd.DataFrame(index=pd.Index(ranking(study), name="method"))
+    columns = {
+        "rmse": ("RMSE", "{:,.1f}"),
+        "bias": ("bias", "{:+,.1f}"),
+        "median_ape": ("median error", "{:.0f}%"),
+        "autocorrelation": ("lag-1 autocorrelation", "{:.2f}"),
+        "weekday_spread": ("spread of weekday sds", "{:,.1f}"),
+        "excess_kurtosis": ("excess kurtosis", "{:.1f}"),
+    }
+    for measure, (title, form) in columns.items():
+        medians = study.select(measure, series=...).groupby("method")["value"].median()
+        table[title] = medians.map(form.format, na_action="ignore")
+    unscored = study.select("unscored", series=...).groupby("method")["value"].mean()
+    return table.assign(**{"days unscored": unscored.map(words.percent)}).fillna("–").reset_index()
+
+
+def by_series(study: StudyResults) -> pd.DataFrame:
+    """What the featured method catches in each series, the worst first."""
+    table = pd.DataFrame(index=pd.Index(study.series, name="series"))
+    at: dict[str, Any] = {"method": study.featured, "series": ...}
+    caught = study.select("detection", **at).dropna(subset="series")
+    for shape in study.options.shape:
+        size = words.telling_size(study, shape)
+        rows = caught[(caught["outbreak"] == shape) & (caught["size"] == size)]
+        table[f"{shape}: extra {study.unit}"] = _texts(rows, lambda r: number(r.cases), "series")
+        table[f"{shape}: caught"] = _texts(rows, by="series")
+    alerts = study.select("atfs", **at).dropna(subset="series")
+    table["days per false alert, as set"] = _texts(alerts, lambda r: words.days(r.value), "series")
+    rates = study.select("alert_rate", **at)
+    title = f"alert_rate for 1 in {study.options.false_alert_days:,.0f} days"
+    table[title] = _texts(rates, lambda row: f"{row.value:g}", "series")
+    return table.loc[caught.groupby("series")["value"].mean().sort_values().index].reset_index()
+
+
+def recommendations(study: StudyResults) -> pd.DataFrame:
+    """A row for each series, those with a better method first."""
+    rows = study.recommendations.dropna(subset="series").sort_values("gain", ascending=False)
+    order = [BETTER, NOISE, KEEP, WORSE, SHORT]
+    rows = rows.sort_values("verdict", key=lambda one: one.map(order.index), kind="stable")
+    return pd.DataFrame([_recommendation(row) for row in rows.itertuples()])
+
+
+def _recommendation(row: Any) -> dict[str, str]:
+    compared = row.verdict not in (KEEP, SHORT)
+    gain = f"{words.points(row.gain)} ({words.points(row.low)} to {words.points(row.high)})"
+    return {
+        "series": row.series,
+        "verdict": row.verdict,
+        "chosen": row.chosen,
+        "caught": words.percent(row.detection_chosen),
+        "in use": f"{row.in_use}: {words.percent(row.detection_in_use)}",
+        "points gained": gain if compared else "–",
+        "later false alerts": (
+            f"{row.later_false_alerts:,} in {row.later_days:,} days" if row.settings else "–"
+        ),
+    }
+
+
+def _texts(
+    rows: pd.DataFrame, text: Callable[[Any], str] = words.with_interval, by: str = "method"
+) -> "pd.Series[str]":
+    return pd.Series([text(row) for row in rows.itertuples()], pd.Index(rows[by]), dtype="str")
+
+
+def _shown_as(shown: Callable[[Any], str]) -> Callable[[Any], str]:
+    return lambda row: words.with_interval(row, shown)
+
+
+def _delay(days: float) -> str:
+    return "–" if pd.isna(days) else f"{days:.1f}"

@@ -1,0 +1,148 @@
+"""A study's results as they are put to a reader."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tocsin.evaluation.recommendation import BETTER, KEEP, NOISE, SHORT, WORSE
+from tocsin.evaluation.results import StudyResults
+from tocsin.reports.words import number
+from tocsin.theory.outbreaks import curve
+
+TELLING_DETECTION = 0.7
+_KINDS = {"spike": "one-day", "ramp": "three-day", "sudden": "sudden", "slow": "slow-rising"}
+
+
+def percent(share: Any) -> str:
+    """Only all is 100%, and only none is 0%."""
+    if pd.isna(share):
+        return "–"
+    nearly = ">99%" if 0.995 <= share < 1 - 1e-6 else "<1%" if 1e-6 < share <= 0.005 else ""
+    return nearly or f"{share:.0%}"
+
+
+def points(gain: float) -> str:
+    return f"{100 * gain:+.0f}".replace("-", "−") if abs(gain) > 0.005 else "0"
+
+
+def days(value: Any) -> str:
+    return "–" if pd.isna(value) else "never" if np.isinf(value) else number(value)
+
+
+def with_interval(row: Any, shown: Any = percent) -> str:
+    if pd.isna(row.value):
+        return "–"
+    if shown is percent:
+        return f"{percent(row.value)} ({percent_range(row)})"
+    return f"{shown(row.value)} ({shown(row.low)} to {shown(row.high)})"
+
+
+def percent_range(row: Any) -> str:
+    return f"{100 * row.low:.0f}–{100 * row.high:.0f}"
+
+
+def span(false_alert_days: float) -> str:
+    weeks = false_alert_days / 7
+    return (
+        f"{weeks:,.0f} weeks" if weeks % 1 == 0 and weeks > 1 else f"{false_alert_days:,.0f} days"
+    )
+
+
+def outbreaks(shape: str) -> str:
+    """Such as 'three-day outbreaks'."""
+    if shape.startswith("step"):
+        return f"steady {len(curve(shape))}-day outbreaks"
+    return f"{_KINDS[shape]} outbreaks" if shape in _KINDS else f"outbreaks shaped {shape}"
+
+
+def size_text(study: StudyResults, size: float) -> str:
+    return f"{size:g} {'sd' if study.options.size_in == 'sd' else study.unit}"
+
+
+def telling_size(study: StudyResults, shape: str) -> float:
+    """The size at which the featured method neither catches all outbreaks nor misses all."""
+    rows = study.select("detection", method=study.featured, outbreak=shape).dropna(subset="size")
+    return float(rows["size"].iloc[(rows["value"] - TELLING_DETECTION).abs().argmin()])
+
+
+def catch(study: StudyResults, shape: str) -> str:
+    """Such as '80% of three-day outbreaks of 45 extra visits, after 1.4 days on average'."""
+    at = {"method": study.featured, "outbreak": shape, "size": telling_size(study, shape)}
+    caught, delay = (study.select(name, **at).iloc[0] for name in ("detection", "delay"))
+    about = "typically " * (study.options.size_in == "sd" and len(study.series) > 1)
+    text = (
+        f"{percent(caught['value'])} of {outbreaks(shape)} of {about}{number(caught['cases'])} "
+        f"extra {study.unit}"
+    )
+    if pd.isna(delay["value"]):
+        return text
+    wait = f"after {delay['value']:.1f} days on average"
+    return f"{text}, {wait if delay['value'] else 'on their first day'}"
+
+
+def headline(study: StudyResults) -> str:
+    rate, each = span(study.options.false_alert_days), " per series" * (len(study.series) > 1)
+    first = catch(study, study.options.shape[0])
+    return f"With one false alert in {rate}{each}, this method catches {first}."
+
+
+def certainty(study: StudyResults) -> str:
+    """The headline's interval, which is wide where the history is short."""
+    shape = study.options.shape[0]
+    at = {"method": study.featured, "outbreak": shape, "size": telling_size(study, shape)}
+    row = study.select("detection", **at).iloc[0]
+    return f"The 95% interval of that share is {percent(row['low'])} to {percent(row['high'])}."
+
+
+def as_set(study: StudyResults) -> str:
+    """What the featured method does at its present limit, which the matched figures hide."""
+    row = study.select("atfs", method=study.featured).iloc[0]
+    if np.isinf(row["value"]):
+        return f"At its present limit it was red on none of {row['trials']:,} ordinary days."
+    each = " per series" * (len(study.series) > 1)
+    return (
+        f"At its present limit, it is red once in {days(row['value'])} days{each} without a "
+        f"planted outbreak (95% interval: {days(row['low'])} to {days(row['high'])})."
+    )
+
+
+def advice(row: Any) -> str:
+    """A row of `StudyResults.recommendations` in words."""
+    if row.verdict == SHORT:
+        return "There is too little history to choose on one half and test on the other."
+    if row.verdict == KEEP:
+        return (
+            f"Keep {row.in_use}: no method caught more in the earlier half. In the later half it "
+            f"caught {percent(row.detection_chosen)} of all planted outbreaks."
+        )
+    in_use = "the methods in use" if row.in_use == "several" else row.in_use
+    facts = (
+        f"{row.chosen} did best in the earlier half. In the later half it caught "
+        f"{percent(row.detection_chosen)} of all planted outbreaks, and {in_use} "
+        f"{percent(row.detection_in_use)}: {points(row.gain)} points (95% interval: "
+        f"{points(row.low)} to {points(row.high)})."
+    )
+    endings = {
+        BETTER: "That is more than noise.",
+        NOISE: f"The difference is within the noise, so keep {in_use}.",
+        WORSE: f"Its lead did not last, so keep {in_use}.",
+    }
+    return f"{facts} {endings[row.verdict]}"
+
+
+def overall_advice(study: StudyResults) -> str:
+    row = next(study.recommendations.itertuples())
+    if len(study.series) == 1:
+        return advice(row)
+    verdicts = study.recommendations.dropna(subset="series")["verdict"].value_counts()
+    told = {
+        BETTER: "another method is clearly better for {}",
+        NOISE: "the difference is within the noise for {}",
+        WORSE: "the earlier half's choice proved worse for {}",
+        KEEP: "the method in use was chosen for {}",
+        SHORT: "history is too short for {}",
+    }
+    parts = "; ".join(text.format(verdicts[key]) for key, text in told.items() if key in verdicts)
+    together = f"For all series together: {advice(row)} " if pd.isna(row.series) else ""
+    return f"{together}Of the {len(study.series):,} series taken one by one, {parts}."

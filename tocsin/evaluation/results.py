@@ -1,0 +1,56 @@
+"""What a study measured: all that its words, tables and page are made from."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tocsin.arrays import day_date
+from tocsin.errors import InputError, suggest
+from tocsin.evaluation.design import Design
+from tocsin.evaluation.recommendation import BETTER
+
+
+class StudyResults:
+    """docs/evaluation.md describes the two frames."""
+
+    def __init__(
+        self, design: Design, measures: pd.DataFrame, recommendations: pd.DataFrame
+    ) -> None:
+        self.name, self.options = design.name, design.options
+        self.methods, self.featured = design.methods, design.featured
+        self.series = [target.plan.name for target in design.targets]
+        self.left_out = design.left_out
+        """Why each series that could not be studied was left out."""
+        days = [target.first_day + target.quiet[[0, -1]] for target in design.targets]
+        self.first_date, self.last_date = day_date(int(np.min(days))), day_date(int(np.max(days)))
+        self.measures, self.recommendations = measures, recommendations
+        self._places: Any = measures.groupby("measure", sort=False).indices
+        self.caution = ""
+        """Says so where the false alerts look like a real outbreak."""
+        self.unit = "cases"
+        """What the sentences call a case."""
+
+    @property
+    def settings(self) -> str:
+        """The lines of tocsin.toml that adopt each series' choice, where it proved better."""
+        rows = self.recommendations
+        return "\n".join(rows["settings"][rows["series"].notna() & (rows["verdict"] == BETTER)])
+
+    def select(self, measure: str, **columns: Any) -> pd.DataFrame:
+        """The rows of a measure with these values, where None is an empty cell and ... is any.
+
+        Unless told otherwise, they are of all series and weekdays together, at the study's rate.
+        """
+        if measure.removesuffix("_gain") not in self._places:
+            raise InputError(f"There is no measure '{measure}'. {suggest(measure, self._places)}")
+        rows: pd.DataFrame = self.measures.iloc[self._places.get(measure, [])]
+        usual: dict[str, Any] = {"series": None, "weekday": None}
+        if rows["false_alert_days"].notna().any():
+            usual["false_alert_days"] = self.options.false_alert_days
+        for name, value in (usual | columns).items():
+            if name not in rows:
+                raise InputError(f"There is no column '{name}'. {suggest(name, rows.columns)}")
+            if value is not ...:
+                rows = rows[rows[name].isna() if value is None else rows[name] == value]
+        return rows.reset_index(drop=True)

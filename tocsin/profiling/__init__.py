@@ -1,0 +1,1 @@
+"""Describing a user's series, and which denominators and forecasters suit them."""

@@ -1,0 +1,1 @@
+"""The role of each column: dates, counts, keys, or none."""

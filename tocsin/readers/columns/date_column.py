@@ -1,0 +1,96 @@
+"""Which column holds the dates."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from tocsin.errors import InputError
+from tocsin.readers.cells.dates import looks_like_date
+from tocsin.readers.options import ReadOptions
+from tocsin.readers.table import Column, Table, listing, matches
+from tocsin.readers.vocabulary import DATE, NOT_THE_DAY, PERIOD, PLAIN_DATE, words
+
+_SERIAL = r"[2-6]\d{4}(?:[.,]\d+)?|1\d{9}(?:\d{3})?"
+_PERIOD = (
+    r"(?:19|20)\d\d[-/ ]?(?:[wmq]|kw)?-?\d\d?|\d\d?[-/.](?:19|20)\d\d"
+    r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ]\d\d(?:\d\d)?"
+    r"|(?:week|wk|kw|w) ?\d.*"
+)
+
+
+def holds_dates(column: Column) -> bool:
+    """Judged on a sample of the cells that have a digit."""
+    rows = np.linspace(0, len(column.codes) - 1, min(len(column.codes), 40)).astype(np.int64)
+    cells = [cell for cell in column.cells(rows) if any(map(str.isdigit, cell))]
+    return 2 * sum(map(looks_like_date, cells)) >= max(len(cells), 1)
+
+
+def with_date_column(table: Table, options: ReadOptions) -> tuple[Table, Column]:
+    """The table gains a column if its dates are spread over year, month and day."""
+    if options.date_column:
+        column = table.column(options.date_column, "--date-column")
+        if not holds_dates(column) and not _holds_serials(column):
+            _refuse_periods(table, [column])
+        return table, column
+    taken = set(map(table.find, [*options.named_columns(), *options.ignore_column]))
+    free = [column for column in table.columns if column not in taken]
+    found = [c for c in free if holds_dates(c) or (DATE.within(c.name) and _holds_serials(c))]
+    found = found or [c for c in free[:1] if _holds_serials(c) and _are_consecutive(c)]
+    if found:
+        return table, _best(found, table)
+    if joined := _from_parts(free):
+        return replace(table, columns=[*table.columns, joined]), joined
+    _refuse_periods(table, free)
+    if len(titled := [column for column in free if PLAIN_DATE.within(column.name)]) == 1:
+        return table, titled[0]
+    raise InputError(
+        f"{table.name} has no column of dates among {listing(table.columns)}. Name it with "
+        "--date-column, and check --header-line and --delimiter."
+    )
+
+
+def _share(column: Column, pattern: str) -> float:
+    filled = int(column.sizes[~column.blank].sum())
+    return int(column.sizes[matches(column.texts, pattern)].sum()) / max(filled, 1)
+
+
+def _holds_serials(column: Column) -> bool:
+    return _share(column, _SERIAL) > 0.5
+
+
+def _are_consecutive(column: Column) -> bool:
+    days = np.unique(column.texts.filter(matches(column.texts, r"\d{5}")).cast("int64").to_numpy())
+    return len(days) > 2 and bool(np.mean(np.diff(days) == 1) > 0.7)
+
+
+def _best(found: list[Column], table: Table) -> Column:
+    found = [c for c in found if PLAIN_DATE.name(c.name)] or found
+    found = [c for c in found if not NOT_THE_DAY.within(c.name)] or found
+    found = [c for c in found if c.varies] or found
+    if any(not found[0].spelled_out().equals(other.spelled_out()) for other in found[1:]):
+        raise InputError(
+            f"{table.name} has dates in {listing(found)}. Choose one with --date-column."
+        )
+    return found[0]
+
+
+def _from_parts(columns: list[Column]) -> Column | None:
+    by_name = {words(column.name): column for column in columns}
+    for names in (("year", "month", "day"), ("jahr", "monat", "tag")):
+        if all(name in by_name for name in names):
+            parts = [by_name[name].spelled_out() for name in names]
+            return replace(
+                Column.of(pc.binary_join_element_wise(*parts, "-"), "-".join(names)), named=False
+            )
+    return None
+
+
+def _refuse_periods(table: Table, columns: list[Column]) -> None:
+    for column in columns:
+        titled = PERIOD.name(column.name) and "day" not in words(column.name)
+        if titled or (_share(column, _PERIOD) > 0.9 and _share(column, r"\d{1,5}") < 0.5):
+            raise InputError(
+                f"{table.name}: '{column.name}' holds weeks, months or years, not days. Weekly and "
+                "monthly counts cannot be monitored: export daily ones."
+            )

@@ -1,0 +1,121 @@
+"""Which columns tell series apart, and the names that they give.
+
+A feed's series must keep their names from file to file. So a column of labels is a key even when
+it holds one value, as it may in a short file, unless its name gives it another job.
+"""
+
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from tocsin.errors import InputError
+from tocsin.readers import limits
+from tocsin.readers import vocabulary as terms
+from tocsin.readers.columns.kinds import Kind, of_kind
+from tocsin.readers.table import Column, Table, combinations, folded, matches
+
+JOIN = " / "
+BLANK = "(blank)"
+_FEW = 50
+
+
+def key_columns(table: Table, kinds: dict[Column, Kind], days: list[np.ndarray]) -> list[Column]:
+    """`days` holds the codes that, with the keys, should single out a row."""
+    labels = [c for c in of_kind(kinds, Kind.LABELS) if not terms.ONE_VISIT.within(c.name)]
+    keys = [column for column in labels if not _names_a_unit(column)]
+    if any(terms.words(column.name) == "series" for column in keys):
+        keys = [column for column in keys if column.varies or terms.KEY.within(column.name)]
+    for column in [c for c in keys if not terms.KEY.within(c.name)]:
+        others = [other for other in keys if other is not column]
+        if not _is_key(table, column, others, days):
+            keys = others
+    for column in of_kind(kinds, Kind.ABOUT_THE_FILE):
+        codes = [*days, *(key.codes for key in keys)]
+        if column.varies and len(column.texts) <= _FEW and _splits_days(codes, column):
+            keys.append(column)
+    for column in of_kind(kinds, Kind.NUMBERS):
+        if _completes_a_grid([*days, *(key.codes for key in keys)], column):
+            keys.append(column)
+    return [column for column in kinds if column in keys]
+
+
+def _completes_a_grid(codes: list[np.ndarray], column: Column) -> bool:
+    """Such as a triage level from 1 to 5: each day has one row for each of its numbers."""
+    rows = len(column.codes)
+    if not 1 < len(column.texts) <= rows / 2:
+        return False
+    cells = combinations(codes, rows)[1] * len(column.texts)
+    return cells <= 1.1 * rows and combinations([*codes, column.codes], rows)[1] == rows
+
+
+def _splits_days(codes: list[np.ndarray], column: Column) -> bool:
+    """Such as a `source` that is the ED in one row of each day, and the pharmacy in another."""
+    rows = len(column.codes)
+    return combinations(codes, rows)[1] < 0.75 * combinations([*codes, column.codes], rows)[1]
+
+
+def _names_a_unit(column: Column) -> bool:
+    """Such as a column `Metric` that says `Count` throughout."""
+    says_count = bool(matches(column.texts, "counts?|number").all())
+    return says_count and not terms.KEY.within(column.name)
+
+
+def _is_key(table: Table, column: Column, others: list[Column], days: list[np.ndarray]) -> bool:
+    def distinct(*codes: np.ndarray) -> int:
+        return combinations(codes, len(table))[1]
+
+    name = terms.words(column.name)
+    partner = name.removesuffix("name") + "value"  # Dim1Name says what Dim1Value holds
+    is_caption = any(terms.words(other.name) == partner for other in others)
+    if not column.varies:
+        return not is_caption and not column.is_empty
+    own, rest = spellings(column)[0], [spellings(other)[0] for other in others]
+    unique = len(table) > 3 and len(column.texts) > 0.9 * len(table) and distinct(*days) > 1
+    if distinct(*days, *rest) < distinct(*days, *rest, own):
+        return not (unique and len(table) > _FEW)
+    if distinct(*rest) == distinct(*rest, own):  # a second name for the same series
+        return not is_caption
+    if unique or column.blank[column.codes].mean() > 0.5:
+        return False
+    raise InputError(
+        f"{table.name}: '{column.name}' changes over time but never within a day, so it could be "
+        "a remark or name the series. Give --ignore-column, or every key with --series-column."
+    )
+
+
+def spellings(column: Column) -> tuple[np.ndarray, list[str]]:
+    """Each row's value, whatever its case and spacing; and each value's usual spelling."""
+    texts = [" ".join(unicodedata.normalize("NFC", t).split()) for t in column.texts.to_pylist()]
+    merged, distinct = pd.factorize(np.array([folded(text) for text in texts], object))
+    if len(distinct) == len(texts):
+        return column.codes, [text or BLANK for text in texts]
+    sizes = pd.Series(column.sizes).groupby([merged, np.array(texts, object)]).sum()
+    usual = [text or BLANK for _, text in sizes.groupby(level=0).idxmax()]
+    return merged[column.codes], usual
+
+
+def groups_of(
+    table: Table, keys: Sequence[Column], rows: int
+) -> tuple[np.ndarray, list[dict[str, str]]]:
+    """Each row's group, and each group's key values."""
+    for key in keys:
+        limits.SERIES.check(len(key.texts) // 4, table.name)  # before any work on the spellings
+    spelled = {key.name: spellings(key) for key in keys}
+    if len(keys) == 1:
+        [(name, (codes, values))] = spelled.items()
+        return codes, [{name: value} for value in values]
+    groups, size = combinations([codes for codes, _ in spelled.values()], rows)
+    limits.SERIES.check(size, table.name)
+    row_of = np.zeros(size, np.int64)
+    row_of[groups] = np.arange(rows)
+    return groups, [
+        {name: values[codes[row]] for name, (codes, values) in spelled.items()} for row in row_of
+    ]
+
+
+def series_column(codes: np.ndarray, names: Sequence[str]) -> "pd.Categorical[str]":
+    merged, distinct = pd.factorize(pd.Index(list(names), dtype="str"))
+    codes = codes if len(distinct) == len(names) else merged[codes]
+    return pd.Categorical.from_codes(codes, distinct, validate=False)

@@ -1,0 +1,142 @@
+"""Finding the header among titles, notes and a row of group names."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tocsin.errors import InputError
+from tocsin.readers.cells.dates import looks_like_date
+from tocsin.readers.cells.numbers import MISSING, NUMBER
+from tocsin.readers.table import Column, Table, folded, matches
+from tocsin.readers.vocabulary import DATE
+
+_HEAD_ROWS = 200
+Rows = list[list[str]]
+
+
+def under_header(grid: Table, header_line: int | None) -> Table:
+    """The rows below the header, with the columns named."""
+    head = [
+        list(row) for row in zip(*(c.cells(slice(_HEAD_ROWS)) for c in grid.columns), strict=True)
+    ]
+    if header_line is None:
+        top = _header_row(head)
+    elif (top := int(np.searchsorted(grid.lines, header_line))) >= len(grid):
+        raise InputError(f"{grid.name} has no line {header_line}. Check --header-line.")
+    if top < 0:
+        return named(grid, [""] * len(grid.columns)).remarking("no header")
+    names = [column.cells([top])[0] for column in grid.columns]
+    if top:
+        names = _with_groups(names, [column.cells([top - 1])[0] for column in grid.columns])
+    body = grid.take(slice(top + 1, None))
+    if grid.widths is not None:
+        body = _within_header(body, int(grid.widths[top]))
+    body = body.without(_repeats([column.cells([top])[0] for column in grid.columns], body))
+    body = named(body, names[: len(body.columns)])
+    return body.remarking(f"header on line {grid.lines[top]}") if top else body
+
+
+def named(table: Table, names: list[str]) -> Table:
+    """Give each column a name of its own, and drop rows and nameless columns that are empty."""
+    columns, seen = [], Counter[str]()
+    empty = np.ones(len(table), np.bool_)
+    for number, (column, written) in enumerate(zip(table.columns, names, strict=True), 1):
+        name = " ".join(written.split())
+        if not name and column.is_empty:
+            continue
+        seen[folded(name)] += 1
+        own = name if seen[folded(name)] == 1 else f"{name} ({seen[folded(name)]})"
+        columns.append(replace(column, name=own if name else f"column {number}", named=bool(name)))
+        if empty.any():
+            empty &= column.blank[column.codes] if column.blank.any() else False
+    return replace(table, columns=columns).without(empty)
+
+
+def _header_row(rows: Rows) -> int:
+    """The index of the header; -1 if the data starts at once."""
+    if not rows:
+        return -1
+    dated = np.array([[looks_like_date(cell) for cell in row] for row in rows])
+    cells = pa.array([cell for row in rows for cell in row], pa.string())
+    filled = ~matches(cells, "").reshape(dated.shape)
+    numeric = matches(cells, f"{NUMBER}|{MISSING}").reshape(dated.shape) & ~dated
+    if (across := _row_of_dates(dated, numeric, filled)) is not None:
+        return across
+    sizes, wordy = filled.sum(axis=1), (filled & ~numeric & ~dated).sum(axis=1)
+    place = int(dated.sum(axis=0).argmax())
+    places = [place] if dated[:, place].sum() > (len(rows) > 8) else range(dated.shape[1])
+    titled = [
+        number
+        for number, row in enumerate(rows[:-1])
+        if any(len(row[p]) < 40 and DATE.within(row[p]) for p in places)
+        and not dated[number].any()
+        and sizes[number] >= np.median(sizes[sizes > 0]) / 2
+    ]
+    first = int(dated[:, place].argmax()) if dated.any() else len(rows)
+    if not dated.any() and not titled:
+        return int(np.argmax(sizes >= sizes.max() - (sizes.max() > 2)))
+    if titled:
+        top = max(titled, key=lambda n: (sizes[n], n < first, n if n < first else -n))
+    elif above := [number for number in range(first) if wordy[number] or sizes[number] > 1]:
+        top = max(above, key=lambda n: (sizes[n] >= sizes[above].max() - 1, wordy[n], n))
+    else:
+        return -1
+    below = top + 1  # "Date" may stand in the row of groups, over an empty cell
+    is_second = below < first and not filled[below, place] and wordy[below] == sizes[below] > 1
+    return below if is_second and dated.any() else top
+
+
+def _row_of_dates(dated: np.ndarray, numeric: np.ndarray, filled: np.ndarray) -> int | None:
+    """The header of a table with a column for each date."""
+    sizes = dated.sum(axis=1)
+    top = int(np.flatnonzero(sizes == sizes.max())[-1])
+    below = top + 1 + np.flatnonzero(filled[top + 1 :].any(axis=1))
+    if not sizes.max() or not len(below) or dated[below].any(axis=1).mean() > 0.4:
+        return None
+    alone = dated[:top, dated[top]].sum() < sizes[top]
+    return top if alone and numeric[below[0], dated[top]].mean() > 0.5 else None
+
+
+def _with_groups(names: list[str], above: list[str]) -> list[str]:
+    """A group's name stands over its first column, and reaches to the next group."""
+    written = [folded(name) for name in names if name]
+    groups = [group for group in above[1:] if group]
+    repeated = len(set(written)) < len(written)
+    starts_blank = not above[0] or not names[0]
+    if not groups or not (repeated or (len(groups) > 1 and starts_blank)):
+        return names
+    if any(map(looks_like_date, names)):
+        return names
+    joined, group = [], ""
+    for name, over in zip(names, above, strict=True):
+        alone = not name or DATE.name(name)
+        group = "" if alone and over else over or group
+        joined.append(f"{group} / {name}" if group and not alone else name or over)
+    return joined
+
+
+def _within_header(body: Table, width: int) -> Table:
+    """Mark the rows that have fewer cells than the header, or text beyond its end."""
+    assert body.widths is not None
+    excess = np.minimum(body.widths - width, 0)
+    for column in body.columns[width:]:
+        excess[~column.blank[column.codes]] = 1
+    return replace(body, columns=body.columns[:width], widths=excess)
+
+
+def _repeats(names: list[str], body: Table) -> np.ndarray:
+    """The header again, as in files that were joined end to end."""
+    same = np.ones(len(body), np.bool_)
+    for name, column in zip(names, body.columns, strict=False):
+        if not same.any():
+            break
+        same &= _holds(column, name)
+    return same
+
+
+def _holds(column: Column, text: str) -> np.ndarray | bool:
+    found = np.asarray(pc.equal(column.texts, text).to_numpy(zero_copy_only=False))
+    return found[column.codes] if found.any() else False

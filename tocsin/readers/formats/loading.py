@@ -1,0 +1,148 @@
+"""From a file in any format to a table with named columns and a row for each date."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from tocsin.errors import InputError, suggest
+from tocsin.readers import limits
+from tocsin.readers.cells.dates import looks_like_date
+from tocsin.readers.cells.numbers import MISSING, NUMBER
+from tocsin.readers.formats import typed
+from tocsin.readers.formats.content import STANDARD_INPUT, as_utf8, load
+from tocsin.readers.formats.delimited import read_delimited
+from tocsin.readers.formats.header import named, under_header
+from tocsin.readers.options import ReadOptions, split_condition
+from tocsin.readers.table import Column, Table, folded, matches
+from tocsin.readers.vocabulary import DERIVED, PLAIN_COUNT, TOTAL
+
+TOTALS_ROW = (
+    r"(?:grand |sub-?|overall )?"
+    r"(?:totals?|totaal|totale|sum|summe|gesamt\w*|insgesamt|average|mean)"
+    r"(?:[ :(].*)?"
+)
+_JSON = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
+_MARKUP = re.compile(rb"\s*<(?:!doctype|html|\?xml|table)", re.IGNORECASE)
+
+
+def load_table(path: Path, options: ReadOptions) -> Table:
+    name = "Standard input" if path == STANDARD_INPUT else str(path)
+    table = _by_format(load(path, name), name, options)
+    if not len(table) or not table.columns:
+        raise InputError(f"{name} holds no rows. Check the export.")
+    return _with_a_row_per_date(_essence(table, options), options)
+
+
+def _by_format(data: bytes, name: str, options: ReadOptions) -> Table:
+    """The content tells the format, since a suffix is often wrong."""
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return under_header(typed.read_workbook(data, name, options.sheet), options.header_line)
+    if data.startswith(b"PAR1"):
+        table = typed.read_parquet(data, name)
+        return named(table, [column.name for column in table.columns])
+    data, guessed = as_utf8(data, name, options.encoding)
+    if _MARKUP.match(data):
+        raise InputError(f"{name} is a web page or XML. Download it again, or save it as CSV.")
+    if _JSON.match(data):
+        table = typed.read_json(data, name)
+        table = named(table, [column.name for column in table.columns])
+    else:
+        table = under_header(read_delimited(data, name, options.delimiter), options.header_line)
+    return table.remarking(f"text taken as {guessed} (see --encoding)") if guessed else table
+
+
+def _essence(table: Table, options: ReadOptions) -> Table:
+    """Of an ESSENCE time series, keep the counts and strata, not its detector's results."""
+    columns = {column.name: column for column in table.columns}
+    strata = [column for name, column in columns.items() if name.endswith("_display")]
+    percent = {"dataCount", "allCount"} <= columns.keys()
+    own_fields = {"altText", "colorID", "levels", "lineLabel"} & columns.keys()
+    if not ({"date", "count"} <= columns.keys() and (strata or percent or own_fields)):
+        return table
+    kept = [columns["date"], *(strata or filter(None, [columns.get("lineLabel")]))]
+    if percent:
+        kept += [replace(columns["dataCount"], name="count")]
+        kept += [replace(columns["allCount"], name="total")]
+        table = table.remarking("a percentage query, with dataCount as count and allCount as total")
+    else:
+        kept.append(columns["count"])
+    wanted = filter(None, map(table.find, options.named_columns()))
+    kept += [c for c in dict.fromkeys(wanted) if c.name not in {column.name for column in kept}]
+    return replace(table, columns=kept)
+
+
+def _with_a_row_per_date(table: Table, options: ReadOptions) -> Table:
+    """Stack a table that has a column for each date."""
+    days = [column for column in table.columns if looks_like_date(column.name)]
+    if not days or (options.date_column and table.find(options.date_column)):
+        return table
+    limits.CELLS.check(len(table) * len(table.columns), table.name)
+    dated = set(days)
+    others = [column for column in table.columns if column not in dated and not _is_margin(column)]
+    rows = np.arange(len(table))
+    rows = rows[~_are_notes(days, rows)]
+    if len(rows) > 1 and any(column.fits(TOTALS_ROW)[rows[-1]] for column in others[:1]):
+        rows, table = rows[:-1], table.remarking("the row of totals left out")
+    starts = np.cumsum([0] + [len(day.texts) for day in days])
+    codes = [day.codes[rows] + start for day, start in zip(days, starts, strict=False)]
+    counts = Column("count", np.concatenate(codes), pa.concat_arrays([day.texts for day in days]))
+    dates = Column.of([day.name for day in days], "date").take(
+        np.arange(len(days)).repeat(len(rows))
+    )
+    stacked = replace(table, columns=others).take(np.tile(rows, len(days)))
+    columns = [dates, *stacked.columns, counts.take(slice(None))]
+    return replace(stacked, columns=columns).remarking("a column for each date")
+
+
+def _is_margin(column: Column) -> bool:
+    return TOTAL.within(column.name) or DERIVED.within(column.name) or PLAIN_COUNT.name(column.name)
+
+
+def _are_notes(days: list[Column], rows: np.ndarray) -> np.ndarray:
+    """The last rows, if they hold nothing under any date."""
+    filled = np.any([~day.blank[day.codes[rows]] for day in days], axis=0)
+    return np.asarray(np.cumsum(filled[::-1])[::-1] == 0)
+
+
+def without_margins(table: Table, date: Column) -> Table:
+    """Leave out totals and notes. A row with a figure but no date stays, to be reported."""
+    undated = ~matches(date.texts, r"\d[-\d/.:+TZAPM ]{4,}")
+    undated[undated] = [not looks_like_date(t) for t in date.texts.filter(undated).to_pylist()]
+    if not undated.any():
+        return table
+    rows = np.flatnonzero(undated[date.codes])
+    columns = table.take(rows).columns
+    totals = np.any([column.fits(TOTALS_ROW) for column in columns], axis=0)
+    figures = np.any([column.fits(NUMBER) for column in columns], axis=0)
+    filled = np.sum([~column.fits(MISSING) for column in columns], axis=0)
+    at_end = rows == len(table) - len(rows) + np.arange(len(rows))
+    remark = ~columns[0].fits(MISSING) & (filled < len(columns)) & (filled == 1)
+    remark |= at_end & columns[0].fits(r"[*#].*|.*:.*|(?:\S+ ){3}.*")
+    margin = np.zeros(len(table), np.bool_)
+    margin[rows[totals | (remark & ~figures) | (at_end & columns[0].fits(".*:"))]] = True
+    if not margin.any():
+        return table
+    lines = ", ".join(map(str, table.lines[margin][:5])) + ", …" * (int(margin.sum()) > 5)
+    return table.without(margin).remarking(f"totals or notes left out on line {lines}")
+
+
+def rows_that_meet(table: Table, conditions: tuple[str, ...]) -> np.ndarray:
+    """Values that are wanted of one column are alternatives."""
+    wanted: dict[Column, np.ndarray] = {}
+    keep = np.ones(len(table), np.bool_)
+    for name, equal, value in map(split_condition, conditions):
+        column = table.column(name, "--where")
+        fits = np.array([folded(text) == folded(value) for text in column.texts.to_pylist()])
+        if equal:
+            wanted[column] = wanted.get(column, False) | fits[column.codes]
+        else:
+            keep &= ~fits[column.codes]
+    for rows in wanted.values():
+        keep &= rows
+    if not keep.any():
+        hint = suggest(value, column.texts.to_pylist()) if len(column.texts) <= 100 else ""
+        raise InputError(f"{table.name}: no row meets --where {', '.join(conditions)}. {hint}")
+    return keep

@@ -1,0 +1,1 @@
+"""From a table and its columns' roles to checked rows in long form."""

@@ -1,0 +1,49 @@
+"""`tocsin.detect`: a frame of counts in, a frame of scores out."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from tocsin.scoring.frames import series_of
+from tocsin.scoring.options import DEFAULT_METHOD, DetectOptions
+from tocsin.scoring.plans import make_plans
+from tocsin.scoring.stages import forecast_all, monitor_all, prepare_all
+from tocsin.scoring.tables import score_table
+from tocsin.series import RawSeries
+
+
+def detect(
+    counts: pd.DataFrame,
+    method: str | Sequence[str] = DEFAULT_METHOD,
+    holidays: str | None = None,
+    dropouts: bool = True,
+    *,
+    covariates: Sequence[str] | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Score every day of every series, using for each day only the days up to it.
+
+    `counts` has the columns `date` and `count`, and optionally `series` and `total`. Its other
+    numeric columns, or those named in `covariates`, go to the forecasters that take covariates.
+    `method` is a preset or FORECASTER+MONITOR, or a list of them. `holidays` is a code such as
+    "US" or "GB-WLS". The other keywords are the scoring settings of docs/settings.md.
+
+    Returns a row per series, day and method: date, series, count, expected, threshold, statistic,
+    p_value, level, method and note. An unscored day has its reason in `note`.
+    """
+    given = {"method": method, "holidays": holidays, "dropouts": dropouts, **options}
+    checked = DetectOptions.parse(given, "detect")
+    return score_series(series_of(counts, covariates), checked)
+
+
+def score_series(
+    raw: Mapping[str, RawSeries], options: DetectOptions, sources: Mapping[str, str] | None = None
+) -> pd.DataFrame:
+    plans = make_plans(sources or dict.fromkeys(raw), options)
+    scores = score_table(monitor_all(forecast_all(prepare_all(plans, raw))))
+    for name in ("series", "level", "method", "note"):
+        # Decoding in Arrow is many times faster than astype("str").
+        scores[name] = pd.array(pa.array(scores[name]).dictionary_decode(), dtype="str")
+    return scores

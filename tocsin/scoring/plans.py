@@ -1,0 +1,106 @@
+"""Which options, methods and other series each series needs."""
+
+import re
+import warnings
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from tocsin.errors import InputError, InputWarning, suggest
+from tocsin.monitors.base import Limits
+from tocsin.scoring.method import Method, parse_method
+from tocsin.scoring.options import DetectOptions, Group, SeriesOptions
+
+MOST_MEMBERS = 500
+MOST_RELATED = 20
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    options: SeriesOptions
+    total_from: tuple[str, ...] = ()
+    related: tuple[str, ...] = ()
+    group: Group | None = None
+    members: tuple["Plan", ...] = ()
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """Every series of counts that this one's scores depend on."""
+        if self.members:
+            return tuple(dict.fromkeys(name for member in self.members for name in member.inputs))
+        return (self.name, *self.total_from, *self.related)
+
+    @property
+    def methods(self) -> list[Method]:
+        return [parse_method(name) for name in self.options.method]
+
+    @property
+    def limits(self) -> Limits:
+        days = self.options.false_alert_days
+        rate = 1 / days if days else self.options.alert_rate
+        return Limits(rate, chosen=True) if rate else Limits()
+
+
+def make_plans(sources: Mapping[str, str | None], options: DetectOptions) -> list[Plan]:
+    """A plan for each series, given as its name and its source, and then for each group."""
+    common = SeriesOptions.model_construct(**options.given(SeriesOptions))
+
+    def rules_for(name: str, source: str | None) -> tuple[int, ...]:
+        rules = enumerate(options.rules)
+        return tuple(
+            n for n, rule in rules if rule.source in (None, source) and fits(name, rule.match)
+        )
+
+    @cache
+    def template(rules: tuple[int, ...]) -> Plan:
+        own = common
+        for number in rules:
+            own = own.overridden(options.rules[number].given(SeriesOptions))
+        total_from = select(own.total_series, sources, "total_series")
+        return Plan("", own, total_from, select(own.related, sources, "related", MOST_RELATED))
+
+    plans = {name: _named(template(rules_for(name, sources[name])), name) for name in sources}
+    names = [*sources, *(group.name for group in options.groups)]
+    for rule in options.rules:
+        if "match" in rule.model_fields_set and not any(fits(name, rule.match) for name in names):
+            hint = suggest(rule.match[0], names)
+            warnings.warn(f"The rule for '{rule.match[0]}' fits no series. {hint}", InputWarning, 2)
+    for group in options.groups:
+        if group.name in plans:
+            raise InputError(f"groups: the name '{group.name}' is taken. Give the group another.")
+        chosen = select(group.match, sources, f"group '{group.name}'", MOST_MEMBERS)
+        own, members = template(rules_for(group.name, None)).options, (plans[n] for n in chosen)
+        plans[group.name] = Plan(group.name, own, group=group, members=tuple(members))
+    return list(plans.values())
+
+
+def _named(template: Plan, name: str) -> Plan:
+    related = tuple(other for other in template.related if other != name)
+    if template.total_from == (name,):  # the total itself is monitored as a count
+        return Plan(name, template.options.overridden({"total_series": ()}), (), related)
+    return Plan(name, template.options, template.total_from, related)
+
+
+def fits(name: str, patterns: Sequence[str]) -> bool:
+    """Whether a name fits any pattern, in any case. Only * and ? are special."""
+    return any(_expression(pattern).fullmatch(name) for pattern in patterns)
+
+
+def select(
+    patterns: Sequence[str], names: Collection[str], setting: str, most: int | None = None
+) -> tuple[str, ...]:
+    """The names that fit the patterns, sorted. A pattern that fits nothing is a mistake."""
+    for pattern in patterns:
+        if not any(fits(name, [pattern]) for name in names):
+            raise InputError(f"{setting}: no series fits '{pattern}'. {suggest(pattern, names)}")
+    found = tuple(sorted(name for name in names if fits(name, patterns))) if patterns else ()
+    if most is not None and len(found) > most:
+        raise InputError(f"{setting}: {len(found):,} series fit. Narrow it to {most} at most.")
+    return found
+
+
+@lru_cache(maxsize=1024)
+def _expression(pattern: str) -> re.Pattern[str]:
+    text = re.escape(pattern).replace(r"\*", ".*").replace(r"\?", ".")
+    return re.compile(text, re.IGNORECASE | re.DOTALL)

@@ -1,0 +1,198 @@
+"""Preprocess, forecast, monitor: the one path that the flows, `detect` and evaluations share.
+
+`prepare`, `forecast` and `monitor` work on one series; the `_all` forms work on a batch.
+
+Hindsight can move a day in or out of the baseline: the first zeros of a drop-out look ordinary.
+Later days use the corrected history, while the days on which the verdict was open are scored from
+the history as first seen. So no day's score changes when later days arrive.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+import numpy as np
+
+from tocsin.arrays import Bools, Codes, Floats
+from tocsin.forecasters.base import Forecast, Forecaster
+from tocsin.history import History
+from tocsin.kernels import in_parallel, kernel
+from tocsin.monitors.base import Level, Limits, Monitor
+from tocsin.preprocessing.prepare import prepare
+from tocsin.preprocessing.scaling import summed
+from tocsin.scoring.groups import combine, summed_history
+from tocsin.scoring.method import Method
+from tocsin.scoring.plans import Plan
+from tocsin.series import RawSeries
+
+__all__ = [
+    "forecast",
+    "forecast_all",
+    "monitor",
+    "monitor_all",
+    "prepare",
+    "prepare_all",
+    "with_inputs",
+]
+
+
+@dataclass(frozen=True)
+class Scores:
+    """A series' daily scores. `expected` and `threshold` are counts again."""
+
+    expected: Floats
+    threshold: Floats
+    statistic: Floats
+    p_value: Floats
+    level: Codes
+
+
+@dataclass(frozen=True)
+class Prepared:
+    plan: Plan
+    history: History
+    members: tuple[History, ...] = field(default=(), kw_only=True)
+    """Those of a group, whose own history is their sum."""
+
+
+@dataclass(frozen=True)
+class Forecasted(Prepared):
+    method: Method
+    forecast: Forecast
+
+
+@dataclass(frozen=True)
+class Scored(Forecasted):
+    scores: Scores
+
+
+def forecast(history: History, forecaster: Forecaster) -> Forecast:
+    late = forecaster.forecast(history)
+    if history.first_view is None:
+        return late
+    early = forecaster.forecast(history.first_view)
+    spread = None
+    if early.spread is not None and late.spread is not None:
+        spread = _as_scored(history, early.spread, late.spread)
+    extras = {key: _as_scored(history, early.extras[key], late.extras[key]) for key in late.extras}
+    return Forecast(_as_scored(history, early.expected, late.expected), spread, extras)
+
+
+def monitor(history: History, forecast: Forecast, chart: Monitor, limits: Limits) -> Scores:
+    late = _score(history, forecast, chart, limits)
+    if history.first_view is None:
+        return late
+    early = vars(_score(history.first_view, forecast, chart, limits))
+    return Scores(**{key: _as_scored(history, early[key], now) for key, now in vars(late).items()})
+
+
+def _as_scored(history: History, early: np.ndarray, late: np.ndarray) -> np.ndarray:
+    assert history.undecided is not None
+    return np.where(history.undecided, early, late)
+
+
+def _score(history: History, forecast: Forecast, chart: Monitor, limits: Limits) -> Scores:
+    signal = chart.score(history, forecast, limits)
+    own_limit = signal.red is not None
+    expected, threshold, p_value, level = _as_counts_and_levels(
+        history.value,
+        history.unit,
+        forecast.expected,
+        signal.threshold,
+        signal.p_value,
+        np.zeros(0, np.bool_) if signal.red is None else signal.red,
+        (0.0, 0.0) if own_limit else (limits.yellow, limits.red),
+        chart.zero_can_alert,
+    )
+    return Scores(expected, threshold, signal.statistic, p_value, level)
+
+
+@kernel
+def _as_counts_and_levels(
+    value: Floats,
+    unit: Floats,
+    expected: Floats,
+    threshold: Floats,
+    p_value: Floats,
+    own_red: Bools,
+    limits: tuple[float, float],
+    zero_can_alert: bool,
+) -> tuple[Floats, Floats, Floats, Codes]:
+    """`own_red` is empty unless the monitor has a limit of its own."""
+    threshold, p_value, level = threshold / unit, p_value.copy(), np.zeros(len(value), np.int8)
+    yellow, red = limits
+    for t in range(len(value)):
+        if not zero_can_alert and threshold[t] < 0:
+            threshold[t] = 0.0
+        if np.isnan(p_value[t]):
+            continue
+        level[t] = Level.NORMAL
+        if value[t] == 0 and not zero_can_alert:
+            p_value[t] = 1.0
+        elif p_value[t] < red or (len(own_red) and own_red[t]):
+            level[t] = Level.RED
+        elif p_value[t] < yellow:
+            level[t] = Level.YELLOW
+    return expected / unit, threshold, p_value, level
+
+
+def with_inputs(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[RawSeries]:
+    """Each plan's series, with what it takes from other series. Not for groups."""
+
+    @cache
+    def total(names: tuple[str, ...], first_day: int, days: int) -> Floats:
+        return summed([raw[name] for name in names if name in raw], first_day, days)
+
+    def gathered(plan: Plan) -> RawSeries:
+        own = raw[plan.name]
+        if plan.total_from:
+            own = replace(own, total=total(plan.total_from, own.first_day, len(own)))
+        if plan.related:
+            yesterday = {
+                f"{name}, the day before": raw[name].counts_on(own.first_day - 1, len(own))
+                for name in plan.related
+                if name in raw
+            }
+            own = replace(own, covariates={**own.covariates, **yesterday})
+        return own
+
+    return [gathered(plan) for plan in plans]
+
+
+def prepare_all(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[Prepared]:
+    """`raw` holds the plans' inputs. A plan whose series has no days yet is left out."""
+    singles = {one.name: one for plan in plans for one in plan.members or [plan] if one.name in raw}
+    pairs = list(zip(singles.values(), with_inputs(list(singles.values()), raw), strict=True))
+    done = in_parallel(lambda pair: prepare(pair[1], pair[0].options), pairs)
+    histories = dict(zip(singles, done, strict=True))
+    batch = []
+    for plan in plans:
+        if members := tuple(histories[one.name] for one in plan.members if one.name in raw):
+            summed_up = summed_history(plan.name, members, plan.options)
+            batch.append(Prepared(plan, summed_up, members=members))
+        elif plan.name in raw:
+            batch.append(Prepared(plan, histories[plan.name]))
+    return batch
+
+
+def forecast_all(batch: Sequence[Prepared]) -> list[Forecasted]:
+    def each(job: tuple[Prepared, Method]) -> Forecasted:
+        item, method = job
+        if item.plan.group is None:
+            history, result = item.history, forecast(item.history, method.forecaster)
+        else:
+            forecasts = [forecast(member, method.forecaster) for member in item.members]
+            history, result = combine(item.history, item.members, forecasts, item.plan.group)
+        return Forecasted(item.plan, history, method, result)
+
+    return in_parallel(each, [(item, method) for item in batch for method in item.plan.methods])
+
+
+def monitor_all(batch: Sequence[Forecasted]) -> list[Scored]:
+    def each(item: Forecasted) -> Scored:
+        scores = monitor(item.history, item.forecast, item.method.monitor, item.plan.limits)
+        if item.plan.group:  # no one count makes a group red: it matters where the cases are
+            scores = replace(scores, threshold=np.full(len(item.history), np.nan))
+        return Scored(item.plan, item.history, item.method, item.forecast, scores)
+
+    return in_parallel(each, batch)

@@ -1,0 +1,147 @@
+"""The stages' results as long tables, with a row per series and day. Text is categorical."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tocsin.arrays import timestamps
+from tocsin.history import REASONS, History
+from tocsin.monitors.base import LEVELS, Level
+from tocsin.preprocessing.calendar import DAY_TYPES
+from tocsin.scoring.groups import FEWEST_DAYS
+from tocsin.scoring.plans import Plan
+from tocsin.scoring.stages import (
+    Forecasted,
+    Prepared,
+    Scored,
+    forecast_all,
+    monitor_all,
+    prepare_all,
+)
+from tocsin.series import RawSeries
+
+Since = Mapping[str, int] | None
+"""For each series, the first day wanted. None means all days."""
+
+HINDSIGHT = 60  # a new count can change the verdict on this many earlier ones, as in a drop-out
+
+
+class Work(NamedTuple):
+    plans: Sequence[Plan]
+    raw: Mapping[str, RawSeries]
+    since: Since
+
+
+class Tables(NamedTuple):
+    prepared: pd.DataFrame
+    forecasts: pd.DataFrame
+    scores: pd.DataFrame
+
+
+def stage_tables(work: Work) -> Tables:
+    """All three stages at once, as a pure function that another machine can run."""
+    prepared = prepare_all(work.plans, work.raw)
+    forecasted = forecast_all(prepared)
+    return Tables(
+        prepared_table(prepared, work.since),
+        forecast_table(forecasted, work.since),
+        score_table(monitor_all(forecasted), work.since),
+    )
+
+
+class _Rows:
+    """Joins one array per series into a column."""
+
+    def __init__(self, batch: Sequence[Prepared], since: Since) -> None:
+        first = np.array([item.history.calendar.first_day for item in batch], np.int64)
+        days = np.array([len(item.history) for item in batch], np.int64)
+        wanted = first if since is None else np.array([since[i.plan.name] for i in batch], np.int64)
+        self.skipped = np.clip(wanted - first, 0, days)
+        self.lengths = days - self.skipped
+        offsets = first + self.skipped - (np.cumsum(self.lengths) - self.lengths)
+        self.keys = {
+            "date": timestamps(np.arange(self.lengths.sum()) + np.repeat(offsets, self.lengths)),
+            "series": self.labels([item.plan.name for item in batch]),
+        }
+
+    def column(self, arrays: Iterable[np.ndarray], dtype: type = np.float64) -> np.ndarray:
+        parts = [array[start:] for array, start in zip(arrays, self.skipped, strict=True)]
+        return np.concatenate(parts) if parts else np.empty(0, dtype)
+
+    def coded(self, arrays: Iterable[np.ndarray], labels: Sequence[str]) -> Any:
+        return _categories(self.column(arrays, np.int8), labels)
+
+    def labels(self, texts: Sequence[str]) -> Any:
+        number = {text: index for index, text in enumerate(dict.fromkeys(texts))}
+        codes = np.array([number[text] for text in texts], np.int32)
+        return _categories(np.repeat(codes, self.lengths), list(number))
+
+
+def _categories(codes: np.ndarray, labels: Sequence[str]) -> Any:
+    return pd.Categorical.from_codes(codes, pd.Index(list(labels), dtype="str"), validate=False)
+
+
+def prepared_table(batch: Sequence[Prepared], since: Since = None) -> pd.DataFrame:
+    """The days as they look in hindsight, which reaches some way back before `since`."""
+    if since is not None:
+        since = {item.plan.name: _reach(item.history, since[item.plan.name]) for item in batch}
+    rows, histories = _Rows(batch, since), [item.history for item in batch]
+    columns = {
+        "count": rows.column(history.count for history in histories),
+        "value": rows.column(history.value for history in histories),
+        "day_type": rows.coded((history.calendar.day_type for history in histories), DAY_TYPES),
+        "reason": rows.coded((history.reason for history in histories), list(REASONS.values())),
+    }
+    return pd.DataFrame(rows.keys | columns, copy=False)
+
+
+def _reach(history: History, since: int) -> int:
+    first_day = history.calendar.first_day
+    earlier = np.flatnonzero(~np.isnan(history.count[: max(since - first_day, 0)]))
+    return first_day + int(earlier[-HINDSIGHT:][0]) if len(earlier) else since
+
+
+def forecast_table(batch: Sequence[Forecasted], since: Since = None) -> pd.DataFrame:
+    """On the scale of the prepared value."""
+    rows = _Rows(batch, since)
+    spreads = (
+        np.full(len(item.history), np.nan) if item.forecast.spread is None else item.forecast.spread
+        for item in batch
+    )
+    columns = {
+        "method": rows.labels([item.method.name for item in batch]),
+        "expected": rows.column(item.forecast.expected for item in batch),
+        "spread": rows.column(spreads),
+    }
+    return pd.DataFrame(rows.keys | columns, copy=False)
+
+
+def score_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
+    rows = _Rows(batch, since)
+    notes = {text: int(reason) for reason, text in REASONS.items()}
+    codes = [_note_codes(item, notes) for item in batch]
+    columns = {
+        "count": rows.column(item.history.count for item in batch),
+        **{
+            name: rows.column(getattr(item.scores, name) for item in batch)
+            for name in ("expected", "threshold", "statistic", "p_value")
+        },
+        "level": rows.coded((item.scores.level for item in batch), LEVELS),
+        "method": rows.labels([item.method.name for item in batch]),
+        "note": rows.coded(codes, list(notes)),
+    }
+    return pd.DataFrame(rows.keys | columns, copy=False)
+
+
+def _note_codes(item: Scored, notes: dict[str, int]) -> np.ndarray:
+    """Why each unscored day was unscored, as it was judged on the day. Adds to `notes`."""
+    reason = (item.history.first_view or item.history).reason
+    needed = item.method.days_needed + (FEWEST_DAYS if item.plan.group else 0)
+    short = f"too little history: needs {needed} days with counts"
+    codes = reason.astype(np.int16)
+    codes[(reason == 0) & (item.scores.level == Level.UNSCORED)] = notes.setdefault(
+        short, len(notes)
+    )
+    return codes
