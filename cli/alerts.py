@@ -27,7 +27,7 @@ def alerts(
 
     The newest come first, ranked within each day.
     """
-    from tocsin.output import write_csv
+    from tocsin.output import one_line, some_of, write_csv
     from tocsin.tasks.warehouse.connection import open_warehouse
     from tocsin.tasks.warehouse.scores import flagged_days, last_scored
 
@@ -38,17 +38,27 @@ def alerts(
     )
     if first and last and last < first:
         raise InputError(f"--to {last} is before --from {first}. Swap the two.")
-    least = project.settings.min_excess
     with open_warehouse(project) as warehouse:
-        flagged = flagged_days(warehouse, first, last, least, method and "".join(method.split()))
+        flagged = flagged_days(
+            warehouse, first, last, project.settings, method and "".join(method.split())
+        )
         scored_through = last_scored(warehouse)
-    rows = flagged[flagged["alert"]].drop(columns=["alert", "series_id"])
-    if len(rows) < len(flagged):
-        say(f"Left out, with under {least:g} excess cases: {len(flagged) - len(rows):,}.")
+    rows = flagged[flagged["alert"]].drop(columns=["alert", "series_id", "min_excess"])
+    for least, small in flagged[~flagged["alert"]].groupby("min_excess"):
+        days = [
+            f"{row.series} ({row.level}, {row.date:%Y-%m-%d})"
+            for row in small.sort_values("level", kind="stable").itertuples()
+        ]
+        say(
+            one_line(
+                f"Left out, with under {least:g} excess cases: {len(small):,}: {some_of(days)}."
+            )
+        )
     if form == "table":
         print_alerts(rows, dated=True, most=None if first else NEWEST_ROWS)
         if rows.empty:
-            print(f"No alerts on these days. The last day scored is {scored_through or 'none'}.")
+            found = "No alerts on these days" if flagged.empty else "None reaches min_excess"
+            print(f"{found}. The last day scored is {scored_through or 'none'}.")
         elif not first and len(rows) > NEWEST_ROWS:
             print(f"The newest {NEWEST_ROWS} of {len(rows):,}. For more, give --from or --format.")
     elif form == "csv":

@@ -27,5 +27,5 @@ def detect(
     from tocsin.scoring.detect import score_series
 
     project = shared.load_project(folder, flags)
-    raw, sources = read_sources(project, files)
+    raw, sources = read_sources(project, files, to_last_day=True)
     write_csv(score_series(raw, project.settings.scoring(), sources), sys.stdout)

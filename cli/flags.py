@@ -43,7 +43,9 @@ READING: dict[str, Any] = {
     "where": Annotated[Texts, Option(help="Keep COLUMN=VALUE or COLUMN!=VALUE. Repeatable.")],
     "roll_up": Annotated[Texts, Option(help="Add the sum over this series column. Repeatable.")],
     "blank_is_zero": _switch("blank-is-zero", "An empty cell means 0."),
-    "absent_is_zero": _switch("absent-is-zero", "A day without a row means 0."),
+    "absent_is_zero": _switch(
+        "absent-is-zero", "A day without a row means 0. By default the counts tell."
+    ),
     "sum_duplicates": _switch("sum-duplicates", "Add up the rows of one series and day."),
     "assume_daily": _switch("assume-daily", "Accept counts that look weekly or cumulative."),
     "sheet": Annotated[Text, Option(help="A workbook's sheet, by name or by number from 1.")],
@@ -73,7 +75,7 @@ SCORING: dict[str, Any] = {
 }
 
 TRIAGE: dict[str, Any] = {
-    "min_excess": Annotated[float | None, Option(help="Leave out alerts with fewer excess cases.")],
+    "min_excess": Annotated[float | None, Option(help="Only name alerts with fewer excess cases.")],
 }
 
 Command = Callable[..., None]

@@ -66,7 +66,7 @@ def profile(
 
 def _stored(project: "Project") -> tuple[dict[str, "RawSeries"], dict[str, str]]:
     """Only the warehouse needs DuckDB and Prefect, which are slow to import."""
-    from tocsin.tasks.warehouse.stored import stored_series
+    from tocsin.tasks.warehouse.catalogue import stored_series
 
     return stored_series(project)
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from tocsin.cli.flags import files_to_load
 from tocsin.cli.messages import say
-from tocsin.output import one_line
+from tocsin.output import one_line, some_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,21 +46,29 @@ def print_alerts(alerts: "pd.DataFrame", dated: bool, most: int | None = MOST_RO
 
 
 def print_summary(summary: "Summary") -> None:
+    from tocsin.reports.words import small_alert
+
     for line in summary.troubles[:MOST_ROWS]:
         say(f"Warning: {line}")
+    for line in summary.news[:MOST_ROWS]:
+        say(f"Note: {line}")
     print(f"\n{one_line(summary.project)}, {summary.date}: {summary.headline}")
     print_alerts(summary.alerts, dated=False)
     if len(summary.alerts) > MOST_ROWS:
         print(f"And {len(summary.alerts) - MOST_ROWS:,} more, in the report.")
-    if summary.too_small:
-        print(f"Left out, with under {summary.min_excess:g} excess cases: {summary.too_small:,}.")
+    if len(summary.small):
+        print("Below min_excess:")
+        for row in summary.small[:MOST_ROWS].itertuples():
+            print(f"  {one_line(small_alert(row, summary.units))}")
+    if len(summary.small) > MOST_ROWS:
+        print(f"And {len(summary.small) - MOST_ROWS:,} more, in the report.")
     if len(summary.earlier):
         print(f"Alerts on earlier days that no report has shown: {len(summary.earlier):,}.")
         print_alerts(summary.earlier, dated=True)
     for event, size in summary.changes["event"].value_counts().items():
         print(f"Alerts {event} after late or revised data: {size:,}.")
-    for note, names in summary.unscored.items():
-        print(f"Not scored: {len(names):,} series, {note}.")
+    for note, names in summary.unscored_with_counts.items():
+        print(one_line(f"Not scored: {len(names):,} series, {note}: {some_of(names)}."))
     print(f"Report: {summary.page}")
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tocsin.errors import InputError
-from tocsin.readers.counts import screened_file, without_totals_file
+from tocsin.readers.file import screened_file, without_totals_file
 from tocsin.readers.finding import find_files, name_pattern
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.rows.screening import Screened

@@ -1,13 +1,13 @@
 """The model of tocsin.toml."""
 
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from tocsin.errors import suggest
 from tocsin.model import Model, Several
 from tocsin.readers.options import ReadOptions
-from tocsin.scoring.options import DetectOptions, SeriesOptions, SeriesRule
+from tocsin.scoring.options import DetectOptions, SeriesOptions, SeriesRule, TriageOptions
 
 LOOSE_FILES = "files"
 """The source of files that are named on the command line and belong to no other source."""
@@ -18,6 +18,26 @@ GROUPS = "(groups)"
 NOTIFY_VARIABLE = "TOCSIN_NOTIFY"
 
 
+class OwnCheck(Model):
+    """One of Great Expectations' checks. Its arguments stand beside `type`, or in a table."""
+
+    type: str
+    arguments: dict[str, Any] = Field(default_factory=dict)
+    severity: Literal["critical", "row", "warning"] = "warning"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gathered(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        loose = dict(given)
+        own = {name: loose.pop(name) for name in ("type", "severity") if name in loose}
+        tables = [loose.pop(name, {}) for name in ("arguments", "kwargs")]  # as it saves a suite
+        if not all(isinstance(table, dict) for table in tables):
+            raise ValueError('Write the arguments as a table: { column = "count" }')
+        return own | {"arguments": tables[0] | tables[1] | loose}
+
+
 class FeedOptions(Model):
     """What is normal for a feed, and how the report speaks of it."""
 
@@ -25,9 +45,10 @@ class FeedOptions(Model):
     stale_after_days: int = Field(3, ge=0)
     provisional_days: int | None = Field(None, ge=0, le=60)
     trust_short_files: bool = False
+    expectations: Several[OwnCheck] = ()
 
 
-class Source(ReadOptions, SeriesOptions, FeedOptions):
+class Source(ReadOptions, SeriesOptions, TriageOptions, FeedOptions):
     """A feed: its files, and any settings that differ from the project's."""
 
     name: str = Field(min_length=1)
@@ -65,7 +86,7 @@ class Settings(ReadOptions, DetectOptions, FeedOptions):
     def with_flags(self, flags: dict[str, Any]) -> Self:
         """Flags outrank the whole file: its top, its sources and its rules."""
         given = type(self).parse(flags, "The flags").given()
-        scoring = {name: given[name] for name in given if name in SeriesOptions.model_fields}
+        scoring = {name: given[name] for name in given if name in SeriesRule.model_fields}
         shared = {
             name: given[name] for name in given.keys() & Source.model_fields.keys() - {"name"}
         }
@@ -86,7 +107,9 @@ class Settings(ReadOptions, DetectOptions, FeedOptions):
     def scoring(self) -> DetectOptions:
         """A source's own scoring settings act as a rule that comes before the written ones."""
         by_source = [
-            SeriesRule.model_construct(source=source.name, **source.given(SeriesOptions))
+            SeriesRule.model_construct(
+                source=source.name, **source.given(SeriesOptions) | source.given(TriageOptions)
+            )
             for source in self.sources
         ]
         given = self.given(DetectOptions) | {"rules": (*by_source, *self.rules)}

@@ -1,29 +1,71 @@
 """Reading files with their project's settings, without the warehouse."""
 
+import logging
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from tocsin.config.project import Project
 from tocsin.config.settings import LOOSE_FILES
-from tocsin.readers.counts import read_files
+from tocsin.errors import InputWarning
+from tocsin.feeds.files import read_files
+from tocsin.feeds.health import Trouble, examine
+from tocsin.feeds.sums import Sum, roll_ups
+from tocsin.feeds.survey import Survey
+from tocsin.feeds.zeros import RECOGNISED
 from tocsin.readers.finding import find_files
-from tocsin.scoring.frames import series_of
+from tocsin.scoring.inputs import ready
 from tocsin.series import RawSeries
+
+log = logging.getLogger(__name__)
 
 
 def read_sources(
-    project: Project, files: Sequence[str] = ()
+    project: Project, files: Sequence[str] = (), to_last_day: bool = False
 ) -> tuple[dict[str, RawSeries], dict[str, str]]:
-    """The series of these files, or else of every source; and each one's source."""
-    raw: dict[str, RawSeries] = {}
+    """The series of these files, or else of every source; and each one's source.
+
+    With `to_last_day`, each runs to the last day of any, as in a run.
+    """
+    surveys: list[tuple[Survey, dict[str, str]]] = []
     sources: dict[str, str] = {}
+    sums: dict[str, Sum] = {}
     for source, paths in _paths_by_source(project, files).items():
-        for name, series in series_of(read_files(paths, project.settings.reading(source))).items():
-            while name in raw:
-                name = f"{source} / {name}"
-            raw[name], sources[name] = replace(series, name=name), source
-    return raw, sources
+        options = project.settings.reading(source)
+        merged = read_files(paths, options)
+        names = {name: _claim(name, source, sources) for name in sorted(merged.labels)}
+        for name, total in roll_ups(merged.labels, options.roll_up).items():
+            sums[_claim(name, source, sources)] = total._replace(
+                parts=[names[n] for n in total.parts]
+            )
+        for survey in merged.surveys():
+            _tell(survey)
+            surveys.append((survey, names))
+    last = max(survey.last_day for survey, _ in surveys) if to_last_day else None
+    raw = {
+        names[name]: replace(one, name=names[name])
+        for survey, names in surveys
+        for name, one in survey.all_completed(last).items()
+    }
+    series = ready(raw, sums, project.settings.scoring(), sources)
+    return series, {name: sources[name] for name in series}
+
+
+def _claim(name: str, source: str, sources: dict[str, str]) -> str:
+    while name in sources:
+        name = f"{source} / {name}"
+    sources[name] = source
+    return name
+
+
+def _tell(survey: Survey) -> None:
+    """What the scores themselves do not show."""
+    if survey.recognised:
+        log.info("%s", RECOGNISED)
+    for finding in examine(survey, survey.last_day).findings:
+        if finding.trouble in (Trouble.FROZEN, Trouble.RENAMED):
+            warnings.warn(finding.text, InputWarning, stacklevel=2)
 
 
 def _paths_by_source(project: Project, files: Sequence[str]) -> dict[str, list[Path]]:

@@ -5,15 +5,19 @@ row       the failing rows are set aside, and the rest goes on
 warning   the report says so
 """
 
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import great_expectations.expectations as gxe
 from great_expectations.expectations.expectation import Expectation
 
+from tocsin.config.settings import OwnCheck
+from tocsin.errors import InputError, suggest
+from tocsin.feeds.health import Trouble
 from tocsin.readers.rows.screening import LEAST_USABLE_SHARE, ROW_RULES
 
 CRITICAL, ROW, WARNING = "critical", "row", "warning"
-VOLUME_JUMP = 2.0
 MOST_REVISED = 0.5
 
 
@@ -50,22 +54,47 @@ def file_suite(has_total: bool) -> list[Expectation]:
 def load_suite() -> list[Expectation]:
     """For one row of measures that sets a file beside what is already stored."""
     return [
-        _between("gap in the file", WARNING, "absent_days", None, 0),
         _between("most stored counts changed", WARNING, "revised_share", None, MOST_REVISED),
         _between("file cut short", WARNING, "held_back", None, 0),
         _between("day split between files", WARNING, "split_day", None, 0),
-        _between("counts outranked by an undated file", WARNING, "outranked", None, 0),
+        _between("counts hidden by a file without a date", WARNING, "outranked", None, 0),
     ]
 
 
-def feed_suite(stale_after_days: int) -> list[Expectation]:
-    """For one row of measures of a source, on the day of the report."""
-    return [
-        _between("stale feed", WARNING, "days_behind", None, stale_after_days),
-        _between("recent gap", WARNING, "absent_days", None, 0),
-        _between("series gone", WARNING, "series_gone", None, 0),
-        _between("jump in volume", WARNING, "volume_ratio", 1 / VOLUME_JUMP, VOLUME_JUMP),
-    ]
+def feed_suite() -> list[Expectation]:
+    """For a source on the day of the report: how much was found of each kind of trouble."""
+    return [_between(kind.value, WARNING, kind.name, None, 0) for kind in Trouble]
+
+
+def own_suite(checks: Sequence[OwnCheck], source: str) -> list[Expectation]:
+    """A source's own expectations, for the usable rows of each of its files."""
+    kinds = {
+        _plain(name): getattr(gxe, name)
+        for name in dir(gxe)
+        if re.match("Expect(?!ation|Query)", name)
+    }
+    suite = []
+    for number, own in enumerate(checks, 1):
+        place = f"Expectation {number} of the source '{source}'"
+        if _plain(own.type) not in kinds:
+            known = [kind.expectation_type for kind in kinds.values()]
+            raise InputError(
+                f"{place} has the unknown type '{own.type}'. {suggest(own.type, known)}"
+            )
+        kind = kinds[_plain(own.type)]
+        column = f" on {own.arguments['column']}" if "column" in own.arguments else ""
+        name = f"your expectation {number}, {kind.expectation_type}{column}"
+        try:
+            suite.append(kind(**own.arguments | _labels(name, own.severity)))
+        except ValueError as error:  # its own version of pydantic lists the faults
+            faults: list[Any] = getattr(error, "errors", list)()
+            reasons = "; ".join(f"{fault['loc'][0]}: {fault['msg']}" for fault in faults)
+            raise InputError(f"{place} has wrong arguments ({reasons or error}).") from None
+    return suite
+
+
+def _plain(name: str) -> str:
+    return name.replace("_", "").casefold()
 
 
 def score_suite() -> list[Expectation]:
@@ -73,6 +102,6 @@ def score_suite() -> list[Expectation]:
     return [
         _between("p-value outside 0 to 1", CRITICAL, "p_value", 0, 1),
         _between("expected count negative or infinite", CRITICAL, "expected", 0, 1e300),
-        _between("level without a p-value", CRITICAL, "unfounded", None, 0),
+        _between("alert level given without a score", CRITICAL, "unfounded", None, 0),
         _between("unscored day without a reason", CRITICAL, "unexplained", None, 0),
     ]

@@ -22,7 +22,7 @@ _MEANINGS = {
     "where": "Keep only the rows that meet these conditions.",
     "roll_up": "Add a series 'All' that sums over each of these series columns.",
     "blank_is_zero": "Whether an empty cell means 0. By default it is missing.",
-    "absent_is_zero": "Whether a day without a row means 0. By default it is missing.",
+    "absent_is_zero": "Whether a day without a row means 0. By default the counts tell.",
     "unit": "What is counted, in the words of the report.",
 }
 _EXAMPLES = {

@@ -3,6 +3,8 @@
 import datetime as dt
 from collections.abc import Sequence
 
+from tocsin.config.settings import LOOSE_FILES
+from tocsin.config.suites import own_suite
 from tocsin.errors import InputError, TocsinError
 from tocsin.reports.summary import Summary
 from tocsin.tasks.forecast import forecast
@@ -28,6 +30,8 @@ class SourceFailed(TocsinError):
 
 def load(run: Run, files: Sequence[str], as_of: dt.date | None) -> list[StoredFile]:
     """Store what is new, a transaction per file."""
+    for source in (LOOSE_FILES, *(source.name for source in run.settings.sources)):
+        own_suite(run.settings.feed(source).expectations, source)  # a wrong one is a wrong setting
     stored = []
     for delivery in deliveries(run, files, as_of):
         path = str(delivery.path)

@@ -12,8 +12,7 @@ from typing import Any
 import pandas as pd
 
 from tocsin.errors import InputError
-from tocsin.readers.counts import without_totals_file
-from tocsin.readers.file import read_file
+from tocsin.readers.file import read_file, without_totals_file
 from tocsin.readers.finding import dates_in_name, find_files
 from tocsin.readers.rows.reading import Reading
 from tocsin.tasks.runtime.run import Run, stage
@@ -31,10 +30,12 @@ class Delivery:
         self.path = path
         self.as_of = as_of
         self.options = run.settings.reading(source)
-        self.trusted = run.settings.feed(source).trust_short_files
+        feed = run.settings.feed(source)
+        self.trusted = feed.trust_short_files
         given = self.options.model_dump(mode="json", exclude_defaults=True, exclude={"totals_file"})
+        checks = {"trust_short_files", "expectations"}
         self.options_text = json.dumps(
-            given | ({"trust_short_files": True} if self.trusted else {})
+            given | feed.model_dump(mode="json", exclude_defaults=True, include=checks)
         )
         self.earlier: Load | None = None
         """The last load of this path, if it was read in the same way."""

@@ -7,7 +7,8 @@ from tocsin.scoring.stages import Prepared, prepare_all
 from tocsin.scoring.tables import prepared_table
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.validate.feeds import CheckedFeeds
-from tocsin.tasks.warehouse.batches import Batch, due_batches
+from tocsin.tasks.warehouse.batches import Batch
+from tocsin.tasks.warehouse.due import due_batches
 
 Item = TypeVar("Item")
 
@@ -28,11 +29,11 @@ class Staged(Generic[Item]):
 
 @stage("preprocess", "preprocess: find what is due")
 def find_due(run: Run, checked: CheckedFeeds) -> list[Batch]:
-    return due_batches(run.warehouse, run.settings, checked.date)
+    return due_batches(run.warehouse, run.settings, checked.catalogue, checked.date)
 
 
 @stage("preprocess", "preprocess {batch.label}")
 def preprocess(run: Run, batch: Batch) -> Staged[Prepared]:
-    prepared = prepare_all(batch.plans, batch.read(run.warehouse))
+    prepared = prepare_all(batch.plans, batch.read())
     batch.write(run.warehouse, "prepared", batch.with_ids(prepared_table(prepared, batch.since)))
     return Staged(batch, prepared)

@@ -12,7 +12,7 @@ from tocsin.tasks.warehouse.batches import Batch
 
 @stage("score on the cluster")
 def score_remotely(run: Run, batches: Sequence[Batch], scheduler: str, doing: str) -> Published:
-    work = (Work(batch.plans, batch.read(run.warehouse), batch.since) for batch in batches)
+    work = (Work(batch.plans, batch.read(), batch.since) for batch in batches)
     results = spread(stage_tables, work, scheduler)
     for batch, tables in zip(with_progress(batches, doing), results, strict=True):
         batch.write(run.warehouse, "prepared", batch.with_ids(tables.prepared))

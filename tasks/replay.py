@@ -9,7 +9,8 @@ from tocsin.scoring.tables import Work, stage_tables
 from tocsin.tasks.runtime.artifacts import with_progress
 from tocsin.tasks.runtime.cluster import spread
 from tocsin.tasks.runtime.run import Run, stage
-from tocsin.tasks.warehouse.batches import Batch, Catalogue, Job, in_batches
+from tocsin.tasks.warehouse.batches import Batch, Job, in_batches
+from tocsin.tasks.warehouse.catalogue import Catalogue
 from tocsin.tasks.warehouse.observations import last_day
 from tocsin.tasks.warehouse.replays import add_to_morning, clear_morning
 
@@ -25,7 +26,7 @@ def replay(run: Run, mornings: Sequence[dt.date]) -> None:
             clear_morning(run.warehouse, morning)
             for batch in _batches(run, morning):
                 begun.append((morning, batch))
-                yield Work(batch.plans, batch.read(run.warehouse, morning), batch.since)
+                yield Work(batch.plans, batch.read(), batch.since)
 
     scheduler = run.settings.dask_scheduler
     for tables in (
@@ -47,4 +48,5 @@ def _batches(run: Run, morning: dt.date) -> list[Batch]:
         Job(plan, first_day, through - DAYS_KEPT + 1, through, "", is_new=True)
         for plan, first_day in catalogue.begun(through)
     ]
-    return in_batches(jobs, catalogue.ids)
+    catalogue.feeds.table.save()
+    return in_batches(jobs, catalogue)

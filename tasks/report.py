@@ -2,13 +2,15 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 from prefect import get_run_logger
 
-from tocsin.output import replacing
+from tocsin.feeds.health import Finding, Trouble
+from tocsin.output import replacing, some_of
 from tocsin.reports.daily import CHART_DAYS, MOST_CHARTS, MOST_ROWS, daily_page, worst_of
-from tocsin.reports.summary import Feed, Summary
+from tocsin.reports.summary import Feed, Summary, with_counts
 from tocsin.tasks.monitor import Published
 from tocsin.tasks.runtime.artifacts import publish_artifacts
 from tocsin.tasks.runtime.run import Run, stage
@@ -39,7 +41,7 @@ def report(
         for back in range(1, min((date - start).days, MOST_MISSED_PAGES) + 1):
             day = date - back * _DAY
             if not run.project.report_for(day).exists():
-                _write(_summarise(run, day, feeds, day, run.id))
+                _write(_summarise(run, day, checked.on(run, day), day, run.id))
     refresh_exports(run.project, run.warehouse)
     publish_artifacts(summary)
     return summary
@@ -49,10 +51,12 @@ def _summarise(
     run: Run, date: dt.date, feeds: Sequence[Feed], first: dt.date, since_run: int
 ) -> Summary:
     warehouse, settings = run.warehouse, run.settings
-    scores = triaged(warehouse, date, date, settings.min_excess).sort_values(["rank", "series"])
+    scores = triaged(warehouse, date, date, settings).sort_values(["rank", "series"])
     said, resettled = _news(run, date, feeds, since_run)
     late = said[said["event"].isin(["raised", "raised late"]) & (said["date"] < pd.Timestamp(date))]
-    earlier = _earlier_alerts(run, late, first, date) if first < date or len(late) else scores[:0]
+    flagged = _earlier_days(run, late, first, date) if first < date or len(late) else scores[:0]
+    earlier, flagged = flagged[flagged["alert"]], pd.concat([scores, flagged])
+    small = flagged[flagged["level"].isin(["red", "yellow"]) & ~flagged["alert"]]
     charted = pd.concat([scores[scores["alert"]][:MOST_CHARTS], worst_of(earlier, date)])
     refused = [file for _, file, _ in run.failures]
     loads = reports.shown_loads(warehouse, since_run, refused)
@@ -65,16 +69,31 @@ def _summarise(
         units={feed.source: settings.feed(feed.source).unit for feed in feeds},
         scores=scores,
         earlier=earlier,
+        small=small.sort_values("level", kind="stable"),
         changes=said[said["event"] != "raised"],
         resettled=resettled,
         histories=reports.histories(warehouse, charted, date - (CHART_DAYS - 1) * _DAY, date),
-        feeds=feeds,
+        feeds=[_with_dropouts(feed, scores) for feed in feeds],
         loads=loads,
         validations=reports.checks_of(warehouse, date, loads),
         rejects=reports.rejects_of(warehouse, loads, MOST_ROWS),
         dropouts=reports.dropouts(warehouse, date - DROPOUT_DAYS * _DAY, date),
         things_said=reports.things_said(warehouse),
     )
+
+
+def _with_dropouts(feed: Feed, scores: pd.DataFrame) -> Feed:
+    """Lesser outages show only once a series is prepared."""
+    own = scores[
+        (scores["source"] == feed.source)
+        & ~scores["provisional"]
+        & ~scores["series"].isin(feed.silent)
+    ]
+    low = own[own["note"].str.contains("drop-out")].drop_duplicates("series")
+    if low.empty:
+        return feed
+    text = f"So low that it is taken as a drop-out: {some_of(with_counts(low))}."
+    return replace(feed, findings=[*feed.findings, Finding(Trouble.SILENT, text, False, len(low))])
 
 
 def _news(
@@ -90,15 +109,15 @@ def _news(
     return said, int(old.sum())
 
 
-def _earlier_alerts(run: Run, late: pd.DataFrame, first: dt.date, date: dt.date) -> pd.DataFrame:
-    """Those of the missed days, and those that late data raised: red first, then newest first."""
+def _earlier_days(run: Run, late: pd.DataFrame, first: dt.date, date: dt.date) -> pd.DataFrame:
+    """The red and yellow days that were missed or raised late: red first, then newest first."""
     keys = ["date", "series", "method"]
     raised = late[keys]
     oldest = max(raised["date"].min().date(), date - CHART_DAYS * _DAY) if len(raised) else first
-    rows = flagged_days(run.warehouse, min(first, oldest), date - _DAY, run.settings.min_excess)
+    rows = flagged_days(run.warehouse, min(first, oldest), date - _DAY, run.settings)
     is_late = pd.MultiIndex.from_frame(rows[keys]).isin(pd.MultiIndex.from_frame(raised))
-    rows = rows[rows["alert"] & (is_late | (rows["date"] >= pd.Timestamp(first)))]
-    return rows.sort_values("level", kind="stable")
+    rows = rows[is_late | (rows["date"] >= pd.Timestamp(first))]
+    return rows.sort_values(["priority", "level"], ascending=[False, True], kind="stable")
 
 
 def _write(summary: Summary) -> None:

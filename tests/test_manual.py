@@ -10,6 +10,7 @@ from support.commands import command
 from support.data import ROOT, history, panel
 from tocsin.config.project import Project
 from tocsin.config.settings import Settings, Source
+from tocsin.config.suites import own_suite
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -45,6 +46,17 @@ def test_the_settings_example_loads(tmp_path):
     (tmp_path / "tocsin.toml").write_text(blocks("docs/settings.md", "toml")[0])
     settings = Project.load(tmp_path).settings
     assert [source.name for source in settings.sources] == ["emergency", "pharmacy"]
+
+
+def test_the_examples_for_feeds_load(tmp_path):
+    for example in blocks("docs/feeds.md", "toml"):
+        (tmp_path / "tocsin.toml").write_text(example)
+        settings = Project.load(tmp_path).settings
+        assert settings.given()
+        assert all(
+            len(own_suite(one.expectations, "")) == len(one.expectations)
+            for one in settings.sources
+        )
 
 
 def test_every_setting_is_documented():

@@ -13,8 +13,8 @@ from tocsin.errors import InputError, InputWarning, TocsinError
 if TYPE_CHECKING:
     from tocsin.alerts.triage import triage
     from tocsin.evaluation.study import evaluate
+    from tocsin.feeds.counts import read_counts
     from tocsin.profiling.profile import profile
-    from tocsin.readers.counts import read_counts
     from tocsin.scoring.detect import detect
     from tocsin.simulation.comparison import check_mimic
     from tocsin.simulation.mimics import mimic
@@ -40,7 +40,7 @@ _HOMES = {
     "evaluate": "tocsin.evaluation.study",
     "mimic": "tocsin.simulation.mimics",
     "profile": "tocsin.profiling.profile",
-    "read_counts": "tocsin.readers.counts",
+    "read_counts": "tocsin.feeds.counts",
     "simulate": "tocsin.simulation.synthetic",
     "triage": "tocsin.alerts.triage",
 }

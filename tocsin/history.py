@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from tocsin.arrays import Bools, Codes, Floats, Ints
+from tocsin.series import Coverage
 
 
 class Reason(IntEnum):
@@ -20,6 +21,8 @@ class Reason(IntEnum):
     DROPOUT = 7
     PARTIAL_DROPOUT = 8
     NO_MEMBER = 9
+    NOT_LIVE = 10
+    SILENT_SITE = 11
 
 
 REASONS = {
@@ -33,6 +36,8 @@ REASONS = {
     Reason.DROPOUT: "drop-out: a run of zeros",
     Reason.PARTIAL_DROPOUT: "partial drop-out: a sudden deep fall",
     Reason.NO_MEMBER: "missing: no series of the group has a count",
+    Reason.NOT_LIVE: "before the series went live",
+    Reason.SILENT_SITE: "closed, or a drop-out: the whole site sent zeros",
 }
 
 
@@ -69,7 +74,7 @@ class History:
     baseline: Floats
     """`value` without the days of known outbreaks."""
     unit: Floats
-    """What one case adds to `value`: 1, or 1 / total. A floor in cases is multiplied by it."""
+    """What one case adds to `value`: 1 over the total and the coverage. It scales any floor."""
     covariates: Mapping[str, Floats]
     reason: Codes
     """The Reason for each missing day."""
@@ -77,6 +82,10 @@ class History:
     """Each day as it was judged on that day, where hindsight has since changed a verdict."""
     undecided: Bools | None = None
     """Days on which a verdict was still open. The stages score these from `first_view`."""
+    coverage: Coverage | None = None
+    """For a sum, or a share of one."""
+    restart: int = 0
+    """The day on which the days before turned out to precede the series' start; or 0."""
 
     def __len__(self) -> int:
         return len(self.value)

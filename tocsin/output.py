@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
@@ -41,6 +41,11 @@ def write_csv(table: "pd.DataFrame", stream: TextIO, header: bool = True) -> Non
 def one_line(text: object) -> str:
     """Text for a terminal or a heading, without line breaks or control codes."""
     return _CONTROL.sub(" ", str(text))
+
+
+def some_of(names: Sequence[str], most: int = 5) -> str:
+    """Such as 'a, b, and 7 more'."""
+    return ", ".join(names[:most]) + f", and {len(names) - most:,} more" * (len(names) > most)
 
 
 def markdown_text(text: object) -> str:

@@ -1,7 +1,8 @@
 """Raw daily counts, one array per series, and how a frame becomes them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,31 @@ from tocsin.arrays import Bools, Floats, Ints, day_date, day_numbers
 from tocsin.errors import InputError
 
 LONGEST_SPAN = 150 * 366
+
+
+class Coverage(NamedTuple):
+    """How much of a sum is in, on each day."""
+
+    exposure: Floats
+    """What the parts that are in usually come to, where the sum's first parts come to 1."""
+    doubt: Floats
+    """The standard error of `exposure`, as a share of it."""
+    present: Ints
+    due: Ints
+    words: str
+    """Such as '{} of {} sites', for `present` and `due`."""
+
+    def head(self, days: int) -> "Coverage":
+        exposure, doubt, present, due, words = self
+        return Coverage(exposure[:days], doubt[:days], present[:days], due[:days], words)
+
+
+class Start(NamedTuple):
+    """The day on which a series went live, and the day on which that became plain."""
+
+    day: int
+    known: int | None = None
+    """None where the user said so."""
 
 
 @dataclass(frozen=True)
@@ -26,17 +52,17 @@ class RawSeries:
     reported: Bools
     total: Floats
     covariates: Mapping[str, Floats] = field(default_factory=dict)
+    coverage: Coverage | None = None
+    start: Start | None = None
+    silent: Bools | None = None
+    """The days on which its whole site, though usually busy, sent zeros."""
 
     def __len__(self) -> int:
         return len(self.count)
 
-    def counts_on(self, first_day: int, days: int, before_start: float = np.nan) -> Floats:
+    def counts_on(self, first_day: int, days: int) -> Floats:
         """The counts on another range of days."""
-        position = np.arange(days) + (first_day - self.first_day)
-        inside = (position >= 0) & (position < len(self))
-        counts = np.where(position < 0, before_start, np.nan)
-        counts[inside] = self.count[position[inside]]
-        return counts
+        return shifted(self.count, first_day - self.first_day, days)
 
     def head(self, days: int) -> "RawSeries":
         """The series as it stood after its first `days` days."""
@@ -46,7 +72,42 @@ class RawSeries:
             reported=self.reported[:days],
             total=self.total[:days],
             covariates={name: values[:days] for name, values in self.covariates.items()},
+            coverage=self.coverage and self.coverage.head(days),
+            silent=None if self.silent is None else self.silent[:days],
         )
+
+    def through(self, day: int) -> "RawSeries":
+        """At least up to that day."""
+        return self.over(self.first_day, max(day + 1 - self.first_day, len(self)))
+
+    def over(self, first_day: int, days: int) -> "RawSeries":
+        """On another range of days, without what was derived for the present one."""
+        shift = first_day - self.first_day
+        return RawSeries(
+            self.name,
+            first_day,
+            shifted(self.count, shift, days),
+            shifted(self.reported, shift, days, False),
+            shifted(self.total, shift, days),
+            {name: shifted(values, shift, days) for name, values in self.covariates.items()},
+        )
+
+
+def shifted(values: np.ndarray, skipped: int, days: int, outside: float = np.nan) -> np.ndarray:
+    """`days` entries from the index `skipped` on, which may lie before or after `values`."""
+    if skipped == 0 and days == len(values):
+        return values
+    result = np.full(days, outside, values.dtype)
+    start, stop = max(skipped, 0), min(skipped + days, len(values))
+    if start < stop:
+        result[start - skipped : stop - skipped] = values[start:stop]
+    return result
+
+
+def span_of(series: Collection[RawSeries]) -> tuple[int, int]:
+    """The first day of any, and the number of days up to the last of any."""
+    first = min(one.first_day for one in series)
+    return first, max(one.first_day + len(one) for one in series) - first
 
 
 def split_rows(
@@ -68,11 +129,11 @@ def split_rows(
 
     def spread(column: str) -> Floats:
         values = np.full(ends[-1] if len(ends) else 0, np.nan)
-        if column in rows:
-            values[position] = rows[column].to_numpy(np.float64, na_value=np.nan)
+        values[position] = rows[column].to_numpy(np.float64, na_value=np.nan)
         return values
 
-    count, total = spread("count"), spread("total")
+    count, total = spread("count"), spread("total") if "total" in rows else None
+    no_total = np.full((ends - starts).max(initial=0), np.nan)  # one array serves every series
     others = {name: spread(name) for name in covariates}
     reported = np.zeros(len(count), np.bool_)
     reported[position] = True
@@ -82,7 +143,7 @@ def split_rows(
             int(day),
             count[part],
             reported[part],
-            total[part],
+            no_total[: part.stop - part.start] if total is None else total[part],
             {column: values[part] for column, values in others.items()},
         )
         for name, day, part in zip(names, first, map(slice, starts, ends), strict=True)

@@ -21,7 +21,7 @@ from tocsin.tasks.evaluate.finished_units import FinishedUnits
 from tocsin.tasks.runtime.artifacts import publish_table, with_progress
 from tocsin.tasks.runtime.cluster import spread
 from tocsin.tasks.runtime.run import Run, stage
-from tocsin.tasks.warehouse.stored import stored_series
+from tocsin.tasks.warehouse.catalogue import stored_series
 from tocsin.tasks.warehouse.studies import replace_study
 
 log = logging.getLogger(__name__)

@@ -18,10 +18,12 @@ from tocsin.tasks.runtime.run import Run, stage
 def queue_messages(run: Run, summary: Summary) -> Outbox:
     """Comes before the run is recorded as finished, so that a crash cannot lose the digest."""
     outbox, name = Outbox(run.project), inert(summary.project)
-    kind = "warning" if len(summary.alerts) or len(summary.earlier) or summary.troubles else "info"
-    # The alert log only grows, so its size tells whether anything new was said of these days.
-    key = f"digest {summary.first_date} {summary.date} {summary.things_said}"
-    outbox.add(key, f"{name} {summary.date}: {summary.headline}", digest(summary), kind)
+    kind = (
+        "info" if summary.headline.startswith("No alerts") and not summary.troubles else "warning"
+    )
+    # The alert log only grows, so its size tells whether an alert has changed since.
+    key = f"digest {summary.first_date} {summary.date} {summary.things_said} {summary.headline}"
+    outbox.add(key, f"{name} {summary.date}: {inert(summary.headline)}", digest(summary), kind)
     for feed in summary.feeds:
         if feed.stale:
             title = f"{name}: the feed {inert(feed.source)} is stale"

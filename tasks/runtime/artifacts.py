@@ -30,7 +30,7 @@ def publish_artifacts(summary: Summary) -> None:
     publish_table("validation", summary.validations, "The checks of the files, feeds and scores.")
     lines = []
     for feed in summary.feeds:
-        notes = [*feed.failures, *feed.warnings, completeness_sentence(feed)]
+        notes = [*feed.failures, *feed.warnings, *feed.notes, completeness_sentence(feed)]
         lines.append(f"### {markdown_text(feed.source)}: {feed.status}")
         lines.append(f"{feed.series:,} series; last count for {feed.last_date or 'no day'}.\n")
         lines += [f"- {markdown_text(note)}" for note in notes if note]

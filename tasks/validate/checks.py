@@ -43,6 +43,11 @@ def check(frame: pd.DataFrame, expectations: list[Expectation]) -> list[Check]:
     return [checks[_name(expectation)] for expectation in expectations]
 
 
+def check_every_row(frame: pd.DataFrame, expectation: Expectation) -> Check:
+    """For any kind of expectation. A failure's `detail` is the value that it observed."""
+    return _validate(frame, [expectation.copy()])[0]
+
+
 def _name(expectation: Expectation) -> str:
     return str((expectation.meta or {})["name"])
 
@@ -90,5 +95,6 @@ def _as_check(result: Any) -> Check:
         if part["raised_exception"]:
             raise TocsinError(f"The check '{meta['name']}' broke: {part['exception_message']}")
     rows = np.array(result.result.get("unexpected_index_list") or [], np.int64)
+    seen = "" if result.success else str(result.result.get("observed_value", ""))[:200]
     failing = len(rows) or int(not result.success)
-    return Check(meta["name"], meta["severity"], bool(result.success), failing, rows)
+    return Check(meta["name"], meta["severity"], bool(result.success), failing, rows, seen)

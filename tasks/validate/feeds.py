@@ -4,32 +4,40 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from tocsin.arrays import day_number
+from tocsin.arrays import day_date, day_number
 from tocsin.config.suites import feed_suite
 from tocsin.feeds.completeness import completeness
-from tocsin.feeds.gaps import absent_days, describe_days
+from tocsin.feeds.health import EVER, NEVER, Circumstances, Finding, Trouble, examine
+from tocsin.feeds.recent import Recent
+from tocsin.feeds.sites import is_illness
+from tocsin.feeds.zeros import RECOGNISED
 from tocsin.reports.summary import Feed
+from tocsin.scoring.plans import options_by_series
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.validate.checks import check_measures
 from tocsin.tasks.validate.files import StoredFile
-from tocsin.tasks.warehouse.feeds import added_volumes, delivered_days, last_counts, record_feed
-from tocsin.tasks.warehouse.series import in_use
-from tocsin.tasks.warehouse.validations import Check, record_checks
-
-RECENT = 28
-LEAST_VOLUME = 20  # below this a day, doubling is chance
+from tocsin.tasks.warehouse import feeds as stored_feeds
+from tocsin.tasks.warehouse.catalogue import Catalogue
+from tocsin.tasks.warehouse.runs import previous_report
+from tocsin.tasks.warehouse.validations import record_checks
 
 
 class CheckedFeeds:
     """The result of the validate stage."""
 
-    def __init__(self, date: dt.date, feeds: Sequence[Feed]) -> None:
+    def __init__(self, date: dt.date, catalogue: Catalogue, feeds: Sequence[Feed]) -> None:
         self.date = date
+        self.catalogue = catalogue
         self.feeds = feeds
+
+    def on(self, run: Run, day: dt.date) -> list[Feed]:
+        """The feeds as they were on an earlier day, which had no report."""
+        return [_examined(run, self.catalogue, feed, day, day, day) for feed in self.feeds]
 
 
 @stage("validate", "validate feeds")
@@ -37,83 +45,108 @@ def check_feeds(
     run: Run, stored: Sequence[StoredFile], date: dt.date, today: dt.date
 ) -> CheckedFeeds:
     """`today` is the day that a feed should be close to."""
-    series = in_use(last_counts(run.warehouse, date), run.settings.retired)
+    catalogue, feeds = Catalogue(run.warehouse, run.settings), []
+    sizes, new_files = Counter(catalogue.watched.values()), Counter(file.source for file in stored)
+    since_run, reported = previous_report(run.warehouse, date, run.notifies)
+    news_from = reported + dt.timedelta(days=1) if since_run else None
     configured = [source.name for source in run.settings.sources]
-    failed = [source for source, *_ in run.failures]
-    feeds = [
-        _check_feed(run, source, series[series["source"] == source], date, today)
-        for source in dict.fromkeys([*configured, *series["source"].unique(), *failed])
-    ]
-    new_files = Counter(file.source for file in stored)
-    return CheckedFeeds(date, [replace(feed, new_files=new_files[feed.source]) for feed in feeds])
+    for source in dict.fromkeys([*configured, *sizes, *(source for source, *_ in run.failures)]):
+        failures = [message for name, _, message in run.failures if name == source]
+        feed = Feed(source, sizes[source], failures=failures, new_files=new_files[source])
+        if source in catalogue.feeds.surveys:
+            feed = _examined(run, catalogue, _with_completeness(run, feed), date, today, news_from)
+        if feed.last_date:
+            _record(run, feed, date)
+        feeds.append(feed)
+    return CheckedFeeds(date, catalogue, feeds)
 
 
-def _check_feed(run: Run, source: str, series: pd.DataFrame, date: dt.date, today: dt.date) -> Feed:
-    options, warehouse = run.settings.feed(source), run.warehouse
-    failures = [message for name, _, message in run.failures if name == source]
-    if series["last_date"].isna().all():
-        return Feed(source, len(series), failures=failures)
-    last = series["last_date"].max().date()
-    deliveries = delivered_days(warehouse, source)
+def _with_completeness(run: Run, feed: Feed) -> Feed:
+    deliveries = stored_feeds.delivered_days(run.warehouse, feed.source)
     newest = deliveries["last_date"].max().date()
-    volumes = added_volumes(warehouse, source, newest)
-    shares = completeness(volumes, deliveries)
-    open_days = len(shares) if options.provisional_days is None else options.provisional_days
+    shares = completeness(
+        stored_feeds.added_volumes(run.warehouse, feed.source, newest), deliveries
+    )
+    given = run.settings.feed(feed.source).provisional_days
+    open_days = len(shares) if given is None else given
     provisional = newest - dt.timedelta(days=open_days - 1) if open_days else None
-    record_feed(warehouse, source, newest, provisional, shares)
-    daily = (volumes if last == newest else added_volumes(warehouse, source, last)).groupby("date")[
-        "added"
-    ]
-    checks = _checks(
-        series, daily.sum(), provisional, (today - last).days, options.stale_after_days
+    stored_feeds.record_feed(run.warehouse, feed.source, newest, provisional, shares)
+    return replace(feed, provisional_from=provisional, completeness=shares)
+
+
+def _examined(
+    run: Run,
+    catalogue: Catalogue,
+    feed: Feed,
+    date: dt.date,
+    today: dt.date,
+    news_from: dt.date | None,
+) -> Feed:
+    """Without `news_from`, as for a first report, all is news."""
+    surveys, day = catalogue.feeds.surveys.get(feed.source, []), day_number(date)
+    spoken = [one.first_day + np.flatnonzero(one.spoken) for one in surveys]
+    last = max((int(days[days <= day].max(initial=EVER)) for days in spoken), default=EVER)
+    if last == EVER:
+        return replace(feed, last_date=None, stale=False, findings=())
+    names, options_of = (
+        [name for one in surveys for name in one.raw],
+        options_by_series(catalogue.scoring),
     )
-    record_checks(warehouse, "feed", checks, source, report_date=date)
-    stale = any(found.expectation == "stale feed" and not found.success for found in checks)
-    warnings = [found.detail for found in checks if not found.success]
-    return Feed(source, len(series), last, stale, provisional, shares, warnings, failures)
+    patience, behind = run.settings.feed(feed.source).stale_after_days, day_number(today) - last
+    given = Circumstances(
+        # A feed that runs behind brings its news late.
+        news_from=day_number(news_from) - (day - last) if news_from else EVER,
+        patience=patience,
+        provisional_from=day_number(feed.provisional_from) if feed.provisional_from else NEVER,
+        retired={name for name in names if name not in catalogue.watched},
+        settled={name for name in names if options_of(name, feed.source).starts},
+        file_for_each=_key_of_files(run, catalogue, feed.source),
+    )
+    healths = [examine(survey, last, given) for survey in surveys]
+    findings = [finding for health in healths for finding in health.findings]
+    if behind > patience:
+        text = f"The feed is stale: its last count is for {day_date(last)}, {behind:,} days behind."
+        findings.insert(0, Finding(Trouble.STALE, text, True, behind))
+    if any(survey.recognised for survey in surveys):
+        findings.append(Finding(None, RECOGNISED, feed.new_files > 0))
+    recents = [Recent(survey, day) for survey in surveys if day - last < 7]
+    off = {one.names[row] for one in recents for row in np.flatnonzero(one.day_off)}
+    sums = catalogue.feeds.sums.items()
+    return replace(
+        feed,
+        last_date=day_date(last),
+        stale=behind > patience,
+        findings=findings,
+        silent={name for health in healths for name in health.silent},
+        day_off=off | {name for name, total in sums if off.issuperset(total.parts)},
+    )
 
 
-def _checks(
-    series: pd.DataFrame, volume: pd.Series, provisional: dt.date | None, behind: int, patience: int
-) -> list[Check]:
-    last = series["last_date"].max()
-    absent = absent_days(volume.index)
-    absent = absent[absent > day_number(last) - RECENT]
-    gone = series.loc[last - series["last_date"] > pd.Timedelta(days=patience), "name"]
-    names = ", ".join(gone[:5]) + (", …" if len(gone) > 5 else "")
-    ratio, jump = _largest_jump(volume, provisional)
-    measures = {
-        "days_behind": behind,
-        "absent_days": len(absent),
-        "series_gone": len(gone),
-        "volume_ratio": ratio,
-    }
+def _key_of_files(run: Run, catalogue: Catalogue, source: str) -> str | None:
+    """A key of which each newer file has one value, where files of two values share a day."""
+    surveys = [one for one in catalogue.feeds.surveys[source] if one.omits_zeros]
+    if not surveys:
+        return None
+    labels = {catalogue.ids[name]: own for one in surveys for name, own in one.labels.items()}
+    files: list[Any] = list(stored_feeds.newest_files(run.warehouse, source).itertuples())
+    for key in dict.fromkeys(key for own in labels.values() for key in own if not is_illness(key)):
+        values = [{labels.get(id_, {}).get(key) for id_ in file.series_ids} for file in files]
+        single = [(file, own) for file, own in zip(files, values, strict=True) if len(own) == 1]
+        if 2 * len(single) > len(files) and any(
+            mine != theirs and one.first <= other.last and other.first <= one.last
+            for (one, mine), (other, theirs) in combinations(single, 2)
+        ):
+            return key
+    return None
+
+
+def _record(run: Run, feed: Feed, date: dt.date) -> None:
+    found = {kind.name: [one for one in feed.findings if one.trouble is kind] for kind in Trouble}
     details = {
-        "days_behind": (
-            behind,
-            f"The feed is stale: its last count is for {last:%Y-%m-%d}, {behind:,} days behind.",
-        ),
-        "absent_days": (len(absent), f"The feed has a gap of {describe_days(absent)}."),
-        "series_gone": (len(gone), f"{len(gone):,} series stopped reporting: {names}."),
-        "volume_ratio": (1, jump),
+        name: (sum(one.size for one in own), " ".join(one.text for one in own))
+        for name, own in found.items()
     }
-    return check_measures(measures, feed_suite(patience), details)
-
-
-def _largest_jump(volume: pd.Series, provisional: dt.date | None) -> tuple[float, str]:
-    """Of the last week's days, the one furthest from its weekday's volume in the month before."""
-    volume = volume.asfreq("D")
-    usual = pd.concat([volume.shift(7 * weeks) for weeks in range(1, 5)], axis=1).median(axis=1)
-    ratio = (volume.clip(lower=0.5) / usual.clip(lower=0.5))[
-        np.maximum(usual, volume) >= LEAST_VOLUME
-    ]
-    ratio = ratio[ratio.index > volume.index[-1] - pd.Timedelta(days=7)].dropna()
-    if provisional:
-        ratio = ratio[(ratio.index < pd.Timestamp(provisional)) | (ratio > 1)]
-    if ratio.empty:
-        return 1.0, ""
-    day = ratio.index[np.abs(np.log(ratio.to_numpy())).argmax()]
-    return ratio[day], (
-        f"The feed's volume jumped: {volume[day]:,.0f} on {day:%Y-%m-%d}, where "
-        f"{usual[day]:,.0f} is usual for that weekday."
+    checks = check_measures(
+        {name: size for name, (size, _) in details.items()}, feed_suite(), details
     )
+    record_checks(run.warehouse, "feed", checks, feed.source, report_date=date)

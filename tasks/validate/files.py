@@ -2,22 +2,24 @@
 
 import datetime as dt
 import logging
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from tocsin.config.suites import CRITICAL, file_suite
+from tocsin.config.suites import CRITICAL, file_suite, own_suite
 from tocsin.errors import InputError
 from tocsin.readers.finding import known_on
 from tocsin.readers.rows.reading import Reading
-from tocsin.readers.rows.screening import ROW_RULES, Screened, as_rejects, measure_rows, set_aside
+from tocsin.readers.rows.screening import ROW_RULES, Screened, measure_rows, set_aside
 from tocsin.tasks.ingest import Delivery, Ingested
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.validate.checks import check
+from tocsin.tasks.validate.own_checks import apply_own_checks
 from tocsin.tasks.validate.revisions import CUT_SHORT, check_revisions, cut_short
 from tocsin.tasks.warehouse import observations
 from tocsin.tasks.warehouse.loads import newest_load_id, record_load
+from tocsin.tasks.warehouse.resent import Resending
+from tocsin.tasks.warehouse.series import SeriesTable
 from tocsin.tasks.warehouse.validations import Check, record_checks
 
 log = logging.getLogger(__name__)
@@ -40,6 +42,11 @@ def validate(run: Run, ingested: Ingested) -> StoredFile:
     screened, checks = _screen(reading, delivery.options.latest_date())
     if any(found.severity == CRITICAL and not found.success for found in checks):
         raise _refusal(run, delivery, screened, checks, screened.refusal)
+    suite = own_suite(run.settings.feed(delivery.source).expectations, delivery.source)
+    screened, own, refusal = apply_own_checks(screened, suite)
+    checks += own
+    if refusal:
+        raise _refusal(run, delivery, screened, checks, refusal)
     with run.warehouse.transaction():
         _store(run, delivery, screened, checks)
     return StoredFile(delivery.source)
@@ -65,28 +72,52 @@ def _refusal(
 
 
 def _store(run: Run, delivery: Delivery, screened: Screened, checks: list[Check]) -> None:
-    warehouse, kept = run.warehouse, screened.kept
-    load_id = newest_load_id(warehouse) + 1
-    today = delivery.options.date_at()
-    as_of = delivery.as_of or known_on(delivery.path, kept["date"].max().date(), today)
-    incoming = observations.incoming_rows(warehouse, run.settings, delivery.source, screened, as_of)
+    warehouse, reading = run.warehouse, screened.reading
+    load_id, today = newest_load_id(warehouse) + 1, delivery.options.date_at()
+    as_of = delivery.as_of or known_on(delivery.path, screened.kept["date"].max().date(), today)
+    table = SeriesTable(warehouse, run.settings)
+    rows = screened.kept.assign(
+        _series_id=_ids(table, delivery.source, screened),
+        _implied=screened.implied,
+        _withdrawn=False,
+    )
+    resending = Resending(warehouse, run.settings, table, delivery.path.name, rows, as_of)
+    whole_days = "as_of" not in rows  # a table of versions has rows only for changes
+    if whole_days:
+        rows = _with_zeros(rows, resending.withdrawn(reading.tallied, screened.rejects))
+    incoming = observations.incoming_rows(rows, reading.covariates, as_of)
     stored = observations.stored_counts(warehouse, incoming)
-    doubtful = cut_short(screened, stored) & (not delivery.trusted)
+    doubtful = cut_short(rows, stored, reading.open_line) & (not delivery.trusted)
     checks = checks + check_revisions(
-        kept, stored, doubtful, observations.outranked(warehouse, incoming)
+        rows, stored, doubtful, observations.outranked(warehouse, incoming)
     )
     if doubtful.any():
-        rejects = pd.concat(
-            [screened.rejects, as_rejects(screened.reading, kept[doubtful], CUT_SHORT)]
-        )
-        screened = replace(screened, kept=kept[~doubtful], rejects=rejects)
+        screened = screened.without(rows[doubtful], CUT_SHORT)
         incoming = incoming.filter(~doubtful)
     if len(incoming):
-        if screened.is_tallied(delivery.options):
-            incoming = observations.with_implied_zeros(warehouse, delivery.source, incoming, as_of)
         observations.add_versions(warehouse, load_id, incoming)
+        if whole_days:
+            resending.withdraw_by_later_loads(load_id)
     _record(run, delivery, load_id, as_of, screened, checks, screened.summary)
     log.info("%s", screened.summary)
+
+
+def _ids(table: SeriesTable, source: str, screened: Screened) -> np.ndarray:
+    codes, names = pd.factorize(screened.kept["series"])
+    placed = table.place(source, {name: screened.reading.keys.get(name, {}) for name in names})
+    table.save()
+    return np.array([placed[name]["series_id"] for name in names], np.int32)[codes]
+
+
+def _with_zeros(rows: pd.DataFrame, withdrawn: pd.DataFrame) -> pd.DataFrame:
+    """A withdrawn count becomes a zero, in place of any that the file implies."""
+    if withdrawn.empty:
+        return rows
+    zeros = withdrawn[["series", "date"]].assign(
+        _series_id=withdrawn["series_id"], line=0, count=0.0, _implied=False, _withdrawn=True
+    )
+    zeros.index = pd.RangeIndex(-len(zeros), 0)
+    return pd.concat([rows, zeros]).drop_duplicates(["_series_id", "date"], keep="last")
 
 
 def _record(
@@ -109,7 +140,7 @@ def _record(
         "options": delivery.options_text,
         "as_of": as_of,
         "status": "stored" if as_of else "refused",
-        "tallied": bool(as_of and screened and screened.is_tallied(delivery.options)),
+        "tallied": bool(as_of and screened and screened.reading.tallied),
         "rows_read": len(screened.reading.rows) if screened else 0,
         "rows_kept": len(screened.kept) if screened and as_of else 0,
         "summary": summary,

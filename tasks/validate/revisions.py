@@ -7,8 +7,6 @@ import pandas as pd
 
 from tocsin.arrays import Bools, Floats
 from tocsin.config.suites import load_suite
-from tocsin.feeds.gaps import absent_days, describe_days
-from tocsin.readers.rows.screening import Screened
 from tocsin.tasks.validate.checks import check_measures
 from tocsin.tasks.warehouse.validations import Check
 
@@ -17,39 +15,43 @@ FEWEST_COMPARED = 100
 CUT_SHORT = "lowers a stored count, in a file that looks cut short"
 
 
-def cut_short(screened: Screened, stored: Floats) -> Bools:
+def cut_short(kept: pd.DataFrame, stored: Floats, open_line: int | None) -> Bools:
     """Rows that a half-written file would explain: they must not replace a stored count.
 
     One kind stands on a last line without its line end, and is blank or only the first digits of
-    the stored count. The other is tallied counts and implied zeros, when together they lose more
-    cases than a revision would.
+    the stored count. The other is tallied and withdrawn counts, when together they lose more cases
+    than a revision would.
     """
-    count, line = screened.kept["count"].to_numpy(), screened.kept["line"].to_numpy()
-    doubtful = _lowered_tallies(screened.kept, stored)
-    if (stored - count)[doubtful].sum() <= max(MOST_LOST * np.nansum(stored), 5):
+    count, line = kept["count"].to_numpy(), kept["line"].to_numpy()
+    doubtful, lost = _lowered_tallies(kept, stored)
+    if lost <= max(MOST_LOST * float(np.nansum(stored)), 5):
         doubtful[:] = False
-    for row in np.flatnonzero((line == screened.reading.open_line) & (stored != count)):
+    for row in np.flatnonzero((line == open_line) & (stored != count)):
         digits = "" if np.isnan(count[row]) else f"{count[row]:.15g}"
         doubtful[row] = stored[row] > 0 and f"{stored[row]:.15g}".startswith(digits)
     return doubtful
 
 
-def _lowered_tallies(kept: pd.DataFrame, stored: Floats) -> Bools:
-    return np.array((kept["line"] == 0) & (kept["count"] < stored))
+def _lowered_tallies(kept: pd.DataFrame, stored: Floats) -> tuple[Bools, float]:
+    """Those of the days that lose cases, and how many. A case that changes series is not lost."""
+    lowered = np.array((kept["line"] == 0) & (kept["count"] < stored))
+    if not lowered.any():
+        return lowered, 0.0
+    days, loss = pd.factorize(kept["date"])[0], np.nan_to_num(stored) - kept["count"].to_numpy()
+    lost = np.bincount(days, np.where(lowered | (loss < 0), loss, 0.0)).clip(min=0)
+    return lowered & (lost[days] > 0), float(lost.sum())
 
 
 def check_revisions(
     kept: pd.DataFrame, stored: Floats, held_back: Bools, outranked: list[tuple[str, int]]
 ) -> list[Check]:
     """`outranked` names each undated file that overrides counts of this one, and how many."""
-    absent = absent_days(kept.loc[kept["count"].notna(), "date"])
     compared = int(np.count_nonzero(~np.isnan(stored)))
     revised = int(np.count_nonzero(~np.isnan(stored) & (stored != kept["count"].to_numpy())))
     on_first_day = (kept["date"] == kept["date"].min()).to_numpy()
-    split = int((_lowered_tallies(kept, stored) & on_first_day).sum())
+    split = int((_lowered_tallies(kept, stored)[0] & on_first_day).sum())
     other, overridden = outranked[0] if outranked else ("", 0)
     details = {
-        "absent_days": (len(absent), f"The file has no counts for {describe_days(absent)}."),
         "revised_share": (
             revised,
             f"The file changes {revised:,} of the {compared:,} stored counts that it covers. If it "

@@ -1,28 +1,17 @@
-"""Which series need scoring, from which day, and in which batches.
+"""Series that go through the stages together, and the writing of their results."""
 
-A method is a pure function of a series' history, so a series is always scored from its first day.
-Only the days from its first changed or unscored one are written.
-"""
-
-import datetime as dt
-import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-import tocsin
-from tocsin.arrays import day_date, day_number, day_numbers
-from tocsin.config.settings import GROUPS, Settings
-from tocsin.scoring.plans import Plan, make_plans
+from tocsin.arrays import day_date, day_number
+from tocsin.scoring.plans import Plan
 from tocsin.series import RawSeries
+from tocsin.tasks.warehouse.catalogue import Catalogue
 from tocsin.tasks.warehouse.connection import Warehouse
 from tocsin.tasks.warehouse.loads import newest_load_id
-from tocsin.tasks.warehouse.observations import read_series
-from tocsin.tasks.warehouse.series import in_use, series_ids
 
 BATCH_DAYS = 1_000_000  # series-days in memory at once
 
@@ -39,22 +28,21 @@ class Job:
     """Nothing of this series has been scored before."""
     resettled: bool = False
     """It is scored again because its settings changed."""
+    least_excess: float = 0.0
 
 
 class Batch:
-    """Series that go through the stages together."""
-
-    def __init__(self, jobs: Sequence[Job], ids: dict[str, int], label: str) -> None:
+    def __init__(self, jobs: Sequence[Job], catalogue: Catalogue, label: str) -> None:
         self.jobs = jobs
         self.label = label
-        self.ids = ids
+        self.catalogue, self.ids = catalogue, catalogue.ids
         self.plans = [job.plan for job in jobs]
         self.since = {job.plan.name: job.since for job in jobs}
         self.through = day_date(jobs[0].through)
 
-    def read(self, warehouse: Warehouse, as_of: dt.date | None = None) -> dict[str, RawSeries]:
+    def read(self) -> dict[str, RawSeries]:
         names = {name for plan in self.plans for name in plan.inputs}
-        return read_series(warehouse, {name: self.ids[name] for name in names}, self.through, as_of)
+        return self.catalogue.counts(names, day_number(self.through))
 
     def with_ids(self, table: pd.DataFrame) -> pd.DataFrame:
         """A stage's table with the warehouse's series ids in place of names."""
@@ -68,64 +56,7 @@ class Batch:
         warehouse.run(f"{name}/{verb}", batch=table)
 
 
-class Catalogue:
-    """The stored series: their ids, plans and first days."""
-
-    def __init__(
-        self, warehouse: Warehouse, settings: Settings, as_of: dt.date | None = None
-    ) -> None:
-        series = warehouse.frame("series/all")
-        series = series[series["source"] != GROUPS]
-        series = in_use(series, settings.retired)
-        spans = warehouse.frame("observations/spans", as_of=as_of)
-        starts = dict(zip(spans["series_id"], day_numbers(spans["first_date"]), strict=True))
-        ids = dict(zip(series["name"], series["series_id"], strict=True))
-        self.first_day = {name: int(starts[id_]) for name, id_ in ids.items() if id_ in starts}
-        sources = dict(zip(series["name"], series["source"], strict=True))
-        self.plans = make_plans(sources, settings.scoring())
-        groups: dict[str, dict[str, str]] = {group.name: {} for group in settings.groups}
-        self.ids: dict[str, int] = ids | series_ids(warehouse, settings, GROUPS, groups)
-
-    def begun(self, through: int) -> Iterator[tuple[Plan, int]]:
-        """The plans whose series has a day by `through`, each with its first day."""
-        for plan in self.plans:
-            first = min(self.first_day.get(one.name, through + 1) for one in plan.members or [plan])
-            if first <= through:
-                yield plan, first
-
-
-def due_batches(warehouse: Warehouse, settings: Settings, date: dt.date) -> list[Batch]:
-    """The work that brings the scores up to date through `date`, or as far as they went before."""
-    catalogue = Catalogue(warehouse, settings)
-    scoring = warehouse.frame("scoring/all")
-    scoring["scored_through"] = day_numbers(scoring["scored_through"])
-    through = int(scoring["scored_through"].to_numpy().max(initial=day_number(date)))
-    states = {(row.series_id, row.method): row for row in scoring.itertuples()}
-    scored_before = set(scoring["series_id"])
-    changes = _changes(warehouse, scoring)
-    jobs, wanted = [], []
-    for plan, first_day in catalogue.begun(through):
-        series_id, fingerprint = catalogue.ids[plan.name], _fingerprint(plan)
-        changed = [
-            change for name in plan.inputs for change in changes.get(catalogue.ids[name], ())
-        ]
-        since = min(
-            _first_due(states.get((series_id, method)), fingerprint, first_day, changed)
-            for method in plan.options.method
-        )
-        wanted += [(series_id, method) for method in plan.options.method]
-        if since <= through:
-            is_new = series_id not in scored_before
-            before = [states.get((series_id, method)) for method in plan.options.method]
-            resettled = any(state and state.fingerprint != fingerprint for state in before)
-            jobs.append(Job(plan, first_day, since, through, fingerprint, is_new, resettled))
-    if wanted:
-        active = pd.DataFrame(wanted, columns=["series_id", "method"])
-        warehouse.run("scoring/mark_active", wanted=active)
-    return in_batches(jobs, catalogue.ids)
-
-
-def in_batches(jobs: Sequence[Job], ids: dict[str, int]) -> list[Batch]:
+def in_batches(jobs: Sequence[Job], catalogue: Catalogue) -> list[Batch]:
     groups: list[list[Job]] = []
     size = BATCH_DAYS
     for job in jobs:
@@ -133,11 +64,13 @@ def in_batches(jobs: Sequence[Job], ids: dict[str, int]) -> list[Batch]:
             groups.append([])
             size = 0
         groups[-1].append(job)
-        size += (job.through - job.first_day + 1) * len(job.plan.options.method)
+        size += (job.through - job.first_day + 1) * (
+            len(job.plan.options.method) + len(catalogue.parts([job.plan.name])) - 1
+        )
     return [
         Batch(
             group,
-            ids,
+            catalogue,
             f"{len(group):,} series" + f", {number} of {len(groups)}" * (len(groups) > 1),
         )
         for number, group in enumerate(groups, 1)
@@ -147,11 +80,21 @@ def in_batches(jobs: Sequence[Job], ids: dict[str, int]) -> list[Batch]:
 def publish_scores(warehouse: Warehouse, run_id: int, batch: Batch, scores: pd.DataFrame) -> None:
     """Log what the scores change, store them, and note how far their series are scored."""
     table = batch.with_ids(scores)
+    jobs = pd.DataFrame(
+        [
+            (batch.ids[job.plan.name], day_date(job.first_day), job.resettled, job.least_excess)
+            for job in batch.jobs
+        ],
+        columns=["series_id", "first_date", "resettled", "least_excess"],
+    )
+    if jobs["resettled"].any():  # a series may now begin later, as when its implied zeros are gone
+        for name in ("prepared", "forecasts", "scores"):
+            warehouse.run(f"{name}/trim", starts=jobs[jobs["resettled"]])
     warehouse.run(
         "alerts/log_changes",
         batch=table,
         run_id=run_id,
-        resettled=[int(batch.ids[job.plan.name]) for job in batch.jobs if job.resettled],
+        jobs=jobs,
         low=int(table["series_id"].min()),
         high=int(table["series_id"].max()),
         first=table["date"].min().date(),
@@ -166,33 +109,3 @@ def publish_scores(warehouse: Warehouse, run_id: int, batch: Batch, scores: pd.D
         active=True, scored_through=batch.through, load_id=newest_load_id(warehouse)
     )
     warehouse.run("scoring/record", batch=state)
-
-
-def _first_due(state: Any, fingerprint: str, first_day: int, changed: list[tuple[int, int]]) -> int:
-    if state is None or state.fingerprint != fingerprint:
-        return first_day
-    unseen = [day for load_id, day in changed if load_id > state.load_id]
-    return int(min([state.scored_through + 1, *unseen]))
-
-
-def _changes(warehouse: Warehouse, scoring: pd.DataFrame) -> dict[int, list[tuple[int, int]]]:
-    """By series, each load that some scores have not seen, with the first day that it changed."""
-    changes: dict[int, list[tuple[int, int]]] = {}
-    if len(scoring):
-        rows = warehouse.run("observations/changed_since", load_id=int(scoring["load_id"].min()))
-        for series_id, load_id, first_date in rows:
-            changes.setdefault(series_id, []).append((load_id, day_number(first_date)))
-    return changes
-
-
-def _fingerprint(plan: Plan) -> str:
-    """Everything but the data that a series' scores depend on."""
-    options = plan.options.model_dump_json(exclude={"method"}, exclude_defaults=True)
-    members = [(member.name, _fingerprint(member)) for member in plan.members]
-    text = repr((_version(), options, plan.total_from, plan.related, plan.group, members))
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
-
-
-@cache
-def _version() -> str:
-    return str(tocsin.__version__)

@@ -8,10 +8,7 @@ import pandas as pd
 from tocsin.tasks.warehouse.connection import Warehouse
 
 LOOK_BACK = dt.timedelta(days=70)
-
-
-def last_counts(warehouse: Warehouse, date: dt.date) -> pd.DataFrame:
-    return warehouse.frame("feeds/last_counts", date=date)
+NEWEST = 12
 
 
 def delivered_days(warehouse: Warehouse, source: str) -> pd.DataFrame:
@@ -38,3 +35,9 @@ def record_feed(
         provisional_from=provisional,
         completeness=shares,
     )
+
+
+def newest_files(warehouse: Warehouse, source: str) -> pd.DataFrame:
+    """The `first` and `last` day and the `series_ids` of each of a source's last loads."""
+    listed = [id_ for (id_,) in warehouse.run("feeds/newest_loads", source=source, most=NEWEST)]
+    return warehouse.frame("loads/spans", listed=listed, after=None)

@@ -1,7 +1,7 @@
 """Versioned observations: storing what a file changes, and reading what was known on a day."""
 
 import datetime as dt
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,36 +9,28 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tocsin.arrays import Floats, day_number, day_numbers
-from tocsin.config.settings import Settings
-from tocsin.readers.rows.screening import Screened
 from tocsin.series import RawSeries, split_rows
 from tocsin.tasks.warehouse.connection import Warehouse
-from tocsin.tasks.warehouse.series import series_ids
 
 _COVARIATES = pa.map_(pa.string(), pa.float64())
 
 
-def incoming_rows(
-    warehouse: Warehouse, settings: Settings, source: str, screened: Screened, as_of: dt.date
-) -> pa.Table:
-    """The kept rows in the shape of the observations table."""
-    kept, reading = screened.kept, screened.reading
-    codes, names = pd.factorize(kept["series"])
-    ids = series_ids(
-        warehouse, settings, source, {name: reading.keys.get(name, {}) for name in names}
-    )
+def incoming_rows(kept: pd.DataFrame, covariates: Sequence[str], as_of: dt.date) -> pa.Table:
+    """A file's kept rows, with `_series_id`, `_implied` and `_withdrawn`, as the table has them."""
     known = np.full(len(kept), day_number(as_of), np.int32)
     if "as_of" in kept:
         known = np.where(kept["as_of"].isna(), known, day_numbers(kept["as_of"])).astype(np.int32)
     return pa.table(
         {
             "position": np.arange(len(kept), dtype=np.int32),
-            "series_id": np.array([ids[name] for name in names], np.int32)[codes],
+            "series_id": kept["_series_id"].to_numpy(np.int32),
             "date": pa.array(day_numbers(kept["date"]).astype(np.int32), pa.date32()),
             "count": pa.array(kept["count"], pa.float64()),
             "total": pa.array(kept["total"]) if "total" in kept else pa.nulls(len(kept), "float64"),
-            "covariates": _packed(kept, sorted(reading.covariates)),
+            "covariates": _packed(kept, sorted(covariates)),
             "as_of": pa.array(known, pa.date32()),
+            "implied": kept["_implied"].to_numpy(np.bool_),
+            "withdrawn": kept["_withdrawn"].to_numpy(np.bool_),
         }
     )
 
@@ -70,21 +62,14 @@ def outranked(warehouse: Warehouse, incoming: pa.Table) -> list[tuple[str, int]]
     return warehouse.run("observations/outranked", incoming=incoming, **_span(incoming))
 
 
-def with_implied_zeros(
-    warehouse: Warehouse, source: str, incoming: pa.Table, as_of: dt.date
-) -> pa.Table:
-    zeros = warehouse.arrow(
-        "observations/implied_zeros", incoming=incoming, source=source, as_of=as_of
-    )
-    return pa.concat_tables([incoming, zeros], promote_options="permissive")
-
-
 def add_versions(warehouse: Warehouse, load_id: int, incoming: pa.Table) -> None:
     span, one_version = _span(incoming), len(pc.unique(incoming["as_of"])) == 1
     if one_version and not warehouse.value("observations/any_stored", **span):
         warehouse.run("observations/add_first", incoming=incoming, load_id=load_id)
     else:
         warehouse.run("observations/add_changes", incoming=incoming, load_id=load_id, **span)
+        if pc.any(incoming["implied"]).as_py():
+            warehouse.run("observations/add_implied", incoming=incoming, load_id=load_id, **span)
     warehouse.run("loads/add_coverage", incoming=incoming, load_id=load_id, **span)
     warehouse.run("observations/restore_later", load_id=load_id)
 
@@ -97,15 +82,21 @@ def as_known(ids: Collection[int], through: dt.date, as_of: dt.date | None) -> d
 
 
 def read_series(
-    warehouse: Warehouse, ids: Mapping[str, int], through: dt.date, as_of: dt.date | None = None
-) -> dict[str, RawSeries]:
-    """The named series up to the day `through`, as known on `as_of`, or else as known now."""
-    table = warehouse.arrow("observations/as_known", **as_known(ids.values(), through, as_of))
-    codes = pd.Index(list(ids.values())).get_indexer(table["series_id"].to_numpy())
+    warehouse: Warehouse, ids: Sequence[int], through: dt.date, as_of: dt.date | None, implied: bool
+) -> dict[int, RawSeries]:
+    """These series up to the day `through`, as known on `as_of`, or else as known now.
+
+    Only with `implied` do they have the zeros that no row stated.
+    """
+    table = warehouse.arrow("observations/as_known", **as_known(ids, through, as_of))
+    unstated = pc.or_(table["implied"], table["withdrawn"])
+    if not implied and pc.any(unstated).as_py():
+        table = table.filter(pc.invert(unstated))
+    columns = ["date", "count", *["total"] * (table["total"].null_count < len(table))]
     rows = pd.DataFrame(
         {
-            "series": pd.Categorical.from_codes(codes, pd.Index(list(ids), dtype="str")),
-            **{name: table[name].to_numpy() for name in ("date", "count", "total")},
+            "series": table["series_id"].to_numpy(),
+            **{name: table[name].to_numpy() for name in columns},
         },
         copy=False,
     )
@@ -113,7 +104,7 @@ def read_series(
     names = sorted(pc.unique(packed.keys).to_pylist())
     for name in names:
         rows[name] = pc.map_lookup(packed, name, "first").to_numpy(zero_copy_only=False)
-    return split_rows(rows, names, day_number(through))
+    return {int(id_): one for id_, one in split_rows(rows, names, day_number(through)).items()}
 
 
 def last_day(warehouse: Warehouse, as_of: dt.date | None = None) -> dt.date | None:

@@ -34,7 +34,7 @@ def rejects_of(warehouse: Warehouse, loads: pd.DataFrame, most: int) -> pd.DataF
 
 
 def dropouts(warehouse: Warehouse, first: dt.date, last: dt.date) -> pd.DataFrame:
-    reasons = [REASONS[Reason.DROPOUT], REASONS[Reason.PARTIAL_DROPOUT]]
+    reasons = [REASONS[one] for one in (Reason.DROPOUT, Reason.PARTIAL_DROPOUT, Reason.SILENT_SITE)]
     return warehouse.frame("report/dropouts", first=first, last=last, reasons=reasons)
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from tocsin.alerts.triage import triage
+from tocsin.alerts.triage import triaged_rows
+from tocsin.config.settings import Settings
 from tocsin.errors import InputError, suggest
 from tocsin.tasks.warehouse.connection import Warehouse
 
@@ -16,12 +17,12 @@ def triaged(
     warehouse: Warehouse,
     first: dt.date,
     last: dt.date,
-    min_excess: float,
+    settings: Settings,
     method: str | None = None,
 ) -> pd.DataFrame:
     """Every score of these days, by the methods now in use or by the one named."""
     rows = warehouse.frame("scores/for_triage", first=first, last=last, method=method)
-    rows = triage(rows, min_excess)
+    rows = triaged_rows(rows, settings.min_excess, settings.scoring().rules)
     return rows[rows["date"] >= pd.Timestamp(first)]
 
 
@@ -29,7 +30,7 @@ def flagged_days(
     warehouse: Warehouse,
     first: dt.date | None,
     last: dt.date | None,
-    min_excess: float,
+    settings: Settings,
     method: str | None = None,
 ) -> pd.DataFrame:
     """The red and yellow days, newest first and then by rank."""
@@ -40,7 +41,7 @@ def flagged_days(
     parts = [
         rows[rows["level"].isin(["red", "yellow"])]
         for span in _spans(max(first or start, start), min(last or end, end), series)
-        for rows in [triaged(warehouse, *span, min_excess, method)]
+        for rows in [triaged(warehouse, *span, settings, method)]
     ]
     return pd.concat(parts).sort_values(
         ["date", "rank", "series"], ascending=[False, True, True], ignore_index=True

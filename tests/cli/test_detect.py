@@ -14,7 +14,7 @@ def counts():
 
 
 def test_every_reading_setting_has_a_flag():
-    assert READING.keys() == ReadOptions.model_fields.keys()
+    assert READING.keys() == ReadOptions.model_fields.keys() - {"aliases"}  # a table
 
 
 def test_a_messy_file_gives_the_clean_files_scores(tmp_path, counts):

@@ -2,46 +2,16 @@
 
 import email
 import email.policy
-import json
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
 import pytest
 from aiosmtpd.controller import Controller
 
-from support.commands import free_port
+from support.commands import SECRET, free_port
 from support.data import frame, poisson
 from support.runs import last_run
 from tocsin.config.project import Project
 from tocsin.tasks.notify.outbox import Outbox
-
-SECRET = "s3cret-token-9f2"
-
-
-@pytest.fixture
-def webhook(monkeypatch):
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-            status = 413 if body["title"] == "too large" else hook.status
-            if status == 200:
-                hook.received.append(body)
-            self.send_response(status)
-            self.end_headers()
-            self.wfile.write(self.path.encode())
-
-        def log_message(self, *_):
-            pass
-
-    hook = HTTPServer(("127.0.0.1", 0), Handler)
-    hook.received, hook.status = [], 200
-    hook.address = f"json://127.0.0.1:{hook.server_port}/{SECRET}"
-    monkeypatch.setenv("TOCSIN_NOTIFY", hook.address)
-    threading.Thread(target=hook.serve_forever, daemon=True).start()
-    yield hook
-    hook.shutdown()
-    hook.server_close()
 
 
 @pytest.fixture

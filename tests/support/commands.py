@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 PROGRAM = str(Path(sys.executable).with_name("tocsin"))
+SECRET = "s3cret-token-9f2"
 
 
 @dataclass

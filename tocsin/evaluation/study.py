@@ -23,7 +23,7 @@ from tocsin.evaluation.tally import Tally, tally
 from tocsin.evaluation.trials import Outcome, Unit
 from tocsin.evaluation.workers import run_units
 from tocsin.output import replacing
-from tocsin.scoring.frames import series_of
+from tocsin.scoring.frames import ready_series
 from tocsin.scoring.options import DetectOptions
 
 
@@ -76,7 +76,7 @@ def evaluate(
     named = StudyOptions.parse(own | {"method": method}, "evaluate")
     first = in_use or named.method[:1]
     scoring = DetectOptions.parse(options | ({"method": first} if first else {}), "evaluate")
-    design = Design(series_of(counts, covariates), scoring, named.at_rate_of(scoring))
+    design = Design(ready_series(counts, scoring, covariates), scoring, named.at_rate_of(scoring))
     results = Collector(design)
     for done, outcome in enumerate(run_units(design.units, workers)):
         results.add(design.units[done], outcome)

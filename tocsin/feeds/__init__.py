@@ -1,1 +1,1 @@
-"""A source as a whole: its gaps, and how complete its newest days are."""
+"""A source as a whole: its files as one, its zeros and silent sites, its sums, and its health."""

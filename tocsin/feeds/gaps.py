@@ -1,17 +1,15 @@
 """Days on which a whole feed is absent."""
 
 import numpy as np
-import pandas as pd
 
-from tocsin.arrays import Ints, day_date, day_numbers
+from tocsin.arrays import Ints, day_date
 
 
-def absent_days(dates: pd.Series | pd.Index) -> Ints:
-    """The days between the first and the last that are not among `dates`.
+def absent_days(present: Ints) -> Ints:
+    """The days between the first and the last that are not among these, which are sorted.
 
     A weekday that is mostly absent, as in a five-day feed, is no gap.
     """
-    present = np.unique(day_numbers(dates.unique()))
     if len(present) == 0:
         return present
     absent = np.setdiff1d(np.arange(present[0], present[-1]), present)

@@ -51,6 +51,7 @@ class Monitor(Model):
 
     zero_can_alert: ClassVar[bool] = False
     """A day without cases gets p = 1, unless a published definition says otherwise."""
+    uses_forecast: ClassVar[bool] = True
 
     @property
     @abstractmethod

@@ -1,6 +1,6 @@
 """The preprocessing stage: decide, for each day, what to monitor or why there is nothing."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -23,19 +23,50 @@ def prepare(raw: RawSeries, options: PrepareOptions) -> History:
     if options.total_series or has_total:
         faults, unit = _by_total(raw, days, options)
         reason = np.where(reason == 0, faults, reason)
-    late, early, undecided = _views(
-        raw.count, unit, reason, days.weekday, days.holiday, outbreak, options.dropouts
-    )
+    if raw.coverage:
+        unit = unit / raw.coverage.exposure
+    if raw.silent is not None and options.dropouts:
+        reason = np.where(raw.silent & (reason == 0), Reason.SILENT_SITE, reason).astype(np.int8)
+
+    def views(reason: Codes) -> tuple[_View, _View, Bools]:
+        return _views(
+            raw.count, unit, reason, days.weekday, days.holiday, outbreak, options.dropouts
+        )
 
     def history(view: _View, **more: Any) -> History:
         value, baseline, reasons = view
-        return History(
-            raw.name, days, raw.count, value, baseline, unit, raw.covariates, reasons, **more
-        )
+        parts = (raw.name, days, raw.count, value, baseline, unit, raw.covariates, reasons)
+        return History(*parts, coverage=raw.coverage, **more)
 
+    live, known = _start(raw, options)
+    late, early, undecided = views(_from_day(live, reason))
+    if known:
+        # The two views are taken by the start, so drop-outs stay as they were judged on the day.
+        late, undecided = early, np.arange(len(raw)) < known
+        unaware = zip(views(reason)[1], late, strict=True)
+        early = cast(_View, tuple(np.where(undecided, then, now) for then, now in unaware))
     if len(undecided) == 0:
         return history(late)
-    return history(late, first_view=history(early), undecided=undecided)
+    return history(late, first_view=history(early), undecided=undecided, restart=known)
+
+
+def _start(raw: RawSeries, options: PrepareOptions) -> tuple[int, int]:
+    """Counted from 0: the first live day, and the day on which that became plain, if any."""
+    if raw.start is None:
+        return 0, 0
+    live, known = max(raw.start.day - raw.first_day, 0), raw.start.known
+    if known is None or live == 0:
+        return live, 0
+    if options.dropouts and known < raw.first_day + len(raw):
+        return live, known - raw.first_day
+    return 0, 0
+
+
+def _from_day(live: int, reason: Codes) -> Codes:
+    if live:
+        reason = reason.copy()
+        reason[:live] = Reason.NOT_LIVE
+    return reason
 
 
 @kernel

@@ -1,22 +1,10 @@
 """Counts as shares of a total (Goldenberg et al., 3.1)."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from tocsin.arrays import Codes, Floats
 from tocsin.history import Reason
 from tocsin.series import RawSeries
-
-
-def summed(members: Sequence[RawSeries], first_day: int, days: int) -> Floats:
-    """The members' daily sum. One that has not begun adds 0; a gap in one leaves no sum."""
-    total = np.zeros(days)
-    for member in members:
-        total += member.counts_on(first_day, days, before_start=0.0)
-    begun = min((member.first_day for member in members), default=first_day + days)
-    total[: max(0, begun - first_day)] = np.nan
-    return total
 
 
 def total_faults(count: Floats, total: Floats, includes_count: bool) -> Codes:

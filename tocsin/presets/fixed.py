@@ -1,5 +1,7 @@
 """A fixed number of cases, for diseases of which any few matter (Murphy and Burkom, Table 1)."""
 
+from typing import ClassVar
+
 import numpy as np
 from pydantic import Field
 
@@ -33,6 +35,7 @@ class _MeanSoFar(Forecaster):
 class _Ceiling(Monitor):
     """The p-value only ranks the alerts: it is the share of days with as many cases or more."""
 
+    uses_forecast: ClassVar[bool] = False
     count: float
 
     @property

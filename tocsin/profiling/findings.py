@@ -14,14 +14,13 @@ from tocsin.forecasters.base import Forecaster
 from tocsin.forecasters.diagnostics import diagnose
 from tocsin.history import History
 from tocsin.kernels import in_parallel
-from tocsin.preprocessing.scaling import summed
 from tocsin.profiling.denominators import Candidate, advised, measure, most_promising
 from tocsin.profiling.periodicity import main_period, variance_left, without_season
 from tocsin.profiling.traits import traits, usual_counts
 from tocsin.scoring import stages
 from tocsin.scoring.options import SeriesOptions
 from tocsin.scoring.plans import Plan
-from tocsin.series import RawSeries
+from tocsin.series import RawSeries, span_of
 
 OWN_TOTAL, SUM_OF_ALL = "(its total)", "(sum of all series)"
 FEWEST_DAYS_COMPARED = 28
@@ -61,7 +60,7 @@ class Survey:
             "series": plan.name,
             **traits(history),
             "period": main_period(left, int(np.isfinite(history.baseline).sum())),
-            "scaled": bool((history.unit != 1).any()),
+            "scaled": plan.options.scale and not np.isnan(raw.total).all(),
             "denominator": next((r["denominator"] for r in denominators if r["advised"]), None),
             "forecaster": min(measured, key=lambda r: r["rmse"])["forecaster"]
             if measured
@@ -96,9 +95,10 @@ class Survey:
 
 
 def sum_of_all(raw: Mapping[str, RawSeries]) -> RawSeries:
-    first = min(one.first_day for one in raw.values())
-    days = max(one.first_day + len(one) for one in raw.values()) - first
-    total = summed(list(raw.values()), first, days)
+    first, days = span_of(raw.values())
+    total = np.zeros(days)
+    for one in raw.values():  # one that has not begun adds 0; a gap in one leaves no sum
+        total[one.first_day - first :] += one.counts_on(one.first_day, first + days - one.first_day)
     return RawSeries(SUM_OF_ALL, first, total, np.ones(days, np.bool_), np.full(days, np.nan))
 
 

@@ -30,7 +30,7 @@ from tocsin.profiling.findings import (
 )
 from tocsin.profiling.page import profile_page
 from tocsin.profiling.tables import ProfileTables
-from tocsin.scoring.frames import series_of
+from tocsin.scoring.frames import ready_series
 from tocsin.scoring.method import parse_method
 from tocsin.scoring.options import DetectOptions
 from tocsin.scoring.plans import make_plans, select
@@ -82,7 +82,7 @@ def profile(
     scoring = {"holidays": holidays, "dropouts": dropouts, **options}
     own = {"series": series, "details": details, "forecasters": forecasters}
     checked = DetectOptions.parse(scoring, "profile"), ProfileOptions.parse(own, "profile")
-    return profile_series(series_of(counts, covariates), *checked)
+    return profile_series(ready_series(counts, checked[0], covariates), *checked)
 
 
 def profile_series(

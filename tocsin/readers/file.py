@@ -1,25 +1,30 @@
 """From a file to a Reading: its table, the columns' roles, and then the rows in long form."""
 
+import logging
+import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from tocsin.arrays import day_number, day_numbers
-from tocsin.errors import InputError
+from tocsin.errors import InputError, InputWarning
 from tocsin.readers import limits
 from tocsin.readers.cells.dates import NO_DAY, Dates, read_dates
 from tocsin.readers.columns.date_column import with_date_column
 from tocsin.readers.columns.layout import Layout, lay_out
+from tocsin.readers.columns.names import check_roll_up
 from tocsin.readers.formats.loading import load_table, rows_that_meet, without_margins
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.rows import cadence, sums
 from tocsin.readers.rows.reading import Reading
-from tocsin.readers.rows.screening import plausible_span, screen, within
+from tocsin.readers.rows.screening import Screened, plausible_span, screen, within
 from tocsin.readers.rows.shapes import counted_rows, midnights, tallied_rows
 from tocsin.readers.rows.totals import totals_options, with_totals
 from tocsin.readers.table import Column, Table
 
+log = logging.getLogger(__name__)
 LONGEST_EMPTY_END = 7  # days; a longer run of empty rows is a calendar waiting to be filled in
 
 
@@ -43,8 +48,9 @@ def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
         cadence.refuse_longer_periods(dates.days, table.name, line_list=not layout.counts)
     reading = _long_form(table, layout, dates, span, options)
     _check_calendar(reading, span)
-    if options.roll_up:
-        reading = sums.with_roll_ups(reading, options.roll_up, options.latest_date())
+    check_roll_up(options.roll_up, reading.keys, reading.name)
+    if options.aliases:
+        reading = sums.with_aliases(reading, options.aliases)
     remarks = [*table.remarks, *layout.description(dates.order), dates.remark, reading.understood]
     understood = "; ".join([*filter(None, remarks), *_assumptions(options)]) + "."
     order = {} if dates.day_first is None else {"day_first": dates.day_first}
@@ -124,3 +130,24 @@ def _check_calendar(reading: Reading, span: range) -> None:
         rows = reading.rows[within(day_numbers(reading.rows["date"]), span)]
         days = rows.groupby("series", observed=True)["date"]
         limits.SERIES_DAYS.check(int((days.max() - days.min()).dt.days.sum()), reading.name)
+
+
+def screened_file(path: Path, options: ReadOptions) -> Screened:
+    """Read one file, say how it was taken, and warn of the rows that were set aside."""
+    try:
+        reading = read_file(path, options)
+    except OSError as error:
+        raise InputError(f"Cannot open {path}: {error.strerror or error}.") from None
+    screened = screen(reading, options.latest_date())
+    log.info("%s", screened.summary)
+    for reason, rows in screened.rejects.groupby("reason"):
+        lines = ", ".join(map(str, rows["line"].unique()[:5]))
+        message = f"{reading.name}: {len(rows):,} rows set aside ({reason}), first on line {lines}."
+        warnings.warn(message, InputWarning, stacklevel=5)
+    return screened
+
+
+def without_totals_file(paths: Sequence[Path], options: ReadOptions) -> Sequence[Path]:
+    """The file of totals may lie in the folder of the counts."""
+    totals = options.totals_file and Path(options.totals_file).expanduser().resolve()
+    return [path for path in paths if path.resolve() != totals] or paths

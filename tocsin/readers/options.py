@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from tocsin.errors import suggest
 from tocsin.model import Model, Several
+from tocsin.readers.table import folded
 
 
 def split_condition(condition: str) -> tuple[str, bool, str]:
@@ -37,7 +38,8 @@ class ReadOptions(Model):
     where: Several[str] = ()
     roll_up: Several[str] = ()
     blank_is_zero: bool = False
-    absent_is_zero: bool = False
+    absent_is_zero: bool | None = None
+    aliases: dict[str, str] = Field(default_factory=dict)
     sum_duplicates: bool = False
     assume_daily: bool = False
     sheet: str | None = None
@@ -65,6 +67,22 @@ class ReadOptions(Model):
         for condition in conditions:
             split_condition(condition)
         return conditions
+
+    @field_validator("aliases")
+    @classmethod
+    def _to_last_names(cls, aliases: dict[str, str]) -> dict[str, str]:
+        """A name that changed twice goes straight to its last form."""
+        following = {folded(old): new for old, new in aliases.items() if folded(old) != folded(new)}
+        last = {}
+        for old, new in aliases.items():
+            for _ in following:
+                new = following.get(folded(new), new)
+            if folded(new) in following:
+                raise ValueError(f"'{old}' leads round in a circle. Write old name = new name")
+            if not new.strip():
+                raise ValueError(f"'{old}' needs a new name")
+            last[old] = " ".join(new.split())
+        return last
 
     @field_validator("encoding")
     @classmethod

@@ -83,6 +83,15 @@ KEY = Terms(
     r"site hospital facility clinic practice store shop pharmacy product item drug age agegroup "
     r"sex gender race ethnicity bezirk bundesland \w*kreis altersgruppe geography\w* display"
 )
+ILLNESS = Terms(
+    r"\w*syndrom\w* diseases? conditions? diagnos\w+ dx icd\w* ccdd pathogens? "
+    r"organism virus illness complaint symptoms? cause indicator measure \w*categor(y|ie|ia) "
+    r"products? item drug atc krankheit erreger maladie enfermedad doenca agravo sindrome"
+)
+SITE = Terms(
+    r"sites? hosp\w* facilit(y|ies) clinics? practices? providers? stores? shops? pharmac(y|ies) "
+    r"labs? laboratory stations? ed krankenhaus klinik praxis hopital etablissement centro"
+)
 PERSONAL = Terms("age agegroup sex gender race ethnicity patient diagnosis")
 ONE_VISIT = Terms(
     r"(visit|case|patient|encounter|person|episode|incident|call|attendance|essence|bio_?sense)"

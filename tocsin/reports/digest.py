@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from tocsin.output import inert
+from tocsin.output import inert, some_of
 from tocsin.reports.summary import Summary
-from tocsin.reports.words import chance, day, episode, number, sentence
+from tocsin.reports.words import chance, day, episode, number, sentence, small_alert
 
 MOST_LINES = 15
 
@@ -26,20 +26,24 @@ def digest(summary: Summary) -> str:
         f"{day(row.date)} {row.series}: {row.event}, now {row.level} with {number(row.count)}"
         for row in summary.changes[:MOST_LINES].itertuples()
     ]
-    unscored = [f"{len(names):,} series: {note}" for note, names in summary.unscored.items()]
+    unscored = [
+        f"{len(names):,} series, {note}: {some_of(names, MOST_LINES)}"
+        for note, names in summary.unscored_with_counts.items()
+    ]
+    small = [small_alert(row, summary.units) for row in summary.small[:MOST_LINES].itertuples()]
+    feeds = [*summary.troubles, *summary.news]
     sections = [
         ("Alerts", alert_lines(summary.alerts), len(summary.alerts)),
         ("Earlier days", alert_lines(summary.earlier), len(summary.earlier)),
+        ("Below min_excess", small, len(summary.small)),
         ("Changed by late or revised data", changes, len(summary.changes)),
         ("Episodes that ended", summary.ended["series"], len(summary.ended)),
         ("Not scored", unscored, len(unscored)),
-        ("Feeds", summary.troubles, len(summary.troubles)),
+        ("Feeds", feeds, len(feeds)),
     ]
     lines = [summary.headline]
     if summary.first_date < summary.date:
         lines.append(f"This covers {summary.first_date} to {summary.date}.")
-    if summary.too_small:
-        lines.append(f"{summary.too_small:,} more had under {summary.min_excess:g} excess cases.")
     for title, entries, size in sections:
         if size:
             lines += ["", f"{title}:", *(f"- {entry}" for entry in list(entries)[:MOST_LINES])]

@@ -1,13 +1,20 @@
 """All that is said about one day. The page, the terminal and the digest each show some of it."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path, PurePath
 
 import pandas as pd
 
+from tocsin.feeds.health import Finding
+from tocsin.history import REASONS, Reason
+from tocsin.output import one_line, some_of
+
 PROVISIONAL = "provisional: the day is still being reported"
+DAY_OFF = "not due on this weekday"
+LONGEST_NAME = 40  # in the headline, which is also a subject line
 
 
 @dataclass(frozen=True)
@@ -18,10 +25,21 @@ class Feed:
     stale: bool = False
     provisional_from: dt.date | None = None
     completeness: Sequence[float] = ()
-    warnings: Sequence[str] = ()
+    findings: Sequence[Finding] = ()
     failures: Sequence[str] = ()
     new_files: int = 0
     """How many files this run stored."""
+    silent: Collection[str] = ()
+    day_off: Collection[str] = ()
+    """The series that are not due on the day's weekday."""
+
+    @property
+    def warnings(self) -> list[str]:
+        return [one.text for one in self.findings if one.trouble]
+
+    @property
+    def notes(self) -> list[str]:
+        return [one.text for one in self.findings if not one.trouble]
 
     @property
     def status(self) -> str:
@@ -45,6 +63,8 @@ class Summary:
     """The day's scores with their triage, by rank."""
     earlier: pd.DataFrame
     """Alerts of earlier days that no report has shown: of missed days, or raised by late data."""
+    small: pd.DataFrame
+    """The red and yellow scores of the day, and such earlier ones, that are below `min_excess`."""
     changes: pd.DataFrame
     """Alerts raised late, lowered or withdrawn since the last report."""
     resettled: int
@@ -63,21 +83,48 @@ class Summary:
 
     @property
     def ended(self) -> pd.DataFrame:
-        return self.scores[self.scores["episode"] == "ended"]
+        """Not those whose alerts this report is the first to show."""
+        ended = self.scores[self.scores["episode"] == "ended"]
+        return ended[~ended["series"].isin(self.earlier["series"])]
 
     @property
     def too_small(self) -> int:
-        """Red or yellow scores that fall short of the least excess."""
-        return int((self.scores["level"].isin(["red", "yellow"]) & ~self.scores["alert"]).sum())
+        return len(self.small)
+
+    @cached_property
+    def unscored_rows(self) -> pd.DataFrame:
+        """A row for each series without any score: those with priority or most cases first."""
+        scores = self.scores
+        scored = scores.loc[scores["level"] != "unscored", "series"]
+        rows = scores[~scores["series"].isin(scored)].drop_duplicates("series")
+        low = rows["provisional"] & rows["note"].str.contains("drop-out")
+        off = rows["series"].isin([name for feed in self.feeds for name in feed.day_off])
+        rows = rows.assign(note=rows["note"].mask(low, PROVISIONAL).mask(off, DAY_OFF))
+        return rows.sort_values(["priority", "count"], ascending=False, kind="stable")
 
     @property
     def unscored(self) -> dict[str, list[str]]:
         """Series by the reason why they have no score, the largest group first."""
-        rows = self.scores[self.scores["level"] == "unscored"]
-        low = rows["provisional"] & rows["note"].str.contains("drop-out")
-        groups = rows["series"].groupby(rows["note"].mask(low, PROVISIONAL))
-        named = {str(note): list(names.unique()) for note, names in groups}
+        groups = self.unscored_rows.groupby("note")
+        named = {str(note): list(rows["series"]) for note, rows in groups}
         return dict(sorted(named.items(), key=lambda item: -len(item[1])))
+
+    @property
+    def unscored_with_counts(self) -> dict[str, list[str]]:
+        rows = self.unscored_rows
+        return {note: with_counts(rows[rows["note"] == note]) for note in self.unscored}
+
+    @property
+    def unseen(self) -> pd.DataFrame:
+        """The series that should have had a score."""
+        rows = self.unscored_rows
+        return rows[~rows["note"].isin([DAY_OFF, REASONS[Reason.NOT_LIVE]])]
+
+    @property
+    def partial(self) -> pd.DataFrame:
+        """Sums and shares that were scored without some of their parts."""
+        rows = self.scores
+        return rows[(rows["level"] != "unscored") & (rows["note"] != "")].drop_duplicates("series")
 
     @property
     def tally(self) -> dict[str, int]:
@@ -94,24 +141,40 @@ class Summary:
 
     @property
     def headline(self) -> str:
-        """It never opens with "No alerts" while earlier days have some to look at."""
-        if self.earlier.empty:
-            return self._of_the_day
-        red = int((self.earlier["level"] == "red").sum())
-        earlier = f"{red:,} red and {len(self.earlier) - red:,} yellow on earlier days."
+        """It says "No alerts" only if all that was due was seen, and nothing is red or yellow."""
+        tally, caveats, rows = self.tally, self._caveats(), self.unscored_rows
+        found = []
+        if len(urgent := rows[rows["priority"] & (rows["count"] > 0)]):
+            found.append(f"Cases in priority series without a score: {_brief(urgent)}.")
+        among = f"among {tally['scored']:,} series scored"
         if len(self.alerts):
-            return f"{self._of_the_day} Also {earlier}"
-        return f"{earlier} On the day itself: {self._of_the_day[0].lower()}{self._of_the_day[1:]}"
-
-    @property
-    def _of_the_day(self) -> str:
-        tally = self.tally
+            found.append(f"{tally['red']:,} red and {tally['yellow']:,} yellow {among}.")
+        if len(self.earlier):
+            found.append(
+                f"{'Also ' * bool(len(self.alerts))}{_levels(self.earlier)} on earlier days."
+            )
+        if len(self.small):
+            found.append(f"{_levels(self.small)} below min_excess: {_brief(self.small)}.")
         if not tally["scored"]:
-            return f"Nothing was scored: none of the {tally['unscored']:,} series could be."
-        found = f"{tally['red']:,} red and {tally['yellow']:,} yellow"
-        unscored = f"; {tally['unscored']:,} not scored" if tally["unscored"] else ""
-        among = f"among {tally['scored']:,} series scored{unscored}."
-        return f"{found if len(self.alerts) else 'No alerts'} {among}"
+            nothing = f"Nothing was scored: none of the {tally['unscored']:,} series could be."
+            return " ".join([*found, nothing, *caveats])
+        if not (found or caveats):
+            return f"No alerts {among}."
+        calm = f"Nothing {'else ' * bool(found)}stands out {among}."
+        return " ".join([*found, *caveats, *[calm] * self.alerts.empty])
+
+    def _caveats(self) -> list[str]:
+        """What could not be seen."""
+        blind = [one.unseen for feed in self.feeds for one in feed.findings if one.unseen]
+        blind += [
+            f"input of {feed.source} could not be loaded" for feed in self.feeds if feed.failures
+        ]
+        blind += [
+            f"{feed.source} has no counts" for feed in self.feeds if feed.status == "no counts"
+        ]
+        unseen = self.unseen
+        lines = [f"{len(unseen):,} not scored: {_brief(unseen)}."] if len(unseen) else []
+        return lines + [one_line(f"Not seen: {'; '.join(blind[:3])}.")] * bool(blind)
 
     @property
     def rows_set_aside(self) -> int:
@@ -119,22 +182,53 @@ class Summary:
 
     @property
     def troubles(self) -> list[str]:
-        """A line for each thing that is wrong with the data."""
-        checks = self.validations
-        files = checks[(checks["suite"] == "file") & (checks["severity"] == "warning")]
+        """A line for each thing that is wrong with the data, and is new or needs action."""
+        loads, checks = self.loads[self.loads["is_new"]], self.validations
+        files = checks[checks["load_id"].isin(loads["load_id"]) & (checks["severity"] == "warning")]
         lines = [
             f"{feed.source}: {text}"
             for feed in self.feeds
-            for text in (*feed.failures, *feed.warnings)
-        ]
-        lines += [
-            f"{feed.source}: No counts yet." for feed in self.feeds if feed.status == "no counts"
+            for text in (
+                *feed.failures,
+                *(one.text for one in feed.findings if one.trouble and one.is_new),
+                *["No counts yet."] * (feed.status == "no counts"),
+            )
         ]
         lines += [f"{row.source}: {row.detail}" for row in files[~files["success"]].itertuples()]
-        if self.rows_set_aside:
-            first = self.rejects.iloc[0]
-            place = f"line {first['line']} of {PurePath(first['file']).name}"
-            lines.append(
-                f"Rows set aside: {self.rows_set_aside:,}, such as {place} ({first['reason']})."
-            )
+        loads = loads[(loads["status"] == "stored") & (loads["rows_set_aside"] > 0)]
+        if len(loads):
+            rejects = self.rejects[self.rejects["file"].isin(loads["name"])]
+            example = ""
+            for first in rejects[:1].itertuples():
+                place = f"line {first.line} of " * bool(first.line) + PurePath(str(first.file)).name
+                example = f", such as {place} ({first.reason})"
+            lines.append(f"Rows set aside: {loads['rows_set_aside'].sum():,}{example}.")
         return list(dict.fromkeys(lines))
+
+    @property
+    def news(self) -> list[str]:
+        """What has changed in the feeds, and is no fault."""
+        return [
+            f"{feed.source}: {one.text}"
+            for feed in self.feeds
+            for one in feed.findings
+            if one.is_new and not one.trouble
+        ]
+
+
+def with_counts(rows: pd.DataFrame) -> list[str]:
+    """Each series' name, with its count where it has cases."""
+    pairs = zip(rows["series"], rows["count"], strict=True)
+    return [f"{name} ({count:,.10g})" if count > 0 else name for name, count in pairs]
+
+
+def _brief(rows: pd.DataFrame) -> str:
+    rows = rows.drop_duplicates("series")
+    long = rows["series"].str.len() > LONGEST_NAME
+    names = rows["series"].mask(long, rows["series"].str[: LONGEST_NAME - 1] + "…")
+    return one_line(some_of(with_counts(rows.assign(series=names)), 3))
+
+
+def _levels(rows: pd.DataFrame) -> str:
+    red = int((rows["level"] == "red").sum())
+    return f"{red:,} red and {len(rows) - red:,} yellow"

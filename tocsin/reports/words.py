@@ -9,9 +9,11 @@ from tocsin.reports.summary import Feed
 
 
 def number(value: Any) -> str:
-    """Whole numbers from 10 up, and one decimal below that where there is one."""
+    """Whole numbers from 10 up, and below that one decimal, or two for what would show as 0."""
     if pd.isna(value):
         return "–"
+    if 0.005 <= abs(value) < 0.05:
+        return f"{value:.2f}"
     return f"{value:,.0f}" if abs(value) >= 10 else f"{value:.1f}".removesuffix(".0")
 
 
@@ -36,6 +38,7 @@ def sentence(row: Any, units: Mapping[str, str]) -> str:
     text = (
         f"{number(row.count)} {units.get(row.source, 'counted')}, {number(row.expected)} expected"
     )
+    text += f" ({row.note})" if row.note.startswith("total") else f" at {row.note}" * bool(row.note)
     excess = row.count - row.expected
     if not excess > 0:
         return f"{text}; the alert rests on the days before." if excess <= 0 else f"{text}."
@@ -45,7 +48,7 @@ def sentence(row: Any, units: Mapping[str, str]) -> str:
 
 def alert_table(alerts: pd.DataFrame) -> pd.DataFrame:
     """Alerts as text, a column for each fact."""
-    return pd.DataFrame(
+    table = pd.DataFrame(
         [
             {
                 "date": day(row.date),
@@ -62,6 +65,13 @@ def alert_table(alerts: pd.DataFrame) -> pd.DataFrame:
             for row in alerts.itertuples()
         ]
     )
+    return table.assign(note=alerts["note"].to_numpy()) if (alerts["note"] != "").any() else table
+
+
+def small_alert(row: Any, units: Mapping[str, str]) -> str:
+    """One that falls short of its least excess."""
+    least = f"Its min_excess is {row.min_excess:g}."
+    return f"{day(row.date)} {row.level} {row.series}: {sentence(row, units)} {least}"
 
 
 def completeness_sentence(feed: Feed) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from tocsin.scoring.frames import series_of
+from tocsin.scoring.frames import ready_series
 from tocsin.scoring.options import DEFAULT_METHOD, DetectOptions
 from tocsin.scoring.plans import make_plans
 from tocsin.scoring.stages import forecast_all, monitor_all, prepare_all
@@ -35,7 +35,7 @@ def detect(
     """
     given = {"method": method, "holidays": holidays, "dropouts": dropouts, **options}
     checked = DetectOptions.parse(given, "detect")
-    return score_series(series_of(counts, covariates), checked)
+    return score_series(ready_series(counts, checked, covariates), checked)
 
 
 def score_series(

@@ -1,7 +1,8 @@
 """Checking a data frame that a user hands to the library."""
 
+import json
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,42 @@ from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
 
 from tocsin.arrays import day_numbers
 from tocsin.errors import InputError, InputWarning, suggest
+from tocsin.feeds.counts import ATTRIBUTE
+from tocsin.feeds.sites import by_keys
+from tocsin.feeds.sums import Sum, plain_sum, roll_ups
+from tocsin.feeds.survey import Survey
+from tocsin.readers.columns.names import COLUMN
+from tocsin.scoring.inputs import ready
+from tocsin.scoring.options import DetectOptions
 from tocsin.series import RawSeries, split_rows
 
 _OWN_COLUMNS = ("date", "series", "count", "total", "as_of")
+
+
+def ready_series(
+    frame: pd.DataFrame, options: DetectOptions, covariates: Sequence[str] | None = None
+) -> dict[str, RawSeries]:
+    """As a run would score them. A frame from `read_counts` knows its keys and roll-ups."""
+    raw = series_of(frame, covariates)
+    known = json.loads(frame.attrs.get(ATTRIBUTE, "{}"))
+    read = known.get("labels", {})
+    sums = {
+        name: total
+        for name, total in roll_ups(read, known.get("roll_up", ())).items()
+        if _is_intact(name, total, raw)
+    }
+    labels = {name: read.get(name) or {COLUMN: name} for name in raw if name not in sums}
+    surveys = (Survey(raw, feed, zeros=False) for feed in by_keys(labels))
+    parts = {name: one for survey in surveys for name, one in survey.all_completed().items()}
+    return ready(parts, sums, options)
+
+
+def _is_intact(name: str, total: Sum, raw: Mapping[str, RawSeries]) -> bool:
+    """A roll-up that the user has changed, or has taken parts from, is scored as it stands."""
+    if not raw.keys() >= {name, *total.parts}:
+        return False
+    own, derived = raw[name], plain_sum(name, [raw[part] for part in total.parts])
+    return np.allclose(own.count, derived.counts_on(own.first_day, len(own)), equal_nan=True)
 
 
 def series_of(frame: pd.DataFrame, covariates: Sequence[str] | None = None) -> dict[str, RawSeries]:

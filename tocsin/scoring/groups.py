@@ -17,6 +17,7 @@ from dataclasses import replace
 import numpy as np
 
 from tocsin.arrays import Floats
+from tocsin.feeds.coverage import GONE_AFTER
 from tocsin.forecasters.averages import moving_moments
 from tocsin.forecasters.base import Forecast
 from tocsin.history import History, Reason
@@ -25,6 +26,7 @@ from tocsin.monitors.residuals import MIN_SPREAD
 from tocsin.preprocessing.calendar import calendar
 from tocsin.preprocessing.prepare import known_outbreaks
 from tocsin.scoring.options import Group, SeriesOptions
+from tocsin.series import Coverage
 
 COMBINATIONS = ("standardized_mean", "pca", "mahalanobis")
 FEWEST_DAYS = 14
@@ -40,7 +42,12 @@ def summed_history(name: str, members: Sequence[History], options: SeriesOptions
     count = _sum(counts)
     reason = np.where(np.isnan(count), Reason.NO_MEMBER, Reason.NONE).astype(np.int8)
     baseline = np.where(known_outbreaks(first, length, options), np.nan, count)
-    return History(name, days, count, count, baseline, np.ones(length), {}, reason)
+    # Its forecast is that of the members that are in, so there is nothing left to allow for.
+    heard = np.cumsum(~np.isnan(counts), axis=0)
+    lately = heard - np.r_[np.zeros((GONE_AFTER, len(members))), heard][:length] > 0
+    present, ones = np.count_nonzero(~np.isnan(counts), axis=1), np.ones(length)
+    coverage = Coverage(ones, 0 * ones, present, lately.sum(axis=1), "{} of {} series")
+    return History(name, days, count, count, baseline, ones, {}, reason, coverage=coverage)
 
 
 def combine(
@@ -51,7 +58,8 @@ def combine(
 
     def as_counts(arrays: Sequence[Floats]) -> Floats:
         scaled = [array / view.unit for array, view in zip(arrays, views, strict=True)]
-        return _side_by_side(views, scaled, summed.calendar.first_day, len(summed))
+        table = _side_by_side(views, scaled, summed.calendar.first_day, len(summed))
+        return _split_at_restarts(table, members, summed.calendar.first_day)
 
     counts = as_counts([view.value for view in views])
     expected = as_counts([forecast.expected for forecast in forecasts])
@@ -78,6 +86,17 @@ def _side_by_side(
         start = member.calendar.first_day - first_day
         table[start : start + len(array), column] = array
     return table
+
+
+def _split_at_restarts(table: Floats, members: Sequence[History], first_day: int) -> Floats:
+    """A member's zeros from before it went live get a column of their own, and no say after."""
+    earlier = []
+    for column, member in enumerate(members):
+        if member.restart:
+            before = np.arange(len(table)) < member.calendar.first_day + member.restart - first_day
+            earlier.append(np.where(before, table[:, column], np.nan))
+            table[before, column] = np.nan
+    return np.column_stack([table, *earlier])
 
 
 def _sum(table: Floats) -> Floats:

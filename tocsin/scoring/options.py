@@ -1,5 +1,6 @@
 """How series are scored. Each field is a keyword of `tocsin.detect` and a line of tocsin.toml."""
 
+import datetime as dt
 from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -17,6 +18,7 @@ class SeriesOptions(PrepareOptions):
     alert_rate: float | None = Field(None, ge=1e-6, le=0.2)
     false_alert_days: float | None = Field(None, ge=5, le=1e6)
     related: Several[str] = ()
+    starts: dt.date | None = None
 
     @field_validator("method")
     @classmethod
@@ -37,7 +39,14 @@ class SeriesOptions(PrepareOptions):
         return self.model_copy(update=rates | changes if rates.keys() & changes else changes)
 
 
-class SeriesRule(SeriesOptions):
+class TriageOptions(Model):
+    """Which of a series' alerts are listed, and where. They never change a score."""
+
+    min_excess: float = Field(0.0, ge=0)
+    priority: bool = False
+
+
+class SeriesRule(SeriesOptions, TriageOptions):
     """Options for the series whose names fit `match`, where * and ? are wildcards."""
 
     match: Several[str] = Field(("*",), min_length=1)

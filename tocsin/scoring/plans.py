@@ -2,14 +2,14 @@
 
 import re
 import warnings
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
 from tocsin.errors import InputError, InputWarning, suggest
 from tocsin.monitors.base import Limits
 from tocsin.scoring.method import Method, parse_method
-from tocsin.scoring.options import DetectOptions, Group, SeriesOptions
+from tocsin.scoring.options import DetectOptions, Group, SeriesOptions, SeriesRule
 
 MOST_MEMBERS = 500
 MOST_RELATED = 20
@@ -42,25 +42,47 @@ class Plan:
         return Limits(rate, chosen=True) if rate else Limits()
 
 
-def make_plans(sources: Mapping[str, str | None], options: DetectOptions) -> list[Plan]:
-    """A plan for each series, given as its name and its source, and then for each group."""
-    common = SeriesOptions.model_construct(**options.given(SeriesOptions))
+def rules_for(name: str, source: str | None, rules: Sequence[SeriesRule]) -> tuple[int, ...]:
+    """The numbers of the rules that apply to a series."""
+    return tuple(
+        n
+        for n, rule in enumerate(rules)
+        if rule.source in (None, source) and fits(name, rule.match)
+    )
 
-    def rules_for(name: str, source: str | None) -> tuple[int, ...]:
-        rules = enumerate(options.rules)
-        return tuple(
-            n for n, rule in rules if rule.source in (None, source) and fits(name, rule.match)
-        )
+
+def options_by_series(options: DetectOptions) -> Callable[[str, str | None], SeriesOptions]:
+    """From a series' name and source to its options. Those with the same rules share one object."""
 
     @cache
-    def template(rules: tuple[int, ...]) -> Plan:
-        own = common
+    def under(rules: tuple[int, ...]) -> SeriesOptions:
+        own = SeriesOptions.model_construct(**options.given(SeriesOptions))
         for number in rules:
             own = own.overridden(options.rules[number].given(SeriesOptions))
-        total_from = select(own.total_series, sources, "total_series")
-        return Plan("", own, total_from, select(own.related, sources, "related", MOST_RELATED))
+        return own
 
-    plans = {name: _named(template(rules_for(name, sources[name])), name) for name in sources}
+    return lambda name, source: under(rules_for(name, source, options.rules))
+
+
+def make_plans(sources: Mapping[str, str | None], options: DetectOptions) -> list[Plan]:
+    """A plan for each series, given as its name and its source, and then for each group."""
+    options_of = options_by_series(options)
+
+    @cache
+    def inputs(totals: tuple[str, ...], related: tuple[str, ...]) -> tuple[tuple[str, ...], ...]:
+        return select(totals, sources, "total_series"), select(
+            related, sources, "related", MOST_RELATED
+        )
+
+    def plan(name: str) -> Plan:
+        own = options_of(name, sources[name])
+        total_from, related = inputs(own.total_series, own.related)
+        related = tuple(other for other in related if other != name)
+        if total_from == (name,):  # the total itself is monitored as a count
+            return Plan(name, own.overridden({"total_series": ()}), (), related)
+        return Plan(name, own, total_from, related)
+
+    plans = {name: plan(name) for name in sources}
     names = [*sources, *(group.name for group in options.groups)]
     for rule in options.rules:
         if "match" in rule.model_fields_set and not any(fits(name, rule.match) for name in names):
@@ -70,16 +92,9 @@ def make_plans(sources: Mapping[str, str | None], options: DetectOptions) -> lis
         if group.name in plans:
             raise InputError(f"groups: the name '{group.name}' is taken. Give the group another.")
         chosen = select(group.match, sources, f"group '{group.name}'", MOST_MEMBERS)
-        own, members = template(rules_for(group.name, None)).options, (plans[n] for n in chosen)
+        own, members = options_of(group.name, None), (plans[n] for n in chosen)
         plans[group.name] = Plan(group.name, own, group=group, members=tuple(members))
     return list(plans.values())
-
-
-def _named(template: Plan, name: str) -> Plan:
-    related = tuple(other for other in template.related if other != name)
-    if template.total_from == (name,):  # the total itself is monitored as a count
-        return Plan(name, template.options.overridden({"total_series": ()}), (), related)
-    return Plan(name, template.options, template.total_from, related)
 
 
 def fits(name: str, patterns: Sequence[str]) -> bool:

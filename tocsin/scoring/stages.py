@@ -9,7 +9,6 @@ the history as first seen. So no day's score changes when later days arrive.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
 
 import numpy as np
 
@@ -17,10 +16,10 @@ from tocsin.arrays import Bools, Codes, Floats
 from tocsin.forecasters.base import Forecast, Forecaster
 from tocsin.history import History
 from tocsin.kernels import in_parallel, kernel
-from tocsin.monitors.base import Level, Limits, Monitor
+from tocsin.monitors.base import Level, Limits, Monitor, Signal
 from tocsin.preprocessing.prepare import prepare
-from tocsin.preprocessing.scaling import summed
 from tocsin.scoring.groups import combine, summed_history
+from tocsin.scoring.inputs import with_inputs
 from tocsin.scoring.method import Method
 from tocsin.scoring.plans import Plan
 from tocsin.series import RawSeries
@@ -79,7 +78,11 @@ def forecast(history: History, forecaster: Forecaster) -> Forecast:
 
 
 def monitor(history: History, forecast: Forecast, chart: Monitor, limits: Limits) -> Scores:
-    late = _score(history, forecast, chart, limits)
+    since_start = forecast
+    if history.restart:  # what was expected before a start was known must teach the monitor nothing
+        live = np.arange(len(history)) >= history.restart
+        since_start = replace(forecast, expected=np.where(live, forecast.expected, np.nan))
+    late = _score(history, since_start, chart, limits)
     if history.first_view is None:
         return late
     early = vars(_score(history.first_view, forecast, chart, limits))
@@ -92,7 +95,7 @@ def _as_scored(history: History, early: np.ndarray, late: np.ndarray) -> np.ndar
 
 
 def _score(history: History, forecast: Forecast, chart: Monitor, limits: Limits) -> Scores:
-    signal = chart.score(history, forecast, limits)
+    signal = _signal(history, forecast, chart, limits)
     own_limit = signal.red is not None
     expected, threshold, p_value, level = _as_counts_and_levels(
         history.value,
@@ -105,6 +108,23 @@ def _score(history: History, forecast: Forecast, chart: Monitor, limits: Limits)
         chart.zero_can_alert,
     )
     return Scores(expected, threshold, signal.statistic, p_value, level)
+
+
+def _signal(history: History, forecast: Forecast, chart: Monitor, limits: Limits) -> Signal:
+    """Doubt in the coverage adds to the forecast's error. To any monitor, the excess is smaller."""
+    if not (history.coverage and history.coverage.doubt.any() and chart.uses_forecast):
+        return chart.score(history, forecast, limits)
+    expected = forecast.expected
+    variance = np.fmax(
+        expected * history.unit, 0 if forecast.spread is None else forecast.spread**2
+    )
+    added = (history.coverage.doubt * expected) ** 2
+    widening = np.sqrt(1 + np.divide(added, variance, out=np.zeros(len(added)), where=variance > 0))
+    doubted = widening > 1
+    value = np.where(doubted, expected + (history.value - expected) / widening, history.value)
+    signal = chart.score(replace(history, value=value), forecast, limits)
+    wider = expected + (signal.threshold - expected) * widening
+    return replace(signal, threshold=np.where(doubted, wider, signal.threshold))
 
 
 @kernel
@@ -134,29 +154,6 @@ def _as_counts_and_levels(
         elif p_value[t] < yellow:
             level[t] = Level.YELLOW
     return expected / unit, threshold, p_value, level
-
-
-def with_inputs(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[RawSeries]:
-    """Each plan's series, with what it takes from other series. Not for groups."""
-
-    @cache
-    def total(names: tuple[str, ...], first_day: int, days: int) -> Floats:
-        return summed([raw[name] for name in names if name in raw], first_day, days)
-
-    def gathered(plan: Plan) -> RawSeries:
-        own = raw[plan.name]
-        if plan.total_from:
-            own = replace(own, total=total(plan.total_from, own.first_day, len(own)))
-        if plan.related:
-            yesterday = {
-                f"{name}, the day before": raw[name].counts_on(own.first_day - 1, len(own))
-                for name in plan.related
-                if name in raw
-            }
-            own = replace(own, covariates={**own.covariates, **yesterday})
-        return own
-
-    return [gathered(plan) for plan in plans]
 
 
 def prepare_all(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[Prepared]:

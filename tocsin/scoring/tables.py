@@ -136,12 +136,17 @@ def score_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
 
 
 def _note_codes(item: Scored, notes: dict[str, int]) -> np.ndarray:
-    """Why each unscored day was unscored, as it was judged on the day. Adds to `notes`."""
+    """Why a day was unscored, as judged on the day; or which parts were in. Adds to `notes`."""
     reason = (item.history.first_view or item.history).reason
     needed = item.method.days_needed + (FEWEST_DAYS if item.plan.group else 0)
     short = f"too little history: needs {needed} days with counts"
-    codes = reason.astype(np.int16)
+    codes = reason.astype(np.int32)
     codes[(reason == 0) & (item.scores.level == Level.UNSCORED)] = notes.setdefault(
         short, len(notes)
     )
+    if coverage := item.history.coverage:
+        lacking = (coverage.present < coverage.due) & (item.scores.level != Level.UNSCORED)
+        for day in np.flatnonzero(lacking):
+            words = coverage.words.format(coverage.present[day], coverage.due[day])
+            codes[day] = notes.setdefault(words, len(notes))
     return codes

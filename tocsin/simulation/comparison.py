@@ -17,7 +17,7 @@ import pandas as pd
 from tocsin.arrays import Floats, Ints
 from tocsin.errors import InputError
 from tocsin.preprocessing.calendar import WEEKDAYS, weekdays
-from tocsin.scoring.frames import series_of
+from tocsin.scoring.frames import ready_series, series_of
 from tocsin.scoring.options import DetectOptions
 from tocsin.series import RawSeries
 from tocsin.simulation.real import RealSeries, real_series
@@ -94,7 +94,9 @@ def check_mimic(
     """
     given = {"holidays": holidays, "dropouts": dropouts, **options}
     checked = DetectOptions.parse(given, "check_mimic")
-    return check_series(real_series(series_of(real, ()), checked), series_of(simulated, ()))
+    return check_series(
+        real_series(ready_series(real, checked, ()), checked), series_of(simulated, ())
+    )
 
 
 def check_series(real: Sequence[RealSeries], simulated: Mapping[str, RawSeries]) -> MimicCheck:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tocsin.arrays import Bools, Floats, timestamps
 from tocsin.errors import InputError, InputWarning
-from tocsin.scoring.frames import series_of
+from tocsin.scoring.frames import ready_series
 from tocsin.scoring.options import DetectOptions
 from tocsin.simulation.dependence import correlated_noise
 from tocsin.simulation.margins import Margins, decimals_of, fit_margins
@@ -43,7 +43,7 @@ def mimic(
     """
     checked = DetectOptions.parse({"holidays": holidays, "dropouts": dropouts, **options}, "mimic")
     seed = Seeded.parse({"seed": seed}, "mimic").seed
-    return mimic_series(real_series(series_of(counts, ()), checked), seed)
+    return mimic_series(real_series(ready_series(counts, checked, ()), checked), seed)
 
 
 def mimic_series(real: Sequence[RealSeries], seed: int) -> pd.DataFrame:

@@ -33,6 +33,9 @@ def real_series(
 
 
 def _ordinary_days(raw: RawSeries, options: SeriesOptions) -> RealSeries:
+    if raw.coverage:  # a sum is mimicked from the days on which it is whole
+        whole = raw.coverage.present >= raw.coverage.due
+        raw = replace(raw, count=np.where(whole, raw.count, np.nan), coverage=None)
     counts_only = replace(raw, total=np.full(len(raw), np.nan))
     history = prepare(counts_only, options.overridden({"total_series": ()}))
     dropped = np.isnan(history.value) & ~np.isnan(raw.count)

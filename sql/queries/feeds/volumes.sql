@@ -4,7 +4,7 @@ WITH steps AS (
         date, as_of, count,
         coalesce(count, 0) - coalesce(lag(count) OVER (PARTITION BY series_id, date ORDER BY as_of, load_id), 0) AS added
     FROM observations
-    WHERE date BETWEEN $first AND $last AND series_id IN (SELECT series_id FROM series WHERE source = $source)
+    WHERE date BETWEEN $first AND $last AND NOT implied AND series_id IN (SELECT series_id FROM series WHERE source = $source)
 )
 SELECT date, as_of, sum(added) AS added
 FROM steps

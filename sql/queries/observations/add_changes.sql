@@ -1,11 +1,11 @@
 -- Only a row that differs from the version before it is stored.
 INSERT INTO observations
 WITH versions AS (
-    SELECT series_id, date, count, total, covariates, as_of, load_id
+    SELECT series_id, date, count, total, covariates, as_of, load_id, implied, withdrawn
     FROM observations
-    WHERE date BETWEEN $first AND $last AND series_id IN (SELECT series_id FROM incoming)
+    WHERE date BETWEEN $first AND $last AND NOT implied AND series_id IN (SELECT series_id FROM incoming)
     UNION ALL
-    SELECT series_id, date, count, total, covariates, as_of, $load_id FROM incoming
+    SELECT series_id, date, count, total, covariates, as_of, $load_id, implied, withdrawn FROM incoming WHERE NOT implied
 )
 SELECT *
 FROM versions

@@ -2,7 +2,7 @@
 WITH stored AS (
     SELECT series_id, date, count, as_of
     FROM observations
-    WHERE date BETWEEN $first AND $last
+    WHERE date BETWEEN $first AND $last AND NOT implied
     QUALIFY row_number() OVER (PARTITION BY series_id, date, as_of ORDER BY load_id DESC) = 1
 )
 SELECT incoming.position, stored.count AS stored
@@ -11,4 +11,4 @@ ASOF JOIN stored
     ON incoming.series_id = stored.series_id
     AND incoming.date = stored.date
     AND incoming.as_of >= stored.as_of
-WHERE stored.count IS NOT NULL;
+WHERE stored.count IS NOT NULL AND NOT incoming.implied;

@@ -4,6 +4,8 @@ FROM incoming
 JOIN observations AS later USING (series_id, date)
 JOIN loads USING (load_id)
 WHERE later.date BETWEEN $first AND $last
+    AND NOT incoming.implied
+    AND NOT later.implied
     AND loads.as_of >= loaded_at::DATE - 1
     AND later.as_of > incoming.as_of
     AND later.count IS DISTINCT FROM incoming.count

@@ -1,5 +1,5 @@
 -- A file that arrives out of order can put a version between two files that agreed. The later of
--- those stored nothing, so what it said is stored now.
+-- those stored nothing, so what it said is stored now. If it came before any version, it said nothing.
 INSERT INTO observations
 WITH later AS (
     SELECT * FROM coverage
@@ -13,12 +13,13 @@ displaced AS (
         AND later.as_of > new.as_of
         AND new.date BETWEEN later.first_date AND later.last_date
         AND NOT list_contains(later.omitted, new.date)
-    WHERE new.load_id = $load_id
+    WHERE new.load_id = $load_id AND NOT new.implied
     WINDOW next AS (PARTITION BY new.series_id, new.date, new.as_of ORDER BY later.as_of, later.load_id)
 )
-SELECT series_id, date, old.count, old.total, old.covariates, displaced.as_of, displaced.load_id
+SELECT series_id, date, old.count, old.total, old.covariates, displaced.as_of, displaced.load_id, false, old.withdrawn
 FROM displaced
 JOIN observations AS old USING (series_id, date)
-WHERE old.load_id < $load_id AND old.as_of <= displaced.as_of
+WHERE old.load_id < $load_id AND NOT old.implied AND old.as_of <= displaced.as_of
 QUALIFY row_number() OVER (PARTITION BY series_id, date, displaced.as_of ORDER BY old.as_of DESC, old.load_id DESC) = 1
-    AND old.as_of < displaced.as_of;
+    AND old.as_of < displaced.as_of
+    AND min(old.load_id) OVER (PARTITION BY series_id, date, displaced.as_of) < displaced.load_id;

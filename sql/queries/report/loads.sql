@@ -1,5 +1,6 @@
 -- The loads since run $run_id, each source's newest, and the refused ones that still stand.
-SELECT load_id, source, name, status, rows_read, rows_set_aside, summary
+SELECT load_id, source, name, status, rows_read, rows_set_aside, summary,
+    run_id > $run_id OR status = 'refused' AS is_new
 FROM loads
 QUALIFY row_number() OVER (PARTITION BY source, name ORDER BY load_id DESC) = 1
     AND (

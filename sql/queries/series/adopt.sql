@@ -1,1 +1,1 @@
-UPDATE series SET source = $source WHERE series_id IN (SELECT series_id FROM adopted);
+UPDATE series SET source = adopted.source FROM adopted WHERE series.series_id = adopted.series_id;

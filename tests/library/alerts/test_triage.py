@@ -44,3 +44,9 @@ def test_rank_weighs_evidence_and_excess_and_small_alerts_can_be_left_out():
     kept = tocsin.triage(rows, min_excess=5)
     assert list(kept["alert"]) == [False, True, True, False]
     assert list(kept["level"]) == list(rows["level"])
+
+
+def test_rules_give_priority_and_a_least_excess_of_their_own():
+    rows = pd.concat([said("r", "big", 90), said("y", "severe", 11), said("r", "dull", 30)])
+    rules = [{"match": "sev*", "priority": True}, {"match": "dull", "min_excess": 25}]
+    assert list(tocsin.triage(rows, 5, rules)["rank"].fillna(0)) == [2, 1, 0]

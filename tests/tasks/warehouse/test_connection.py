@@ -38,6 +38,20 @@ def test_a_warehouse_of_every_released_schema_opens_whole(server, tmp_path, dump
     assert project.export("scores")["date"].max() == "2023-03-28"
 
 
+def test_a_count_that_an_implied_zero_of_schema_1_hid_comes_back(tmp_path):
+    project = restored(tmp_path / "old", RELEASED[0])
+    with duckdb.connect(project.path / "tocsin.duckdb") as database:
+        database.execute("""
+            UPDATE loads SET tallied = true;
+            INSERT INTO observations VALUES
+                (1, '2023-01-01', 0, NULL, NULL, '2023-02-12', 1),
+                (1, '2023-01-01', 600, NULL, NULL, '2023-02-11', 2),
+                (1, '2022-12-31', 7, NULL, NULL, '2023-02-11', 1),
+                (1, '2022-12-31', 0, NULL, NULL, '2023-02-12', 2);
+        """)
+    assert list(project.export("observations", "--as-of", "2023-02-12")["count"][:2]) == [0, 600]
+
+
 def test_the_migrations_still_build_the_kept_schema(tmp_path, stored):
     columns = "SELECT table_name, column_name, data_type, is_nullable FROM duckdb_columns() "
     columns += "WHERE NOT internal ORDER BY table_name, column_index"

@@ -32,3 +32,5 @@ class Reading:
     """The last line, if it has no line end and so may be cut short."""
     choices: Mapping[str, Any] = field(default_factory=dict)
     """Reading settings that would make the same choices in the feed's other files."""
+    tallied: bool = False
+    """Whether no row means no case, as in a line list. Its zeros on line 0 are then implied."""

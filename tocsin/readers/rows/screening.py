@@ -14,7 +14,6 @@ import pandas as pd
 
 from tocsin.arrays import Bools, Floats, Ints, day_number, day_numbers
 from tocsin.errors import InputError
-from tocsin.readers.options import ReadOptions
 from tocsin.readers.rows.reading import Reading
 
 LEAST_USABLE_SHARE = 0.5
@@ -48,9 +47,16 @@ class Screened:
     rejects: pd.DataFrame
     """The others: line, reason, series, date and value."""
 
-    def is_tallied(self, options: ReadOptions) -> bool:
-        """Whether no row means no case, as in a line list."""
-        return options.absent_is_zero or bool((self.kept["line"] == 0).all())
+    @property
+    def implied(self) -> Bools:
+        """For each kept row, whether it is a zero that no row of the file stated."""
+        filled = (self.kept["line"] == 0) & (self.kept["count"] == 0)
+        return np.asarray(filled.to_numpy() & self.reading.tallied)
+
+    def without(self, rows: pd.DataFrame, reason: str) -> "Screened":
+        """With these rows set aside too."""
+        rejects = pd.concat([self.rejects, as_rejects(self.reading, rows, reason)])
+        return Screened(self.reading, self.kept.drop(index=rows.index, errors="ignore"), rejects)
 
     @property
     def summary(self) -> str:

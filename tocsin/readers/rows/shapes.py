@@ -133,4 +133,5 @@ def tallied_rows(table: Table, layout: Layout, days: Ints, span: range) -> Readi
         f"{len(cells):,} rows counted",
         keys=dict(zip(names, values, strict=True)),
         bad_text=dict(enumerate(texts, len(counts))),
+        tallied=True,
     )

@@ -1,26 +1,18 @@
-"""Counts that a file implies: sums of a day's rows, zeros for absent days, and roll-ups."""
+"""Counts that a file implies: sums of a day's rows, and zeros for absent days."""
 
-import datetime as dt
-import itertools
-import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from tocsin.arrays import Bools, day_numbers, timestamps
-from tocsin.errors import InputError, suggest
 from tocsin.readers import limits
-from tocsin.readers.columns.keys import JOIN, series_column
+from tocsin.readers.columns.keys import series_column
+from tocsin.readers.columns.names import renamed
 from tocsin.readers.rows.reading import Reading
-from tocsin.readers.rows.screening import measure_rows, within
+from tocsin.readers.rows.screening import within
 from tocsin.readers.table import folded
-
-ALL = "All"
-_ALREADY_A_SUM = re.compile(
-    r"(?i)(all|total|overall)\b(?! (other|saints)).*|\w+wide|(ins)?gesamt|alle"
-)
 
 
 def rebuilt(reading: Reading, keep: Bools, added: pd.DataFrame | None = None) -> Reading:
@@ -43,7 +35,6 @@ def _added_up(rows: pd.DataFrame, covariates: Sequence[str]) -> pd.DataFrame:
     """A row for each series and day. A sum with a missing part is missing."""
     groups = rows.groupby(_day_keys(rows), observed=True, dropna=False, sort=False)
     sums = groups[["count"]].sum(skipna=False)
-    sums["parts"] = groups.size()
     if "total" in rows:
         # Parts that always have the same total, as syndromes do, share it.
         shared = bool((groups["total"].nunique() <= 1).all())
@@ -58,7 +49,7 @@ def with_duplicates_summed(reading: Reading) -> Reading:
     sound = ~(rows["unreadable"] | (rows["count"] < 0))
     several = rows.duplicated(_day_keys(rows), keep=False) & rows["date"].notna()
     parts = rows[several].assign(count=rows["count"].where(sound))
-    sums = _added_up(parts, reading.covariates).drop(columns="parts")
+    sums = _added_up(parts, reading.covariates)
     return rebuilt(reading, ~(several & sound).to_numpy(), sums)
 
 
@@ -73,51 +64,26 @@ def with_absent_days_zero(reading: Reading, span: range) -> Reading:
     codes, offsets = np.nonzero(absent)
     zeros = {"series": series_column(codes, list(names)), "date": timestamps(offsets + span.start)}
     added = pd.DataFrame(zeros).assign(line=0, count=0.0)
-    return rebuilt(reading, np.ones(len(rows), np.bool_), added)
+    return replace(rebuilt(reading, np.ones(len(rows), np.bool_), added), tallied=True)
 
 
-def with_roll_ups(reading: Reading, columns: Sequence[str], latest: dt.date) -> Reading:
-    """Add the series `All` for each of these key columns, and for each combination of them."""
-    keys = list(dict.fromkeys(_key_called(name, reading) for name in columns))
-    if "as_of" in reading.rows:
-        raise InputError(f"{reading.name}: --roll-up cannot sum versions (--as-of-column).")
-    measures = measure_rows(reading, latest)
-    rows = reading.rows[(measures["usable"] > 0) & ~measures["repeat"]]
-    for size in range(1, len(keys) + 1):
-        for chosen in itertools.combinations(keys, size):
-            reading = _rolled_up(reading, rows, chosen)
-    return reading
-
-
-def _key_called(name: str, reading: Reading) -> str:
-    keys = list(next(iter(reading.keys.values()), {}))
-    key = next((key for key in keys if folded(key) == folded(name)), None)
-    if key is None:
-        raise InputError(
-            f"{reading.name}: --roll-up '{name}' is not a series column. {suggest(name, keys)}"
-        )
-    for value in {values[key] for values in reading.keys.values()}:
-        if _ALREADY_A_SUM.fullmatch(value):
-            raise InputError(
-                f"{reading.name}: '{key}' has the value '{value}', which a roll-up would count "
-                f"twice. Drop --roll-up, or add --where '{key}!={value}'."
-            )
-    return key
-
-
-def _rolled_up(reading: Reading, rows: pd.DataFrame, chosen: Sequence[str]) -> Reading:
-    keys, names = dict(reading.keys), []
-    for name in rows["series"].cat.categories:
-        own = keys.get(name, {})
-        values = {**own, **dict.fromkeys(chosen, ALL)}
-        names.append(JOIN.join(values.values()) + name.removeprefix(JOIN.join(own.values())))
+def with_aliases(reading: Reading, aliases: Mapping[str, str]) -> Reading:
+    """Under the new names. A day that has counts under several names of a series gets their sum."""
+    rows, old = reading.rows, reading.rows["series"].cat
+    spelled: dict[str, str] = {}
+    names, keys = [], {}
+    for name in old.categories:
+        new, values = renamed(name, reading.keys.get(name, {}), aliases)
+        names.append(spelled.setdefault(folded(new), new))
         keys[names[-1]] = values
-    parts = rows.assign(series=series_column(rows["series"].cat.codes.to_numpy(), names))
-    sums = _added_up(parts, reading.covariates).sort_values("date")
-    # From a series' first day on, the sum needs it: a silent hospital is not a quiet day.
-    starts = parts.loc[rows.groupby("series", observed=True)["date"].idxmin(), ["series", "date"]]
-    starts = starts.sort_values("date")
-    starts["due"] = starts.groupby("series", observed=True).cumcount() + 1
-    sums = pd.merge_asof(sums, starts, on="date", by="series")
-    sums["count"] = sums["count"].where(sums.pop("parts") >= sums.pop("due"))
-    return rebuilt(replace(reading, keys=keys), np.ones(len(reading.rows), np.bool_), sums)
+    rows = rows.assign(series=series_column(old.codes.to_numpy(), names))
+    sound = rows[(rows["count"] >= 0) & ~rows["unreadable"] & rows["date"].notna()]
+    day = _day_keys(rows)
+    sound = sound[~reading.rows.loc[sound.index].duplicated(day, keep=False)]
+    parts = sound[sound.duplicated(day, keep=False)]
+    blank = rows["count"].isna() & ~rows["unreadable"]
+    counted = pd.MultiIndex.from_frame(rows[day]).isin(pd.MultiIndex.from_frame(sound[day]))
+    keep = ~(rows.index.isin(parts.index) | (blank & counted).to_numpy())
+    return rebuilt(
+        replace(reading, rows=rows, keys=keys), keep, _added_up(parts, reading.covariates)
+    )

@@ -26,7 +26,7 @@ def totals_options(table: Table, options: ReadOptions, counts: list[str]) -> Rea
         count_column=named or plain[:1] or present(counts),
         series_column=present(options.series_column),
         where=tuple(text for text in options.where if table.find(split_condition(text)[0])),
-        roll_up=present(options.roll_up),
+        aliases=options.aliases,
         day_first=options.day_first,
         timezone=options.timezone,
         decimal=options.decimal,

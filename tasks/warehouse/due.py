@@ -1,0 +1,172 @@
+"""Which series need scoring, and from which day.
+
+A method is a pure function of a series' history, so a series is always scored from its first day.
+Only the days from its first changed or unscored one are written.
+"""
+
+import datetime as dt
+import hashlib
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import tocsin
+from tocsin.alerts.triage import triage_options
+from tocsin.arrays import day_number, day_numbers
+from tocsin.config.settings import GROUPS, Settings
+from tocsin.feeds.survey import Survey
+from tocsin.preprocessing.options import PrepareOptions
+from tocsin.scoring.plans import Plan, options_by_series
+from tocsin.tasks.warehouse.batches import Batch, Job, in_batches
+from tocsin.tasks.warehouse.catalogue import Catalogue
+from tocsin.tasks.warehouse.connection import Warehouse
+
+Changes = list[tuple[int, int]]
+"""Loads, each with the first day that it changed."""
+
+
+def due_batches(
+    warehouse: Warehouse, settings: Settings, catalogue: Catalogue, date: dt.date
+) -> list[Batch]:
+    """The work that brings the scores up to date through `date`, or as far as they went before."""
+    catalogue.feeds.table.save()
+    scoring = warehouse.frame("scoring/all")
+    scoring["scored_through"] = day_numbers(scoring["scored_through"])
+    through = int(scoring["scored_through"].to_numpy().max(initial=day_number(date)))
+    states: dict[Any, Any] = {(row.series_id, row.method): row for row in scoring.itertuples()}
+    scored_before = set(scoring["series_id"])
+    grounds = _Grounds(catalogue, _changes(warehouse, scoring))
+    jobs, wanted = [], []
+    for plan, first_day in catalogue.begun(through):
+        series_id, ground = catalogue.ids[plan.name], grounds.of_plan(plan)
+        fingerprint = f"{ground.settings}:{ground.inferred}"
+        before = [states.get((series_id, method)) for method in plan.options.method]
+        since = min(_first_due(state, fingerprint, first_day, ground.changes) for state in before)
+        wanted += [(series_id, method) for method in plan.options.method]
+        if since <= through:
+            resettled = any(
+                one and not one.fingerprint.startswith(ground.settings) for one in before
+            )
+            source = catalogue.sources.get(plan.name, GROUPS)
+            listing = triage_options(
+                plan.name, source, settings.min_excess, catalogue.scoring.rules
+            )
+            is_new = series_id not in scored_before
+            jobs.append(
+                Job(
+                    plan,
+                    first_day,
+                    since,
+                    through,
+                    fingerprint,
+                    is_new,
+                    resettled,
+                    listing.min_excess,
+                )
+            )
+    if wanted:
+        active = pd.DataFrame(wanted, columns=["series_id", "method"])
+        warehouse.run("scoring/mark_active", wanted=active)
+    return in_batches(jobs, catalogue)
+
+
+def _first_due(state: Any, fingerprint: str, first_day: int, changed: Changes) -> int:
+    if state is None or state.fingerprint != fingerprint:
+        return first_day
+    unseen = [day for load_id, day in changed if load_id > state.load_id]
+    return int(min([state.scored_through + 1, *unseen]))
+
+
+def _changes(warehouse: Warehouse, scoring: pd.DataFrame) -> dict[int, Changes]:
+    """By series, the loads that some scores have not seen."""
+    changes: dict[int, Changes] = {}
+    if len(scoring):
+        rows = warehouse.run("observations/changed_since", load_id=int(scoring["load_id"].min()))
+        for series_id, load_id, first_date in rows:
+            changes.setdefault(series_id, []).append((load_id, day_number(first_date)))
+    return changes
+
+
+class _Ground(NamedTuple):
+    """All that some scores rest on. A change in either hash calls for the whole history anew."""
+
+    settings: str
+    inferred: str
+    """What other series imply about these, such as a start or a silence."""
+    changes: Changes
+
+
+class _Grounds:
+    def __init__(self, catalogue: Catalogue, changes: dict[int, Changes]) -> None:
+        self._catalogue, self._changes = catalogue, changes
+        self._options = options_by_series(catalogue.scoring)
+        self._of_series, self._of_several = cache(self._series), cache(self._several)
+        self._of_feed = cache(self._feed)
+
+    def of_plan(self, plan: Plan) -> _Ground:
+        options = plan.options.model_dump_json(exclude={"method"}, exclude_defaults=True)
+        own = [] if plan.group else [self._of_series(plan.name)]
+        inputs = [self._of_several(names) for names in (plan.total_from, plan.related) if names]
+        parts = [*own, *inputs, *map(self.of_plan, plan.members)]
+        return _together(
+            (_version(), options, plan.group, [one.name for one in plan.members]), parts
+        )
+
+    def _several(self, names: tuple[str, ...]) -> _Ground:
+        return _together(names, list(map(self._of_series, names)))
+
+    def _series(self, name: str) -> _Ground:
+        stored = self._catalogue.feeds.series[name]
+        options = self._options(name, stored.source).model_dump_json(
+            include={*PrepareOptions.model_fields, "starts"}, exclude_defaults=True
+        )
+        if name in self._catalogue.feeds.sums:  # a part that joins is no change of settings
+            parts = list(map(self._of_series, self._catalogue.parts([name])))
+            whole = _together(None, parts)
+            return whole._replace(
+                settings=_hashed(options, sorted({one.settings for one in parts}))
+            )
+        survey = stored.survey
+        if survey is None:
+            return _Ground(options, "", [])
+        silent = (
+            np.flatnonzero(np.diff(survey.silent[name])).tolist() if name in survey.silent else None
+        )
+        inferred = (survey.starts.get(name), silent, survey.set_aside.get(name))
+        changes = self._of_feed(survey) if survey.omits_zeros else self._own_changes(name)
+        return _Ground(
+            _hashed(options, survey.omits_zeros, stored.ids[1:]), _hashed(inferred), changes
+        )
+
+    def _own_changes(self, name: str) -> Changes:
+        ids = self._catalogue.feeds.series[name].ids
+        return [change for id_ in ids for change in self._changes.get(id_, ())]
+
+    def _feed(self, survey: Survey) -> Changes:
+        """Without zero rows, a new row can turn all days since the row before into zeros."""
+        days = np.r_[survey.first_day - 1, survey.first_day + np.flatnonzero(survey.spoken)]
+        changes = _earliest([change for name in survey.raw for change in self._own_changes(name)])
+        return [(load, int(days[max(days.searchsorted(day), 1) - 1]) + 1) for load, day in changes]
+
+
+def _together(settings: object, parts: list[_Ground]) -> _Ground:
+    return _Ground(
+        _hashed(settings, [part.settings for part in parts]),
+        _hashed([part.inferred for part in parts]),
+        _earliest([change for part in parts for change in part.changes]),
+    )
+
+
+def _earliest(changes: Changes) -> Changes:
+    return list(dict(sorted(changes, reverse=True)).items())
+
+
+def _hashed(*things: object) -> str:
+    return hashlib.sha256(repr(things).encode()).hexdigest()[:16]
+
+
+@cache
+def _version() -> str:
+    return str(tocsin.__version__)

@@ -1,0 +1,141 @@
+"""The stored counts as feeds: under their present names, surveyed, and with their roll-ups."""
+
+import datetime as dt
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from tocsin.arrays import day_number
+from tocsin.config.settings import Settings
+from tocsin.feeds.aliases import joined
+from tocsin.feeds.sites import by_keys
+from tocsin.feeds.sums import Sum, is_rolled_up, roll_ups
+from tocsin.feeds.survey import Survey
+from tocsin.readers.columns.names import Labels, keys_of, renamed
+from tocsin.readers.table import folded
+from tocsin.series import RawSeries
+from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.observations import last_day, read_series
+from tocsin.tasks.warehouse.series import Row, SeriesTable, labels_in
+
+DAYS_AT_ONCE = 1_000_000  # series-days in one query
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A series, and the ids of its names so far, the present one first."""
+
+    source: str
+    ids: list[int]
+    survey: Survey | None = None
+    """None for a roll-up, and for a series that had no count yet."""
+
+
+class StoredFeeds:
+    """All counts as known on a day, or else now. They take nine bytes for each series and day.
+
+    A roll-up or an alias may need a new row in `table`, which only a writer then saves.
+    """
+
+    def __init__(
+        self, warehouse: Warehouse, settings: Settings, as_of: dt.date | None = None
+    ) -> None:
+        self._warehouse, self._settings, self._as_of = warehouse, settings, as_of
+        self._through = last_day(warehouse, as_of) or dt.date.min
+        self.table = SeriesTable(warehouse, settings)
+        self.series: dict[str, Stored] = {}
+        self.sums: dict[str, Sum] = {}
+        self.surveys: dict[str, list[Survey]] = {}
+        """By source."""
+        rows = warehouse.frame("feeds/series").sort_values("source", kind="stable")
+        for source, own in groupby(rows.to_dict("records"), lambda row: row["source"]):
+            self._add_source(source, list(own))
+
+    def _add_source(self, source: str, rows: list[Row]) -> None:
+        """Reading flags hold for the files that they were given with, and so for their series."""
+        options, newest = self._settings.reading(source), max(rows, key=lambda row: row["load_id"])
+        flags = json.loads(newest["options"])
+        roll_up = options.roll_up or flags.get("roll_up", ())
+        zeros = (
+            flags.get("absent_is_zero")
+            if options.absent_is_zero is None
+            else options.absent_is_zero
+        )
+        rows = [row for row in rows if not (roll_up and is_rolled_up(labels_in(row), roll_up))]
+        versions = self._by_present_name(source, rows, options.aliases)
+        labels = {name: labels_in(own[0]) for name, own in versions.items()}
+        for feed in by_keys(labels):
+            stored = [row for name in feed for row in versions[name] if "load_id" in row]
+            last = max(stored, key=lambda row: row["load_id"])
+            tallied = last["tallied"] or (
+                zeros is None and any(row["any_tallied"] for row in stored)
+            )
+            counts = dict(self._read(stored, bool(tallied or zeros)))
+            raw = {
+                name: joined(name, found)
+                for name in feed
+                if (
+                    found := [
+                        counts[row["series_id"]]
+                        for row in versions[name]
+                        if row["series_id"] in counts
+                    ]
+                )
+            }
+            survey = None
+            if raw:
+                set_aside = self._set_aside(source, {name: versions[name] for name in raw})
+                survey = Survey(
+                    raw, {name: feed[name] for name in raw}, tallied or zeros, set_aside
+                )
+                self.surveys.setdefault(source, []).append(survey)
+            for name in feed:
+                ids = [row["series_id"] for row in versions[name]]
+                self.series[name] = Stored(source, ids, survey if name in raw else None)
+        self._add_sums(source, labels, roll_up)
+
+    def _by_present_name(
+        self, source: str, rows: list[Row], aliases: Mapping[str, str]
+    ) -> dict[str, list[Row]]:
+        if not aliases:
+            return {row["name"]: [row] for row in rows}
+        new = [renamed(row["name_in_source"], json.loads(row["keys"]), aliases) for row in rows]
+        placed = self.table.place(source, dict(new))
+        stored = {row["series_id"]: row for row in rows}
+        versions: dict[str, list[Row]] = {}
+        for row, (name, _) in reversed(list(zip(rows, new, strict=True))):
+            present = stored.get(placed[name]["series_id"], placed[name])
+            versions.setdefault(present["name"], [present]).extend([row] * (row is not present))
+        return dict(reversed(versions.items()))
+
+    def _add_sums(self, source: str, labels: Mapping[str, Labels], roll_up: Sequence[str]) -> None:
+        sums = roll_ups(labels, roll_up)
+        placed = self.table.place(source, {name: keys_of(one.labels) for name, one in sums.items()})
+        for name, total in sums.items():
+            row = placed[name]
+            shared = self.sums[row["name"]].parts if row["name"] in self.sums else []
+            self.sums[row["name"]] = total._replace(parts=sorted(shared + total.parts))
+            self.series[row["name"]] = Stored(row["source"], [row["series_id"]])
+
+    def _read(self, rows: Sequence[Row], implied: bool) -> Iterator[tuple[int, RawSeries]]:
+        first = min(row["first_date"] for row in rows).date()
+        step = DAYS_AT_ONCE // max((self._through - first).days + 1, 1) + 1
+        ids = sorted(row["series_id"] for row in rows)
+        for start in range(0, len(ids), step):
+            some = ids[start : start + step]
+            yield from read_series(
+                self._warehouse, some, self._through, self._as_of, implied
+            ).items()
+
+    def _set_aside(self, source: str, versions: Mapping[str, list[Row]]) -> dict[str, list[int]]:
+        rejects = self._warehouse.run("feeds/set_aside", source=source, as_of=self._as_of)
+        if not rejects:
+            return {}
+        names = {
+            folded(row["name_in_source"]): name for name, own in versions.items() for row in own
+        }
+        days: dict[str, list[int]] = {}
+        for name, date in rejects:
+            days.setdefault(names.get(folded(name), ""), []).append(day_number(date))
+        return days

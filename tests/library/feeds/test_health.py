@@ -1,0 +1,29 @@
+"""A feed's findings on ordinary counts, and on one that repeats itself."""
+
+import pytest
+
+from support.feeds import table, where
+from tocsin.feeds.health import Trouble, examine
+from tocsin.feeds.survey import Survey
+from tocsin.scoring.frames import series_of
+
+
+def troubles(rows, days_back=(0,)):
+    raw = series_of(rows)
+    survey = Survey(raw, {name: {"site": name} for name in raw}, None)
+    found = (examine(survey, survey.last_day - back).findings for back in days_back)
+    return [one.trouble for findings in found for one in findings]
+
+
+@pytest.mark.parametrize("mean", [0.05, 1, 4, 30, 900])
+def test_ordinary_counts_are_healthy_every_day(mean):
+    rows = table({f"s{number}": mean for number in range(20)}, ["series"], days=200)
+    assert troubles(rows, range(100)) == []
+
+
+def test_one_copy_of_yesterday_shows_a_large_feed_to_be_frozen():
+    rows = table({f"s{number}": 30 for number in range(20)}, ["series"])
+    rows.loc[where(rows), "count"] = rows.loc[
+        where(rows, "2023-04-10", "2023-04-10"), "count"
+    ].to_numpy()
+    assert troubles(rows) == [Trouble.FROZEN]

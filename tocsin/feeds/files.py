@@ -1,0 +1,144 @@
+"""A source's files as one table, without the warehouse."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tocsin.arrays import day_number, day_numbers
+from tocsin.feeds.resending import Sent
+from tocsin.feeds.sites import by_keys
+from tocsin.feeds.survey import Survey
+from tocsin.readers.columns.keys import series_column
+from tocsin.readers.columns.names import Labels, labels_of
+from tocsin.readers.file import screened_file, without_totals_file
+from tocsin.readers.finding import known_on
+from tocsin.readers.options import ReadOptions
+from tocsin.readers.rows.screening import Screened
+from tocsin.readers.table import folded
+from tocsin.series import RawSeries, split_rows
+
+_OWN_COLUMNS = ("date", "series", "count", "total")
+
+
+@dataclass(frozen=True)
+class Merged:
+    rows: pd.DataFrame
+    """date, series, count, and any total and covariates. Each day stands once."""
+    labels: Mapping[str, Labels]
+    zeros: bool | None
+    """Whether a day without a row is 0, if the settings or the kind of file tell."""
+    set_aside: Mapping[str, list[int]]
+
+    def surveys(self) -> list[Survey]:
+        raw = self.series()
+        return [Survey(raw, feed, self.zeros, self.set_aside) for feed in by_keys(self.labels)]
+
+    def series(self) -> dict[str, RawSeries]:
+        covariates = [name for name in self.rows if name not in _OWN_COLUMNS]
+        return split_rows(self.rows, list(map(str, covariates)))
+
+
+def read_files(paths: Sequence[Path], options: ReadOptions) -> Merged:
+    """Where files disagree about a day, the one that became known last holds."""
+    files = {path: screened_file(path, options) for path in without_totals_file(paths, options)}
+    parts = [_dated_rows(path, file, options) for path, file in files.items()]
+    names = _usual_names(parts)
+    parts = [_with_names(part, names) for part in parts]
+    labels: dict[str, Labels] = {}
+    set_aside: dict[str, list[int]] = {}
+    for file in files.values():
+        for name in file.kept["series"].unique():
+            labels.setdefault(names[folded(name)], labels_of(name, file.reading.keys.get(name, {})))
+        dated = file.rejects.dropna(subset="date")
+        for name, day in zip(dated["series"], day_numbers(dated["date"]), strict=True):
+            set_aside.setdefault(names.get(folded(name), name), []).append(day)
+    zeros = any(file.reading.tallied for file in files.values()) or options.absent_is_zero
+    if len(parts) == 1 and not options.as_of_column:
+        return Merged(_plain(parts[0]), labels, zeros, set_aside)
+    rows = _last_versions(parts)
+    merged = Merged(_plain(rows), labels, zeros, set_aside)
+    left_out = _left_out(rows, parts, list(files), labels)
+    for place in np.flatnonzero(left_out):
+        name, date = rows.iloc[place][["series", "date"]]
+        left_out[place] = day_number(date) not in set_aside.get(name, ())
+    if zeros:
+        rows = rows.assign(count=rows["count"].mask(left_out, 0.0))
+    elif left_out.any():
+        omitting = [name for one in merged.surveys() if one.omits_zeros for name in one.labels]
+        rows = rows[~(left_out & rows["series"].isin(omitting).to_numpy())]
+    left = set(rows["series"].unique())
+    return Merged(
+        _plain(rows), {name: labels[name] for name in labels if name in left}, zeros, set_aside
+    )
+
+
+def _plain(rows: pd.DataFrame) -> pd.DataFrame:
+    inner = ("date", "series", "count", "line", "as_of", "_implied", "_file", "_last")
+    return rows[["date", "series", "count", *(name for name in rows if name not in inner)]]
+
+
+def _last_versions(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Stated outranks implied. `_file` first gave the count, and `_last` gave it last."""
+    rows = pd.concat(
+        [part.assign(_file=n, _last=n) for n, part in enumerate(parts)], ignore_index=True
+    )
+    rows = rows.sort_values(["_implied", "as_of"], ascending=[False, True], kind="stable")
+    before = rows.groupby(["series", "date"], observed=True)["count"].shift()
+    rows["_file"] = rows["_file"].mask(before == rows["count"])
+    rows["_file"] = rows.groupby(["series", "date"], observed=True)["_file"].ffill().astype(int)
+    return rows.drop_duplicates(["series", "date"], keep="last")
+
+
+def _left_out(
+    rows: pd.DataFrame,
+    parts: Sequence[pd.DataFrame],
+    paths: Sequence[Path],
+    labels: Mapping[str, Labels],
+) -> np.ndarray:
+    """The counts whose feed has since sent their day anew without them."""
+    sent = [
+        Sent(path.name, {name: labels[name] for name in part["series"].unique()})
+        for path, part in zip(paths, parts, strict=True)
+    ]
+    counted = rows.assign(place=np.arange(len(rows)))[rows["count"] > 0].sort_values("date")
+    left_out = np.zeros(len(rows), np.bool_)
+    for number, (file, part) in enumerate(zip(sent, parts, strict=True)):
+        if part["as_of"].nunique() > 1:  # a table of versions has rows only for changes
+            continue
+        dates, known = counted["date"], part["as_of"].iloc[0]
+        span = slice(
+            dates.searchsorted(part["date"].min()), dates.searchsorted(part["date"].max(), "right")
+        )
+        older = counted.iloc[span]
+        older = older[
+            (older["as_of"] < known) | ((older["as_of"] == known) & (older["_last"] < number))
+        ]
+        repeated = [other for other in older["_file"].unique() if file.repeats(sent[other])]
+        older = older[older["_file"].isin(repeated)]
+        own = [name for name in older["series"].unique() if file.speaks_for(labels[name])]
+        left_out[older.loc[older["series"].isin(own), "place"]] = True
+    return left_out
+
+
+def _usual_names(parts: Sequence[pd.DataFrame]) -> dict[str, str]:
+    """Names that differ only in case keep the spelling of the first file that has them."""
+    names: dict[str, str] = {}
+    for part in parts:
+        for name in part["series"].cat.categories:
+            names.setdefault(folded(name), name)
+    return dict(sorted(names.items(), key=lambda item: item[1]))
+
+
+def _with_names(rows: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
+    own = rows["series"].cat
+    places = pd.Index(list(names)).get_indexer(pd.Index([folded(name) for name in own.categories]))
+    return rows.assign(series=series_column(places[own.codes], list(names.values())))
+
+
+def _dated_rows(path: Path, file: Screened, options: ReadOptions) -> pd.DataFrame:
+    rows = file.kept.assign(_implied=file.implied)
+    as_of = pd.Timestamp(known_on(path, rows["date"].max().date(), options.date_at()))
+    return rows.assign(as_of=rows["as_of"].fillna(as_of) if "as_of" in rows else as_of)

@@ -1,0 +1,222 @@
+"""What is wrong with a feed on a day, or has changed in it, in its reader's words."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+
+from tocsin.arrays import day_date
+from tocsin.feeds.gaps import absent_days, describe_days
+from tocsin.feeds.recent import Recent
+from tocsin.feeds.renames import Rename, find_renames
+from tocsin.feeds.sites import Slice, is_illness
+from tocsin.feeds.survey import Survey
+from tocsin.feeds.volume import frozen_days, sudden_steps
+from tocsin.output import some_of, toml_value
+
+EVER, NEVER = -(10**7), 10**7
+RECENT_GAP, GAPS_NOTED, JOINS_NOTED = 28, 90, 56
+FOUNDING_DAYS = 7
+_ONCE_SCORED = "scored, and counted in roll-ups, after four weeks of counts"
+
+
+class Trouble(Enum):
+    STALE = "stale feed"
+    GAP = "recent gap"
+    SILENT = "silent site or series"
+    RENAMED = "one name stops as another begins"
+    FROZEN = "frozen counts"
+    VOLUME = "sudden change in volume"
+
+
+class Finding(NamedTuple):
+    trouble: Trouble | None
+    """None for what is worth knowing, but no fault."""
+    text: str
+    is_new: bool
+    size: int = 1
+    unseen: str = ""
+    """For the first line of a report: what has scores that cannot be trusted."""
+
+
+@dataclass(frozen=True)
+class Circumstances:
+    news_from: int = EVER
+    """The first day that the last report could not tell of."""
+    patience: int = 3
+    provisional_from: int = NEVER
+    retired: Collection[str] = ()
+    settled: Collection[str] = ()
+    """The series whose start the settings give."""
+    file_for_each: str | None = None
+    """The key, such as the hospital, of which each value has its own files."""
+
+
+class Health(NamedTuple):
+    findings: list[Finding]
+    silent: set[str]
+
+
+def examine(survey: Survey, day: int, given: Circumstances | None = None) -> Health:
+    """`day` is the last one with a count, up to the day of the report."""
+    recent, given = Recent(survey, day), given or Circumstances()
+    renames = [
+        one for one in find_renames(recent) if not any(n in given.retired for n in one.series)
+    ]
+    explained = {*given.retired, *(name for one in renames for name in one.series)}
+    silent = _silent_since(recent, given)
+    findings = [
+        *(_renamed(one, day, given) for one in renames),
+        *_silences(
+            survey, {n: since for n, since in silent.items() if n not in explained}, day, given
+        ),
+        *_awaited(survey, day, {*silent, *explained}, given),
+        *_frozen(recent, given),
+        *_gaps(survey, day, given),
+        *_steps(recent, given),
+        *_newcomers(survey, day, explained, given),
+    ]
+    return Health(findings, set(silent))
+
+
+def _silent_since(recent: Recent, given: Circumstances) -> dict[str, int]:
+    unheard = np.flatnonzero(~recent.heard[:, -1] & ~recent.day_off)
+    since = {int(row): int(recent.last_heard[row]) + 1 for row in unheard}
+    if recent.day < given.provisional_from:
+        zeros = np.flatnonzero(recent.heard[:, -1] & (recent.count[:, -1] == 0))
+        since |= {int(row): first for row in zeros if (first := recent.zeros_since(int(row)))}
+    begun = recent.first_case <= recent.day if recent.survey.omits_zeros else None
+    return {recent.names[row]: first for row, first in since.items() if begun is None or begun[row]}
+
+
+def _as_sites(survey: Survey, names: Collection[str]) -> list[Slice]:
+    """The names, with all the series of one site or syndrome gathered under its own."""
+    left, found = set(names), []
+    for part in sorted(survey.slices, key=lambda one: (is_illness(one.key), -len(one.names))):
+        whole = 1 < len(part.names) < len(survey.raw) and all(name in names for name in part.names)
+        if whole and not left.isdisjoint(part.names):
+            found.append(part)
+            left -= set(part.names)
+    return found + [Slice("", name, [name]) for name in sorted(left)]
+
+
+def _silences(
+    survey: Survey, since: dict[str, int], day: int, given: Circumstances
+) -> Iterator[Finding]:
+    groups: dict[tuple[bool, bool], list[tuple[Slice, int]]] = {}
+    for part in _as_sites(survey, since):
+        first = max(since[name] for name in part.names)
+        gone = day - first >= given.patience
+        is_new = first + gone * given.patience >= given.news_from
+        groups.setdefault((is_new, gone), []).append((part, first))
+    for (is_new, gone), parts in sorted(groups.items(), reverse=True):
+        names = some_of([f"{part.value} (since {day_date(first)})" for part, first in parts])
+        size = sum(len(part.names) for part, _ in parts)
+        text = (
+            f"{size:,} series stopped reporting: {names}. Add any that has closed to `retired`."
+            if gone
+            else f"Silent, with no rows or only zeros: {names}."
+        )
+        yield Finding(Trouble.SILENT, text, is_new, size)
+
+
+def _awaited(
+    survey: Survey, day: int, told: Collection[str], given: Circumstances
+) -> Iterator[Finding]:
+    """A small site's zeros are plausible, but not while its own file is still to come."""
+    late = []
+    for part in survey.slices if survey.omits_zeros else ():
+        if part.key == given.file_for_each and not all(name in told for name in part.names):
+            own = [survey.raw[name] for name in part.names]
+            rows = [one.first_day + np.flatnonzero(one.reported).max(initial=EVER) for one in own]
+            if min(one.first_day for one in own) <= day and max(rows) < day:
+                late.append((part.value, max(rows) + 1))
+    if late:
+        names = some_of([name for name, _ in late])
+        text = f"No file has come from {names} for {day_date(day)}. Until then it counts as 0."
+        is_new = max(first for _, first in late) >= given.news_from
+        yield Finding(Trouble.SILENT, text, is_new, len(late), f"no file from {names}")
+
+
+def _renamed(rename: Rename, day: int, given: Circumstances) -> Finding:
+    line = f"aliases = {{ {toml_value(rename.old)} = {toml_value(rename.new)} }}"
+    text = (
+        f"'{rename.old}' stopped as '{rename.new}' began, on {day_date(rename.day)}. The new name "
+        f"has {rename.cases:,.0f} on {day_date(day)}, where the old one usually had "
+        f"{rename.usual:,.0f}. If they are one, add to the source in tocsin.toml: {line}"
+    )
+    return Finding(Trouble.RENAMED, text, True)  # it needs action until it is settled
+
+
+def _frozen(recent: Recent, given: Circumstances) -> Iterator[Finding]:
+    days = frozen_days(recent)
+    rows = [row for row in np.flatnonzero(days) if recent.names[row] not in given.retired]
+    if rows:
+        names = [recent.names[row] for row in rows]
+        each = [
+            f"{recent.names[r]} ({recent.count[r, -1]:,.10g} on {days[r]} days running)"
+            for r in rows
+        ]
+        text = f"The feed looks frozen: {some_of(each)}. Check that the export is still updated."
+        yield Finding(
+            Trouble.FROZEN, text, True, len(rows), f"frozen counts in {some_of(names, 3)}"
+        )
+
+
+def _gaps(survey: Survey, day: int, given: Circumstances) -> Iterator[Finding]:
+    """An old one is told once, by the first report."""
+    heard = ~survey.gaps if survey.omits_zeros else survey.spoken
+    absent = absent_days(
+        survey.first_day + np.flatnonzero(heard[: max(day + 1 - survey.first_day, 0)])
+    )
+    new = absent >= max(given.news_from - 1, day - RECENT_GAP + 1)
+    if new.any():
+        text = f"The feed has a gap of {describe_days(absent[new])}."
+        yield Finding(Trouble.GAP, text, True, int(new.sum()))
+    if len(old := absent[~new & (absent > min(day - GAPS_NOTED, given.news_from))]):
+        yield Finding(None, f"It has no counts for {describe_days(old)}.", False)
+
+
+def _steps(recent: Recent, given: Circumstances) -> Iterator[Finding]:
+    for day, volume, usual in sudden_steps(recent, given.provisional_from)[-1:]:
+        change, cause = (
+            ("jumped", "Unless rows were sent twice, the rise is real")
+            if volume > usual
+            else ("fell", "Unless it was a quiet day, some rows are missing")
+        )
+        text = (
+            f"The feed's volume {change}: {volume:,.0f} on {day_date(day)}, where {usual:,.0f} is "
+            f"usual for that weekday. {cause}."
+        )
+        is_new = day >= given.news_from
+        yield Finding(Trouble.VOLUME if is_new else None, text, is_new)
+
+
+def _newcomers(
+    survey: Survey, day: int, told: Collection[str], given: Circumstances
+) -> Iterator[Finding]:
+    def is_open(names: Sequence[str]) -> bool:
+        return not all(name in told or name in given.settled for name in names)
+
+    for part, start in survey.started:
+        known = start.known or start.day
+        if min(day - JOINS_NOTED, given.news_from - 1) < known <= day and is_open(part.names):
+            text = (
+                f"{part.value} joined on {day_date(start.day)}: its zeros until then are taken as "
+                f"the time before it went live. It is {_ONCE_SCORED}. If it was live all along, "
+                f"this is a real rise: give it a rule with starts = {day_date(survey.first_day)}."
+            )
+            yield Finding(None, text, known >= given.news_from)
+    firsts = {name: survey.begins(name) for name in survey.raw if is_open([name])}
+    since = max(day - JOINS_NOTED, survey.first_day + FOUNDING_DAYS - 1)
+    parts = _as_sites(survey, {name for name, first in firsts.items() if since < first <= day})
+    joins = [(min(firsts[name] for name in part.names), part.value) for part in parts]
+    for is_new in (True, False):
+        if names := [
+            f"{name} joined on {day_date(first)}"
+            for first, name in joins
+            if is_new == (first >= given.news_from)
+        ]:
+            yield Finding(None, f"{some_of(names)}. A newcomer is {_ONCE_SCORED}.", is_new)

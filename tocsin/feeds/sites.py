@@ -1,0 +1,43 @@
+"""Which series belong together: those of one site, or of one syndrome."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from tocsin.readers.columns.names import Labels
+from tocsin.readers.table import folded
+from tocsin.readers.vocabulary import ILLNESS, SITE
+
+
+class Slice(NamedTuple):
+    """The series that have one value of one key."""
+
+    key: str
+    value: str
+    names: list[str]
+
+
+def is_illness(key: str) -> bool:
+    """Whether the key's name says that it tells what people have. Any other may tell where."""
+    return ILLNESS.within(key)
+
+
+def is_site(key: str) -> bool:
+    return SITE.within(key) and not is_illness(key)
+
+
+def slices(labels: Mapping[str, Labels]) -> list[Slice]:
+    found: dict[tuple[str, str], Slice] = {}
+    for name, own in labels.items():
+        for key, value in own.items():
+            found.setdefault((key, folded(value)), Slice(key, value, [])).names.append(name)
+    return list(found.values())
+
+
+def by_keys(labels: Mapping[str, Labels]) -> list[dict[str, Labels]]:
+    """Series with other key columns come from other exports, and tell nothing of each other."""
+    feeds: dict[tuple[str, ...], dict[str, Labels]] = {}
+    for name, own in labels.items():
+        feed = feeds.setdefault(tuple(sorted(map(folded, own))), {})
+        spelling = {folded(key): key for key in next(iter(feed.values()), own)}
+        feed[name] = {spelling[folded(key)]: value for key, value in own.items()}
+    return list(feeds.values())
