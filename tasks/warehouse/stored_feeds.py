@@ -56,44 +56,38 @@ class StoredFeeds:
         """Reading flags hold for the files that they were given with, and so for their series."""
         options, newest = self._settings.reading(source), max(rows, key=lambda row: row["load_id"])
         flags = json.loads(newest["options"])
-        roll_up = options.roll_up or flags.get("roll_up", ())
-        zeros = (
-            flags.get("absent_is_zero")
-            if options.absent_is_zero is None
-            else options.absent_is_zero
-        )
+        roll_up, zeros = options.roll_up or flags.get("roll_up", ()), options.absent_is_zero
         rows = [row for row in rows if not (roll_up and is_rolled_up(labels_in(row), roll_up))]
         versions = self._by_present_name(source, rows, options.aliases)
         labels = {name: labels_in(own[0]) for name, own in versions.items()}
         for feed in by_keys(labels):
-            stored = [row for name in feed for row in versions[name] if "load_id" in row]
-            last = max(stored, key=lambda row: row["load_id"])
-            tallied = last["tallied"] or (
-                zeros is None and any(row["any_tallied"] for row in stored)
+            own = {name: versions[name] for name in feed}
+            self._add_feed(
+                source, feed, own, flags.get("absent_is_zero") if zeros is None else zeros
             )
-            counts = dict(self._read(stored, bool(tallied or zeros)))
-            raw = {
-                name: joined(name, found)
-                for name in feed
-                if (
-                    found := [
-                        counts[row["series_id"]]
-                        for row in versions[name]
-                        if row["series_id"] in counts
-                    ]
-                )
-            }
-            survey = None
-            if raw:
-                set_aside = self._set_aside(source, {name: versions[name] for name in raw})
-                survey = Survey(
-                    raw, {name: feed[name] for name in raw}, tallied or zeros, set_aside
-                )
-                self.surveys.setdefault(source, []).append(survey)
-            for name in feed:
-                ids = [row["series_id"] for row in versions[name]]
-                self.series[name] = Stored(source, ids, survey if name in raw else None)
         self._add_sums(source, labels, roll_up)
+
+    def _add_feed(
+        self,
+        source: str,
+        labels: Mapping[str, Labels],
+        versions: Mapping[str, list[Row]],
+        zeros: bool | None,
+    ) -> None:
+        stored = [row for own in versions.values() for row in own if "load_id" in row]
+        newest = max(stored, key=lambda row: row["load_id"])
+        if newest["tallied"] or (zeros is None and any(row["any_tallied"] for row in stored)):
+            zeros = True
+        counts = dict(self._read(stored, bool(zeros)))
+        ids = {name: [row["series_id"] for row in own] for name, own in versions.items()}
+        found = {name: [counts[id_] for id_ in own if id_ in counts] for name, own in ids.items()}
+        raw = {name: joined(name, own) for name, own in found.items() if own}
+        self.series |= {name: Stored(source, ids[name]) for name in labels}
+        if raw:
+            known = {name: labels[name] for name in raw}
+            survey = Survey(raw, known, zeros, self._set_aside(source, versions))
+            self.surveys.setdefault(source, []).append(survey)
+            self.series |= {name: Stored(source, ids[name], survey) for name in raw}
 
     def _by_present_name(
         self, source: str, rows: list[Row], aliases: Mapping[str, str]

@@ -105,3 +105,14 @@ def test_recoded_visits_are_withdrawn_and_count_once(project, form):
     then = project.export("observations", "--as-of", "2023-04-12")
     assert list(then.query("series == 'botulism' and date == @LAST")["count"]) == [6]
     assert_same_scores(project.export("scores"), project("detect", project.path / "inbox").table())
+
+
+def test_a_file_with_one_correction_withdraws_nothing_else(project):
+    rows = table({"botulism": 0.03, "measles": 0.03}, KEYS)
+    rows.loc[where(rows), "count"] = 3
+    project.write("tocsin.toml", source(*KEYS))
+    project.write("inbox/ed_2023-04-12.csv", rows[rows["count"] > 0])
+    project.write("inbox/ed_2023-04-13.csv", f"date,syndrome,count\n{LAST},botulism,25\n")
+    assert headline(project("run", "--date", LAST)).startswith("2 red")
+    assert [score(project, name).count for name in ("botulism", "measles")] == [25, 3]
+    assert_same_scores(project.export("scores"), project("detect", project.path / "inbox").table())

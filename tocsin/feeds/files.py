@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tocsin.arrays import day_number, day_numbers
-from tocsin.feeds.resending import Sent
+from tocsin.feeds.resending import Sent, is_whole, size_of
 from tocsin.feeds.sites import by_keys
 from tocsin.feeds.survey import Survey
 from tocsin.readers.columns.keys import series_column
@@ -119,7 +119,14 @@ def _left_out(
         repeated = [other for other in older["_file"].unique() if file.repeats(sent[other])]
         older = older[older["_file"].isin(repeated)]
         own = [name for name in older["series"].unique() if file.speaks_for(labels[name])]
-        left_out[older.loc[older["series"].isin(own), "place"]] = True
+        older = older[older["series"].isin(own)]
+        if older.empty:
+            continue
+        before = pd.concat([parts[other] for other in older["_last"].unique()])
+        before = before[before["date"].between(part["date"].min(), part["date"].max())]
+        before = before[[file.speaks_for(labels[name]) for name in before["series"]]]
+        if is_whole(*(size_of(some["count"]) for some in (part, before, older))):
+            left_out[older["place"]] = True
     return left_out
 
 

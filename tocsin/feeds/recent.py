@@ -36,7 +36,8 @@ class Recent:
     def day_off(self) -> Bools:
         """Those that skip this weekday as a rule: they were heard in each week, but never on it."""
         weeks = self.heard[:, -7 * (WEEKS_OFF + 1) :].reshape(len(self.names), WEEKS_OFF + 1, 7)
-        return np.asarray(~weeks[:, :, -1].any(axis=1) & weeks[:, 1:].any(axis=2).all(axis=1))
+        weekly = np.count_nonzero(weeks[:, 1:], axis=2) > 0
+        return np.asarray(~weeks[:, :, -1].any(axis=1) & np.all(weekly, axis=1))
 
     def zeros_since(self, row: int) -> int | None:
         """The first of a busy series' impossible zeros, if they last to the end."""

@@ -2,12 +2,16 @@
 
 from collections import defaultdict
 from difflib import SequenceMatcher
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from tocsin.arrays import Bools, Floats, Ints
 from tocsin.feeds.recent import DAYS, Recent
+from tocsin.feeds.sites import is_illness
 from tocsin.readers.columns.names import Labels, name_of
+from tocsin.readers.table import folded
 
 WATCHED_DAYS = 28  # after which the new name has its own baseline
 PAUSE, OVERLAP = 4, 1  # days between the old name's last case and the new one's first
@@ -26,59 +30,82 @@ class Rename(NamedTuple):
     series: list[str]
 
 
+class _Lives(NamedTuple):
+    """For each series: its first and last day of rows, or of cases where rows do not tell."""
+
+    began: Ints
+    ended: Ints
+    young: Bools
+    usual: Floats
+    """The daily cases before its end; NaN for one that goes on."""
+
+
 def find_renames(recent: Recent) -> list[Rename]:
-    labels, names = recent.survey.labels, recent.names
-    young = recent.first_case > max(recent.day - WATCHED_DAYS, recent.survey.first_day + PAUSE)
-    begun = np.flatnonzero(young & (recent.first_case <= recent.day))
-    if len(begun) == 0:
+    labels, names, lives = recent.survey.labels, recent.names, _lives(recent)
+    if not lives.young.any():
         return []
+    by_value = {(one.key, folded(one.value)): set(one.names) for one in recent.survey.slices}
+    young, going = ({*compress(names, which)} for which in (lives.young, np.isnan(lives.usual)))
+    found: list[Rename | None] = []
+    for (key, old, new), pairs in _pairs(recent, lives).items():
+        if not (is_illness(key) or young >= by_value[key, folded(new)] & {*names}):
+            continue  # a site that was there before is no other's new name
+        if going.isdisjoint(by_value[key, folded(old)]):
+            found.append(_as_rename(old, new, pairs, recent, lives))
+        else:
+            for pair in pairs:
+                old, new = (name_of(labels[names[row]]) for row in pair)
+                found.append(_as_rename(old, new, [pair], recent, lives))
+    return [one for one in found if one]
+
+
+def _lives(recent: Recent) -> _Lives:
+    since = max(recent.day - WATCHED_DAYS, recent.survey.first_day + PAUSE)
+    first_row = np.array([one.first_day for one in recent.series], np.int64)
+    began = np.where(first_row > since, first_row, recent.first_case)
     cases = recent.count > 0
-    quiet_for = cases[:, ::-1].argmax(axis=1)
-    ended = recent.day - quiet_for
+    ended = np.where(cases.any(axis=1), recent.day - cases[:, ::-1].argmax(axis=1), recent.day)
+    if not recent.survey.omits_zeros:
+        ended = np.where(recent.heard[:, -1] | recent.day_off, ended, recent.last_heard)
+    young, usual = (began > since) & (began <= recent.day), np.full(len(began), np.nan)
+    for row in np.flatnonzero(~young & (ended < recent.day)) if young.any() else ():
+        before = recent.count[row, : max(DAYS - recent.day + ended[row], 0)][-WATCHED_DAYS:]
+        usual[row] = np.nansum(before) / max(np.count_nonzero(~np.isnan(before)), 1)
+    return _Lives(began, ended, young, usual)
+
+
+def _pairs(recent: Recent, lives: _Lives) -> dict[tuple[str, str, str], list[tuple[int, int]]]:
+    """By key, old value and new value: the rows of each new series and its likeliest forerunner."""
+    labels = [recent.survey.labels[name] for name in recent.names]
     stopped: defaultdict[object, list[int]] = defaultdict(list)
-    usual = np.zeros(len(names))
-    for row in np.flatnonzero(cases.any(axis=1) & (quiet_for > 0) & ~young):
-        usual[row] = np.nanmean(recent.count[row, : DAYS - quiet_for[row]][-WATCHED_DAYS:])
-        for key in labels[names[row]]:
-            stopped[_all_but(key, labels[names[row]])].append(int(row))
+    for old in np.flatnonzero(~np.isnan(lives.usual)).tolist():
+        for key in labels[old]:
+            stopped[_all_but(key, labels[old])].append(old)
     pairs: defaultdict[tuple[str, str, str], list[tuple[int, int]]] = defaultdict(list)
-    for row in begun:
-        own = labels[names[row]]
+    for new in np.flatnonzero(lives.young).tolist():
         options = [
-            (key, old)
-            for key in own
-            for old in stopped[_all_but(key, own)][:MOST_COMPARED]
-            if -OVERLAP <= recent.first_case[row] - ended[old] <= PAUSE
+            (lives.usual[old] >= 1, _likeness(labels[old][key], value), lives.usual[old], key, old)
+            for key, value in labels[new].items()
+            for old in stopped[_all_but(key, labels[new])][:MOST_COMPARED]
+            if -OVERLAP <= lives.began[new] - lives.ended[old] <= PAUSE
         ]
         if options:
-            key, old = max(
-                options,
-                key=lambda one: (
-                    usual[one[1]] >= 1,
-                    _likeness(names[one[1]], names[row]),
-                    usual[one[1]],
-                ),
-            )
-            pairs[key, labels[names[old]][key], own[key]].append((old, int(row)))
-    found = []
-    for (key, old_value, new_value), rows in pairs.items():
-        others = [row for row, name in enumerate(names) if labels[name][key] == old_value]
-        everywhere = not cases[others, -1].any()
-        for some in [rows] if everywhere else [[pair] for pair in rows]:
-            olds, news = map(list, zip(*some, strict=True))
-            unheard = not recent.heard[olds, -1].any()
-            if unheard or usual[olds] @ quiet_for[olds] >= LEAST_MISSED:
-                whole = [name_of(labels[names[row]]) for row in some[0]]
-                found.append(
-                    Rename(
-                        *((old_value, new_value) if everywhere else (whole[0], whole[1])),
-                        int(recent.first_case[news].min()),
-                        float(np.nansum(recent.count[news, -1])),
-                        float(usual[olds].sum()),
-                        [names[row] for row in olds + news],
-                    )
-                )
-    return found
+            *_, key, old = max(options)
+            pairs[key, labels[old][key], labels[new][key]].append((old, new))
+    return pairs
+
+
+def _as_rename(
+    old: str, new: str, pairs: list[tuple[int, int]], recent: Recent, lives: _Lives
+) -> Rename | None:
+    """None where the old name may just have had no cases."""
+    olds, news = map(list, zip(*pairs, strict=True))
+    has_rows = recent.survey.omits_zeros or recent.heard[olds, -1].any()
+    if has_rows and lives.usual[olds] @ (recent.day - lives.ended[olds]) < LEAST_MISSED:
+        return None
+    cases, usual = float(np.nansum(recent.count[news, -1])), float(lives.usual[olds].sum())
+    names = [recent.names[row] for row in olds + news]
+    return Rename(old, new, int(lives.began[news].min()), cases, usual, names)
 
 
 def _all_but(key: str, labels: Labels) -> object:

@@ -1,5 +1,5 @@
 -- The cases known on $as_of, on days for which `stated` has no row.
-SELECT series_id, date, load_id
+SELECT series_id, date, count, load_id
 FROM observations
 ANTI JOIN stated USING (series_id, date)
 WHERE date BETWEEN $first AND $last

@@ -27,3 +27,10 @@ def test_one_copy_of_yesterday_shows_a_large_feed_to_be_frozen():
         where(rows, "2023-04-10", "2023-04-10"), "count"
     ].to_numpy()
     assert troubles(rows) == [Trouble.FROZEN]
+
+
+@pytest.mark.parametrize("mean", [0.02, 40])
+def test_a_name_that_stops_as_another_begins_is_one_finding(mean):
+    rows = table({"old": mean, "other": 40}, ["series"])
+    rows.loc[where(rows, "2023-04-09", series="old"), "series"] = "new"
+    assert troubles(rows) == [Trouble.RENAMED]

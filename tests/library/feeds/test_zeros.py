@@ -1,6 +1,7 @@
 """Which absent days are zeros, and which zeros are no counts."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import tocsin
@@ -82,21 +83,36 @@ def test_a_lone_series_that_goes_live_is_scored_again_without_its_zeros():
 
 
 KEYS = ("hospital", "syndrome")
-DAY = table(
-    dict.fromkeys([("A", "flu"), ("A", "rare"), ("B", "flu"), ("B", "rare")], 1), KEYS, 1
-).assign(count=[9, 2, 8, 1])
+DAY = pd.DataFrame(
+    {
+        "date": LAST,
+        "hospital": list("AABBAAA"),
+        "syndrome": ["flu", "rare", "flu", "rare", "flu", "flu", "rare"],
+        "count": [9, 2, 8, 1, 2, 11, 25],
+    }
+)
 
 
 @pytest.mark.parametrize(
     ("first", "second", "counts"),
     [
         (("all", [0, 1, 2, 3]), ("all", [0, 2, 3]), [9, 0, 8, 1]),
-        (("all", [0, 1, 2, 3]), ("A", [0]), [9, 0, 8, 1]),
+        (("all", [0, 1, 2, 3]), ("A", [5]), [11, 0, 8, 1]),
         (("upload", [0, 1]), ("upload", [2, 3]), [9, 2, 8, 1]),
         (("rare", [1, 3]), ("flu", [0, 2]), [9, 2, 8, 1]),
-        (("A", [1]), ("A", [0]), [9, 0]),
+        (("A", [1]), ("A", [4]), [2, 0]),
+        (("all", [0, 1]), ("all", [5]), [11, 0]),
+        (("all", [0, 1]), ("all", [6]), [9, 25]),
     ],
-    ids=["sent again", "one site again", "other site", "other syndrome", "all recoded"],
+    ids=[
+        "sent again",
+        "one site again",
+        "other site",
+        "other syndrome",
+        "all recoded",
+        "one left",
+        "a correction",
+    ],
 )
 def test_what_a_later_line_list_withdraws(read, first, second, counts):
     files = [(name, line_list(DAY.iloc[rows])) for name, rows in (first, second)]
