@@ -60,7 +60,10 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture
-def project(server, tmp_path):
+def project(server, tmp_path, request, monkeypatch):
+    """Task states cost the server more than all else, so only tests marked `tasks` send them."""
+    if not request.node.get_closest_marker("tasks"):
+        monkeypatch.setattr("prefect.events.utilities.should_emit_events", lambda: False)
     return Folder(tmp_path / "project")
 
 

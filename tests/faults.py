@@ -68,12 +68,16 @@ def trials(folder, kills, seed, series=60, launch=started):
 
     moments = random.Random(seed)
     for number in range(kills):
+        took = 2 * seconds
         moment, ended = seconds * (number + moments.random()) / kills / 0.8, 0
         while ended == 0:  # a run that finished first was not disturbed, so try sooner
             reset()
-            moment *= 0.8
+            moment = 0.8 * min(moment, took)
             run = start_run(project, launch)
-            time.sleep(moment)
+            began = time.monotonic()
+            while time.monotonic() < began + moment and run.poll() is None:
+                time.sleep(0.005)
+            took = time.monotonic() - began
             run.kill()
             run.communicate()
             ended = run.returncode

@@ -1,8 +1,8 @@
 """Running an expectation suite on a frame."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import great_expectations as gx
@@ -15,6 +15,7 @@ from great_expectations.expectations.expectation import Expectation
 from tocsin.errors import TocsinError
 from tocsin.tasks.warehouse.validations import Check
 
+Suite = Callable[[], list[Expectation]]
 _LARGE = 100_000
 _EVERY_INDEX = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
 
@@ -75,17 +76,22 @@ def _validate(frame: pd.DataFrame, expectations: list[Expectation]) -> list[Chec
 
 
 def check_measures(
-    measures: Mapping[str, float],
-    expectations: list[Expectation],
-    details: Mapping[str, tuple[int, str]],
+    measures: Mapping[str, float], suite: Suite, details: Mapping[str, tuple[int, str]]
 ) -> list[Check]:
     """Check one row of measures. `details` gives each measure's failing count and its sentence."""
-    checks = check(pd.DataFrame([measures], dtype=np.float64), expectations)
-    explained = [details[getattr(expectation, "column")] for expectation in expectations]  # noqa: B009
-    return [
-        found if found.success else replace(found, failing=failing, detail=detail)
-        for found, (failing, detail) in zip(checks, explained, strict=True)
-    ]
+    checks = []
+    for measure, found in _of_measures(tuple(measures.items()), suite):
+        failing, detail = details[measure]
+        checks.append(found if found.success else replace(found, failing=failing, detail=detail))
+    return checks
+
+
+@lru_cache(maxsize=64)
+def _of_measures(measures: tuple[tuple[str, float], ...], suite: Suite) -> list[tuple[str, Check]]:
+    """Most files and feeds have the same measures, all 0, and a check takes a tenth of a second."""
+    expectations: list[Any] = suite()
+    checks = check(pd.DataFrame([dict(measures)], dtype=np.float64), expectations)
+    return [(one.column, found) for one, found in zip(expectations, checks, strict=True)]
 
 
 def _as_check(result: Any) -> Check:

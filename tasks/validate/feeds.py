@@ -147,6 +147,6 @@ def _record(run: Run, feed: Feed, date: dt.date) -> None:
         for name, own in found.items()
     }
     checks = check_measures(
-        {name: size for name, (size, _) in details.items()}, feed_suite(), details
+        {name: size for name, (size, _) in details.items()}, feed_suite, details
     )
     record_checks(run.warehouse, "feed", checks, feed.source, report_date=date)

@@ -75,4 +75,4 @@ def check_revisions(
     }
     measures: dict[str, float] = {name: failing for name, (failing, _) in details.items()}
     measures["revised_share"] = revised / max(compared, FEWEST_COMPARED)
-    return check_measures(measures, load_suite(), details)
+    return check_measures(measures, load_suite, details)

@@ -49,6 +49,7 @@ def test_new_yorks_spreadsheet(project):
     assert len((result.out + result.err).splitlines()) < 30
 
 
+@pytest.mark.tasks
 def test_the_flow_stores_every_stage_and_equals_detect(project):
     rows = with_outbreak(a=40, b=2, c=900)
     rows.loc[200:204, "count"] = 0
@@ -69,6 +70,7 @@ def test_the_flow_stores_every_stage_and_equals_detect(project):
     assert "negative count" in shown["validation"]
 
 
+@pytest.mark.tasks
 def test_each_stage_takes_the_result_of_the_one_before(project, monkeypatch):
     monkeypatch.setattr("tocsin.tasks.warehouse.batches.BATCH_DAYS", 200)
     project("run", project.write("a.csv", panel(a=5, b=5)), project.write("c.csv", panel(c=5)))
@@ -134,6 +136,7 @@ def test_a_critical_failure_stores_no_counts(project, text):
     assert "critical" in set(project.export("validations").query("not success")["severity"])
 
 
+@pytest.mark.tasks
 def test_a_failed_source_fails_the_run_and_the_others_are_scored(project):
     sources = [
         f"[[sources]]\nname = '{name}'\npath = '{name}.csv'" for name in ("bad", "good", "lost")

@@ -33,6 +33,7 @@ def results(project):
     return [tables[name] for name in RESULTS]
 
 
+@pytest.mark.tasks
 def test_files_are_studied_as_in_python_and_never_stored(project, counts):
     said = project("evaluate", counts, *QUICK)
     study = tocsin.evaluate(

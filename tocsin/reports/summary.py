@@ -77,7 +77,7 @@ class Summary:
     dropouts: pd.DataFrame
     things_said: int
 
-    @property
+    @cached_property
     def alerts(self) -> pd.DataFrame:
         return self.scores[self.scores["alert"]]
 
@@ -126,7 +126,7 @@ class Summary:
         rows = self.scores
         return rows[(rows["level"] != "unscored") & (rows["note"] != "")].drop_duplicates("series")
 
-    @property
+    @cached_property
     def tally(self) -> dict[str, int]:
         """How many series are red, yellow, scored and not scored. Each counts at its worst."""
         alerts, scores = self.alerts, self.scores
@@ -139,7 +139,7 @@ class Summary:
             "unscored": scores["series"].nunique() - scored,
         }
 
-    @property
+    @cached_property
     def headline(self) -> str:
         """It says "No alerts" only if all that was due was seen, and nothing is red or yellow."""
         tally, caveats, rows = self.tally, self._caveats(), self.unscored_rows
@@ -180,7 +180,7 @@ class Summary:
     def rows_set_aside(self) -> int:
         return int(self.loads.loc[self.loads["status"] == "stored", "rows_set_aside"].sum())
 
-    @property
+    @cached_property
     def troubles(self) -> list[str]:
         """A line for each thing that is wrong with the data, and is new or needs action."""
         loads, checks = self.loads[self.loads["is_new"]], self.validations
