@@ -27,7 +27,7 @@ def find_feeds(files: Sequence[str], folder: Path, options: ReadOptions) -> list
     feeds: list[Feed] = []
     for place in _places(files, options):
         newest = without_totals_file(find_files(place), options)[-1]
-        screened = screened_file(newest, options)
+        screened = screened_file(newest, options).of_known_series(())
         name = _unused(_name(place), [feed.name for feed in feeds])
         reading = _pinned(screened, options, folder)
         feeds.append(Feed(name, _from(folder, place), reading, _found(screened)))

@@ -5,6 +5,9 @@
 ALTER TABLE observations ADD COLUMN implied BOOLEAN DEFAULT false;
 ALTER TABLE observations ADD COLUMN withdrawn BOOLEAN DEFAULT false;
 
+-- For a file that was read with a filter: how many rows a day it had before.
+ALTER TABLE loads ADD COLUMN rows_a_day DOUBLE;
+
 UPDATE observations SET implied = true
 FROM (
     SELECT series_id, date, min(load_id) AS load_id FROM observations GROUP BY series_id, date

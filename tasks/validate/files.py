@@ -1,11 +1,13 @@
 """A file is refused whole, or stored without its bad rows."""
 
 import datetime as dt
+import json
 import logging
 
 import numpy as np
 import pandas as pd
 
+from tocsin.config.settings import LOOSE_FILES
 from tocsin.config.suites import CRITICAL, file_suite, own_suite
 from tocsin.errors import InputError
 from tocsin.readers.finding import known_on
@@ -23,6 +25,7 @@ from tocsin.tasks.warehouse.series import SeriesTable
 from tocsin.tasks.warehouse.validations import Check, record_checks
 
 log = logging.getLogger(__name__)
+FILTERED_OUT = -1  # as a zero's line: the file had rows for it, so it is no sign of a cut
 
 
 class StoredFile:
@@ -47,9 +50,20 @@ def validate(run: Run, ingested: Ingested) -> StoredFile:
     checks += own
     if refusal:
         raise _refusal(run, delivery, screened, checks, refusal)
+    if screened.unmet and not _filter_was_met(run, delivery):
+        raise _refusal(run, delivery, screened, checks, screened.unmet)
     with run.warehouse.transaction():
         _store(run, delivery, screened, checks)
     return StoredFile(delivery.source)
+
+
+def _filter_was_met(run: Run, delivery: Delivery) -> bool:
+    """One that no file of the source has ever met is more likely a mistake than a rare disease."""
+    return any(
+        (load["source"], load["status"]) == (delivery.source, "stored")
+        and json.loads(load["options"]).get("where") == list(delivery.options.where)
+        for load in run.loads.all()
+    )
 
 
 def _screen(reading: Reading, latest: dt.date) -> tuple[Screened, list[Check]]:
@@ -72,34 +86,45 @@ def _refusal(
 
 
 def _store(run: Run, delivery: Delivery, screened: Screened, checks: list[Check]) -> None:
-    warehouse, reading = run.warehouse, screened.reading
-    load_id, today = newest_load_id(warehouse) + 1, delivery.options.date_at()
+    load_id, today = newest_load_id(run.warehouse) + 1, delivery.options.date_at()
     as_of = delivery.as_of or known_on(delivery.path, screened.kept["date"].max().date(), today)
-    table = SeriesTable(warehouse, run.settings)
-    rows = screened.kept.assign(
-        _series_id=_ids(table, delivery.source, screened),
-        _implied=screened.implied,
-        _withdrawn=False,
-    )
-    resending = Resending(warehouse, run.settings, table, delivery.path.name, rows, as_of)
+    table = SeriesTable(run.warehouse, run.settings)
+    own = (row for row in table.rows if delivery.source in (row["source"], LOOSE_FILES))
+    screened = screened.of_known_series([row["name_in_source"] for row in own])
+    if len(screened.kept):
+        screened, found = _add_counts(run, delivery, screened, table, load_id, as_of)
+        checks = checks + found
+    _record(run, delivery, load_id, as_of, screened, checks, screened.summary)
+    log.info("%s", screened.summary)
+
+
+def _add_counts(
+    run: Run,
+    delivery: Delivery,
+    screened: Screened,
+    table: SeriesTable,
+    load_id: int,
+    as_of: dt.date,
+) -> tuple[Screened, list[Check]]:
+    """Returns the file without what was held back, and how it compares with what was stored."""
+    warehouse, reading = run.warehouse, screened.reading
+    ids = _ids(table, delivery.source, screened)
+    rows = screened.kept.assign(_series_id=ids, _implied=screened.implied, _withdrawn=False)
+    resending = Resending(warehouse, run.settings, table, screened, rows, as_of)
     whole_days = "as_of" not in rows  # a table of versions has rows only for changes
     if whole_days:
-        rows = _with_zeros(rows, resending.withdrawn(reading.tallied, screened.rejects))
+        rows = _with_zeros(rows, resending.withdrawn(delivery.trusted))
     incoming = observations.incoming_rows(rows, reading.covariates, as_of)
     stored = observations.stored_counts(warehouse, incoming)
     doubtful = cut_short(rows, stored, reading.open_line) & (not delivery.trusted)
-    checks = checks + check_revisions(
-        rows, stored, doubtful, observations.outranked(warehouse, incoming)
-    )
+    checks = check_revisions(rows, stored, doubtful, observations.outranked(warehouse, incoming))
     if doubtful.any():
-        screened = screened.without(rows[doubtful], CUT_SHORT)
-        incoming = incoming.filter(~doubtful)
+        screened, incoming = screened.without(rows[doubtful], CUT_SHORT), incoming.filter(~doubtful)
     if len(incoming):
         observations.add_versions(warehouse, load_id, incoming)
         if whole_days:
             resending.withdraw_by_later_loads(load_id)
-    _record(run, delivery, load_id, as_of, screened, checks, screened.summary)
-    log.info("%s", screened.summary)
+    return screened, checks
 
 
 def _ids(table: SeriesTable, source: str, screened: Screened) -> np.ndarray:
@@ -114,7 +139,11 @@ def _with_zeros(rows: pd.DataFrame, withdrawn: pd.DataFrame) -> pd.DataFrame:
     if withdrawn.empty:
         return rows
     zeros = withdrawn[["series", "date"]].assign(
-        _series_id=withdrawn["series_id"], line=0, count=0.0, _implied=False, _withdrawn=True
+        _series_id=withdrawn["series_id"],
+        line=np.where(withdrawn["sure"], FILTERED_OUT, 0),
+        count=0.0,
+        _implied=False,
+        _withdrawn=True,
     )
     zeros.index = pd.RangeIndex(-len(zeros), 0)
     return pd.concat([rows, zeros]).drop_duplicates(["_series_id", "date"], keep="last")
@@ -130,6 +159,7 @@ def _record(
     summary: str,
 ) -> None:
     """A refused file has no as-of date."""
+    unfiltered = screened.reading.unfiltered if screened else None
     load = {
         "load_id": load_id,
         "run_id": run.id,
@@ -144,6 +174,7 @@ def _record(
         "rows_read": len(screened.reading.rows) if screened else 0,
         "rows_kept": len(screened.kept) if screened and as_of else 0,
         "summary": summary,
+        "rows_a_day": unfiltered.rows_a_day if unfiltered else None,
     }
     record_load(run.warehouse, load, screened.rejects if screened else None)
     record_checks(run.warehouse, "file", checks, delivery.source, load_id)

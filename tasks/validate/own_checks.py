@@ -24,7 +24,8 @@ def apply_own_checks(
     checks = [_explained(expectation, frame, screened) for expectation in suite]
     failed = [found for found in checks if not found.success]
     if refusal := " ".join(found.detail for found in failed if found.severity == CRITICAL):
-        return screened, checks, f"{refusal} Correct the file, or the expectation in tocsin.toml."
+        remedy = "Correct the file, or the expectation in tocsin.toml."
+        return screened, checks, f"{screened.reading.name}: {refusal} {remedy}"
     for found in (found for found in failed if found.severity == ROW):
         rows = kept.iloc[found.rows]
         screened = screened.without(
@@ -52,16 +53,18 @@ def _frame(screened: Screened) -> pd.DataFrame:
 
 def _explained(expectation: Expectation, frame: pd.DataFrame, screened: Screened) -> Check:
     """One that cannot name its failing rows sets none aside, and warns instead."""
-    meta, file = expectation.meta or {}, screened.reading.name
+    meta, column = expectation.meta or {}, getattr(expectation, "column", None)
     try:
         found = check_every_row(frame, expectation)
     except TocsinError as error:
         found = Check(meta["name"], meta["severity"], False, 1, np.empty(0, np.int64))
-        detail = f"{file}: {str(error).rstrip('.')}. The columns are: {', '.join(frame.columns)}."
+        lacking = f"There is no column '{column}' for {meta['name']}"
+        fault = lacking if column and column not in frame else str(error).rstrip(".")
+        detail = f"{fault}. The columns are: {', '.join(frame.columns)}."
     else:
         if found.success:
             return found
-        detail = f"{file} fails {found.expectation}{_example(found, screened)}."
+        detail = f"It fails {found.expectation}{_example(found, screened)}."
     severity = WARNING if found.severity == ROW and len(found.rows) == 0 else found.severity
     return replace(found, severity=severity, detail=detail)
 

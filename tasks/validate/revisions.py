@@ -59,8 +59,8 @@ def check_revisions(
         ),
         "held_back": (
             int(held_back.sum()),
-            f"The file looks half written, so {held_back.sum():,} lower counts did not replace the "
-            "stored ones. If it is whole, set trust_short_files = true.",
+            f"The file looks half written, so its lower counts ({held_back.sum():,}) did not "
+            "replace the stored ones. If it is whole, set trust_short_files = true.",
         ),
         "split_day": (
             split,

@@ -77,6 +77,12 @@ def in_batches(jobs: Sequence[Job], catalogue: Catalogue) -> list[Batch]:
     ]
 
 
+def trim_results(warehouse: Warehouse, starts: pd.DataFrame) -> None:
+    """Remove those of each `series_id` that lie before its `first_date`."""
+    for name in ("prepared", "forecasts", "scores"):
+        warehouse.run(f"{name}/trim", starts=starts)
+
+
 def publish_scores(warehouse: Warehouse, run_id: int, batch: Batch, scores: pd.DataFrame) -> None:
     """Log what the scores change, store them, and note how far their series are scored."""
     table = batch.with_ids(scores)
@@ -88,8 +94,7 @@ def publish_scores(warehouse: Warehouse, run_id: int, batch: Batch, scores: pd.D
         columns=["series_id", "first_date", "resettled", "least_excess"],
     )
     if jobs["resettled"].any():  # a series may now begin later, as when its implied zeros are gone
-        for name in ("prepared", "forecasts", "scores"):
-            warehouse.run(f"{name}/trim", starts=jobs[jobs["resettled"]])
+        trim_results(warehouse, jobs[jobs["resettled"]])
     warehouse.run(
         "alerts/log_changes",
         batch=table,

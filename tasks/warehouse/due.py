@@ -19,7 +19,7 @@ from tocsin.config.settings import GROUPS, Settings
 from tocsin.feeds.survey import Survey
 from tocsin.preprocessing.options import PrepareOptions
 from tocsin.scoring.plans import Plan, options_by_series
-from tocsin.tasks.warehouse.batches import Batch, Job, in_batches
+from tocsin.tasks.warehouse.batches import Batch, Job, in_batches, trim_results
 from tocsin.tasks.warehouse.catalogue import Catalogue
 from tocsin.tasks.warehouse.connection import Warehouse
 
@@ -32,6 +32,7 @@ def due_batches(
 ) -> list[Batch]:
     """The work that brings the scores up to date through `date`, or as far as they went before."""
     catalogue.feeds.table.save()
+    _forget_former_names(warehouse, catalogue)
     scoring = warehouse.frame("scoring/all")
     scoring["scored_through"] = day_numbers(scoring["scored_through"])
     through = int(scoring["scored_through"].to_numpy().max(initial=day_number(date)))
@@ -70,6 +71,20 @@ def due_batches(
         active = pd.DataFrame(wanted, columns=["series_id", "method"])
         warehouse.run("scoring/mark_active", wanted=active)
     return in_batches(jobs, catalogue)
+
+
+def _forget_former_names(warehouse: Warehouse, catalogue: Catalogue) -> None:
+    """Results under a name that an alias replaced would stand twice. Its counts and log stay."""
+    series, sums = catalogue.feeds.series.values(), catalogue.feeds.sums
+    former = {id_ for one in series for id_ in one.ids[1:]}
+    if former and sums:  # and the roll-ups of such names
+        rows = (row for row in catalogue.feeds.table.rows if row["source"] != GROUPS)
+        former |= {row["series_id"] for row in rows} - set(catalogue.ids.values())
+    if former:
+        ids = pd.array(sorted(former), "int32")
+        starts = pd.DataFrame({"series_id": ids, "first_date": dt.date.max})
+        if warehouse.run("scoring/forget", former=starts):
+            trim_results(warehouse, starts)
 
 
 def _first_due(state: Any, fingerprint: str, first_day: int, changed: Changes) -> int:

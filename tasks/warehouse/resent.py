@@ -5,12 +5,15 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from tocsin.arrays import Bools
 from tocsin.config.settings import Settings
-from tocsin.feeds.resending import Sent, is_whole, size_of
+from tocsin.feeds.resending import Sent, held_whole
 from tocsin.feeds.sums import is_rolled_up
 from tocsin.readers.columns.names import Labels
+from tocsin.readers.rows.screening import Screened
 from tocsin.readers.table import folded
 from tocsin.tasks.warehouse.connection import Warehouse
 from tocsin.tasks.warehouse.series import SeriesTable, labels_in
@@ -35,35 +38,37 @@ class Resending:
         warehouse: Warehouse,
         settings: Settings,
         table: SeriesTable,
-        name: str,
+        screened: Screened,
         kept: pd.DataFrame,
         as_of: dt.date,
     ) -> None:
-        self._warehouse, self._settings, self._name = warehouse, settings, name
+        """`kept` has the kept rows with `_series_id` and `_implied`."""
+        self._warehouse, self._settings, self._screened = warehouse, settings, screened
         self._rows = {row["series_id"]: row for row in table.rows}
         self._kept, self._as_of = kept, as_of
         self._first, self._last = kept["date"].min().date(), kept["date"].max().date()
 
-    def withdrawn(self, tallied: bool, set_aside: pd.DataFrame) -> pd.DataFrame:
-        """The series_id, series and date of the earlier counts that this file withdraws."""
+    def withdrawn(self, trusted: bool) -> pd.DataFrame:
+        """The earlier counts that it withdraws: series_id, series, date and `sure`."""
         if not self._warehouse.value("observations/any_stored", first=self._first, last=self._last):
             return _NONE
         span = _Span(self._sent, self._first, self._last)
-        stated = self._kept.loc[~self._kept["_implied"], ["_series_id", "date"]]
-        cells = self._cases(span, self._as_of, stated.set_axis(_NONE.columns, axis=1))
+        stated = self._kept.loc[~self._kept["_implied"], ["_series_id", "date", "count"]]
+        stated = stated.rename(columns={"_series_id": "series_id"})
+        cells = self._cases(span, self._as_of, stated[["series_id", "date"]])
         if cells.empty:
             return _NONE
-        earlier = self._loads(cells["load_id"].unique().tolist(), None)
-        repeated = [one.load_id for one in earlier if self._sent.repeats(self._as_sent(one))]
-        cells["series"] = [self._rows[id_]["name_in_source"] for id_ in cells["series_id"]]
-        unread = set(zip(map(folded, set_aside["series"]), set_aside["date"], strict=True))
-        days = zip(map(folded, cells["series"]), cells["date"], strict=True)
-        cells = cells[
-            cells["load_id"].isin(repeated).to_numpy() & [day not in unread for day in days]
-        ]
+        loads = self._loads(cells["load_id"].unique().tolist(), None)
+        earlier = {one.load_id: self._as_sent(one) for one in loads}
+        cells = cells[cells["load_id"].isin([n for n in earlier if self._sent.repeats(earlier[n])])]
+        cells = self._without_set_aside(cells)
         if cells.empty:
             return _NONE
-        return self._if_whole(self._kept, self._cases(span, self._as_of), cells, tallied)
+        sure = cells["load_id"].isin([n for n in earlier if self._sent.is_as_full_as(earlier[n])])
+        whole = sure | trusted | _held_whole(stated, self._cases(span, self._as_of), cells)
+        return self._if_zeros_are_omitted(
+            cells.assign(sure=sure)[whole], self._screened.reading.tallied
+        )
 
     def withdraw_by_later_loads(self, load_id: int) -> None:
         """Once stored, a file that came out of order may itself have been sent anew already."""
@@ -71,19 +76,19 @@ class Resending:
             first, last = max(later.first.date(), self._first), min(later.last.date(), self._last)
             if first > last or not (sent := self._as_sent(later)).repeats(self._sent):
                 continue
-            span = _Span(sent, later.first.date(), later.last.date())
+            span = _Span(sent, first, last)
             known = self._cases(span, later.as_of.date())
-            if (left_out := known["load_id"] == load_id).any():
-                own = known[~left_out & known["series_id"].isin(later.series_ids)]
-                cells = self._if_whole(
-                    own, self._cases(span, self._as_of), known[left_out], later.tallied
-                )
+            cells, own = (known[known["load_id"] == id_] for id_ in (load_id, later.load_id))
+            if len(cells) and not sent.is_as_full_as(self._sent):
+                cells = cells[_held_whole(own, self._cases(span, self._as_of), cells)]
+            if len(cells := self._if_zeros_are_omitted(cells, later.tallied)):
                 given = {"as_of": later.as_of.date(), "load_id": later.load_id}
                 self._warehouse.run("observations/add_withdrawals", cells=cells, **given)
 
     @cached_property
     def _sent(self) -> Sent:
-        return Sent(self._name, self._labelled(self._kept["_series_id"].unique()))
+        reading, labels = self._screened.reading, self._labelled(self._kept["_series_id"].unique())
+        return Sent(reading.name, labels, *(reading.unfiltered or ())[:2])
 
     @cached_property
     def _labels(self) -> dict[int, Labels]:
@@ -102,7 +107,7 @@ class Resending:
         return {str(id_): self._labels[id_] for id_ in ids if id_ in self._labels}
 
     def _as_sent(self, load: Any) -> Sent:
-        return Sent(load.name, self._labelled(load.series_ids))
+        return Sent(load.name, self._labelled(load.series_ids), load.rows_a_day)
 
     def _loads(self, listed: list[int], after: dt.date | None) -> list[Any]:
         return list(self._warehouse.frame("loads/spans", listed=listed, after=after).itertuples())
@@ -114,14 +119,21 @@ class Resending:
         days = {"as_of": as_of, "first": span.first, "last": span.last}
         return self._warehouse.frame("observations/left_out", wanted=wanted, stated=but, **days)
 
-    def _if_whole(
-        self, sent: pd.DataFrame, before: pd.DataFrame, cells: pd.DataFrame, tallied: bool
-    ) -> pd.DataFrame:
-        """Those of the left-out cells that are withdrawn. In a feed with zero rows, none is."""
-        if not is_whole(*(size_of(rows["count"]) for rows in (sent, before, cells))):
-            return _NONE
-        if tallied:
+    def _without_set_aside(self, cells: pd.DataFrame) -> pd.DataFrame:
+        names = [self._rows[id_]["name_in_source"] for id_ in cells["series_id"]]
+        rejects = self._screened.rejects
+        unread = set(zip(map(folded, rejects["series"]), rejects["date"], strict=True))
+        read = [day not in unread for day in zip(map(folded, names), cells["date"], strict=True)]
+        return cells.assign(series=names)[np.array(read, np.bool_)]
+
+    def _if_zeros_are_omitted(self, cells: pd.DataFrame, tallied: bool) -> pd.DataFrame:
+        """Elsewhere, a row that a later file leaves out keeps its count."""
+        if tallied or cells.empty:
             return cells
         series = StoredFeeds(self._warehouse, self._settings).series.values()
         omitting = (one.ids for one in series if one.survey and one.survey.omits_zeros)
         return cells[cells["series_id"].isin([id_ for ids in omitting for id_ in ids])]
+
+
+def _held_whole(sent: pd.DataFrame, before: pd.DataFrame, left_out: pd.DataFrame) -> Bools:
+    return held_whole(*(rows.assign(series=rows["series_id"]) for rows in (sent, before, left_out)))

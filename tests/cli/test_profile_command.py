@@ -65,7 +65,7 @@ def test_a_retired_series_is_left_out_as_in_the_daily_flow(tmp_path):
             SELECT series_id, '2024-01-01', 5, '2024-01-02', 1 FROM series;
             INSERT INTO coverage SELECT 1, series_id, as_of, date, date, [] FROM observations;
             INSERT INTO loads
-            VALUES (1, 1, 'ed', 'a.csv', '', '', '{}', NULL, 'stored', false, 2, 2, 0, '', now());
+            VALUES (1, 1, 'ed', 'a', '', '', '{}', NULL, 'stored', false, 2, 2, 0, '', now(), NULL);
         """)
     for retired, left in (("[]", {"open", "closed"}), ("'clos*'", {"open"})):
         (tmp_path / "tocsin.toml").write_text(f"retired = {retired}")

@@ -36,7 +36,7 @@ def test_a_rename_is_told_and_its_aliases_line_joins_the_histories(project, list
     assert "ILI" not in result.out + result.err.partition("Scoring")[2]
     assert score(project, 'All / Flu "like"').level == "red"
     direct = project("detect", project.write("clean.csv", clean), "--roll-up", "hospital").table()
-    assert_same_scores(project.export("scores").query("~series.str.contains('ILI')"), direct)
+    assert_same_scores(project.export("scores"), direct)
 
 
 def test_a_series_too_young_to_score_shows_its_count(project, webhook):

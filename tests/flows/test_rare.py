@@ -1,5 +1,6 @@
 """Rare diseases through the daily flow: omitted zeros, least excesses, recoding and priority."""
 
+import pandas as pd
 import pytest
 
 import tocsin
@@ -116,3 +117,44 @@ def test_a_file_with_one_correction_withdraws_nothing_else(project):
     assert headline(project("run", "--date", LAST)).startswith("2 red")
     assert [score(project, name).count for name in ("botulism", "measles")] == [25, 3]
     assert_same_scores(project.export("scores"), project("detect", project.path / "inbox").table())
+
+
+@pytest.mark.parametrize("late_day", ["2023-04-09", "2023-04-10"])
+def test_a_late_case_in_the_next_days_list_erases_no_cluster(project, late_day):
+    rows = table({"botulism": 0, "salmonella": 1.5}, KEYS)
+    rows.loc[where(rows, "2023-04-10"), "count"] = [4, 0, 1, 2]
+    late = pd.DataFrame({"date": [pd.Timestamp(late_day)], "syndrome": "salmonella"})
+    project.write("tocsin.toml", source(*KEYS, listed=True))
+    project.write("inbox/ed_2023-04-11.csv", line_list(rows[~where(rows)]))
+    project.write("inbox/ed_2023-04-12.csv", pd.concat([line_list(rows[where(rows)]), late]))
+    project("run", "--date", "2023-04-10")
+    assert score(project, "botulism", "2023-04-10").level == "red"
+    assert_same_scores(
+        project.export("scores").query("date < @LAST"),
+        project("detect", project.path / "inbox").table().query("date < @LAST"),
+    )
+
+
+def test_under_a_filter_a_day_without_a_case_is_zero_and_recoding_withdraws(project):
+    means = {
+        (site, name): mean for site in "AB" for name, mean in (("fever", 30), ("botulism", 0.02))
+    }
+    rows = table(means, ("hospital", "syndrome"), seed=1)
+    rows.loc[where(rows, "2023-04-10", syndrome="botulism"), "count"] = [0, 7, 0, 0]
+    settings = source("hospital", listed=True, more="where = 'syndrome=botulism'")
+    project.write("tocsin.toml", settings)
+    project.write("inbox/ed_2023-04-10.csv", line_list(rows[rows["date"] < "2023-04-10"]))
+    project.write("inbox/ed_2023-04-11.csv", line_list(rows[rows["date"] == "2023-04-10"]))
+    assert headline(project("run", "--date", "2023-04-10")) == "No alerts among 2 series scored."
+    project.write("inbox/ed_2023-04-12.csv", line_list(rows[where(rows)]))
+    assert headline(project("run", "--date", LAST)).startswith("1 red")
+    project.write("inbox/ed_2023-04-13.csv", line_list(rows[where(rows)]).assign(syndrome="fever"))
+    result = project("run", "--date", LAST)
+    assert (headline(result), "Warning" in result.err) == (
+        "No alerts among 2 series scored.",
+        False,
+    )
+    assert_same_scores(project.export("scores"), project("detect", project.path / "inbox").table())
+    project.write("tocsin.toml", settings.replace("botulism", "botulsm"))
+    assert "Did you mean" in project("detect", project.path / "inbox", code=2).err
+    assert "no row meets" in project("run", code=1).err

@@ -32,7 +32,7 @@ def test_a_missing_site_does_not_hide_the_others_outbreak(project, form):
     assert "1 not scored: E." in headline(result)
     page = project.report(LAST)
     assert f"292 visits, {total.expected:.0f} expected at 4 of 5 sites" in page
-    assert f"Silent, with no rows or only zeros: E (since {LAST})" in result.err
+    assert f"Silent, with no usable rows or only zeros: E (since {LAST})" in result.err
     assert ">healthy<" not in page
     assert_same_scores(project.export("scores"), project("detect", project.path / "inbox").table())
     options = {"series_column": "hospital", "line_list": form == "line list", "roll_up": "hospital"}

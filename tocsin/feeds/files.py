@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tocsin.arrays import day_number, day_numbers
-from tocsin.feeds.resending import Sent, is_whole, size_of
+from tocsin.feeds.resending import Sent, held_whole
 from tocsin.feeds.sites import by_keys
 from tocsin.feeds.survey import Survey
 from tocsin.readers.columns.keys import series_column
@@ -44,6 +44,9 @@ class Merged:
 def read_files(paths: Sequence[Path], options: ReadOptions) -> Merged:
     """Where files disagree about a day, the one that became known last holds."""
     files = {path: screened_file(path, options) for path in without_totals_file(paths, options)}
+    known = {name for file in files.values() if not file.unmet for name in file.reading.keys}
+    files = {path: file.of_known_series(known) for path, file in files.items()}
+    files = {path: file for path, file in files.items() if len(file.kept)}
     parts = [_dated_rows(path, file, options) for path, file in files.items()]
     names = _usual_names(parts)
     parts = [_with_names(part, names) for part in parts]
@@ -60,7 +63,7 @@ def read_files(paths: Sequence[Path], options: ReadOptions) -> Merged:
         return Merged(_plain(parts[0]), labels, zeros, set_aside)
     rows = _last_versions(parts)
     merged = Merged(_plain(rows), labels, zeros, set_aside)
-    left_out = _left_out(rows, parts, list(files), labels)
+    left_out = _left_out(rows, parts, files, labels)
     for place in np.flatnonzero(left_out):
         name, date = rows.iloc[place][["series", "date"]]
         left_out[place] = day_number(date) not in set_aside.get(name, ())
@@ -95,13 +98,17 @@ def _last_versions(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
 def _left_out(
     rows: pd.DataFrame,
     parts: Sequence[pd.DataFrame],
-    paths: Sequence[Path],
+    files: Mapping[Path, Screened],
     labels: Mapping[str, Labels],
 ) -> np.ndarray:
     """The counts whose feed has since sent their day anew without them."""
     sent = [
-        Sent(path.name, {name: labels[name] for name in part["series"].unique()})
-        for path, part in zip(paths, parts, strict=True)
+        Sent(
+            path.name,
+            {name: labels[name] for name in part["series"].unique()},
+            *(file.reading.unfiltered or ())[:2],
+        )
+        for (path, file), part in zip(files.items(), parts, strict=True)
     ]
     counted = rows.assign(place=np.arange(len(rows)))[rows["count"] > 0].sort_values("date")
     left_out = np.zeros(len(rows), np.bool_)
@@ -122,11 +129,12 @@ def _left_out(
         older = older[older["series"].isin(own)]
         if older.empty:
             continue
-        before = pd.concat([parts[other] for other in older["_last"].unique()])
-        before = before[before["date"].between(part["date"].min(), part["date"].max())]
-        before = before[[file.speaks_for(labels[name]) for name in before["series"]]]
-        if is_whole(*(size_of(some["count"]) for some in (part, before, older))):
-            left_out[older["place"]] = True
+        before = pd.concat([parts[other] for other in older["_last"].unique()]).sort_values("as_of")
+        before = before.drop_duplicates(["series", "date"], keep="last")
+        fuller = older["_file"].isin(
+            [other for other in repeated if file.is_as_full_as(sent[other])]
+        )
+        left_out[older["place"]] |= fuller.to_numpy() | held_whole(part, before, older)
     return left_out
 
 

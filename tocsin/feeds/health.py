@@ -67,15 +67,14 @@ def examine(survey: Survey, day: int, given: Circumstances | None = None) -> Hea
     ]
     explained = {*given.retired, *(name for one in renames for name in one.series)}
     silent = _silent_since(recent, given)
+    told = {*given.retired, *(name for one in renames if not one.of_site for name in one.series)}
     findings = [
         *(_renamed(one, day, given) for one in renames),
-        *_silences(
-            survey, {n: since for n, since in silent.items() if n not in explained}, day, given
-        ),
+        *_silences(survey, {n: since for n, since in silent.items() if n not in told}, day, given),
         *_awaited(survey, day, {*silent, *explained}, given),
         *_frozen(recent, given),
         *_gaps(survey, day, given),
-        *_steps(recent, given),
+        *_steps(recent, {*explained, *survey.starts}, given),
         *_newcomers(survey, day, explained, given),
     ]
     return Health(findings, set(silent))
@@ -109,7 +108,7 @@ def _silences(
     for part in _as_sites(survey, since):
         first = max(since[name] for name in part.names)
         gone = day - first >= given.patience
-        is_new = first + gone * given.patience >= given.news_from
+        is_new = not gone or first + given.patience >= given.news_from  # or still worth chasing
         groups.setdefault((is_new, gone), []).append((part, first))
     for (is_new, gone), parts in sorted(groups.items(), reverse=True):
         names = some_of([f"{part.value} (since {day_date(first)})" for part, first in parts])
@@ -117,7 +116,7 @@ def _silences(
         text = (
             f"{size:,} series stopped reporting: {names}. Add any that has closed to `retired`."
             if gone
-            else f"Silent, with no rows or only zeros: {names}."
+            else f"Silent, with no usable rows or only zeros: {names}."
         )
         yield Finding(Trouble.SILENT, text, is_new, size)
 
@@ -179,8 +178,8 @@ def _gaps(survey: Survey, day: int, given: Circumstances) -> Iterator[Finding]:
         yield Finding(None, f"It has no counts for {describe_days(old)}.", False)
 
 
-def _steps(recent: Recent, given: Circumstances) -> Iterator[Finding]:
-    for day, volume, usual in sudden_steps(recent, given.provisional_from)[-1:]:
+def _steps(recent: Recent, told: Collection[str], given: Circumstances) -> Iterator[Finding]:
+    for day, volume, usual in sudden_steps(recent, told, given.provisional_from)[-1:]:
         change, cause = (
             ("jumped", "Unless rows were sent twice, the rise is real")
             if volume > usual
@@ -204,8 +203,8 @@ def _newcomers(
         known = start.known or start.day
         if min(day - JOINS_NOTED, given.news_from - 1) < known <= day and is_open(part.names):
             text = (
-                f"{part.value} joined on {day_date(start.day)}: its zeros until then are taken as "
-                f"the time before it went live. It is {_ONCE_SCORED}. If it was live all along, "
+                f"{part.value} joined on {day_date(start.day)}: it had no case until then, and is "
+                f"taken not to have been live. It is {_ONCE_SCORED}. If it was live all along, "
                 f"this is a real rise: give it a rule with starts = {day_date(survey.first_day)}."
             )
             yield Finding(None, text, known >= given.news_from)

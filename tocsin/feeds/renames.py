@@ -9,12 +9,13 @@ import numpy as np
 
 from tocsin.arrays import Bools, Floats, Ints
 from tocsin.feeds.recent import DAYS, Recent
-from tocsin.feeds.sites import is_illness
+from tocsin.feeds.sites import is_illness, is_site
 from tocsin.readers.columns.names import Labels, name_of
 from tocsin.readers.table import folded
 
 WATCHED_DAYS = 28  # after which the new name has its own baseline
-PAUSE, OVERLAP = 4, 1  # days between the old name's last case and the new one's first
+PAUSE = 4  # days from the old name's last case to the new one's first; they may share one
+LEAST_SHARE = 0.25  # of the old name's level, that the new one has
 LEAST_MISSED = 5  # the cases that the old name would have had since
 MOST_COMPARED = 20
 
@@ -28,6 +29,8 @@ class Rename(NamedTuple):
     """The new name's, on the last day."""
     usual: float
     series: list[str]
+    of_site: bool
+    """One site may as well have stopped as another joined."""
 
 
 class _Lives(NamedTuple):
@@ -38,6 +41,8 @@ class _Lives(NamedTuple):
     young: Bools
     usual: Floats
     """The daily cases before its end; NaN for one that goes on."""
+    level: Floats
+    """The daily cases since a young one began."""
 
 
 def find_renames(recent: Recent) -> list[Rename]:
@@ -51,12 +56,15 @@ def find_renames(recent: Recent) -> list[Rename]:
         if not (is_illness(key) or young >= by_value[key, folded(new)] & {*names}):
             continue  # a site that was there before is no other's new name
         if going.isdisjoint(by_value[key, folded(old)]):
-            found.append(_as_rename(old, new, pairs, recent, lives))
+            found.append(_as_rename(key, old, new, pairs, recent, lives))
         else:
             for pair in pairs:
                 old, new = (name_of(labels[names[row]]) for row in pair)
-                found.append(_as_rename(old, new, [pair], recent, lives))
-    return [one for one in found if one]
+                found.append(_as_rename(key, old, new, [pair], recent, lives))
+    best = sorted(
+        filter(None, found), key=lambda one: (len(one.series), _likeness(one.old, one.new))
+    )
+    return list({one.old: one for one in best}.values())
 
 
 def _lives(recent: Recent) -> _Lives:
@@ -71,7 +79,8 @@ def _lives(recent: Recent) -> _Lives:
     for row in np.flatnonzero(~young & (ended < recent.day)) if young.any() else ():
         before = recent.count[row, : max(DAYS - recent.day + ended[row], 0)][-WATCHED_DAYS:]
         usual[row] = np.nansum(before) / max(np.count_nonzero(~np.isnan(before)), 1)
-    return _Lives(began, ended, young, usual)
+    level = np.nansum(recent.count, axis=1) / np.maximum(recent.day + 1 - began, 1)
+    return _Lives(began, ended, young, usual, level)
 
 
 def _pairs(recent: Recent, lives: _Lives) -> dict[tuple[str, str, str], list[tuple[int, int]]]:
@@ -87,7 +96,8 @@ def _pairs(recent: Recent, lives: _Lives) -> dict[tuple[str, str, str], list[tup
             (lives.usual[old] >= 1, _likeness(labels[old][key], value), lives.usual[old], key, old)
             for key, value in labels[new].items()
             for old in stopped[_all_but(key, labels[new])][:MOST_COMPARED]
-            if -OVERLAP <= lives.began[new] - lives.ended[old] <= PAUSE
+            if 0 <= lives.began[new] - lives.ended[old] <= PAUSE
+            and lives.level[new] >= LEAST_SHARE * (lives.usual[old] - 1)
         ]
         if options:
             *_, key, old = max(options)
@@ -96,7 +106,7 @@ def _pairs(recent: Recent, lives: _Lives) -> dict[tuple[str, str, str], list[tup
 
 
 def _as_rename(
-    old: str, new: str, pairs: list[tuple[int, int]], recent: Recent, lives: _Lives
+    key: str, old: str, new: str, pairs: list[tuple[int, int]], recent: Recent, lives: _Lives
 ) -> Rename | None:
     """None where the old name may just have had no cases."""
     olds, news = map(list, zip(*pairs, strict=True))
@@ -105,7 +115,7 @@ def _as_rename(
         return None
     cases, usual = float(np.nansum(recent.count[news, -1])), float(lives.usual[olds].sum())
     names = [recent.names[row] for row in olds + news]
-    return Rename(old, new, int(lives.began[news].min()), cases, usual, names)
+    return Rename(old, new, int(lives.began[news].min()), cases, usual, names, is_site(key))
 
 
 def _all_but(key: str, labels: Labels) -> object:

@@ -5,16 +5,21 @@ recoded. But neither has another hospital's file, or one with a few corrections,
 withdraw nothing.
 """
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from tocsin.arrays import Bools, Floats
 from tocsin.feeds.sites import is_illness
 from tocsin.readers.columns.names import COLUMN, Labels
 from tocsin.readers.finding import name_pattern
 from tocsin.readers.table import folded
+
+RESTATED = 0.8  # of the earlier cases
+AS_FULL = 0.6  # of the earlier rows a day, which leaves room for a weekend
 
 Site = frozenset[tuple[str, str]]
 
@@ -30,32 +35,55 @@ def site_of(labels: Labels) -> Site:
 class Sent:
     """A file, by its name and the series that it has."""
 
-    def __init__(self, name: str, labels: Mapping[str, Labels]) -> None:
-        self.pattern = name_pattern(Path(name))
+    def __init__(
+        self,
+        name: str,
+        labels: Mapping[str, Labels],
+        rows_a_day: float = math.nan,
+        keys: Mapping[str, frozenset[str]] | None = None,
+    ) -> None:
+        """`rows_a_day` and `keys` tell what it held before a filter, if there was one."""
+        self.pattern, self.rows_a_day, self.keys = name_pattern(Path(name)), rows_a_day, keys
         self.series = set(map(folded, labels))
         self.sites = set(map(site_of, labels.values()))
         self.scope: Site = frozenset.intersection(*self.sites) if self.sites else frozenset()
         """What all its series have in common, such as their hospital."""
 
     def speaks_for(self, labels: Labels) -> bool:
-        return self.scope <= site_of(labels)
+        if self.keys is None:
+            return self.scope <= site_of(labels)
+        return all(value in self.keys.get(key, ()) for key, value in site_of(labels))
 
     def repeats(self, earlier: "Sent") -> bool:
         """Whether it comes from the same export, or from a part of it such as one hospital."""
         alike = self.pattern == earlier.pattern or not self.series.isdisjoint(earlier.series)
-        return alike and earlier.scope <= self.scope and not self.sites.isdisjoint(earlier.sites)
+        overlap = earlier.scope <= self.scope and not self.sites.isdisjoint(earlier.sites)
+        return alike and (overlap or self.keys is not None)
+
+    def is_as_full_as(self, earlier: "Sent") -> bool:
+        """Before the filter. Then what it lacks has been filtered out, however much that is."""
+        return self.rows_a_day >= AS_FULL * earlier.rows_a_day
 
 
-class Size(NamedTuple):
-    counts: int
-    """How many are above 0."""
-    cases: float
+def held_whole(sent: pd.DataFrame, before: pd.DataFrame, left_out: pd.DataFrame) -> Bools:
+    """For each left-out count, whether it holds its day whole. Rows are series, date, count.
 
+    It does if it restates most of the earlier cases, or if the day's cases have only been recoded.
+    A file with a few late or corrected cases does neither.
+    """
+    pairs = before[before["count"] > 0].merge(sent[sent["count"] > 0], on=["series", "date"])
+    kept, earlier = np.minimum(pairs["count_x"], pairs["count_y"]).sum(), pairs["count_x"].sum()
+    if len(pairs) > len(left_out) and kept >= RESTATED * (earlier + left_out["count"].sum()):
+        return np.ones(len(left_out), np.bool_)
 
-def is_whole(sent: Size, before: Size, left_out: Size) -> bool:
-    """Whether a file holds its days whole: it has more counts than it lacks, or as many cases."""
-    return sent.counts > left_out.counts or abs(sent.cases - before.cases) <= left_out.cases / 2
+    def daily(rows: pd.DataFrame, column: str, how: str) -> Floats:
+        found = rows.groupby("date")[column].agg(how).reindex(left_out["date"], fill_value=0)
+        return found.to_numpy(np.float64)
 
-
-def size_of(counts: pd.Series) -> Size:
-    return Size(int((counts > 0).sum()), float(counts.sum()))
+    lost = daily(left_out, "count", "sum")
+    gained = daily(sent, "count", "sum") - daily(pairs, "count_x", "sum")
+    more = daily(sent[sent["count"] > 0], "count", "size") > daily(left_out, "count", "size")
+    recoded = (more & (gained >= lost)) | (np.abs(gained - lost) <= lost / 4)
+    # Cases dated before a file's last day, of series that had none, may only be late.
+    resent = (daily(pairs, "count_x", "size") > 0) | (left_out["date"] == sent["date"].max())
+    return np.asarray(recoded & resent)

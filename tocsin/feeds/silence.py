@@ -16,7 +16,7 @@ from tocsin.series import Start
 BUSY = FAR_FROM_ZERO
 STEADY_DAYS = 3
 LEAST_START, LEAST_LEVEL = 5, 3  # a site's first cases, and its cases a day
-PEER_DAYS, PEERS_BUSY = 14, 0.6  # a five-day site has cases on 71% of days
+PEER_DAYS, PEERS_TIMES = 14, 3  # a site over so many times the largest other may have an outbreak
 
 
 def silent_days(volume: Floats, first_day: int, also_small: bool = False) -> Bools:
@@ -45,22 +45,20 @@ def is_steady(counts: Floats) -> bool:
 def find_start(volume: Floats, first_day: int, site: bool, peers: Iterable[Floats]) -> Start | None:
     """Nothing but zeros, and then a level like that of its `peers`, which rules the zeros out.
 
-    A site can be told on its first day. What may as well be a new disease must first be steady.
+    A site can be told on its first day. What may as well be an outbreak must first be steady.
     """
     begins = int((volume > 0).argmax())
     if begins == 0 or not (volume[:begins] == 0).any():
         return None
     days = begins + np.flatnonzero(~np.isnan(volume[begins:]))[:7]
-    cases = np.cumsum(volume[days])
-    if site:
-        plain = days[cases >= np.maximum(LEAST_START, LEAST_LEVEL * np.arange(1, len(days) + 1))]
-    else:
-        plain = days[STEADY_DAYS - 1 :] if is_steady(volume[days]) else days[:0]
-    if len(plain) == 0:
+    cases, numbers = np.cumsum(volume[days]), np.arange(1, len(days) + 1)
+    plain = site & (cases >= np.maximum(LEAST_START, LEAST_LEVEL * numbers))
+    steady = (numbers == STEADY_DAYS) & is_steady(volume[days])
+    if not (plain | steady).any():
         return None
     before = [one[max(begins - PEER_DAYS, 0) : begins] for one in peers if (one[:begins] > 0).any()]
-    shares = [np.mean(one[~np.isnan(one)] > 0) for one in before if not np.isnan(one).all()]
-    if (np.median(shares) < PEERS_BUSY) if shares else site and not is_steady(volume[days]):
+    levels = [np.nanmean(one) for one in before if not np.isnan(one).all()]
+    if levels and np.median(levels) < LEAST_LEVEL:
         return None
-    known = plain[0] if shares else days[STEADY_DAYS - 1]
-    return Start(first_day + begins, first_day + int(known))
+    known = days[steady | (plain & (cases <= PEERS_TIMES * max(levels, default=0) * numbers))]
+    return Start(first_day + begins, first_day + int(known[0])) if len(known) else None

@@ -1,5 +1,6 @@
 """Changes in a feed's counts that point to the export, and not to the patients."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -20,13 +21,14 @@ class Step(NamedTuple):
     usual: float
 
 
-def sudden_steps(recent: Recent, provisional_from: int) -> list[Step]:
+def sudden_steps(recent: Recent, but: Collection[str], provisional_from: int) -> list[Step]:
     """The last week's days that jump to twice their weekday's volume, or fall to half of it.
 
     An epidemic takes days to double, so most of the change must come in one. Silent series and
     the file's own totals are left out.
     """
-    counts = np.where(recent.heard, recent.count, np.nan)[~_own_totals(recent)]
+    left_out = np.array([name in but for name in recent.names], np.bool_)
+    counts = np.where(recent.heard, recent.count, np.nan)[~_own_totals(recent) & ~left_out]
     steps, before = [], 1.0
     for column in range(DAYS - 8, DAYS):
         day = recent.day - (DAYS - 1 - column)

@@ -15,14 +15,15 @@ from tocsin.readers.cells.dates import NO_DAY, Dates, read_dates
 from tocsin.readers.columns.date_column import with_date_column
 from tocsin.readers.columns.layout import Layout, lay_out
 from tocsin.readers.columns.names import check_roll_up
-from tocsin.readers.formats.loading import load_table, rows_that_meet, without_margins
+from tocsin.readers.formats.loading import load_table, without_margins
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.rows import cadence, sums
-from tocsin.readers.rows.reading import Reading
+from tocsin.readers.rows.filtering import filtered
+from tocsin.readers.rows.reading import Reading, Unfiltered
 from tocsin.readers.rows.screening import Screened, plausible_span, screen, within
 from tocsin.readers.rows.shapes import counted_rows, midnights, tallied_rows
 from tocsin.readers.rows.totals import totals_options, with_totals
-from tocsin.readers.table import Column, Table
+from tocsin.readers.table import Column, Table, folded
 
 log = logging.getLogger(__name__)
 LONGEST_EMPTY_END = 7  # days; a longer run of empty rows is a calendar waiting to be filled in
@@ -43,10 +44,18 @@ def read_file(path: Path, options: ReadOptions) -> Reading:
 
 def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
     table, date, dates, span = _dated(table, options)
+    whole, unmet = table, ""
+    if options.where:  # last, since the order of dates and the span of days are the whole file's
+        table, keep, unmet = filtered(table, options)
+        dates = dates._replace(days=dates.days[np.unique(date.codes[keep])])
+        table = table.take(keep).remarking(f"only {', '.join(options.where)}")
+        date = table.column(date.name, "--date-column")
     layout = lay_out(table, date, dates.days, options)
     if not options.assume_daily:
         cadence.refuse_longer_periods(dates.days, table.name, line_list=not layout.counts)
     reading = _long_form(table, layout, dates, span, options)
+    if options.where:
+        reading = _with_unfiltered(reading, whole, layout, span, unmet)
     _check_calendar(reading, span)
     check_roll_up(options.roll_up, reading.keys, reading.name)
     if options.aliases:
@@ -59,20 +68,24 @@ def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
 
 
 def _dated(table: Table, options: ReadOptions) -> tuple[Table, Column, Dates, range]:
-    """The filter comes last, since the order of dates and the span of days are the whole file's."""
     table, date = with_date_column(table, options)
     table = without_margins(table, date)
     if not len(table):
         raise InputError(f"{table.name} holds no rows with a date. Check --date-column.")
     date = table.column(date.name, "--date-column")
     dates = read_dates(date, options, table.name)
-    span = plausible_span(dates.days[date.codes], options.latest_date())
-    if not options.where:
-        return table, date, dates, span
-    keep = rows_that_meet(table, options.where)
-    dates = dates._replace(days=dates.days[np.unique(date.codes[keep])])
-    table = table.take(keep).remarking(f"only {', '.join(options.where)}")
-    return table, table.column(date.name, "--date-column"), dates, span
+    return table, date, dates, plausible_span(dates.days[date.codes], options.latest_date())
+
+
+def _with_unfiltered(
+    reading: Reading, whole: Table, layout: Layout, span: range, unmet: str
+) -> Reading:
+    texts = {key.name: whole.column(key.name, "--where").texts.to_pylist() for key in layout.keys}
+    keys = {folded(name): frozenset(map(folded, values)) for name, values in texts.items()}
+    if unmet:
+        rows = reading.rows.assign(count=reading.rows["count"].where(reading.rows["line"] > 0, 0.0))
+        reading = replace(reading, rows=rows, understood="no row meets it, so every count is 0")
+    return replace(reading, unfiltered=Unfiltered(len(whole) / max(len(span), 1), keys, unmet))
 
 
 def _assumptions(options: ReadOptions) -> list[str]:

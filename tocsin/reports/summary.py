@@ -194,14 +194,18 @@ class Summary:
                 *["No counts yet."] * (feed.status == "no counts"),
             )
         ]
-        lines += [f"{row.source}: {row.detail}" for row in files[~files["success"]].itertuples()]
+        lines += [
+            f"{row.source}, {PurePath(str(row.file)).name}: {row.detail}"
+            for row in files[~files["success"]].itertuples()
+        ]
         loads = loads[(loads["status"] == "stored") & (loads["rows_set_aside"] > 0)]
         if len(loads):
             rejects = self.rejects[self.rejects["file"].isin(loads["name"])]
             example = ""
             for first in rejects[:1].itertuples():
                 place = f"line {first.line} of " * bool(first.line) + PurePath(str(first.file)).name
-                example = f", such as {place} ({first.reason})"
+                value = f": {str(first.value)[:LONGEST_NAME]}" * bool(first.value)
+                example = f", such as {place} ({first.reason}){value}"
             lines.append(f"Rows set aside: {loads['rows_set_aside'].sum():,}{example}.")
         return list(dict.fromkeys(lines))
 

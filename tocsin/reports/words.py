@@ -1,5 +1,6 @@
 """Numbers and alerts as they are put to a reader."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -70,7 +71,7 @@ def alert_table(alerts: pd.DataFrame) -> pd.DataFrame:
 
 def small_alert(row: Any, units: Mapping[str, str]) -> str:
     """One that falls short of its least excess."""
-    least = f"Its min_excess is {row.min_excess:g}."
+    least = f"Its excess, {math.floor(100 * row.excess) / 100:g}, is below {row.min_excess:g}."
     return f"{day(row.date)} {row.level} {row.series}: {sentence(row, units)} {least}"
 
 

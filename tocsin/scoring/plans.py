@@ -8,6 +8,8 @@ from functools import cache, lru_cache
 
 from tocsin.errors import InputError, InputWarning, suggest
 from tocsin.monitors.base import Limits
+from tocsin.readers.columns.keys import JOIN
+from tocsin.readers.columns.names import ALL
 from tocsin.scoring.method import Method, parse_method
 from tocsin.scoring.options import DetectOptions, Group, SeriesOptions, SeriesRule
 
@@ -70,7 +72,7 @@ def make_plans(sources: Mapping[str, str | None], options: DetectOptions) -> lis
 
     @cache
     def inputs(totals: tuple[str, ...], related: tuple[str, ...]) -> tuple[tuple[str, ...], ...]:
-        return select(totals, sources, "total_series"), select(
+        return _once(select(totals, sources, "total_series")), select(
             related, sources, "related", MOST_RELATED
         )
 
@@ -91,10 +93,22 @@ def make_plans(sources: Mapping[str, str | None], options: DetectOptions) -> lis
     for group in options.groups:
         if group.name in plans:
             raise InputError(f"groups: the name '{group.name}' is taken. Give the group another.")
-        chosen = select(group.match, sources, f"group '{group.name}'", MOST_MEMBERS)
+        chosen = _once(select(group.match, sources, f"group '{group.name}'", MOST_MEMBERS))
         own, members = options_of(group.name, None), (plans[n] for n in chosen)
         plans[group.name] = Plan(group.name, own, group=group, members=tuple(members))
     return list(plans.values())
+
+
+def _once(names: tuple[str, ...]) -> tuple[str, ...]:
+    """Without any roll-up that stands beside its parts, whose cases would count twice."""
+    values = [name.split(JOIN) for name in names]
+    sums = {
+        JOIN.join([*own[:place], ALL, *own[place + 1 :]])
+        for own in values
+        for place, value in enumerate(own)
+        if value != ALL
+    }
+    return tuple(name for name in names if name not in sums)
 
 
 def fits(name: str, patterns: Sequence[str]) -> bool:

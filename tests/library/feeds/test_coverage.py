@@ -138,3 +138,9 @@ def test_a_roll_up_that_the_user_changed_is_scored_as_it_stands(tmp_path):
     counts = tocsin.read_counts(tmp_path / "a.csv", roll_up="hospital")
     counts.loc[(counts["series"] == "All") & (counts["date"] == pd.Timestamp(LAST)), "count"] = 999
     assert tocsin.detect(counts).query("series == 'All'")["count"].iloc[-1] == 999
+
+
+def test_a_group_does_not_count_a_roll_up_beside_its_parts(scored):
+    rows = table(FIVE)
+    city = scored(rows, series="city", groups=[{"name": "city", "match": "*"}])
+    assert city["count"].sum() == rows["count"].sum()

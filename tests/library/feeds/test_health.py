@@ -10,7 +10,7 @@ from tocsin.scoring.frames import series_of
 
 def troubles(rows, days_back=(0,)):
     raw = series_of(rows)
-    survey = Survey(raw, {name: {"site": name} for name in raw}, None)
+    survey = Survey(raw, {name: {"place": name} for name in raw}, None)
     found = (examine(survey, survey.last_day - back).findings for back in days_back)
     return [one.trouble for findings in found for one in findings]
 
@@ -34,3 +34,12 @@ def test_a_name_that_stops_as_another_begins_is_one_finding(mean):
     rows = table({"old": mean, "other": 40}, ["series"])
     rows.loc[where(rows, "2023-04-09", series="old"), "series"] = "new"
     assert troubles(rows) == [Trouble.RENAMED]
+
+
+def test_names_that_reported_side_by_side_or_have_no_cases_are_no_rename():
+    rows = table({"old": 40, "other": 40, "new": 40, "rare": 0}, ["series"])
+    rows = rows[
+        ~(where(rows, series="old") | where(rows, "2000-01-01", "2023-04-08", series="new"))
+    ]
+    rows = rows[(rows["series"] != "rare") | where(rows)]
+    assert [one for one in troubles(rows) if one] == [Trouble.SILENT]

@@ -65,6 +65,8 @@ def levels(counts):
         ("syndrome", 60, [58, 61, 66, 55, 60, 62], "rrrrrr"),
         ("Standort", 60, [3, 5, 9, 14, 22, 30], "rrrrrr"),
         ("Standort", 60, [12, 20, 35, 60, 90, 140], "rrrrrr"),
+        ("hospital", 1.5, [18, 25, 21, 19, 22, 20], "rrrrrr"),
+        ("hospital", 5, [25, 45, 70, 90, 130, 170], "rrrrrr"),
         ("hospital", 0.1, [14, 12, 15, 13, 16, 14], "rrrrrr"),
     ],
 )

@@ -87,12 +87,12 @@ INSERT INTO forecasts VALUES
 ('3', '2023-02-10', 'essence', NULL, NULL),
 ('3', '2023-02-11', 'essence', NULL, NULL);
 
-CREATE TABLE loads(load_id INTEGER NOT NULL, run_id INTEGER NOT NULL, "source" VARCHAR NOT NULL, "name" VARCHAR NOT NULL, hash VARCHAR NOT NULL, stamp VARCHAR NOT NULL, "options" VARCHAR NOT NULL, as_of DATE, status VARCHAR NOT NULL, tallied BOOLEAN NOT NULL, rows_read BIGINT NOT NULL, rows_kept BIGINT NOT NULL, rows_set_aside BIGINT NOT NULL, summary VARCHAR NOT NULL, loaded_at TIMESTAMP WITH TIME ZONE NOT NULL);
+CREATE TABLE loads(load_id INTEGER NOT NULL, run_id INTEGER NOT NULL, "source" VARCHAR NOT NULL, "name" VARCHAR NOT NULL, hash VARCHAR NOT NULL, stamp VARCHAR NOT NULL, "options" VARCHAR NOT NULL, as_of DATE, status VARCHAR NOT NULL, tallied BOOLEAN NOT NULL, rows_read BIGINT NOT NULL, rows_kept BIGINT NOT NULL, rows_set_aside BIGINT NOT NULL, summary VARCHAR NOT NULL, loaded_at TIMESTAMP WITH TIME ZONE NOT NULL, rows_a_day DOUBLE);
 INSERT INTO loads VALUES
-('1', '1', 'files', '/data/ed_2023-02-11.csv', '936cdca611e848d9cb35369aeeada397a20ff247507debff11bc6853ba2ec130', '1173 1797628826962220055 1797628831962267704', '{"count_column": ["count"], "total_column": "total", "covariate_column": ["heat"]}', '2023-02-11', 'stored', 'false', '41', '40', '1', '/data/ed_2023-02-11.csv: dates in ''date''; counts in ''count''; series by ''series''; totals in ''total''; covariates in ''heat''. 1 series, 40 counts from 2023-01-02 to 2023-02-10; 1 rows set aside.', '2026-12-18 21:20:48.494374+00'),
-('2', '2', 'files', '/data/ed_2023-02-12.csv', '3ea59e818abefefc37376da7e09766fca7bead53c1c47851df3717c0bccfbc5a', '1176 1797628846629938395 1797628851629983669', '{"count_column": ["count"], "total_column": "total", "covariate_column": ["heat"]}', '2023-02-12', 'stored', 'false', '41', '41', '0', '/data/ed_2023-02-12.csv: dates in ''date''; counts in ''count''; series by ''series''; totals in ''total''; covariates in ''heat''. 1 series, 41 counts from 2023-01-02 to 2023-02-11; 0 rows set aside.', '2026-12-18 21:21:02.310563+00'),
-('3', '5', 'files', '/data/calls_2023-02-11.csv', 'e2da27b556bdf6365b5bf3863a4ee54c91524738fd997dfc3a687a44ee61e476', '70 1797709806403719322 1797709806403719322', '{"line_list": true}', '2023-02-11', 'stored', 'true', '6', '6', '0', '/data/calls_2023-02-11.csv: dates in ''date''; a line list, counted by day; series by ''category''; 3 rows counted. 2 series, 6 counts from 2023-02-08 to 2023-02-10; 0 rows set aside.', '2026-12-19 19:50:19.034832+00'),
-('4', '5', 'files', '/data/calls_2023-02-12.csv', 'acb8839c1136b96d14f30f5cc4abafbc7321da39ef35bcdda48af22cbc33d627', '54 1797709806403823799 1797709806403823799', '{"line_list": true}', '2023-02-12', 'stored', 'true', '1', '1', '0', '/data/calls_2023-02-12.csv: dates in ''date''; a line list, counted by day; series by ''category''; 2 rows counted. 1 series, 1 counts from 2023-02-10 to 2023-02-10; 0 rows set aside.', '2026-12-19 19:50:19.279435+00');
+('1', '1', 'files', '/data/ed_2023-02-11.csv', '936cdca611e848d9cb35369aeeada397a20ff247507debff11bc6853ba2ec130', '1173 1797628826962220055 1797628831962267704', '{"count_column": ["count"], "total_column": "total", "covariate_column": ["heat"]}', '2023-02-11', 'stored', 'false', '41', '40', '1', '/data/ed_2023-02-11.csv: dates in ''date''; counts in ''count''; series by ''series''; totals in ''total''; covariates in ''heat''. 1 series, 40 counts from 2023-01-02 to 2023-02-10; 1 rows set aside.', '2026-12-18 21:20:48.494374+00', NULL),
+('2', '2', 'files', '/data/ed_2023-02-12.csv', '3ea59e818abefefc37376da7e09766fca7bead53c1c47851df3717c0bccfbc5a', '1176 1797628846629938395 1797628851629983669', '{"count_column": ["count"], "total_column": "total", "covariate_column": ["heat"]}', '2023-02-12', 'stored', 'false', '41', '41', '0', '/data/ed_2023-02-12.csv: dates in ''date''; counts in ''count''; series by ''series''; totals in ''total''; covariates in ''heat''. 1 series, 41 counts from 2023-01-02 to 2023-02-11; 0 rows set aside.', '2026-12-18 21:21:02.310563+00', NULL),
+('3', '5', 'files', '/data/calls_2023-02-11.csv', 'e2da27b556bdf6365b5bf3863a4ee54c91524738fd997dfc3a687a44ee61e476', '70 1797711536463381213 1797711536463381213', '{"line_list": true}', '2023-02-11', 'stored', 'true', '6', '6', '0', '/data/calls_2023-02-11.csv: dates in ''date''; a line list, counted by day; series by ''category''; 3 rows counted. 2 series, 6 counts from 2023-02-08 to 2023-02-10; 0 rows set aside.', '2026-12-19 20:19:10.122593+00', NULL),
+('4', '5', 'files', '/data/calls_2023-02-12.csv', 'acb8839c1136b96d14f30f5cc4abafbc7321da39ef35bcdda48af22cbc33d627', '54 1797711536463515785 1797711536463515785', '{"line_list": true}', '2023-02-12', 'stored', 'true', '1', '1', '0', '/data/calls_2023-02-12.csv: dates in ''date''; a line list, counted by day; series by ''category''; 2 rows counted. 1 series, 1 counts from 2023-02-10 to 2023-02-10; 0 rows set aside.', '2026-12-19 20:19:10.385138+00', NULL);
 
 CREATE TABLE observations(series_id INTEGER NOT NULL, date DATE NOT NULL, count DOUBLE, total DOUBLE, covariates MAP(VARCHAR, DOUBLE), as_of DATE NOT NULL, load_id INTEGER NOT NULL, implied BOOLEAN DEFAULT(false), withdrawn BOOLEAN DEFAULT(false));
 INSERT INTO observations VALUES
@@ -248,12 +248,12 @@ INSERT INTO runs VALUES
 ('2', 'daily', '2023-02-11', '2026-12-18 21:21:01.763705+00', '2026-12-18 21:21:04.040051+00', 'completed', NULL, '{"method":["essence"],"rules":[],"count_column":["count"],"total_column":"total","covariate_column":["heat"],"sources":[]}', '0.1.0', '50682b95-1f8a-45ec-9d45-5be37057ff8c', 'false'),
 ('3', 'backfill', '2023-02-11', '2026-12-18 21:21:19.208867+00', '2026-12-18 21:21:20.048382+00', 'completed', NULL, '{"method":["essence"],"rules":[],"count_column":["count"],"total_column":"total","covariate_column":["heat"],"sources":[]}', '0.1.0', 'a15c6b30-ccb5-441c-b865-2e1e90cf520a', 'false'),
 ('4', 'evaluate', NULL, '2026-12-18 21:21:34.143355+00', '2026-12-18 21:21:34.24525+00', 'completed', NULL, '{"rules":[],"sources":[]}', '0.1.0', '45bf3d72-1990-4772-94a5-18288fac7237', 'false'),
-('5', 'daily', '2023-02-11', '2026-12-19 19:50:18.858216+00', '2026-12-19 19:50:25.612428+00', 'completed', NULL, '{"method":["essence"],"rules":[],"line_list":true,"sources":[]}', '0.1.0', 'c6e1e222-a801-4900-97f3-3ebcd68c6d07', 'false');
+('5', 'daily', '2023-02-11', '2026-12-19 20:19:09.922914+00', '2026-12-19 20:19:26.538535+00', 'completed', NULL, '{"method":["essence"],"rules":[],"line_list":true,"sources":[]}', '0.1.0', '3b430862-088a-41a4-a4c7-8bf44011f375', 'false');
 
 CREATE TABLE schema_versions("version" INTEGER NOT NULL, applied_at TIMESTAMP WITH TIME ZONE NOT NULL);
 INSERT INTO schema_versions VALUES
 ('1', '2026-12-18 21:20:47.992014+00'),
-('2', '2026-12-19 19:50:18.791539+00');
+('2', '2026-12-19 20:19:09.851722+00');
 
 CREATE TABLE scores(series_id INTEGER NOT NULL, date DATE NOT NULL, "method" VARCHAR NOT NULL, count DOUBLE, expected DOUBLE, threshold DOUBLE, statistic DOUBLE, p_value DOUBLE, "level" VARCHAR NOT NULL, note VARCHAR NOT NULL);
 INSERT INTO scores VALUES
@@ -369,11 +369,6 @@ INSERT INTO validations VALUES
 ('scores', NULL, NULL, '2023-02-11', 'unscored day without a reason', 'critical', 'true', '0', ''),
 ('scores', NULL, NULL, '2023-02-11', 'p-value outside 0 to 1', 'critical', 'true', '0', ''),
 ('scores', NULL, NULL, '2023-02-11', 'level without a p-value', 'critical', 'true', '0', ''),
-('file', 'files', '3', NULL, 'date far before the rest of the file', 'row', 'true', '0', ''),
-('file', 'files', '3', NULL, 'most rows bad', 'critical', 'true', '0', ''),
-('file', 'files', '3', NULL, 'not a number', 'row', 'true', '0', ''),
-('file', 'files', '3', NULL, 'most stored counts changed', 'warning', 'true', '0', ''),
-('file', 'files', '3', NULL, 'negative count', 'row', 'true', '0', ''),
 ('file', 'files', '3', NULL, 'impossible or unreadable date', 'row', 'true', '0', ''),
 ('file', 'files', '3', NULL, 'counts hidden by a file without a date', 'warning', 'true', '0', ''),
 ('file', 'files', '3', NULL, 'no usable date and count', 'critical', 'true', '0', ''),
@@ -381,11 +376,11 @@ INSERT INTO validations VALUES
 ('file', 'files', '3', NULL, 'conflicting duplicate: the day has another count', 'row', 'true', '0', ''),
 ('file', 'files', '3', NULL, 'file cut short', 'warning', 'true', '0', ''),
 ('file', 'files', '3', NULL, 'day split between files', 'warning', 'true', '0', ''),
-('file', 'files', '4', NULL, 'impossible or unreadable date', 'row', 'true', '0', ''),
-('file', 'files', '4', NULL, 'negative count', 'row', 'true', '0', ''),
-('file', 'files', '4', NULL, 'most stored counts changed', 'warning', 'true', '0', ''),
-('file', 'files', '4', NULL, 'most rows bad', 'critical', 'true', '0', ''),
-('file', 'files', '4', NULL, 'not a number', 'row', 'true', '0', ''),
+('file', 'files', '3', NULL, 'date far before the rest of the file', 'row', 'true', '0', ''),
+('file', 'files', '3', NULL, 'most rows bad', 'critical', 'true', '0', ''),
+('file', 'files', '3', NULL, 'not a number', 'row', 'true', '0', ''),
+('file', 'files', '3', NULL, 'most stored counts changed', 'warning', 'true', '0', ''),
+('file', 'files', '3', NULL, 'negative count', 'row', 'true', '0', ''),
 ('file', 'files', '4', NULL, 'date far before the rest of the file', 'row', 'true', '0', ''),
 ('file', 'files', '4', NULL, 'date in the future', 'row', 'true', '0', ''),
 ('file', 'files', '4', NULL, 'conflicting duplicate: the day has another count', 'row', 'true', '0', ''),
@@ -393,7 +388,12 @@ INSERT INTO validations VALUES
 ('file', 'files', '4', NULL, 'day split between files', 'warning', 'true', '0', ''),
 ('file', 'files', '4', NULL, 'no usable date and count', 'critical', 'true', '0', ''),
 ('file', 'files', '4', NULL, 'counts hidden by a file without a date', 'warning', 'true', '0', ''),
-('feed', 'files', NULL, '2023-02-11', 'silent site or series', 'warning', 'true', '0', ''),
+('file', 'files', '4', NULL, 'impossible or unreadable date', 'row', 'true', '0', ''),
+('file', 'files', '4', NULL, 'negative count', 'row', 'true', '0', ''),
+('file', 'files', '4', NULL, 'most stored counts changed', 'warning', 'true', '0', ''),
+('file', 'files', '4', NULL, 'most rows bad', 'critical', 'true', '0', ''),
+('file', 'files', '4', NULL, 'not a number', 'row', 'true', '0', ''),
+('feed', 'files', NULL, '2023-02-11', 'silent site or series', 'warning', 'false', '1', 'Silent, with no usable rows or only zeros: collapse (since 2023-02-11).'),
 ('feed', 'files', NULL, '2023-02-11', 'frozen counts', 'warning', 'true', '0', ''),
 ('feed', 'files', NULL, '2023-02-11', 'sudden change in volume', 'warning', 'true', '0', ''),
 ('feed', 'files', NULL, '2023-02-11', 'one name stops as another begins', 'warning', 'true', '0', ''),

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from tocsin.errors import InputError, suggest
+from tocsin.errors import InputError
 from tocsin.readers import limits
 from tocsin.readers.cells.dates import looks_like_date
 from tocsin.readers.cells.numbers import MISSING, NUMBER
@@ -15,8 +15,8 @@ from tocsin.readers.formats import typed
 from tocsin.readers.formats.content import STANDARD_INPUT, as_utf8, load
 from tocsin.readers.formats.delimited import read_delimited
 from tocsin.readers.formats.header import named, under_header
-from tocsin.readers.options import ReadOptions, split_condition
-from tocsin.readers.table import Column, Table, folded, matches
+from tocsin.readers.options import ReadOptions
+from tocsin.readers.table import Column, Table, matches
 from tocsin.readers.vocabulary import DERIVED, PLAIN_COUNT, TOTAL
 
 TOTALS_ROW = (
@@ -127,22 +127,3 @@ def without_margins(table: Table, date: Column) -> Table:
         return table
     lines = ", ".join(map(str, table.lines[margin][:5])) + ", …" * (int(margin.sum()) > 5)
     return table.without(margin).remarking(f"totals or notes left out on line {lines}")
-
-
-def rows_that_meet(table: Table, conditions: tuple[str, ...]) -> np.ndarray:
-    """Values that are wanted of one column are alternatives."""
-    wanted: dict[Column, np.ndarray] = {}
-    keep = np.ones(len(table), np.bool_)
-    for name, equal, value in map(split_condition, conditions):
-        column = table.column(name, "--where")
-        fits = np.array([folded(text) == folded(value) for text in column.texts.to_pylist()])
-        if equal:
-            wanted[column] = wanted.get(column, False) | fits[column.codes]
-        else:
-            keep &= ~fits[column.codes]
-    for rows in wanted.values():
-        keep &= rows
-    if not keep.any():
-        hint = suggest(value, column.texts.to_pylist()) if len(column.texts) <= 100 else ""
-        raise InputError(f"{table.name}: no row meets --where {', '.join(conditions)}. {hint}")
-    return keep

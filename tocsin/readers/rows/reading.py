@@ -2,9 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
+
+
+class Unfiltered(NamedTuple):
+    """What a file held before `where`."""
+
+    rows_a_day: float
+    keys: Mapping[str, frozenset[str]]
+    """The values of each key column, both without differences of case."""
+    unmet: str
+    """If no row met it, so that all counts are 0: the refusal, should it prove a mistake."""
 
 
 @dataclass(frozen=True)
@@ -34,3 +44,4 @@ class Reading:
     """Reading settings that would make the same choices in the feed's other files."""
     tallied: bool = False
     """Whether no row means no case, as in a line list. Its zeros on line 0 are then implied."""
+    unfiltered: Unfiltered | None = None

@@ -5,7 +5,7 @@ expectation suite is built from the same list, so the two cannot disagree.
 """
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ import pandas as pd
 from tocsin.arrays import Bools, Floats, Ints, day_number, day_numbers
 from tocsin.errors import InputError
 from tocsin.readers.rows.reading import Reading
+from tocsin.readers.table import folded
 
 LEAST_USABLE_SHARE = 0.5
 EARLIEST = dt.date(1901, 1, 1)  # spreadsheets turn a 0 or a small number into a day near 1900
@@ -52,6 +53,22 @@ class Screened:
         """For each kept row, whether it is a zero that no row of the file stated."""
         filled = (self.kept["line"] == 0) & (self.kept["count"] == 0)
         return np.asarray(filled.to_numpy() & self.reading.tallied)
+
+    @property
+    def unmet(self) -> str:
+        return self.reading.unfiltered.unmet if self.reading.unfiltered else ""
+
+    def of_known_series(self, known: Collection[str]) -> "Screened":
+        """A file in which no row meets the filter adds no series. It needs some known ones."""
+        if not self.unmet:
+            return self
+        if not known:
+            raise InputError(self.unmet)
+        names = {folded(name) for name in known}
+        own = [name for name in self.kept["series"].unique() if folded(name) in names]
+        kept = self.kept[self.kept["series"].isin(own)]
+        kept = kept.assign(series=kept["series"].cat.remove_unused_categories())
+        return Screened(self.reading, kept, self.rejects)
 
     def without(self, rows: pd.DataFrame, reason: str) -> "Screened":
         """With these rows set aside too."""

@@ -1,0 +1,1 @@
+DELETE FROM scoring WHERE series_id IN (SELECT series_id FROM former) RETURNING series_id;
