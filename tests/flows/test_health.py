@@ -118,3 +118,10 @@ def test_a_sources_own_expectations(project):
     ):
         project.write("tocsin.toml", source("hospital") + wrong)
         assert message in project("run", code=2).err
+
+
+def test_a_silent_site_is_not_quiet_even_where_its_zeros_are_scored(project):
+    rows = table({"A": 60, "B": 60}, seed=2)
+    rows.loc[where(rows), "count"] = [60, 0]
+    result = project("run", project.write("a.csv", rows), "--date", LAST, "--no-dropouts")
+    assert headline(result).startswith("Not seen: only zeros from B.")

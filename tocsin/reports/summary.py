@@ -172,7 +172,10 @@ class Summary:
         blind += [
             f"{feed.source} has no counts" for feed in self.feeds if feed.status == "no counts"
         ]
-        unseen = self.unseen
+        unseen, scored = self.unseen, self.scores[self.scores["level"] != "unscored"]
+        silent = [name for feed in self.feeds for name in feed.silent]
+        if len(zeros := scored[scored["series"].isin(silent)]):  # as where drop-outs are not sought
+            blind.append(f"only zeros from {_brief(zeros)}")
         lines = [f"{len(unseen):,} not scored: {_brief(unseen)}."] if len(unseen) else []
         return lines + [one_line(f"Not seen: {'; '.join(blind[:3])}.")] * bool(blind)
 
