@@ -100,7 +100,8 @@ class Summary:
         low = rows["provisional"] & rows["note"].str.contains("drop-out")
         off = rows["series"].isin([name for feed in self.feeds for name in feed.day_off])
         rows = rows.assign(note=rows["note"].mask(low, PROVISIONAL).mask(off, DAY_OFF))
-        return rows.sort_values(["priority", "count"], ascending=False, kind="stable")
+        rows = rows.assign(size=rows["count"].fillna(1e-9))  # the silent come before mere zeros
+        return rows.sort_values(["priority", "size"], ascending=False, kind="stable")
 
     @property
     def unscored(self) -> dict[str, list[str]]:
