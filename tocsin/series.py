@@ -64,6 +64,10 @@ class RawSeries:
         """The counts on another range of days."""
         return shifted(self.count, first_day - self.first_day, days)
 
+    @classmethod
+    def without_rows(cls, name: str, day: int) -> "RawSeries":
+        return cls(name, day, np.full(1, np.nan), np.zeros(1, np.bool_), np.full(1, np.nan))
+
     def head(self, days: int) -> "RawSeries":
         """The series as it stood after its first `days` days."""
         return replace(

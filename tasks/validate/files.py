@@ -86,28 +86,16 @@ def _refusal(
 
 
 def _store(run: Run, delivery: Delivery, screened: Screened, checks: list[Check]) -> None:
-    load_id, today = newest_load_id(run.warehouse) + 1, delivery.options.date_at()
-    as_of = delivery.as_of or known_on(delivery.path, screened.kept["date"].max().date(), today)
-    table = SeriesTable(run.warehouse, run.settings)
-    own = (row for row in table.rows if delivery.source in (row["source"], LOOSE_FILES))
-    screened = screened.of_known_series([row["name_in_source"] for row in own])
-    if len(screened.kept):
-        screened, found = _add_counts(run, delivery, screened, table, load_id, as_of)
-        checks = checks + found
-    _record(run, delivery, load_id, as_of, screened, checks, screened.summary)
-    log.info("%s", screened.summary)
-
-
-def _add_counts(
-    run: Run,
-    delivery: Delivery,
-    screened: Screened,
-    table: SeriesTable,
-    load_id: int,
-    as_of: dt.date,
-) -> tuple[Screened, list[Check]]:
-    """Returns the file without what was held back, and how it compares with what was stored."""
     warehouse, reading = run.warehouse, screened.reading
+    load_id, today = newest_load_id(warehouse) + 1, delivery.options.date_at()
+    as_of = delivery.as_of or known_on(delivery.path, screened.kept["date"].max().date(), today)
+    table = SeriesTable(warehouse, run.settings)
+    if screened.unmet:
+        own = (row for row in table.rows if delivery.source in (row["source"], LOOSE_FILES))
+        screened = screened.of_known_series([row["name_in_source"] for row in own])
+    if screened.kept.empty:
+        _record(run, delivery, load_id, as_of, screened, checks, screened.summary)
+        return
     ids = _ids(table, delivery.source, screened)
     rows = screened.kept.assign(_series_id=ids, _implied=screened.implied, _withdrawn=False)
     resending = Resending(warehouse, run.settings, table, screened, rows, as_of)
@@ -117,14 +105,15 @@ def _add_counts(
     incoming = observations.incoming_rows(rows, reading.covariates, as_of)
     stored = observations.stored_counts(warehouse, incoming)
     doubtful = cut_short(rows, stored, reading.open_line) & (not delivery.trusted)
-    checks = check_revisions(rows, stored, doubtful, observations.outranked(warehouse, incoming))
+    revised = check_revisions(rows, stored, doubtful, observations.outranked(warehouse, incoming))
     if doubtful.any():
         screened, incoming = screened.without(rows[doubtful], CUT_SHORT), incoming.filter(~doubtful)
     if len(incoming):
         observations.add_versions(warehouse, load_id, incoming)
-        if whole_days:
-            resending.withdraw_by_later_loads(load_id)
-    return screened, checks
+    _record(run, delivery, load_id, as_of, screened, checks + revised, screened.summary)
+    if whole_days:
+        resending.withdraw_by_later_loads(load_id)
+    log.info("%s", screened.summary)
 
 
 def _ids(table: SeriesTable, source: str, screened: Screened) -> np.ndarray:

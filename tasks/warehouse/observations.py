@@ -90,7 +90,10 @@ def read_series(
     """
     table = warehouse.arrow("observations/as_known", **as_known(ids, through, as_of))
     unstated = pc.or_(table["implied"], table["withdrawn"])
-    if not implied and pc.any(unstated).as_py():
+    series: dict[int, RawSeries] = {}
+    if not implied and pc.any(unstated).as_py():  # a series may have no other rows, and remains
+        every = pc.unique(table["series_id"]).to_pylist()
+        series = {id_: RawSeries.without_rows(str(id_), day_number(through)) for id_ in every}
         table = table.filter(pc.invert(unstated))
     columns = ["date", "count", *["total"] * (table["total"].null_count < len(table))]
     rows = pd.DataFrame(
@@ -104,7 +107,8 @@ def read_series(
     names = sorted(pc.unique(packed.keys).to_pylist())
     for name in names:
         rows[name] = pc.map_lookup(packed, name, "first").to_numpy(zero_copy_only=False)
-    return {int(id_): one for id_, one in split_rows(rows, names, day_number(through)).items()}
+    found = split_rows(rows, names, day_number(through))
+    return series | {int(id_): one for id_, one in found.items()}
 
 
 def last_day(warehouse: Warehouse, as_of: dt.date | None = None) -> dt.date | None:

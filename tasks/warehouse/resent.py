@@ -131,8 +131,8 @@ class Resending:
         if tallied or cells.empty:
             return cells
         series = StoredFeeds(self._warehouse, self._settings).series.values()
-        omitting = (one.ids for one in series if one.survey and one.survey.omits_zeros)
-        return cells[cells["series_id"].isin([id_ for ids in omitting for id_ in ids])]
+        surveys = (one.survey for one in series if one.survey and one.ids[0] in self._labels)
+        return cells if any(survey.omits_zeros for survey in surveys) else cells[:0]
 
 
 def _held_whole(sent: pd.DataFrame, before: pd.DataFrame, left_out: pd.DataFrame) -> Bools:

@@ -83,9 +83,13 @@ def test_a_priority_series_comes_first_whatever_its_excess_and_even_unscored(pro
     assert listed[["series", "rank"]].to_numpy().tolist() == [["botulism", 1], ["fever", 2]]
 
 
-@pytest.mark.parametrize("form", ["line list", "table", "out of order"])
+@pytest.mark.parametrize(
+    "form",
+    ["line list", "table", "out of order", "table, first ever", "table, first ever, out of order"],
+)
 def test_recoded_visits_are_withdrawn_and_count_once(project, form):
-    rows, listed = with_botulism(6), form != "table"
+    rows, listed = with_botulism(6, earlier=int("first ever" not in form)), "table" not in form
+    late = "out of order" in form
     recoded = rows[where(rows)].assign(count=lambda day: day["count"] + [6, 0, -6])
 
     def write(name, part):
@@ -94,14 +98,14 @@ def test_recoded_visits_are_withdrawn_and_count_once(project, form):
     project.write("tocsin.toml", source(*KEYS, listed=listed))
     write("history_2023-04-11", rows[~where(rows)])
     files = [("day_2023-04-12", rows[where(rows)]), ("corrected_2023-04-13", recoded)]
-    for name, part in files[:: -1 if form == "out of order" else 1]:
+    for name, part in files[:: -1 if late else 1]:
         write(name, part)
         result = project("run", "--date", LAST)
     today = project.export("scores").query("date == @LAST").set_index("series")
     assert today["count"].sum() == rows.loc[where(rows), "count"].sum()
     assert tuple(today.loc["botulism", ["count", "level"]]) == (0, "normal")
     events = project.export("alerts").query("series == 'botulism' and date == @LAST")["event"]
-    assert list(events) == ["raised", "withdrawn"] * (form != "out of order")
+    assert list(events) == ["raised", "withdrawn"] * (not late)
     assert "Warning" not in result.err
     then = project.export("observations", "--as-of", "2023-04-12")
     assert list(then.query("series == 'botulism' and date == @LAST")["count"]) == [6]

@@ -72,11 +72,9 @@ def _as_rows(series: Collection[RawSeries], like: pd.DataFrame) -> pd.DataFrame:
         "series": series_column(codes, [one.name for one in series]),
     }
     for name in like.columns[2:]:
+        own = (({**one.covariates, "count": one.count, "total": one.total}, one) for one in series)
         columns[name] = np.concatenate(
-            [
-                {**one.covariates, "count": one.count, "total": one.total}[name][one.reported]
-                for one in series
-            ]
+            [values.get(name, one.count * np.nan)[one.reported] for values, one in own]
         )
     return pd.DataFrame(columns, copy=False)
 

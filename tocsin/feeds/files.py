@@ -38,7 +38,9 @@ class Merged:
 
     def series(self) -> dict[str, RawSeries]:
         covariates = [name for name in self.rows if name not in _OWN_COLUMNS]
-        return split_rows(self.rows, list(map(str, covariates)))
+        raw, last = split_rows(self.rows, list(map(str, covariates))), self.rows["date"].max()
+        withdrawn = self.labels.keys() - raw.keys()
+        return raw | {name: RawSeries.without_rows(name, day_number(last)) for name in withdrawn}
 
 
 def read_files(paths: Sequence[Path], options: ReadOptions) -> Merged:
@@ -72,10 +74,7 @@ def read_files(paths: Sequence[Path], options: ReadOptions) -> Merged:
     elif left_out.any():
         omitting = [name for one in merged.surveys() if one.omits_zeros for name in one.labels]
         rows = rows[~(left_out & rows["series"].isin(omitting).to_numpy())]
-    left = set(rows["series"].unique())
-    return Merged(
-        _plain(rows), {name: labels[name] for name in labels if name in left}, zeros, set_aside
-    )
+    return Merged(_plain(rows), labels, zeros, set_aside)
 
 
 def _plain(rows: pd.DataFrame) -> pd.DataFrame:

@@ -48,6 +48,7 @@ def omits_zeros(
             continue
         whole = one.over(first_day, len(spoken))
         has_row, counts = whole.reported[working], whole.count[whole.count > 0]
+        absent += len(spoken) * (not one.reported.any())  # only such a feed withdraws counts
         if len(counts) == 0 or has_row.all():
             continue
         if has_row[has_row.argmax() :].all():
