@@ -127,7 +127,7 @@ def test_a_small_sites_file_is_waited_for(project):
 
 def test_a_clinic_is_not_missed_on_the_days_that_it_is_always_shut(project):
     rows = table({"A": 60, "B": 60, "clinic": 20}, seed=2)
-    rows = rows[(rows["hospital"] != "clinic") | (rows["date"].dt.weekday < 5)]
+    rows = rows[(rows["hospital"] != "clinic") | (rows["date"].dt.day_of_week < 5)]
     project.write("tocsin.toml", source("hospital", more=ROLL_UP))
     project.write("inbox/a.csv", rows)
     result = project("run", "--date", "2023-04-09")

@@ -37,7 +37,7 @@ def test_days_that_sites_missed_are_not_taken_for_zeros(read, mean, seed):
 def test_nor_are_weekends_or_the_days_before_a_new_definition(read):
     rows = table({"a": 50, "b": 40, "new": 30}, ["syndrome"])
     rows = rows[
-        (rows["date"].dt.weekday < 5) & ~where(rows, "2000-01-01", "2023-04-01", syndrome="new")
+        (rows["date"].dt.day_of_week < 5) & ~where(rows, "2000-01-01", "2023-04-01", syndrome="new")
     ]
     assert len(read(rows)) == len(rows)
 
