@@ -109,8 +109,10 @@ def _examined(
         findings.insert(0, Finding(Trouble.STALE, text, True, behind))
     if any(survey.recognised for survey in surveys):
         findings.append(Finding(None, RECOGNISED, feed.new_files > 0))
-    recents = [Recent(survey, day) for survey in surveys if day - last < 7]
-    off = {one.names[row] for one in recents for row in np.flatnonzero(one.day_off)}
+    off: set[str] = set()
+    if day - last < 7:  # a series that was not heard within the week is not merely off
+        for survey, health in zip(surveys, healths, strict=True):
+            off |= health.day_off if day == last else Recent(survey, day).names_off
     sums = catalogue.feeds.sums.items()
     return replace(
         feed,

@@ -53,8 +53,7 @@ class Catalogue:
         wanted, raw = set(names), {}
         for name in self.parts(wanted):
             if (survey := self.feeds.series[name].survey) and survey.begins(name) <= through:
-                whole = survey.completed(survey.raw[name].through(through))
-                raw[name] = whole.head(through + 1 - whole.first_day)
+                raw[name] = survey.up_to(name, through)
         sums = {name: self.feeds.sums[name] for name in wanted & self.feeds.sums.keys()}
         series = ready(raw, sums, self.scoring, self.sources)
         return {name: one for name, one in series.items() if name in wanted}

@@ -57,6 +57,7 @@ class Circumstances:
 class Health(NamedTuple):
     findings: list[Finding]
     silent: set[str]
+    day_off: set[str]
 
 
 def examine(survey: Survey, day: int, given: Circumstances | None = None) -> Health:
@@ -77,7 +78,7 @@ def examine(survey: Survey, day: int, given: Circumstances | None = None) -> Hea
         *_steps(recent, {*explained, *survey.starts}, given),
         *_newcomers(survey, day, explained, given),
     ]
-    return Health(findings, set(silent))
+    return Health(findings, set(silent), recent.names_off)
 
 
 def _silent_since(recent: Recent, given: Circumstances) -> dict[str, int]:

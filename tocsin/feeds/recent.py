@@ -16,9 +16,8 @@ class Recent:
 
     def __init__(self, survey: Survey, day: int) -> None:
         self.survey, self.day = survey, day
-        whole = [survey.completed(one.through(day)) for one in survey.raw.values()]
-        self.series = [one.head(day + 1 - one.first_day) for one in whole if one.first_day <= day]
-        self.names = [one.name for one in self.series]
+        self.names = [name for name in survey.raw if survey.begins(name) <= day]
+        self.series = [survey.up_to(name, day) for name in self.names]
         self.count = np.full((len(self.series), DAYS), np.nan)
         self.heard = np.zeros((len(self.series), DAYS), np.bool_)
         """It has a row, which is not a zero of a silent site."""
@@ -38,6 +37,10 @@ class Recent:
         weeks = self.heard[:, -7 * (WEEKS_OFF + 1) :].reshape(len(self.names), WEEKS_OFF + 1, 7)
         weekly = np.count_nonzero(weeks[:, 1:], axis=2) > 0
         return np.asarray(~weeks[:, :, -1].any(axis=1) & np.all(weekly, axis=1))
+
+    @property
+    def names_off(self) -> set[str]:
+        return {self.names[row] for row in np.flatnonzero(self.day_off)}
 
     def zeros_since(self, row: int) -> int | None:
         """The first of a busy series' impossible zeros, if they last to the end."""

@@ -70,6 +70,11 @@ class Survey:
             )
         return replace(one, start=self.starts[one.name]) if one.name in self.starts else one
 
+    def up_to(self, name: str, day: int) -> RawSeries:
+        """A completed series that has begun by a day, and ends on it."""
+        whole = self.completed(self.raw[name].through(day))
+        return whole.head(day + 1 - whole.first_day)
+
     def all_completed(self, through: int | None = None) -> dict[str, RawSeries]:
         """Each up to that day at least. Where zeros are left out, up to the feed's last too."""
         ends = [
