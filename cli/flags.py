@@ -47,6 +47,7 @@ READING: dict[str, Any] = {
         "absent-is-zero", "A day without a row means 0. By default the counts tell."
     ),
     "sum_duplicates": _switch("sum-duplicates", "Add up the rows of one series and day."),
+    "cumulative": _switch("cumulative", "The counts are running totals: take their differences."),
     "assume_daily": _switch("assume-daily", "Accept counts that look weekly or cumulative."),
     "sheet": Annotated[Text, Option(help="A workbook's sheet, by name or by number from 1.")],
     "header_line": Annotated[int | None, Option(help="The line that names the columns.")],

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from tocsin.errors import InputError
-from tocsin.readers.file import screened_file, without_totals_file
+from tocsin.readers.checked import screened_file
+from tocsin.readers.file import without_totals_file
 from tocsin.readers.finding import find_files, name_pattern
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.rows.screening import Screened
@@ -26,12 +27,21 @@ class Feed:
 def find_feeds(files: Sequence[str], folder: Path, options: ReadOptions) -> list[Feed]:
     feeds: list[Feed] = []
     for place in _places(files, options):
-        newest = without_totals_file(find_files(place), options)[-1]
-        screened = screened_file(newest, options).of_known_series(())
+        screened = _newest(without_totals_file(find_files(place), options), options)
         name = _unused(_name(place), [feed.name for feed in feeds])
         reading = _pinned(screened, options, folder)
         feeds.append(Feed(name, _from(folder, place), reading, _found(screened)))
     return feeds
+
+
+def _newest(paths: Sequence[Path], options: ReadOptions) -> Screened:
+    """A file of a few days cannot show a population or a running total. A longer one can."""
+    longest, newest = max(reversed(paths), key=lambda path: path.stat().st_size), paths[-1]
+    if longest.stat().st_size < 2 * newest.stat().st_size:
+        return screened_file(newest, options, "init").of_known_series(())
+    fixed = screened_file(longest, options, "init").reading.fixed
+    options = options.model_copy(update={"ignore_column": (*options.ignore_column, *fixed)})
+    return screened_file(newest, options, "init", first=False).of_known_series(())
 
 
 def _places(files: Sequence[str], options: ReadOptions) -> list[Path]:

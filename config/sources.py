@@ -1,6 +1,5 @@
 """Reading files with their project's settings, without the warehouse."""
 
-import logging
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,16 +8,13 @@ from pathlib import Path
 from tocsin.config.project import Project
 from tocsin.config.settings import LOOSE_FILES
 from tocsin.errors import InputWarning
-from tocsin.feeds.files import read_files
+from tocsin.feeds.files import read_files, tell_of
 from tocsin.feeds.health import Trouble, examine
 from tocsin.feeds.sums import Sum, roll_ups
 from tocsin.feeds.survey import Survey
-from tocsin.feeds.zeros import RECOGNISED
 from tocsin.readers.finding import find_files
 from tocsin.scoring.inputs import ready
 from tocsin.series import RawSeries
-
-log = logging.getLogger(__name__)
 
 
 def read_sources(
@@ -61,8 +57,7 @@ def _claim(name: str, source: str, sources: dict[str, str]) -> str:
 
 def _tell(survey: Survey) -> None:
     """What the scores themselves do not show."""
-    if survey.recognised:
-        log.info("%s", RECOGNISED)
+    tell_of(survey)
     for finding in examine(survey, survey.last_day).findings:
         if finding.trouble in (Trouble.FROZEN, Trouble.RENAMED):
             warnings.warn(finding.text, InputWarning, stacklevel=2)

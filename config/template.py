@@ -17,6 +17,7 @@ _MEANINGS = {
     "ignore_column": "Columns that are neither counts nor part of a name.",
     "total_column": "The counts are monitored as a share of this total.",
     "line_list": "Each row is one visit. Only the counts of each day are stored.",
+    "cumulative": "The counts are running totals, whose daily differences are watched.",
     "day_first": "Whether 01/02/2024 is the 1st of February.",
     "decimal": "The decimal mark.",
     "where": "Keep only the rows that meet these conditions.",

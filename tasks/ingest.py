@@ -11,9 +11,13 @@ from typing import Any
 
 import pandas as pd
 
+from tocsin.config.settings import LOOSE_FILES
 from tocsin.errors import InputError
+from tocsin.readers.checked import with_advice
 from tocsin.readers.file import read_file, without_totals_file
 from tocsin.readers.finding import dates_in_name, find_files
+from tocsin.readers.formats.loading import Opened
+from tocsin.readers.refusal import Refusal, as_command, as_settings
 from tocsin.readers.rows.reading import Reading
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.warehouse.loads import Load
@@ -49,6 +53,12 @@ class Delivery:
         """A change in the file of totals is a change in the input too."""
         totals = self.options.totals_file
         return [self.path, *([Path(totals)] if totals and Path(totals).is_file() else [])]
+
+    def advised(self, refusal: Refusal) -> str:
+        """The refusal's message, with what was tried on the file and reads it."""
+        loose = self.source == LOOSE_FILES
+        wording = as_command("run", self.path) if loose else as_settings(self.source)
+        return str(with_advice(refusal, Opened(self.path), self.options, wording))
 
     def stamp_now(self) -> str:
         return ", ".join(map(_stamp, self.files))
@@ -123,6 +133,8 @@ def ingest(run: Run, delivery: Delivery) -> Ingested | None:
     log.info("Reading %s.", path)
     try:
         ingested = Ingested(delivery, read_file(path, delivery.options))
+    except Refusal as refusal:
+        ingested = Ingested(delivery, None, delivery.advised(refusal))
     except InputError as error:
         ingested = Ingested(delivery, None, str(error))
     if delivery.stamp_now() != delivery.stamp:

@@ -48,6 +48,10 @@ def some_of(names: Sequence[str], most: int = 5) -> str:
     return ", ".join(names[:most]) + f", and {len(names) - most:,} more" * (len(names) > most)
 
 
+def rows_of(size: int) -> str:
+    return "1 row" if size == 1 else f"{size:,} rows"
+
+
 def markdown_text(text: object) -> str:
     """Text in which Markdown finds no formatting, link, table border or HTML."""
     plain = one_line(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")

@@ -54,19 +54,21 @@ def check_feeds(
         failures = [message for name, _, message in run.failures if name == source]
         feed = Feed(source, sizes[source], failures=failures, new_files=new_files[source])
         if source in catalogue.feeds.surveys:
-            feed = _examined(run, catalogue, _with_completeness(run, feed), date, today, news_from)
+            feed = _examined(
+                run, catalogue, _with_completeness(run, catalogue, feed), date, today, news_from
+            )
         if feed.last_date:
             _record(run, feed, date)
         feeds.append(feed)
     return CheckedFeeds(date, catalogue, feeds)
 
 
-def _with_completeness(run: Run, feed: Feed) -> Feed:
+def _with_completeness(run: Run, catalogue: Catalogue, feed: Feed) -> Feed:
     deliveries = stored_feeds.delivered_days(run.warehouse, feed.source)
     newest = deliveries["last_date"].max().date()
-    shares = completeness(
-        stored_feeds.added_volumes(run.warehouse, feed.source, newest), deliveries
-    )
+    running = any(survey.differences.series for survey in catalogue.feeds.surveys[feed.source])
+    volumes = stored_feeds.added_volumes(run.warehouse, feed.source, newest)
+    shares = completeness(volumes, deliveries, running)
     given = run.settings.feed(feed.source).provisional_days
     open_days = len(shares) if given is None else given
     provisional = newest - dt.timedelta(days=open_days - 1) if open_days else None
@@ -101,6 +103,7 @@ def _examined(
         retired={name for name in names if name not in catalogue.watched},
         settled={name for name in names if options_of(name, feed.source).starts},
         file_for_each=_key_of_files(run, catalogue, feed.source),
+        surely_daily=catalogue.feeds.surely_daily,
     )
     healths = [examine(survey, last, given) for survey in surveys]
     findings = [finding for health in healths for finding in health.findings]

@@ -3,6 +3,7 @@
 import datetime as dt
 import json
 import logging
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,9 +11,11 @@ import pandas as pd
 from tocsin.config.settings import LOOSE_FILES
 from tocsin.config.suites import CRITICAL, file_suite, own_suite
 from tocsin.errors import InputError
+from tocsin.feeds.spellings import as_known
 from tocsin.readers.finding import known_on
 from tocsin.readers.rows.reading import Reading
-from tocsin.readers.rows.screening import ROW_RULES, Screened, measure_rows, set_aside
+from tocsin.readers.rows.screening import ROW_RULES, Screened, file_rows, measure_rows, set_aside
+from tocsin.readers.table import folded
 from tocsin.tasks.ingest import Delivery, Ingested
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.validate.checks import check
@@ -44,7 +47,16 @@ def validate(run: Run, ingested: Ingested) -> StoredFile:
         raise _refusal(run, delivery, None, [unreadable], fault)
     screened, checks = _screen(reading, delivery.options.latest_date())
     if any(found.severity == CRITICAL and not found.success for found in checks):
-        raise _refusal(run, delivery, screened, checks, screened.refusal)
+        raise _refusal(run, delivery, screened, checks, str(screened.refusal))
+    table = SeriesTable(run.warehouse, run.settings)
+    known = table.known_to(delivery.source)
+    screened = as_known(screened, known)
+    if reading.doubt and known.keys().isdisjoint(map(folded, screened.reading.keys)):
+        fault = delivery.advised(reading.doubt)
+        checks.append(
+            Check("no series of daily counts", CRITICAL, False, 1, np.empty(0, np.int64), fault)
+        )
+        raise _refusal(run, delivery, screened, checks, fault)
     suite = own_suite(run.settings.feed(delivery.source).expectations, delivery.source)
     screened, own, refusal = apply_own_checks(screened, suite)
     checks += own
@@ -53,7 +65,7 @@ def validate(run: Run, ingested: Ingested) -> StoredFile:
     if screened.unmet and not _filter_was_met(run, delivery):
         raise _refusal(run, delivery, screened, checks, screened.unmet)
     with run.warehouse.transaction():
-        _store(run, delivery, screened, checks)
+        _store(run, delivery, table, screened, checks)
     return StoredFile(delivery.source)
 
 
@@ -71,6 +83,10 @@ def _screen(reading: Reading, latest: dt.date) -> tuple[Screened, list[Check]]:
     checks = check(measures, file_suite("total" in measures))
     rows = {found.expectation: found.rows for found in checks}
     failing = {rule: rows[rule.reason] for rule in ROW_RULES if rule.reason in rows}
+    checks = [
+        replace(one, failing=file_rows(reading.rows.iloc[one.rows])) if len(one.rows) else one
+        for one in checks
+    ]
     return set_aside(reading, measures, failing), checks
 
 
@@ -85,11 +101,12 @@ def _refusal(
     return InputError(message)
 
 
-def _store(run: Run, delivery: Delivery, screened: Screened, checks: list[Check]) -> None:
+def _store(
+    run: Run, delivery: Delivery, table: SeriesTable, screened: Screened, checks: list[Check]
+) -> None:
     warehouse, reading = run.warehouse, screened.reading
     load_id, today = newest_load_id(warehouse) + 1, delivery.options.date_at()
     as_of = delivery.as_of or known_on(delivery.path, screened.kept["date"].max().date(), today)
-    table = SeriesTable(warehouse, run.settings)
     if screened.unmet:
         own = (row for row in table.rows if delivery.source in (row["source"], LOOSE_FILES))
         screened = screened.of_known_series([row["name_in_source"] for row in own])
@@ -105,15 +122,21 @@ def _store(run: Run, delivery: Delivery, screened: Screened, checks: list[Check]
     incoming = observations.incoming_rows(rows, reading.covariates, as_of)
     stored = observations.stored_counts(warehouse, incoming)
     doubtful = cut_short(rows, stored, reading.open_line) & (not delivery.trusted)
-    revised = check_revisions(rows, stored, doubtful, observations.outranked(warehouse, incoming))
+    outranked = observations.outranked(warehouse, incoming)
+    revised = check_revisions(rows, stored, doubtful, outranked, delivery.options.cumulative)
     if doubtful.any():
         screened, incoming = screened.without(rows[doubtful], CUT_SHORT), incoming.filter(~doubtful)
     if len(incoming):
         observations.add_versions(warehouse, load_id, incoming)
-    _record(run, delivery, load_id, as_of, screened, checks + revised, screened.summary)
+    summary = " ".join(
+        [screened.summary, *(text.removeprefix(f"{reading.name}: ") for text in reading.warnings)]
+    )
+    _record(run, delivery, load_id, as_of, screened, checks + revised, summary)
     if whole_days:
         resending.withdraw_by_later_loads(load_id)
     log.info("%s", screened.summary)
+    for text in reading.warnings:
+        log.warning("%s", text)
 
 
 def _ids(table: SeriesTable, source: str, screened: Screened) -> np.ndarray:
@@ -160,8 +183,8 @@ def _record(
         "as_of": as_of,
         "status": "stored" if as_of else "refused",
         "tallied": bool(as_of and screened and screened.reading.tallied),
-        "rows_read": len(screened.reading.rows) if screened else 0,
-        "rows_kept": len(screened.kept) if screened and as_of else 0,
+        "rows_read": screened.reading.size if screened else 0,
+        "rows_kept": screened.reading.size - screened.rows_lost if screened and as_of else 0,
         "summary": summary,
         "rows_a_day": unfiltered.rows_a_day if unfiltered else None,
     }

@@ -31,7 +31,7 @@ def apply_own_checks(
         screened = screened.without(
             rows[rows.index.isin(screened.kept.index)], f"fails {found.expectation}"
         )
-    return screened, checks, "" if screened.kept["count"].notna().any() else screened.refusal
+    return screened, checks, "" if screened.kept["count"].notna().any() else str(screened.refusal)
 
 
 def _frame(screened: Screened) -> pd.DataFrame:

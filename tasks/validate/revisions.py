@@ -43,9 +43,16 @@ def _lowered_tallies(kept: pd.DataFrame, stored: Floats) -> tuple[Bools, float]:
 
 
 def check_revisions(
-    kept: pd.DataFrame, stored: Floats, held_back: Bools, outranked: list[tuple[str, int]]
+    kept: pd.DataFrame,
+    stored: Floats,
+    held_back: Bools,
+    outranked: list[tuple[str, int]],
+    running: bool,
 ) -> list[Check]:
-    """`outranked` names each undated file that overrides counts of this one, and how many."""
+    """`outranked` names each undated file that overrides counts of this one, and how many.
+
+    In `running` totals one late case changes all later days, so many changes are no fault.
+    """
     compared = int(np.count_nonzero(~np.isnan(stored)))
     revised = int(np.count_nonzero(~np.isnan(stored) & (stored != kept["count"].to_numpy())))
     on_first_day = (kept["date"] == kept["date"].min()).to_numpy()
@@ -74,5 +81,5 @@ def check_revisions(
         ),
     }
     measures: dict[str, float] = {name: failing for name, (failing, _) in details.items()}
-    measures["revised_share"] = revised / max(compared, FEWEST_COMPARED)
+    measures["revised_share"] = 0 if running else revised / max(compared, FEWEST_COMPARED)
     return check_measures(measures, load_suite, details)

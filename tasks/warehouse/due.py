@@ -16,6 +16,7 @@ import tocsin
 from tocsin.alerts.triage import triage_options
 from tocsin.arrays import day_number, day_numbers
 from tocsin.config.settings import GROUPS, Settings
+from tocsin.feeds.differences import LONGEST_SHARE
 from tocsin.feeds.survey import Survey
 from tocsin.preprocessing.options import PrepareOptions
 from tocsin.scoring.plans import Plan, options_by_series
@@ -151,9 +152,11 @@ class _Grounds:
         )
         inferred = (survey.starts.get(name), silent, survey.set_aside.get(name))
         changes = self._of_feed(survey) if survey.omits_zeros else self._own_changes(name)
-        return _Ground(
-            _hashed(options, survey.omits_zeros, stored.ids[1:]), _hashed(inferred), changes
-        )
+        settings = _hashed(options, survey.omits_zeros, stored.ids[1:])
+        if name in survey.differences.series:  # a rise may be shared among the days before it
+            settings = _hashed(settings, "differences")
+            changes = [(load, day - LONGEST_SHARE) for load, day in changes]
+        return _Ground(settings, _hashed(inferred), changes)
 
     def _own_changes(self, name: str) -> Changes:
         ids = self._catalogue.feeds.series[name].ids

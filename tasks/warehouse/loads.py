@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from tocsin.readers.rows.screening import file_rows
 from tocsin.tasks.warehouse.connection import Warehouse
 
 Load = dict[Any, Any]
@@ -33,7 +34,9 @@ def newest_load_id(warehouse: Warehouse) -> int:
 
 
 def record_load(warehouse: Warehouse, load: Load, rejects: pd.DataFrame | None) -> None:
-    warehouse.run("loads/record", **load, rows_set_aside=0 if rejects is None else len(rejects))
+    warehouse.run(
+        "loads/record", **load, rows_set_aside=0 if rejects is None else file_rows(rejects)
+    )
     if rejects is not None and len(rejects):
         warehouse.run(
             "loads/add_rejects", load_id=load["load_id"], file=load["name"], set_aside=rejects

@@ -32,12 +32,7 @@ class SeriesTable:
         """
         if not keys:
             return {}
-        taken = {GROUPS, *(configured.name for configured in self._settings.sources)}
-        if source in (GROUPS, LOOSE_FILES):
-            taken = {GROUPS} if source == LOOSE_FILES else {row["source"] for row in self.rows}
-        free = [row for row in reversed(self.rows) if row["source"] not in taken]
-        own = [row for row in self.rows if row["source"] == source]
-        usable = {folded(row["name_in_source"]): row for row in free + own}
+        usable = self._usable(source)
         names = {folded(row["name"]) for row in self.rows}
         for name in sorted(keys):
             if folded(name) not in usable:
@@ -48,6 +43,19 @@ class SeriesTable:
                     {"series_id": usable[folded(name)]["series_id"], "source": source}
                 )
         return {name: usable[folded(name)] for name in keys}
+
+    def known_to(self, source: str) -> dict[str, Labels]:
+        """The labels of the series that its files could continue, oldest first, by folded name."""
+        rows = sorted(self._usable(source).items(), key=lambda item: item[1]["series_id"])
+        return {name: labels_in(row) for name, row in rows}
+
+    def _usable(self, source: str) -> dict[str, Row]:
+        taken = {GROUPS, *(configured.name for configured in self._settings.sources)}
+        if source in (GROUPS, LOOSE_FILES):
+            taken = {GROUPS} if source == LOOSE_FILES else {row["source"] for row in self.rows}
+        free = [row for row in reversed(self.rows) if row["source"] not in taken]
+        own = [row for row in self.rows if row["source"] == source]
+        return {folded(row["name_in_source"]): row for row in free + own}
 
     def save(self) -> None:
         if added := self.rows[self._stored :]:

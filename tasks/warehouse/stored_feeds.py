@@ -4,10 +4,11 @@ import datetime as dt
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import groupby
 
 from tocsin.arrays import day_number
-from tocsin.config.settings import Settings
+from tocsin.config.settings import LOOSE_FILES, Settings
 from tocsin.feeds.aliases import joined
 from tocsin.feeds.sites import by_keys
 from tocsin.feeds.sums import Sum, is_rolled_up, roll_ups
@@ -48,6 +49,7 @@ class StoredFeeds:
         self.sums: dict[str, Sum] = {}
         self.surveys: dict[str, list[Survey]] = {}
         """By source."""
+        self.surely_daily: set[str] = set()
         rows = warehouse.frame("feeds/series").sort_values("source", kind="stable")
         for source, own in groupby(rows.to_dict("records"), lambda row: row["source"]):
             self._add_source(source, list(own))
@@ -85,9 +87,22 @@ class StoredFeeds:
         self.series |= {name: Stored(source, ids[name]) for name in labels}
         if raw:
             known = {name: labels[name] for name in raw}
-            survey = Survey(raw, known, zeros, self._set_aside(source, versions))
+            running = self._read_with("cumulative", source, versions)
+            survey = Survey(raw, known, zeros, self._set_aside(source, versions), running)
+            self.surely_daily |= self._read_with("assume_daily", source, versions)
             self.surveys.setdefault(source, []).append(survey)
             self.series |= {name: Stored(source, ids[name], survey) for name in raw}
+
+    def _read_with(self, flag: str, source: str, versions: Mapping[str, list[Row]]) -> set[str]:
+        """A source's setting holds for all its series. Loose files have only their own flags."""
+        if source != LOOSE_FILES and getattr(self._settings.reading(source), flag):
+            return set(versions)
+        given = cache(lambda options: json.loads(options).get(flag))
+        return {
+            name
+            for name, own in versions.items()
+            if any(given(row.get("options", "{}")) for row in own)
+        }
 
     def _by_present_name(
         self, source: str, rows: list[Row], aliases: Mapping[str, str]

@@ -2,6 +2,8 @@
 
 import io
 import os
+import re
+import shlex
 import socket
 import subprocess
 import sys
@@ -23,7 +25,9 @@ class Result:
 
     def table(self):
         assert self.code == 0, self.err
-        return pd.read_csv(io.StringIO(self.out), keep_default_na=False, na_values=[""])
+        return pd.read_csv(
+            io.StringIO(self.out), dtype={"series": "str"}, keep_default_na=False, na_values=[""]
+        )
 
 
 def command(*arguments):
@@ -37,6 +41,12 @@ def command(*arguments):
         except SystemExit as stop:
             code = stop.code or 0
     return Result(code, out.getvalue(), err.getvalue())
+
+
+def advised_commands(message):
+    """The arguments of each command in a refusal, by the words that lead up to it."""
+    found = re.findall(r"(?m)^(.*?): tocsin ((?:detect|run|init) .*)$", message)
+    return {when: shlex.split(line) for when, line in found}
 
 
 def plain_environment(**added):

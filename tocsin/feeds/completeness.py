@@ -9,16 +9,20 @@ SETTLING = pd.Timedelta(days=3)  # a delivery is judged once later ones have had
 RECENT_DELIVERIES = 28
 
 
-def completeness(volumes: pd.DataFrame, deliveries: pd.DataFrame) -> list[float]:
+def completeness(
+    volumes: pd.DataFrame, deliveries: pd.DataFrame, running: bool = False
+) -> list[float]:
     """The usual share of its final volume that a day has at first, a day later, and so on.
 
     `volumes` has what each `as_of` date `added` to each `date`, and `deliveries` has each `as_of`
-    date's `last_date`. The list ends before the first age that is usually 95% complete.
+    date's `last_date`. The list ends before the first age that is usually 95% complete. `running`
+    says that the volumes are running totals.
     """
     if volumes.empty or len(deliveries) < 2:
         return []
     known = volumes.pivot(index="date", columns="as_of", values="added")
     known = known.reindex(columns=deliveries["as_of"]).fillna(0).cumsum(axis="columns")
+    known = known.diff().iloc[1:] if running else known
     final = known.iloc[:, -1]
     settled = deliveries[deliveries["as_of"] <= deliveries["as_of"].max() - SETTLING]
     judged = (settled if len(settled) else deliveries[:-1]).tail(RECENT_DELIVERIES)

@@ -1,7 +1,6 @@
 """`tocsin.read_counts`: files in, one clean long frame out."""
 
 import json
-import logging
 from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,9 +10,9 @@ import pandas as pd
 
 from tocsin.arrays import day_numbers, timestamps
 from tocsin.errors import InputError
-from tocsin.feeds.files import Merged, read_files
+from tocsin.feeds.files import Merged, read_files, tell_of
 from tocsin.feeds.sums import plain_sum, roll_ups
-from tocsin.feeds.zeros import RECOGNISED, may_omit_zeros
+from tocsin.feeds.zeros import may_omit_zeros
 from tocsin.readers.columns.keys import series_column
 from tocsin.readers.finding import find_files
 from tocsin.readers.options import ReadOptions
@@ -23,7 +22,6 @@ ATTRIBUTE = "tocsin"
 """In the frame's `attrs`: the series' keys and roll-ups, as JSON, which is quick to copy."""
 
 _PLURALS = ("count_columns", "series_columns", "covariate_columns", "ignore_columns")
-log = logging.getLogger(__name__)
 
 
 def read_counts(source: str | Path | Sequence[str | Path], **options: Any) -> pd.DataFrame:
@@ -49,14 +47,15 @@ def read_counts(source: str | Path | Sequence[str | Path], **options: Any) -> pd
 
 
 def _with_derived(merged: Merged, roll_up: Sequence[str]) -> pd.DataFrame:
-    """With the zeros that the files leave out, and the roll-ups."""
+    """With the differences of running totals, the zeros that are left out, and the roll-ups."""
     rows = merged.rows
-    if not (roll_up or merged.zeros or (merged.zeros is None and may_omit_zeros(rows))):
+    asked = roll_up or merged.zeros or merged.cumulative
+    if not (asked or (merged.zeros is None and may_omit_zeros(rows))):
         return rows
     surveys = merged.surveys()
-    if any(survey.recognised for survey in surveys):
-        log.info("%s", RECOGNISED)
-    elif not (roll_up or merged.zeros):
+    for survey in surveys:
+        tell_of(survey)
+    if not (asked or any(survey.recognised for survey in surveys)):
         return rows
     raw = {name: one for survey in surveys for name, one in survey.all_completed().items()}
     for name, total in roll_ups(merged.labels, roll_up).items():

@@ -1,5 +1,7 @@
 """A source's files as one table, without the warehouse."""
 
+import logging
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,18 +10,25 @@ import numpy as np
 import pandas as pd
 
 from tocsin.arrays import day_number, day_numbers
+from tocsin.errors import InputWarning
 from tocsin.feeds.resending import Sent, held_whole
 from tocsin.feeds.sites import by_keys
+from tocsin.feeds.spellings import as_known
 from tocsin.feeds.survey import Survey
+from tocsin.feeds.zeros import RECOGNISED
+from tocsin.readers.checked import screened_file
 from tocsin.readers.columns.keys import series_column
-from tocsin.readers.columns.names import Labels, labels_of
-from tocsin.readers.file import screened_file, without_totals_file
-from tocsin.readers.finding import known_on
+from tocsin.readers.columns.names import Labels
+from tocsin.readers.file import without_totals_file
+from tocsin.readers.finding import known_on, name_pattern
 from tocsin.readers.options import ReadOptions
+from tocsin.readers.refusal import advised, as_command
+from tocsin.readers.rows.running import not_daily
 from tocsin.readers.rows.screening import Screened
 from tocsin.readers.table import folded
 from tocsin.series import RawSeries, split_rows
 
+log = logging.getLogger(__name__)
 _OWN_COLUMNS = ("date", "series", "count", "total")
 
 
@@ -31,10 +40,14 @@ class Merged:
     zeros: bool | None
     """Whether a day without a row is 0, if the settings or the kind of file tell."""
     set_aside: Mapping[str, list[int]]
+    cumulative: bool
 
     def surveys(self) -> list[Survey]:
         raw = self.series()
-        return [Survey(raw, feed, self.zeros, self.set_aside) for feed in by_keys(self.labels)]
+        running = self.labels if self.cumulative else ()
+        return [
+            Survey(raw, feed, self.zeros, self.set_aside, running) for feed in by_keys(self.labels)
+        ]
 
     def series(self) -> dict[str, RawSeries]:
         covariates = [name for name in self.rows if name not in _OWN_COLUMNS]
@@ -45,7 +58,7 @@ class Merged:
 
 def read_files(paths: Sequence[Path], options: ReadOptions) -> Merged:
     """Where files disagree about a day, the one that became known last holds."""
-    files = {path: screened_file(path, options) for path in without_totals_file(paths, options)}
+    files = _screened(without_totals_file(paths, options), options)
     known = {name for file in files.values() if not file.unmet for name in file.reading.keys}
     files = {path: file.of_known_series(known) for path, file in files.items()}
     files = {path: file for path, file in files.items() if len(file.kept)}
@@ -56,15 +69,17 @@ def read_files(paths: Sequence[Path], options: ReadOptions) -> Merged:
     set_aside: dict[str, list[int]] = {}
     for file in files.values():
         for name in file.kept["series"].unique():
-            labels.setdefault(names[folded(name)], labels_of(name, file.reading.keys.get(name, {})))
+            labels.setdefault(names[folded(name)], file.reading.labels[name])
         dated = file.rejects.dropna(subset="date")
         for name, day in zip(dated["series"], day_numbers(dated["date"]), strict=True):
             set_aside.setdefault(names.get(folded(name), name), []).append(day)
     zeros = any(file.reading.tallied for file in files.values()) or options.absent_is_zero
     if len(parts) == 1 and not options.as_of_column:
-        return Merged(_plain(parts[0]), labels, zeros, set_aside)
+        return Merged(_plain(parts[0]), labels, zeros, set_aside, options.cumulative)
     rows = _last_versions(parts)
-    merged = Merged(_plain(rows), labels, zeros, set_aside)
+    merged = Merged(_plain(rows), labels, zeros, set_aside, options.cumulative)
+    if not zeros and len(parts) > 1:
+        _refuse_running_totals(merged, list(files), options)
     left_out = _left_out(rows, parts, files, labels)
     for place in np.flatnonzero(left_out):
         name, date = rows.iloc[place][["series", "date"]]
@@ -74,7 +89,33 @@ def read_files(paths: Sequence[Path], options: ReadOptions) -> Merged:
     elif left_out.any():
         omitting = [name for one in merged.surveys() if one.omits_zeros for name in one.labels]
         rows = rows[~(left_out & rows["series"].isin(omitting).to_numpy())]
-    return Merged(_plain(rows), labels, zeros, set_aside)
+    return Merged(_plain(rows), labels, zeros, set_aside, options.cumulative)
+
+
+def tell_of(survey: Survey) -> None:
+    """What was made of the files' counts, which the result itself does not show."""
+    if survey.recognised:
+        log.info("%s", RECOGNISED)
+    for text in filter(None, (survey.differences.told(), survey.differences.told_of_daily)):
+        warnings.warn(text, InputWarning, stacklevel=4)
+
+
+def _screened(paths: Sequence[Path], options: ReadOptions) -> dict[Path, Screened]:
+    files: dict[Path, Screened] = {}
+    known: dict[str, Labels] = {}
+    for path in paths:
+        files[path] = as_known(screened_file(path, options, first=not files), known)
+        for name, labels in files[path].reading.labels.items() if len(paths) > 1 else ():
+            known.setdefault(folded(name), labels)
+    return files
+
+
+def _refuse_running_totals(merged: Merged, paths: list[Path], options: ReadOptions) -> None:
+    """Files of a day each show them only together."""
+    place = f"{paths[0]} and {len(paths) - 1:,} more"
+    if refusal := not_daily(place, merged.rows, merged.labels, options):
+        patterns = dict.fromkeys(path.with_name(name_pattern(path)) for path in paths)
+        raise advised(refusal, place, options, lambda _: None, as_command("detect", *patterns))
 
 
 def _plain(rows: pd.DataFrame) -> pd.DataFrame:

@@ -15,6 +15,8 @@ from tocsin.feeds.sites import Slice, is_illness
 from tocsin.feeds.survey import Survey
 from tocsin.feeds.volume import frozen_days, sudden_steps
 from tocsin.output import some_of, toml_value
+from tocsin.readers.rows.courses import Courses
+from tocsin.readers.rows.running import running_names
 
 EVER, NEVER = -(10**7), 10**7
 RECENT_GAP, GAPS_NOTED, JOINS_NOTED = 28, 90, 56
@@ -29,6 +31,7 @@ class Trouble(Enum):
     RENAMED = "one name stops as another begins"
     FROZEN = "frozen counts"
     VOLUME = "sudden change in volume"
+    RUNNING = "running totals taken as daily counts"
 
 
 class Finding(NamedTuple):
@@ -52,6 +55,7 @@ class Circumstances:
     """The series whose start the settings give."""
     file_for_each: str | None = None
     """The key, such as the hospital, of which each value has its own files."""
+    surely_daily: Collection[str] = ()
 
 
 class Health(NamedTuple):
@@ -74,6 +78,8 @@ def examine(survey: Survey, day: int, given: Circumstances | None = None) -> Hea
         *_silences(survey, {n: since for n, since in silent.items() if n not in told}, day, given),
         *_awaited(survey, day, {*silent, *explained}, given),
         *_frozen(recent, given),
+        *_running(recent, given),
+        *_corrections(survey, day, given),
         *_gaps(survey, day, given),
         *_steps(recent, {*explained, *survey.starts}, given),
         *_newcomers(survey, day, explained, given),
@@ -163,6 +169,36 @@ def _frozen(recent: Recent, given: Circumstances) -> Iterator[Finding]:
         yield Finding(
             Trouble.FROZEN, text, True, len(rows), f"frozen counts in {some_of(names, 3)}"
         )
+
+
+def _running(recent: Recent, given: Circumstances) -> Iterator[Finding]:
+    """Files of a day each show them only together. The whole history must confirm it."""
+    labels, settled = (
+        recent.survey.labels,
+        (recent.survey.differences.series, given.surely_daily, given.retired),
+    )
+    rows = [n for n, name in enumerate(recent.names) if not any(name in own for own in settled)]
+    own = {recent.names[row]: labels[recent.names[row]] for row in rows}
+    if not Courses.of_arrays(list(recent.count[rows]), own).running.any():
+        return
+    courses = Courses.of_arrays([recent.series[row].count for row in rows], own)
+    if size := int(courses.running.sum()):
+        names = running_names(courses)
+        text = (
+            f"There seem to be running totals in {names}. If so, set cumulative = true for the "
+            "source; if they are daily counts, assume_daily = true."
+        )
+        yield Finding(Trouble.RUNNING, text, True, size, f"running totals in {size:,} series")
+
+
+def _corrections(survey: Survey, day: int, given: Circumstances) -> Iterator[Finding]:
+    since = day - RECENT_GAP + 1
+    if text := survey.differences.told(given.news_from, day):
+        yield Finding(None, text, True)
+    if text := survey.differences.told(since, min(given.news_from - 1, day)):
+        yield Finding(None, text, False)
+    if text := survey.differences.told_of_daily:
+        yield Finding(None, text, given.news_from == EVER)
 
 
 def _gaps(survey: Survey, day: int, given: Circumstances) -> Iterator[Finding]:

@@ -14,6 +14,7 @@ import pandas as pd
 
 from tocsin.arrays import Bools, Floats
 from tocsin.feeds.sites import is_illness
+from tocsin.readers.columns.codes import bare
 from tocsin.readers.columns.names import COLUMN, Labels
 from tocsin.readers.finding import name_pattern
 from tocsin.readers.table import folded
@@ -52,7 +53,7 @@ class Sent:
     def speaks_for(self, labels: Labels) -> bool:
         if self.keys is None:
             return self.scope <= site_of(labels)
-        return all(value in self.keys.get(key, ()) for key, value in site_of(labels))
+        return all(bare(value) in self.keys.get(key, ()) for key, value in site_of(labels))
 
     def repeats(self, earlier: "Sent") -> bool:
         """Whether it comes from the same export, or from a part of it such as one hospital."""

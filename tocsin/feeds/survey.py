@@ -8,8 +8,10 @@ from dataclasses import replace
 from itertools import islice
 
 import numpy as np
+import pandas as pd
 
 from tocsin.arrays import Bools, Floats
+from tocsin.feeds.differences import Differences
 from tocsin.feeds.silence import BUSY, find_start, silent_days
 from tocsin.feeds.sites import Slice, is_illness, is_site, slices
 from tocsin.feeds.zeros import omits_zeros
@@ -17,12 +19,14 @@ from tocsin.readers.columns.names import Labels
 from tocsin.series import RawSeries, Start, shifted, span_of
 
 MOST_PEERS = 50
+LEVEL_DAYS = 28
 
 
 class Survey:
     """`zeros` says whether a day without a row is 0, or is None for the counts to tell.
 
-    `set_aside` has each series' days whose row could not be used. They are never 0.
+    `set_aside` has each series' days whose row could not be used. They are never 0. `running`
+    names the series that were sent as running totals.
     """
 
     def __init__(
@@ -31,8 +35,12 @@ class Survey:
         labels: Mapping[str, Labels],
         zeros: bool | None,
         set_aside: Mapping[str, Collection[int]] | None = None,
+        running: Collection[str] = (),
     ) -> None:
         self.raw = {name: raw[name] for name in labels}
+        self.differences = Differences(self.raw, labels, running, bool(zeros))
+        self.raw |= self.differences.series
+        zeros = bool(zeros) if self.differences.series else zeros
         self.labels, self.set_aside = labels, set_aside or {}
         self.first_day = min(one.first_day for one in self.raw.values())
         self.spoken = self._spoken()
@@ -113,16 +121,14 @@ class Survey:
         return free
 
     def _find_gaps(self) -> Bools:
-        """Days that are absent from the whole of a busy feed."""
+        """Days that are absent from the whole of a feed that was busy just before."""
         if not self.omits_zeros:
             return np.zeros(len(self.spoken), np.bool_)
         volume = self.volume(list(self.raw))
-        if (
-            self.recognised
-            and np.nanmedian(volume[self.spoken]) >= BUSY
-            and self.spoken.mean() > 0.5
-        ):
-            return ~self.spoken
+        if self.recognised and self.spoken.mean() > 0.5:
+            level = pd.Series(volume[self.spoken]).rolling(LEVEL_DAYS, min_periods=1).median()
+            busy = level.to_numpy()[np.maximum(np.cumsum(self.spoken) - 1, 0)] >= BUSY
+            return np.asarray(~self.spoken & busy | silent_days(volume, self.first_day))
         return silent_days(volume, self.first_day)
 
     def _judge(self, part: Slice) -> None:

@@ -1,7 +1,5 @@
 """From a file to a Reading: its table, the columns' roles, and then the rows in long form."""
 
-import logging
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,79 +7,105 @@ from pathlib import Path
 import numpy as np
 
 from tocsin.arrays import day_number, day_numbers
-from tocsin.errors import InputError, InputWarning
+from tocsin.errors import InputError
 from tocsin.readers import limits
 from tocsin.readers.cells.dates import NO_DAY, Dates, read_dates
-from tocsin.readers.columns.date_column import with_date_column
-from tocsin.readers.columns.layout import Layout, lay_out
+from tocsin.readers.columns.codes import bare
+from tocsin.readers.columns.date_column import made_into_dates, with_date_column
+from tocsin.readers.columns.doubts import spreadsheet_damage
+from tocsin.readers.columns.layout import Layout, lay_out, shape_of
 from tocsin.readers.columns.names import check_roll_up
-from tocsin.readers.formats.loading import load_table, without_margins
+from tocsin.readers.columns.spread import Dated
+from tocsin.readers.formats.loading import Opened, without_margins
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.rows import cadence, sums
 from tocsin.readers.rows.filtering import filtered
+from tocsin.readers.rows.mending import mended
 from tocsin.readers.rows.reading import Reading, Unfiltered
-from tocsin.readers.rows.screening import Screened, plausible_span, screen, within
+from tocsin.readers.rows.running import not_daily_file
+from tocsin.readers.rows.screening import plausible_span, screen, within
 from tocsin.readers.rows.shapes import counted_rows, midnights, tallied_rows
+from tocsin.readers.rows.thin import thin_cells
 from tocsin.readers.rows.totals import totals_options, with_totals
-from tocsin.readers.table import Column, Table, folded
+from tocsin.readers.table import Table, folded
 
-log = logging.getLogger(__name__)
 LONGEST_EMPTY_END = 7  # days; a longer run of empty rows is a calendar waiting to be filled in
 
 
 def read_file(path: Path, options: ReadOptions) -> Reading:
     """Raises InputError for a file that cannot be understood, and OSError for a passing fault."""
-    reading, layout = _read(load_table(path, options), options)
+    return read_opened(Opened(path), options)
+
+
+def read_opened(file: Opened, options: ReadOptions) -> Reading:
+    reading, layout = _read(file.table(options), options)
     if not options.totals_file:
         return reading
     second = Path(options.totals_file).expanduser()
     if not second.is_file():
         raise InputError(f"There is no file of totals at {second}. Check --totals-file.")
-    table = load_table(second, ReadOptions(encoding=options.encoding))
+    table = Opened(second).table(ReadOptions(encoding=options.encoding))
     own = totals_options(table, options, [column.name for column in layout.counts])
-    return with_totals(reading, screen(_read(table, own)[0], options.latest_date()))
+    totals = _read(table, own)[0]
+    reading = with_totals(reading, screen(totals, options.latest_date()))
+    return replace(reading, doubt=reading.doubt or totals.doubt)
 
 
 def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
-    table, date, dates, span = _dated(table, options)
-    whole, unmet = table, ""
-    if options.where:  # last, since the order of dates and the span of days are the whole file's
-        table, keep, unmet = filtered(table, options)
-        dates = dates._replace(days=dates.days[np.unique(date.codes[keep])])
-        table = table.take(keep).remarking(f"only {', '.join(options.where)}")
-        date = table.column(date.name, "--date-column")
-    layout = lay_out(table, date, dates.days, options)
-    if not options.assume_daily:
-        cadence.refuse_longer_periods(dates.days, table.name, line_list=not layout.counts)
-    reading = _long_form(table, layout, dates, span, options)
+    """The order of dates, the span of days and the shape are the whole file's, before `where`."""
+    whole = _dated(table, options)
+    shape = shape_of(whole, options)
+    whole, warnings = mended(whole, shape, options)
+    dated, unmet = whole, ""
     if options.where:
-        reading = _with_unfiltered(reading, whole, layout, span, unmet)
-    _check_calendar(reading, span)
-    check_roll_up(options.roll_up, reading.keys, reading.name)
+        table, keep, unmet = filtered(whole.table, options)
+        dated = replace(whole, table=table.remarking(f"only {', '.join(options.where)}")).take(keep)
+    if not options.assume_daily:
+        cadence.refuse_longer_periods(dated.dates.days, table.name, shape.line_list)
+    layout = lay_out(dated, shape, options)
+    reading = _long_form(dated, layout, options)
+    doubt = layout.doubt or not_daily_file(reading, whole, layout, shape, options)
+    if options.where:
+        reading = _with_unfiltered(reading, whole.table, layout, whole.span, unmet)
+    _check_calendar(reading, whole.span)
+    check_roll_up(options, reading.keys, reading.name)
+    warnings += [
+        f"{table.name}: {spreadsheet_damage(c)}" for c in layout.keys if made_into_dates(c)
+    ]
+    warnings += [*reading.warnings, *thin_cells(reading, dated, layout, options)]
     if options.aliases:
         reading = sums.with_aliases(reading, options.aliases)
-    remarks = [*table.remarks, *layout.description(dates.order), dates.remark, reading.understood]
-    understood = "; ".join([*filter(None, remarks), *_assumptions(options)]) + "."
-    order = {} if dates.day_first is None else {"day_first": dates.day_first}
-    choices = {**layout.choices(), **order, **reading.choices}
-    return replace(reading, understood=understood, choices=choices), layout
+    fixed = tuple(column.name for column in layout.unused if column.name in shape.fixed)
+    reading = replace(reading, warnings=tuple(warnings), fixed=fixed, doubt=doubt)
+    return _described(reading, dated, layout, options), layout
 
 
-def _dated(table: Table, options: ReadOptions) -> tuple[Table, Column, Dates, range]:
+def _dated(table: Table, options: ReadOptions) -> Dated:
     table, date = with_date_column(table, options)
     table = without_margins(table, date)
     if not len(table):
         raise InputError(f"{table.name} holds no rows with a date. Check --date-column.")
     date = table.column(date.name, "--date-column")
     dates = read_dates(date, options, table.name)
-    return table, date, dates, plausible_span(dates.days[date.codes], options.latest_date())
+    return Dated(table, date, dates, plausible_span(dates.days, options.latest_date(), date.sizes))
+
+
+def _described(reading: Reading, dated: Dated, layout: Layout, options: ReadOptions) -> Reading:
+    table, dates = dated.table, dated.dates
+    remarks = [*table.remarks, *layout.description(dates.order), dates.remark, reading.understood]
+    understood = "; ".join([*filter(None, remarks), *_assumptions(options)]) + "."
+    order = {} if dates.day_first is None else {"day_first": dates.day_first}
+    choices = {**layout.choices(), **order, **reading.choices}
+    size = len(table) // int(np.sum(table.lines == table.lines[0]))  # stacked dates repeat lines
+    cells = len(table) * max(len(layout.counts), 1)
+    return replace(reading, understood=understood, choices=choices, size=size, cells=cells)
 
 
 def _with_unfiltered(
     reading: Reading, whole: Table, layout: Layout, span: range, unmet: str
 ) -> Reading:
     texts = {key.name: whole.column(key.name, "--where").texts.to_pylist() for key in layout.keys}
-    keys = {folded(name): frozenset(map(folded, values)) for name, values in texts.items()}
+    keys = {folded(name): frozenset(map(bare, values)) for name, values in texts.items()}
     if unmet:
         rows = reading.rows.assign(count=reading.rows["count"].where(reading.rows["line"] > 0, 0.0))
         reading = replace(reading, rows=rows, understood="no row meets it, so every count is 0")
@@ -92,27 +116,27 @@ def _assumptions(options: ReadOptions) -> list[str]:
     said = {
         "empty cells are 0": options.blank_is_zero,
         "absent days are 0": options.absent_is_zero,
+        "running totals, of which the differences are watched": options.cumulative,
         "a day's rows are summed": options.sum_duplicates,
         f"rolled up over {', '.join(options.roll_up)}": options.roll_up,
     }
     return [words for words, chosen in said.items() if chosen]
 
 
-def _long_form(
-    table: Table, layout: Layout, dates: Dates, span: range, options: ReadOptions
-) -> Reading:
+def _long_form(dated: Dated, layout: Layout, options: ReadOptions) -> Reading:
+    table, dates, span = dated.table, dated.dates, dated.span
     if not layout.counts:
-        return tallied_rows(table, layout, dates.days[layout.date.codes], span)
+        return tallied_rows(table, layout, dated.days, span)
     reading = counted_rows(table, layout, midnights(dates.days)[layout.date.codes], options)
-    if not options.assume_daily:
-        cadence.refuse_running_totals(reading, [column.name for column in layout.counts])
     rows = len(reading.rows)
     reading = _without_empty_end(reading, layout, dates, options)
     if len(reading.rows) < rows:
         span = plausible_span(day_numbers(reading.rows["date"]), options.latest_date())
     if options.sum_duplicates:
         reading = sums.with_duplicates_summed(reading)
-    return sums.with_absent_days_zero(reading, span) if options.absent_is_zero else reading
+    if options.absent_is_zero and not options.cumulative:  # a running total stands still instead
+        return sums.with_absent_days_zero(reading, span)
+    return reading
 
 
 def _without_empty_end(
@@ -143,21 +167,6 @@ def _check_calendar(reading: Reading, span: range) -> None:
         rows = reading.rows[within(day_numbers(reading.rows["date"]), span)]
         days = rows.groupby("series", observed=True)["date"]
         limits.SERIES_DAYS.check(int((days.max() - days.min()).dt.days.sum()), reading.name)
-
-
-def screened_file(path: Path, options: ReadOptions) -> Screened:
-    """Read one file, say how it was taken, and warn of the rows that were set aside."""
-    try:
-        reading = read_file(path, options)
-    except OSError as error:
-        raise InputError(f"Cannot open {path}: {error.strerror or error}.") from None
-    screened = screen(reading, options.latest_date())
-    log.info("%s", screened.summary)
-    for reason, rows in screened.rejects.groupby("reason"):
-        lines = ", ".join(map(str, rows["line"].unique()[:5]))
-        message = f"{reading.name}: {len(rows):,} rows set aside ({reason}), first on line {lines}."
-        warnings.warn(message, InputWarning, stacklevel=5)
-    return screened
 
 
 def without_totals_file(paths: Sequence[Path], options: ReadOptions) -> Sequence[Path]:

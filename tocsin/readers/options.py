@@ -42,6 +42,7 @@ class ReadOptions(Model):
     aliases: dict[str, str] = Field(default_factory=dict)
     sum_duplicates: bool = False
     assume_daily: bool = False
+    cumulative: bool = False
     sheet: str | None = None
     header_line: int | None = Field(None, ge=1)
     encoding: str | None = None
@@ -107,6 +108,8 @@ class ReadOptions(Model):
             raise ValueError(
                 "A line list has no count_column. To add counts up, use sum_duplicates"
             )
+        if self.line_list and self.cumulative:
+            raise ValueError("A line list has no running totals. Drop line_list or cumulative")
         return self
 
     @field_validator("timezone")

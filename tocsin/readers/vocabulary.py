@@ -57,15 +57,24 @@ DERIVED = Terms(
     r"expected predicted forecast threshold \w*bound limit ci\d* [lu]c[il] (lower|upper)(_\d+)?$ "
     r"std sd stdev rates? ratio % pct perc percent\w* proportion share per_\d\w* per100\w* "
     r"incidence inzidenz mittelwert p_?value z_?score population pop$ lat latitude lon lng "
-    r"longitude ^long$"
+    r"longitude ^long$ einwohner\w* bevolkerung poblacion populacao popolazione h?abitant[ei]?s? "
+    r"inwoners (\w*\D)?(7|14)_?(days?|tage?|jours|dias|giorni|dagen)"
 )
 CUMULATIVE = Terms(r"cum cumul\w* kumul\w* acumul\w* running_total ytd to_date")
 WEATHER = Terms(
     r"temp temperatur\w* t_?(max|min|mean) humidity precip\w* prcp rain rainfall snowfall "
     r"wind_?speed dew_?point pressure pm_?10 pm_?2_?5 o3 ozone no2 so2 aqi pollen price"
 )
-_UNITS = "(ed|hospital|facilit(y|ie)|site|store|provider|lab|practice)"
-REPORTERS = Terms(rf"{_UNITS}s?_(count|reporting) (n|num|number|reporting)(_of)?_{_UNITS}s")
+_UNITS = "(ed|hospital|facilit(y|ie)|site|store|provider|lab|practice|clinic|pharmac(y|ie))"
+_HOW_MANY = "(n|nr|no|nb|num|number|total|anz|anzahl|nombre|numero|aantal)(_(of|de|d|di))?"
+REPORTERS = Terms(
+    rf"({_HOW_MANY}|{_UNITS}s?)_reporting "
+    rf"(({_HOW_MANY}_)?reporting|{_HOW_MANY})_{_UNITS}s(_reporting)? "
+    rf"{_HOW_MANY}_(reporters|kliniken|krankenhauser|notaufnahmen|praxen|hopitaux|etablissements"
+    r"|hospitales|centros|ospedali|ziekenhuizen) reporters meldende_\w+ [\w\s]*coverage"
+)
+PERHAPS_REPORTERS = Terms(rf"{_UNITS}s?_count")
+AGE = Terms("age alter edad idade eta leeftijd wiek ageyears patientage")
 NOTE = Terms(
     r"\w*notes? comments? remarks? hinweis\w* bemerkung\w* anmerkung\w* kommentar\w* "
     r"commentaires? notas? observaciones "
@@ -77,6 +86,7 @@ ABOUT_THE_FILE = Terms(
 )
 ROW_NUMBER = Terms(r"# id index idx row(_?(id|no|number|num))? no nr x t object_?id unnamed_\d+")
 CODE = Terms(r"(id|code|zip|zipcode|fips|plz|postcode|zcta|modzcta|ags|npi|key|sku|nr|no)$")
+CODE_OF = Terms(r"(id|cod|codice|codigo)(_\w+)+")
 KEY = Terms(
     r"series syndromes? syndrom disease condition diagnosis pathogen indicator category group "
     r"\w*region state county borough district city town country province area zone ward location "
@@ -96,4 +106,9 @@ PERSONAL = Terms("age agegroup sex gender race ethnicity patient diagnosis")
 ONE_VISIT = Terms(
     r"(visit|case|patient|encounter|person|episode|incident|call|attendance|essence|bio_?sense)"
     r"_?(id|key|identifier) ^pid$ ^mrn$ ^dob$ chief_?complaint\w* date_of_birth birth_?date"
+)
+VISIT_NUMBER = Terms(
+    r"(\w+_)*(visit|case|encounter|episode|incident|call|attendance|admission|event|record|essence"
+    r"|bio_?sense|fall|cas|caso)_?(id|key|identifier|number|num|no|nr|nummer|#) "
+    r"id_?(cas[eo]?|visite?|fall) id uuid guid"
 )

@@ -1,11 +1,18 @@
 import math
+import warnings
 
 import pytest
 
 import tocsin
+from support.commands import advised_commands, command
 from tocsin.readers.file import read_file
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.rows.screening import screen
+
+
+def _by_series(rows):
+    groups = rows.groupby("series")["count"]
+    return {str(name): [None if math.isnan(c) else c for c in counts] for name, counts in groups}
 
 
 class Files:
@@ -30,8 +37,7 @@ class Files:
 
     def __call__(self, content, **options):
         """Each series' counts in the order of their dates, with None for a missing one."""
-        groups = self.frame(content, **options).groupby("series")["count"]
-        return {name: [None if math.isnan(c) else c for c in counts] for name, counts in groups}
+        return _by_series(self.frame(content, **options))
 
     def dates(self, content, **options):
         return sorted(set(self.frame(content, **options)["date"].dt.strftime("%Y-%m-%d")))
@@ -41,9 +47,18 @@ class Files:
         return screen(read_file(self.path(content), options), options.latest_date())
 
     def refusal(self, content, **options):
+        """The message. Every command that it gives must read the file."""
         with pytest.raises(tocsin.InputError) as caught:
             self.frame(content, **options)
+        for arguments in advised_commands(str(caught.value)).values():
+            assert self.detected(arguments)
         return str(caught.value)
+
+    def detected(self, arguments):
+        """Each series' counts, as a command on the command line has them."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", tocsin.InputWarning)
+            return _by_series(command(*arguments, "--dir", self.folder).table())
 
 
 @pytest.fixture

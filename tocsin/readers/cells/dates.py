@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tocsin.arrays import Ints, day_number, day_numbers
-from tocsin.errors import InputError
 from tocsin.readers.options import ReadOptions
+from tocsin.readers.refusal import Refusal, Remedy
 from tocsin.readers.table import Column, unaccented
 
 NO_DAY = np.iinfo(np.int64).min
@@ -120,7 +120,7 @@ def read_dates(column: Column, options: ReadOptions, place: str) -> Dates:
         }
         order = _order(by_order, unsettled, options.day_first, f"{place}, column '{column.name}'")
         days = by_order[order or _DAY_FIRST]
-    days, remark = _in_zone(days[written.indices.to_numpy()], stamps, options.timezone)
+    days, remark = _in_zone(days[written.indices.to_numpy()], stamps, column, options.timezone)
     return Dates(days, order, remark)
 
 
@@ -150,9 +150,10 @@ def _order(days: dict[str, Ints], texts: Sequence[str], day_first: bool | None, 
     only_day = int(np.sum(valid[_DAY_FIRST] & ~valid[_MONTH_FIRST]))
     only_month = int(np.sum(valid[_MONTH_FIRST] & ~valid[_DAY_FIRST]))
     if min(only_day, only_month) > max(1, 0.1 * max(only_day, only_month)):
-        raise InputError(
-            f"{place}: some dates have the day first and others the month. Write them in one "
-            "order; or give --day-first or --month-first, and the others are set aside."
+        raise Refusal(
+            f"{place}: some dates have the day first and others the month.",
+            otherwise="Write them in one order. --day-first or --month-first would set only the "
+            "impossible ones aside, and misread the rest.",
         )
     # One mistyped date must not outvote a run of consecutive days.
     lead = 2 * (only_day - only_month) + runs[_DAY_FIRST] - runs[_MONTH_FIRST]
@@ -168,9 +169,13 @@ def _order(days: dict[str, Ints], texts: Sequence[str], day_first: bool | None, 
         return _DAY_FIRST
     if np.array_equal(days[_DAY_FIRST], days[_MONTH_FIRST]):
         return _FIXED
-    raise InputError(
+    raise Refusal(
         f"{place}: dates such as {texts[-1]} could have the day or the month first. "
-        "Give --day-first or --month-first."
+        "Give --day-first or --month-first.",
+        [
+            Remedy("if the day is first", {"day_first": True}),
+            Remedy("if the month is first", {"day_first": False}),
+        ],
     )
 
 
@@ -182,8 +187,8 @@ def _are_months(days: Ints) -> bool:
     return len(dates) > 3 and len(years) > 1 and bool(np.all((steps >= 28) & (steps <= 31)))
 
 
-def _in_zone(days: Ints, stamps: Any, zone: str | None) -> tuple[Ints, str]:
-    """Move moments that name their zone to the project's. Midnights alone are plain dates."""
+def _in_zone(days: Ints, stamps: Any, column: Column, zone: str | None) -> tuple[Ints, str]:
+    """Move moments that name their zone to the project's. Plain dates keep their day."""
 
     def part(name: str) -> Any:
         return pc.utf8_lower(stamps.field(name).fill_null(""))
@@ -200,12 +205,25 @@ def _in_zone(days: Ints, stamps: Any, zone: str | None) -> tuple[Ints, str]:
         return days, ""
     hour = np.where(has("half"), number("hour") % 12 + 12 * has("half", "p"), number("hour"))
     clock = 60 * hour + number("minute")
-    if not (clock + number("second"))[zoned].any():
+    time = 60 * clock + number("second")
+    if not time[zoned].any():
         return days, ""
     if zone is None:
         return days, "days as written, since no --timezone is set"
+    if not _midnights_are_times(time[zoned], column.sizes[zoned]):
+        zoned &= time != 0
     offset = np.where(has("sign", "-"), -1, 1) * (60 * number("hours") + number("minutes"))
     seconds = 60 * (1440 * days[zoned] + (clock - offset)[zoned])
     moments = pd.DatetimeIndex(seconds.astype("datetime64[s]"), tz="UTC")
     days[zoned] = day_numbers(moments.tz_convert(zone).tz_localize(None))
     return days, f"days in {zone}"
+
+
+def _midnights_are_times(seconds: Ints, rows: Ints) -> bool:
+    """A database writes a date without a time as midnight.
+
+    Midnights are real only where the clock's step leads one to expect them, as in hourly counts.
+    """
+    other_ticks = 86_400 // np.gcd.reduce(np.r_[seconds, 86_400]) - 1
+    expected = rows[seconds != 0].sum() / max(other_ticks, 1)
+    return bool(expected >= 1 and rows[seconds == 0].sum() <= 1.5 * expected + 2 * expected**0.5)

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tocsin.arrays import Bools, Floats
-from tocsin.errors import InputError
+from tocsin.arrays import Bools, Floats, Ints
+from tocsin.readers.refusal import Refusal, Remedy
 from tocsin.readers.table import Column, Table, matches
 
 MISSING = (
@@ -18,6 +18,8 @@ MISSING = (
 )
 _RANGE = r"[01]\s*(?:-|–|to)\s*<?\d\d?"
 _GAPS = r"[ '’\x{a0}\x{2009}\x{202f}]"
+_NEGATIVE_MARKS = [-int(digit * length) for digit in "789" for length in range(2, 11)] + [-(2**31)]
+_HIGH_MARKS = [10**length - 1 for length in range(3, 11)] + [2**31 - 1]
 _OTHER = {".": ",", ",": "."}
 
 
@@ -35,9 +37,12 @@ class Numbers(NamedTuple):
 
     values: Floats
     unreadable: Bools
+    sentinels: Bools
+    """Numbers that stand for a missing one. Their values are NaN."""
 
 
-def read_numbers(column: Column, decimal: str) -> Numbers:
+def read_numbers(column: Column, decimal: str, signed: bool = False) -> Numbers:
+    """With `signed`, as for a temperature, a small negative number is no mark."""
     readable = matches(column.texts, _form(decimal))
     digits = pc.if_else(pa.array(readable), column.texts, "nan")
     digits = pc.replace_substring_regex(digits, rf"\{_OTHER[decimal]}|{_GAPS}|^\+", "")
@@ -45,7 +50,25 @@ def read_numbers(column: Column, decimal: str) -> Numbers:
     values = digits.cast(pa.float64()).to_numpy()
     readable &= np.isfinite(values)
     missing = matches(column.texts, f"{MISSING}|{_RANGE}")
-    return Numbers(np.where(readable, values, np.nan), ~readable & ~missing)
+    values = np.where(readable, values, np.nan)
+    sentinels = _sentinels(values, column.sizes) & ~(signed & (np.abs(values) < 99))
+    return Numbers(np.where(sentinels, np.nan, values), ~readable & ~missing, sentinels)
+
+
+def _sentinels(values: Floats, rows: Ints) -> Bools:
+    """Such as -999. A spike must never pass for one, so 999 has to recur, far above all else."""
+    found = np.isin(values, _NEGATIVE_MARKS)
+    negative = np.unique(values[(values < 0) & ~found])
+    if len(negative) == 1 and negative[0] in (-1, -9) and rows[values == negative[0]].sum() >= 5:
+        found |= values == negative[0]
+    if (high := np.isin(values, _HIGH_MARKS)).any():
+        largest = np.nanmax(values[~high], initial=0)
+        for mark in np.unique(values[high]):
+            times = rows[values == mark].sum()
+            recurs = times >= (3 if mark < 9999 else 2) and mark > 3 * largest
+            if largest > 0 and (recurs or (mark >= 99_999 and mark > 1000 * largest)):
+                found |= values == mark
+    return found
 
 
 def decimal_mark(table: Table, columns: Sequence[Column], given: str | None) -> tuple[str, bool]:
@@ -62,9 +85,14 @@ def decimal_mark(table: Table, columns: Sequence[Column], given: str | None) -> 
     example, plain = doubtful[0], texts.filter(matches(texts, r"\d{1,15}"))
     if mark := _likely_mark(doubtful, plain, table.delimiter):
         return mark, True
-    raise InputError(
+    mark = "," if "," in example else "."
+    raise Refusal(
         f"{table.name}: in numbers such as {example}, the mark could set off thousands or "
-        "decimals. Give the decimal mark, as --decimal . or --decimal ,"
+        "decimals.",
+        [
+            Remedy("if it sets off thousands", {"decimal": _OTHER[mark]}),
+            Remedy("if it sets off decimals", {"decimal": mark}),
+        ],
     )
 
 

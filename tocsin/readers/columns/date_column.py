@@ -8,13 +8,16 @@ import pyarrow.compute as pc
 from tocsin.errors import InputError
 from tocsin.readers.cells.dates import looks_like_date
 from tocsin.readers.options import ReadOptions
+from tocsin.readers.refusal import Refusal, Remedy
 from tocsin.readers.table import Column, Table, listing, matches
-from tocsin.readers.vocabulary import DATE, NOT_THE_DAY, PERIOD, PLAIN_DATE, words
+from tocsin.readers.vocabulary import AGE, DATE, NOT_THE_DAY, PERIOD, PLAIN_DATE, words
 
 _SERIAL = r"[2-6]\d{4}(?:[.,]\d+)?|1\d{9}(?:\d{3})?"
+_RANGE, _MOST_RANGES = r"\d\d?\s*[-–]\s*\d{1,3}|\d+\s*\+", 50
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _PERIOD = (
     r"(?:19|20)\d\d[-/ ]?(?:[wmq]|kw)?-?\d\d?|\d\d?[-/.](?:19|20)\d\d"
-    r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[- ]\d\d(?:\d\d)?"
+    rf"|{_MONTH}[a-z]*[- ]\d\d(?:\d\d)?"
     r"|(?:week|wk|kw|w) ?\d.*"
 )
 
@@ -24,6 +27,17 @@ def holds_dates(column: Column) -> bool:
     rows = np.linspace(0, len(column.codes) - 1, min(len(column.codes), 40)).astype(np.int64)
     cells = [cell for cell in column.cells(rows) if any(map(str.isdigit, cell))]
     return 2 * sum(map(looks_like_date, cells)) >= max(len(cells), 1)
+
+
+def made_into_dates(column: Column) -> list[str]:
+    """The ranges, such as ages 5-9, that a spreadsheet took for dates."""
+    if len(column.texts) > _MOST_RANGES:
+        return []
+    if not (matches(column.texts, _RANGE).any() or AGE.within(column.name)):
+        return []
+    short = matches(column.texts, rf"\d\d?-{_MONTH}|{_MONTH}-\d\d")
+    texts = column.texts.to_pylist()
+    return [text for text, fits in zip(texts, short, strict=True) if fits or looks_like_date(text)]
 
 
 def with_date_column(table: Table, options: ReadOptions) -> tuple[Table, Column]:
@@ -68,9 +82,11 @@ def _best(found: list[Column], table: Table) -> Column:
     found = [c for c in found if PLAIN_DATE.name(c.name)] or found
     found = [c for c in found if not NOT_THE_DAY.within(c.name)] or found
     found = [c for c in found if c.varies] or found
+    found = [c for c in found if not made_into_dates(c)] or found
     if any(not found[0].spelled_out().equals(other.spelled_out()) for other in found[1:]):
-        raise InputError(
-            f"{table.name} has dates in {listing(found)}. Choose one with --date-column."
+        raise Refusal(
+            f"{table.name} has dates in {listing(found)}. Choose one with --date-column.",
+            [Remedy(f"to count by '{c.name}'", {"date_column": c.name}) for c in found],
         )
     return found[0]
 

@@ -10,44 +10,71 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from tocsin.errors import InputError
 from tocsin.readers import limits
 from tocsin.readers import vocabulary as terms
 from tocsin.readers.columns.kinds import Kind, of_kind
-from tocsin.readers.table import Column, Table, combinations, folded, matches
+from tocsin.readers.options import ReadOptions
+from tocsin.readers.refusal import Refusal, Remedy
+from tocsin.readers.table import Column, Table, combinations, folded, listing, matches
 
 JOIN = " / "
 BLANK = "(blank)"
 _FEW = 50
 
 
-def key_columns(table: Table, kinds: dict[Column, Kind], days: list[np.ndarray]) -> list[Column]:
+def key_columns(
+    table: Table, kinds: dict[Column, Kind], days: list[np.ndarray], options: ReadOptions
+) -> list[Column]:
     """`days` holds the codes that, with the keys, should single out a row."""
     labels = [c for c in of_kind(kinds, Kind.LABELS) if not terms.ONE_VISIT.within(c.name)]
     keys = [column for column in labels if not _names_a_unit(column)]
     if any(terms.words(column.name) == "series" for column in keys):
         keys = [column for column in keys if column.varies or terms.KEY.within(column.name)]
+    unclear = []
     for column in [c for c in keys if not terms.KEY.within(c.name)]:
         others = [other for other in keys if other is not column]
-        if not _is_key(table, column, others, days):
+        if not (verdict := _is_key(table, column, others, days)):
             keys = others
+            unclear += [column] * (verdict is None)
     for column in of_kind(kinds, Kind.ABOUT_THE_FILE):
         codes = [*days, *(key.codes for key in keys)]
         if column.varies and len(column.texts) <= _FEW and _splits_days(codes, column):
             keys.append(column)
     for column in of_kind(kinds, Kind.NUMBERS):
-        if _completes_a_grid([*days, *(key.codes for key in keys)], column):
+        if completes_a_grid([*days, *(key.codes for key in keys)], column.codes):
             keys.append(column)
+    if unclear:
+        raise _unclear(table, unclear, [c for c in kinds if c in keys or c in unclear], options)
     return [column for column in kinds if column in keys]
 
 
-def _completes_a_grid(codes: list[np.ndarray], column: Column) -> bool:
+def _unclear(
+    table: Table, columns: list[Column], keys: list[Column], options: ReadOptions
+) -> Refusal:
+    ignored = (*options.ignore_column, *(column.name for column in columns))
+    return Refusal(
+        f"{table.name}: a day's rows can be told apart without {listing(columns)}, whose values "
+        "change from day to day. That could be a remark, or part of a series' name.",
+        [
+            Remedy("if it is a remark", {"ignore_column": ignored}),
+            Remedy("if it names the series", {"series_column": tuple(key.name for key in keys)}),
+        ],
+    )
+
+
+def is_new_in_each_row(column: Column, days: int) -> bool:
+    """Such as a receipt's number, or a patient's name."""
+    many = len(column.codes) > _FEW and days > 1 and not terms.KEY.within(column.name)
+    return many and len(column.texts) > 0.9 * len(column.codes)
+
+
+def completes_a_grid(codes: list[np.ndarray], own: np.ndarray) -> bool:
     """Such as a triage level from 1 to 5: each day has one row for each of its numbers."""
-    rows = len(column.codes)
-    if not 1 < len(column.texts) <= rows / 2:
+    rows, values = len(own), np.count_nonzero(np.bincount(own))
+    if not 1 < values <= rows / 2:
         return False
-    cells = combinations(codes, rows)[1] * len(column.texts)
-    return cells <= 1.1 * rows and combinations([*codes, column.codes], rows)[1] == rows
+    cells = combinations(codes, rows)[1] * values
+    return bool(cells <= 1.1 * rows and combinations([*codes, own], rows)[1] == rows)
 
 
 def _splits_days(codes: list[np.ndarray], column: Column) -> bool:
@@ -62,7 +89,11 @@ def _names_a_unit(column: Column) -> bool:
     return says_count and not terms.KEY.within(column.name)
 
 
-def _is_key(table: Table, column: Column, others: list[Column], days: list[np.ndarray]) -> bool:
+def _is_key(
+    table: Table, column: Column, others: list[Column], days: list[np.ndarray]
+) -> bool | None:
+    """None if only the user can tell."""
+
     def distinct(*codes: np.ndarray) -> int:
         return combinations(codes, len(table))[1]
 
@@ -74,15 +105,10 @@ def _is_key(table: Table, column: Column, others: list[Column], days: list[np.nd
     own, rest = spellings(column)[0], [spellings(other)[0] for other in others]
     unique = len(table) > 3 and len(column.texts) > 0.9 * len(table) and distinct(*days) > 1
     if distinct(*days, *rest) < distinct(*days, *rest, own):
-        return not (unique and len(table) > _FEW)
+        return not is_new_in_each_row(column, distinct(*days))
     if distinct(*rest) == distinct(*rest, own):  # a second name for the same series
         return not is_caption
-    if unique or column.blank[column.codes].mean() > 0.5:
-        return False
-    raise InputError(
-        f"{table.name}: '{column.name}' changes over time but never within a day, so it could be "
-        "a remark or name the series. Give --ignore-column, or every key with --series-column."
-    )
+    return False if unique or column.blank[column.codes].mean() > 0.5 else None
 
 
 def spellings(column: Column) -> tuple[np.ndarray, list[str]]:

@@ -16,6 +16,10 @@ _DAY_WORDS = (
     r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|weekday|weekend"
     r"|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?"
 )
+_ONE_AGE = re.compile(
+    r"(?:(?:patient|pt|person|nu) )?[a-z]+"
+    r"(?: (?:(?:at|in|bei|al|en) [a-z]+|years?|yrs|jahre|anos|ans))?"
+)
 _PROSE = 100  # characters; no name of a place or syndrome is as long
 
 
@@ -97,12 +101,14 @@ def _numbers_the_weekdays(column: Column, days: Ints, day_codes: np.ndarray) -> 
 
 def _is_measure(column: Column, name: str) -> bool:
     weather = terms.WEATHER.within(name) and not terms.COUNT.within(name)
-    return weather or terms.DERIVED.within(column.name)
+    return weather or terms.DERIVED.within(column.name) or terms.REPORTERS.name(name)
 
 
 def _kind_of_numbers(column: Column, name: str, one_row_a_day: bool) -> Kind:
-    if (terms.ROW_NUMBER.name(name) or not column.named) and _counts_rows(column):
+    if (terms.ROW_NUMBER.name(name) or not column.named) and counts_rows(column):
         return Kind.OTHER
+    if _is_an_age(name) and not _is_measure(column, name):
+        return Kind.OTHER if one_row_a_day and column.varies else Kind.LABELS
     if is_key_name(name):
         if one_row_a_day and column.varies:
             return Kind.OTHER if terms.CODE.within(name) else Kind.NUMBERS
@@ -113,7 +119,15 @@ def _kind_of_numbers(column: Column, name: str, one_row_a_day: bool) -> Kind:
     return Kind.LABELS if coded and not (one_row_a_day and column.varies) else Kind.NUMBERS
 
 
-def _counts_rows(column: Column) -> bool:
+def _is_an_age(name: str) -> bool:
+    """Such as `age_at_onset`. `age 0-4` and `age unknown` head counts."""
+    words = terms.words(name)
+    return (
+        bool(_ONE_AGE.fullmatch(words)) and terms.AGE.within(name) and not terms.COUNT.within(name)
+    )
+
+
+def counts_rows(column: Column) -> bool:
     """Whether the numbers rise from row to row, mostly by one."""
     if len(column.codes) < 2 or not matches(column.texts, r"\d{1,15}").all():
         return False

@@ -1,50 +1,61 @@
 """Recognising a line list, which has a row for each visit."""
 
-import numpy as np
-
 from tocsin.errors import InputError
 from tocsin.readers import vocabulary as terms
-from tocsin.readers.columns.kinds import Kind, of_kind
+from tocsin.readers.columns.kinds import Kind, counts_rows, of_kind
+from tocsin.readers.columns.spread import Spread
 from tocsin.readers.options import ReadOptions
-from tocsin.readers.table import Column, Table, combinations, listing, matches
+from tocsin.readers.table import Column, Table, listing, matches
 
 
 def is_line_list(
-    table: Table,
-    kinds: dict[Column, Kind],
-    keys: list[Column],
-    days: np.ndarray,
-    options: ReadOptions,
+    spread: Spread, kinds: dict[Column, Kind], keys: list[Column], options: ReadOptions
 ) -> bool:
-    if options.line_list is not None:
-        return options.line_list
+    """Only where no column could hold counts, or the rows have identifiers."""
+    if options.line_list is not None or options.count_column or options.cumulative:
+        return bool(options.line_list)
     numbers = of_kind(kinds, Kind.NUMBERS)
-    if any(terms.COUNT.name(column.name) for column in numbers):
+    if any(terms.COUNT.name(column.name) for column in numbers) or not len(spread):
         return False
-    if any(terms.ONE_VISIT.within(column.name) for column in table.columns):
+    if any(terms.ONE_VISIT.within(column.name) for column in spread.table.columns):
         return True
-    if any(terms.COUNT.within(column.name) for column in numbers) or options.sum_duplicates:
+    if options.sum_duplicates or any(terms.COUNT.name(column.name) for column in kinds):
         return False
-    if any(terms.COUNT.name(column.name) for column in kinds):
-        return False
-    identifiers = [c for c in kinds if terms.CODE.within(c.name) and len(c.texts) == len(table)]
-    labels = [c.codes for c in (*keys, *of_kind(kinds, Kind.LABELS)) if c not in identifiers]
-    repeats = combinations([days, *labels], len(table))[1] < 0.8 * len(table)
+    identifiers = [column for column in kinds if _is_identifier(column)]
+    spread = spread.by([column for column in spread.labels if column not in identifiers])
+    repeats = len(spread.cell_sizes) < 0.8 * len(spread)
+    possible = [c for c in numbers if c not in identifiers and not _describes_rows(c, spread)]
+    if possible:
+        titled = any(terms.COUNT.within(column.name) for column in possible)
+        return repeats and bool(identifiers) and not titled
     if numbers:
-        return repeats and bool(identifiers)
-    if repeats or (identifiers and days.max() > 0):
+        return spread.repeats_unevenly or (spread.regularity < 0.5 and spread.labels_identify_rows)
+    if repeats or (bool(identifiers) and len(spread.day_sizes) > 1):
         return True
-    return not of_kind(kinds, Kind.EMPTY) and _is_irregular(days, keys, kinds)
+    return not of_kind(kinds, Kind.EMPTY) and _is_irregular(spread.by(keys), kinds)
 
 
-def _is_irregular(days: np.ndarray, keys: list[Column], kinds: dict[Column, Kind]) -> bool:
+def _is_identifier(column: Column) -> bool:
+    """By its name, and since it is new in each row, or in nearly each of many."""
+    named = terms.CODE.within(column.name) or terms.VISIT_NUMBER.name(column.name)
+    rows, distinct = len(column.codes), len(column.texts)
+    return named and (distinct == rows or (distinct > 0.9 * rows > 50))
+
+
+def _describes_rows(column: Column, spread: Spread) -> bool:
+    """Such as an index, or the code of a row's district."""
+    if counts_rows(column):
+        return True
+    fixing = (spread.by(labels) for labels in ([], *([label] for label in spread.labels)))
+    return not terms.COUNT.within(column.name) and any(one.fixes(column) for one in fixing)
+
+
+def _is_irregular(spread: Spread, kinds: dict[Column, Kind]) -> bool:
     """A table of counts has much the same rows each day, and figures somewhere."""
-    sizes = np.bincount(days)
-    usual = np.bincount(sizes).max() / len(sizes)
     if any(matches(column.texts, r"\d.*").any() for column in kinds):
-        return bool(usual < 0.5)
-    keyed = combinations([days, *(key.codes for key in keys)], len(days))[1]
-    return bool(usual < 0.9 or (keys and keyed < len(days)))
+        return spread.regularity < 0.5
+    repeats = bool(spread.labels) and len(spread.cell_sizes) < len(spread)
+    return spread.regularity < 0.9 or repeats
 
 
 def line_list_keys(labels: list[Column]) -> list[Column]:

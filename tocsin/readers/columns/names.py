@@ -1,10 +1,12 @@
 """A series' name and its key values, and what aliases and roll-ups make of them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from tocsin.errors import InputError, suggest
 from tocsin.readers.columns.keys import JOIN
+from tocsin.readers.options import ReadOptions
+from tocsin.readers.refusal import Refusal, Remedy
 from tocsin.readers.table import folded
 
 Labels = Mapping[str, str]
@@ -47,16 +49,20 @@ def renamed(
     return name_of(labels), keys_of(labels)
 
 
-def check_roll_up(columns: Sequence[str], keys: Mapping[str, Labels], place: str) -> None:
+def check_roll_up(options: ReadOptions, keys: Mapping[str, Labels], place: str) -> None:
     known = list(next(iter(keys.values()), {}))
-    for name in columns:
+    for name in options.roll_up:
         key = next((key for key in known if folded(key) == folded(name)), None)
         if key is None:
             raise InputError(
                 f"{place}: --roll-up '{name}' is not a series column. {suggest(name, known)}"
             )
         for value in filter(is_a_sum, {values.get(key, "") for values in keys.values()}):
-            raise InputError(
-                f"{place}: '{key}' has the value '{value}', which a roll-up would count "
-                f"twice. Drop --roll-up, or add --where '{key}!={value}'."
+            rest = tuple(other for other in options.roll_up if other != name)
+            raise Refusal(
+                f"{place}: '{key}' has the value '{value}', which a roll-up would count twice.",
+                [
+                    Remedy("to keep the file's own sum", {"roll_up": rest}),
+                    Remedy("to sum its parts anew", {"where": (*options.where, f"{key}!={value}")}),
+                ],
             )

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -34,7 +35,7 @@ def under_header(grid: Table, header_line: int | None) -> Table:
     body = grid.take(slice(top + 1, None))
     if grid.widths is not None:
         body = _within_header(body, int(grid.widths[top]))
-    body = body.without(_repeats([column.cells([top])[0] for column in grid.columns], body))
+    body = _without_repeats([column.cells([top])[0] for column in grid.columns], body)
     body = named(body, names[: len(body.columns)])
     return body.remarking(f"header on line {grid.lines[top]}") if top else body
 
@@ -127,16 +128,21 @@ def _within_header(body: Table, width: int) -> Table:
     return replace(body, columns=body.columns[:width], widths=excess)
 
 
-def _repeats(names: list[str], body: Table) -> np.ndarray:
-    """The header again, as in files that were joined end to end."""
-    same = np.ones(len(body), np.bool_)
-    for name, column in zip(names, body.columns, strict=False):
-        if not same.any():
-            break
-        same &= _holds(column, name)
-    return same
-
-
-def _holds(column: Column, text: str) -> np.ndarray | bool:
-    found = np.asarray(pc.equal(column.texts, text).to_numpy(zero_copy_only=False))
-    return found[column.codes] if found.any() else False
+def _without_repeats(names: list[str], body: Table) -> Table:
+    """Files that were joined end to end have the header again, perhaps in another order."""
+    names, again = names[: len(body.columns)], np.ones(len(body), np.bool_)
+    for column in body.columns:
+        found = pc.is_in(column.texts, pa.array(names, pa.string())).to_numpy(zero_copy_only=False)
+        if not found.any():
+            return body
+        again &= found[column.codes]
+    rows = np.flatnonzero(again)
+    headers = list(map(list, zip(*(column.cells(rows) for column in body.columns), strict=True)))
+    again[rows] = [sorted(header) == sorted(names) for header in headers]
+    headers = [names, *(header for header in headers if sorted(header) == sorted(names))]
+    if len(set(names)) == len(names) and any(header != names for header in headers):
+        cells = [column.spelled_out() for column in body.columns]
+        parts = list(zip(headers, pairwise([0, *np.flatnonzero(again), len(body)]), strict=True))
+        pieces = [[cells[own.index(name)][a:b] for own, (a, b) in parts] for name in names]
+        body = replace(body, columns=[Column.of(pa.concat_arrays(own)) for own in pieces])
+    return body.without(again)

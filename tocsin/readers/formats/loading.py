@@ -28,12 +28,23 @@ _JSON = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
 _MARKUP = re.compile(rb"\s*<(?:!doctype|html|\?xml|table)", re.IGNORECASE)
 
 
-def load_table(path: Path, options: ReadOptions) -> Table:
-    name = "Standard input" if path == STANDARD_INPUT else str(path)
-    table = _by_format(load(path, name), name, options)
-    if not len(table) or not table.columns:
-        raise InputError(f"{name} holds no rows. Check the export.")
-    return _with_a_row_per_date(_essence(table, options), options)
+class Opened:
+    """A file's content, which is read once, however many settings are tried on it."""
+
+    def __init__(self, path: Path) -> None:
+        self.name = "Standard input" if path == STANDARD_INPUT else str(path)
+        self._data = load(path, self.name)
+        self._last: tuple[str | None, Table] | None = None
+
+    def table(self, options: ReadOptions) -> Table:
+        if self._last is None or self._last[0] != options.sheet:
+            self._last = options.sheet, _by_format(self._data, self.name, options)
+            if options.sheet is None:  # no other sheet will be tried
+                self._data = b""
+        table = self._last[1]
+        if not len(table) or not table.columns:
+            raise InputError(f"{self.name} holds no rows. Check the export.")
+        return _with_a_row_per_date(_essence(table, options), options)
 
 
 def _by_format(data: bytes, name: str, options: ReadOptions) -> Table:

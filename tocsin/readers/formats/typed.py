@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 from tocsin.errors import InputError, suggest
 from tocsin.readers import limits
 from tocsin.readers.cells.dates import looks_like_date
+from tocsin.readers.refusal import Refusal, Remedy
 from tocsin.readers.table import Column, Table, folded
 
 _LIKE_THOUSANDS = r"^(-?\d{1,3}\.\d{3})$"  # 1.234 is written 1.2340, which has one reading
@@ -94,7 +95,10 @@ def _only_data_sheet(sheets: dict[str, list[list[Any]]], name: str) -> str:
     least = min(max(dates.values()), 3)  # a sheet of notes may name a date or two
     titles = [title for title in dates if dates[title] >= least]
     if len(titles) > 1:
-        raise InputError(f"{name} has the sheets {', '.join(titles)}. Choose one with --sheet.")
+        raise Refusal(
+            f"{name} has the sheets {', '.join(titles)}. Choose one with --sheet.",
+            [Remedy(f"for the sheet '{title}'", {"sheet": title}) for title in titles],
+        )
     return titles[0]
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tocsin.errors import InputError, suggest
+from tocsin.readers.columns.codes import bare
 from tocsin.readers.options import ReadOptions, split_condition
 from tocsin.readers.table import Column, Table, folded
 
@@ -54,7 +55,10 @@ def _rows_that_meet(table: Table, conditions: tuple[str, ...]) -> np.ndarray:
     keep = np.ones(len(table), np.bool_)
     for name, equal, value in map(split_condition, conditions):
         column = table.column(name, "--where")
-        fits = np.array([folded(text) == folded(value) for text in column.texts.to_pylist()])
+        texts = column.texts.to_pylist()
+        fits = np.array([folded(text) == folded(value) for text in texts])
+        if not fits.any():
+            fits = np.array([bare(text) == bare(value) for text in texts])
         if equal:
             wanted[column] = wanted.get(column, False) | fits[column.codes]
         else:

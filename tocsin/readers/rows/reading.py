@@ -2,9 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import pandas as pd
+
+from tocsin.readers.columns.names import Labels, labels_of
+from tocsin.readers.refusal import Refusal
 
 
 class Unfiltered(NamedTuple):
@@ -45,3 +49,18 @@ class Reading:
     tallied: bool = False
     """Whether no row means no case, as in a line list. Its zeros on line 0 are then implied."""
     unfiltered: Unfiltered | None = None
+    size: int = 0
+    """The number of the file's rows that were read."""
+    cells: int = 0
+    """The number of its counts, or of its visits, before any were added up."""
+    column: str = ""
+    """The column of counts, where the names of the series do not end with it."""
+    fixed: tuple[str, ...] = ()
+    """The unused columns of numbers that stay the same within each series."""
+    warnings: tuple[str, ...] = ()
+    doubt: Refusal | None = None
+    """Why it cannot start a feed. A later file holds too few days to outweigh the feed's past."""
+
+    @cached_property
+    def labels(self) -> dict[str, Labels]:
+        return {name: labels_of(name, keys) for name, keys in self.keys.items()}

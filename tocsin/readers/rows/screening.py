@@ -14,6 +14,8 @@ import pandas as pd
 
 from tocsin.arrays import Bools, Floats, Ints, day_number, day_numbers
 from tocsin.errors import InputError
+from tocsin.output import rows_of
+from tocsin.readers.refusal import Refusal
 from tocsin.readers.rows.reading import Reading
 from tocsin.readers.table import folded
 
@@ -27,16 +29,25 @@ class RowRule(NamedTuple):
     low: float | None
     high: float | None
     reason: str
+    flags: str
+    """Those that can cause it."""
 
 
+_DATES, _NUMBERS = "--date-column and --day-first", "--count-column and --decimal"
 ROW_RULES = (
-    RowRule("bad_date", None, 0, "impossible or unreadable date"),
-    RowRule("days_ahead", None, 0, "date in the future"),
-    RowRule("stray_date", None, 0, "date far before the rest of the file"),
-    RowRule("bad_number", None, 0, "not a number"),
-    RowRule("count", 0, None, "negative count"),
-    RowRule("total", 0, None, "negative total"),
-    RowRule("conflict", None, 0, "conflicting duplicate: the day has another count"),
+    RowRule("bad_date", None, 0, "impossible or unreadable date", _DATES),
+    RowRule("days_ahead", None, 0, "date in the future", _DATES),
+    RowRule("stray_date", None, 0, "date far before the rest of the file", _DATES),
+    RowRule("bad_number", None, 0, "not a number", _NUMBERS),
+    RowRule("count", 0, None, "negative count", "--count-column"),
+    RowRule("total", 0, None, "negative total", "--total-column"),
+    RowRule(
+        "conflict",
+        None,
+        0,
+        "conflicting duplicate: the day has another count",
+        "--series-column and --sum-duplicates",
+    ),
 )
 
 
@@ -76,32 +87,46 @@ class Screened:
         return Screened(self.reading, self.kept.drop(index=rows.index, errors="ignore"), rejects)
 
     @property
+    def rows_lost(self) -> int:
+        """The file's rows of which nothing is kept."""
+        lines = self.rejects["line"][self.rejects["line"] > 0]
+        return int(lines[~lines.isin(self.kept["line"])].nunique()) if len(lines) else 0
+
+    def told_of(self, rejects: pd.DataFrame) -> str:
+        """Such as '3 rows'. A wide file's row has several counts, and may lose only some."""
+        lines = rejects["line"][rejects["line"] > 0]
+        partly = len(lines) > 0 and bool(self.kept["line"].isin(lines).any())
+        return f"{len(rejects):,} of the counts in " * partly + rows_of(file_rows(rejects))
+
+    @property
     def summary(self) -> str:
         kept, dates = self.kept, self.kept["date"]
         span = f" from {dates.min():%Y-%m-%d} to {dates.max():%Y-%m-%d}" if len(kept) else ""
         return (
             f"{self.reading.name}: {self.reading.understood} {kept['series'].nunique():,} series, "
             f"{kept['count'].count():,} counts{span}; "
-            f"{len(self.rejects):,} rows set aside."
+            f"{self.told_of(self.rejects)} set aside."
         )
 
     @property
-    def refusal(self) -> str:
-        """What to say when too little of the file can be used."""
-        if self.rejects.empty:
-            return f"{self.reading.name} holds no counts. Check the file, or give --count-column."
-        reason = self.rejects["reason"].mode().iloc[0]
-        first = self.rejects[self.rejects["reason"] == reason].iloc[0]
-        remedy = "check --date-column, --count-column and --day-first"
-        if reason == ROW_RULES[-1].reason:
-            remedy = (
-                "name the columns that tell the series apart with --series-column. If the rows of "
-                "a day add up, give --sum-duplicates; if each is one visit, --line-list"
+    def refusal(self) -> Refusal:
+        """For a file of which too little can be used."""
+        name, rejects = self.reading.name, self.rejects
+        if rejects.empty:
+            return Refusal(
+                f"{name} holds no counts.", (), "Check the file, or give --count-column."
             )
-        return (
-            f"{self.reading.name}: {len(self.rejects):,} of {len(self.reading.rows):,} rows cannot "
-            f"be used, such as line {first['line']} ({reason}: '{first['value']}'). "
-            f"Correct the file, or {remedy}."
+        groups = sorted(rejects.groupby("reason"), key=lambda group: -len(group[1]))
+        causes = [
+            f"{reason} in {rows_of(file_rows(own))}, such as '{own['value'].iloc[0]}' on line "
+            f"{own['line'].iloc[0]}"
+            for reason, own in groups
+        ]
+        flags = dict.fromkeys(rule.flags for rule in ROW_RULES if rule.reason in dict(groups))
+        return Refusal(
+            f"{name}: {file_rows(rejects):,} of {rows_of(self.reading.size)} cannot be used: "
+            f"{'; '.join(causes)}.",
+            otherwise=f"Correct the file{''.join(f', or check {own}' for own in flags)}.",
         )
 
 
@@ -110,7 +135,7 @@ def screen(reading: Reading, latest: dt.date) -> Screened:
     measures = measure_rows(reading, latest)
     screened = set_aside(reading, measures, failing_rows(measures))
     if not measures["has_count"].any() or measures["usable"].mean() < LEAST_USABLE_SHARE:
-        raise InputError(screened.refusal)
+        raise screened.refusal
     return screened
 
 
@@ -134,14 +159,25 @@ def measure_rows(reading: Reading, latest: dt.date) -> pd.DataFrame:
     conflict, repeat = _duplicates(reading, days, sound)
     usable = sound & ~conflict
     columns |= {"conflict": conflict.view(np.int8), "usable": usable.view(np.int8)}
+    if reading.cells and not rows["line"].all():  # a tally or a sum stands for many rows, or none
+        columns["usable"] = np.full(len(rows), 1 - np.sum(~usable) / reading.cells, np.float32)
     columns |= {"repeat": repeat, "has_count": (usable & ~np.isnan(columns["count"])).view(np.int8)}
     return pd.DataFrame(columns, copy=False)
 
 
-def plausible_span(days: Ints, latest: dt.date) -> range:
-    """From the first to the last of the days that are neither future nor stray."""
-    past = days[within(days, range(day_number(EARLIEST), day_number(latest) + 1))]
-    real = past[past >= _first_real_day(past)]
+def file_rows(rows: pd.DataFrame) -> int:
+    """How many of the file's rows these come from. A tallied count stands for one."""
+    lines = rows["line"].to_numpy()
+    return int(np.count_nonzero(np.bincount(lines[lines > 0])) + np.count_nonzero(lines <= 0))
+
+
+def plausible_span(days: Ints, latest: dt.date, rows: Ints | None = None) -> range:
+    """From the first to the last of the days that are neither future nor stray.
+
+    Each entry stands for one row, or for so many `rows`.
+    """
+    past = within(days, range(day_number(EARLIEST), day_number(latest) + 1))
+    real = days[past & (days >= _first_real_day(days[past], None if rows is None else rows[past]))]
     return range(int(real.min()), int(real.max()) + 1) if len(real) else range(0)
 
 
@@ -185,12 +221,12 @@ def _outside(values: Floats, rule: RowRule) -> Bools:
     return (values < low) | (values > (np.inf if rule.high is None else rule.high))
 
 
-def _first_real_day(days: Ints) -> int:
+def _first_real_day(days: Ints, rows: Ints | None = None) -> int:
     """Rows before this day are mistakes: a few rows, more than ten years before all others."""
     earliest = day_number(EARLIEST)
-    rows_by_day = np.bincount(days[days >= earliest] - earliest)
+    rows_by_day = np.bincount(days[days >= earliest] - earliest, rows)
     present = np.flatnonzero(rows_by_day)
-    few = np.cumsum(rows_by_day[present])[:-1] <= max(1, 0.05 * len(days))
+    few = np.cumsum(rows_by_day[present])[:-1] <= max(1, 0.05 * rows_by_day.sum())
     leaps = np.flatnonzero((np.diff(present) > LONGEST_LEAD) & few)
     return earliest + (int(present[leaps[-1] + 1]) if len(leaps) else 0)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tocsin.arrays import Bools, Ints, timestamps
+from tocsin.output import rows_of
 from tocsin.readers import limits
 from tocsin.readers.cells.dates import NO_DAY, read_dates
 from tocsin.readers.cells.numbers import MISSING, decimal_mark, read_numbers
@@ -32,8 +33,10 @@ def counted_rows(table: Table, layout: Layout, dates: np.ndarray, options: ReadO
     shared, faults = _shared_columns(table, layout, decimal, options)
     parts = []
     bad_text: dict[int, str] = {}
+    marks: dict[str, None] = {}
     for number, column in enumerate(layout.counts):
-        counts, unreadable = read_numbers(column, decimal)
+        counts, unreadable, sentinels = read_numbers(column, decimal)
+        marks |= dict.fromkeys(column.texts.filter(sentinels).to_pylist())
         counts = np.where(column.blank & options.blank_is_zero, 0, counts)[column.codes]
         found = [(column, unreadable[column.codes]), *faults]
         ragged = _ragged(table, np.isnan(counts) & bool(layout.keys) & (not layout.wide))
@@ -50,15 +53,19 @@ def counted_rows(table: Table, layout: Layout, dates: np.ndarray, options: ReadO
     names = [_name(keys, column, layout) for column in layout.counts for keys in values]
     codes = _joined([groups + number * len(values) for number in range(len(parts))])
     columns = {name: _joined([part[name] for part in parts]) for name in parts[0]}
+    marked = f"{', '.join(marks)} taken as a mark for a missing count" * bool(marks)
+    high = any(mark[0].isdigit() for mark in marks)  # could be a count, so it needs a second look
     return Reading(
         table.name,
         pd.DataFrame(columns | {"series": series_column(codes, names)}, copy=False),
-        "decimal comma" * (matters and decimal == ","),
+        "; ".join(filter(None, ["decimal comma" * (matters and decimal == ","), marked])),
         keys=dict(zip(names, values * len(parts), strict=True)),
         covariates=tuple(map(_covariate_name, layout.covariates)),
         bad_text=bad_text,
         open_line=table.open_line,
         choices={"decimal": decimal} if matters and table.delimiter else {},
+        column="" if layout.wide or not layout.keys else layout.counts[0].name,
+        warnings=(f"{table.name}: {marked}.",) * high,
     )
 
 
@@ -82,7 +89,7 @@ def _shared_columns(
     columns: dict[str, np.ndarray] = {}
     faults = []
     if total := layout.total:
-        totals, unreadable = read_numbers(total, decimal)
+        totals, unreadable, _ = read_numbers(total, decimal)
         columns["total"] = totals[total.codes]
         faults.append((total, unreadable[total.codes]))
     if as_of := layout.as_of:
@@ -91,7 +98,9 @@ def _shared_columns(
         faults.append((as_of, np.isnat(known) & ~as_of.fits(MISSING)))
     for column in layout.covariates:
         mark, _ = decimal_mark(table, [column], options.decimal)
-        columns[_covariate_name(column)] = read_numbers(column, mark).values[column.codes]
+        columns[_covariate_name(column)] = read_numbers(column, mark, signed=True).values[
+            column.codes
+        ]
     return columns, faults
 
 
@@ -130,7 +139,7 @@ def tallied_rows(table: Table, layout: Layout, days: Ints, span: range) -> Readi
     return Reading(
         table.name,
         pd.DataFrame(rows, copy=False),
-        f"{len(cells):,} rows counted",
+        f"{rows_of(len(cells))} counted",
         keys=dict(zip(names, values, strict=True)),
         bad_text=dict(enumerate(texts, len(counts))),
         tallied=True,

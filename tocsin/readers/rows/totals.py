@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tocsin.errors import InputError
+from tocsin.readers.columns.codes import bare
 from tocsin.readers.options import ReadOptions, split_condition
 from tocsin.readers.rows.reading import Reading
 from tocsin.readers.rows.screening import Screened
@@ -32,6 +33,7 @@ def totals_options(table: Table, options: ReadOptions, counts: list[str]) -> Rea
         decimal=options.decimal,
         sum_duplicates=options.sum_duplicates,
         assume_daily=options.assume_daily,
+        cumulative=options.cumulative,
     )
 
 
@@ -74,6 +76,6 @@ def _partners(reading: Reading, totals: Reading) -> np.ndarray:
 
 def _key_values(reading: Reading) -> list[dict[str, str]]:
     return [
-        {folded(key): folded(value) for key, value in reading.keys.get(name, {}).items()}
+        {folded(key): bare(value) for key, value in reading.keys.get(name, {}).items()}
         for name in reading.rows["series"].cat.categories
     ]

@@ -116,3 +116,15 @@ def test_five_day_and_summer_series_are_daily(read):
     days = pd.date_range("2021-01-01", "2023-12-31")
     for kept in (days[days.day_of_week < 5], days[days.month.isin([6, 7, 8])]):
         assert len(read.dates(table(*kept.strftime("%Y-%m-%d")))) == len(kept)
+
+
+def test_plain_dates_among_times_keep_their_day(read):
+    stamps = ["2024-01-02 00:00:00+00", "2024-01-03 00:00:00+00", "2024-01-06 03:10:00+00"]
+    days = read.dates(table(*stamps), timezone="America/Phoenix")
+    assert days == ["2024-01-02", "2024-01-03", "2024-01-05"]
+
+
+def test_midnight_is_a_time_in_hourly_counts(read):
+    stamps = [f"2024-01-0{day} {hour:02}:00Z" for day in (2, 3) for hour in range(24)]
+    text = "time,count\n" + "".join(f"{stamp},1\n" for stamp in stamps)
+    assert read(text, timezone="America/Phoenix", sum_duplicates=True) == {"count": [7, 24, 17]}

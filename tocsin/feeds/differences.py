@@ -1,0 +1,139 @@
+"""Each day's new counts, from running totals.
+
+The totals are kept as they were sent, and differenced when they are scored. So it does not matter
+how the days were spread over files, or how often a total was revised.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tocsin.arrays import Floats, Ints, day_date
+from tocsin.output import some_of
+from tocsin.readers.columns.names import Labels
+from tocsin.readers.rows.courses import Courses
+from tocsin.series import RawSeries
+
+LONGEST_SHARE = 14  # days; a longer stretch of equal shares would pass for a series without noise
+LEVEL_DAYS = 14
+UNLIKELY = 7  # the cases that were due, for none to come by chance less than once in 1,000 times
+
+
+class Fall(NamedTuple):
+    series: str
+    day: int
+    size: float
+
+
+class Differences:
+    """The `running` series as daily counts, but for those that plainly are daily already.
+
+    With `zeros`, a total stands still on a day without a row, and is 0 before its first.
+    """
+
+    def __init__(
+        self,
+        raw: Mapping[str, RawSeries],
+        labels: Mapping[str, Labels],
+        running: Collection[str],
+        zeros: bool,
+    ) -> None:
+        names = [name for name in raw if name in running]
+        courses = Courses.of_arrays(
+            [raw[name].count for name in names], {n: labels[n] for n in names}
+        )
+        self.left_daily = [name for name, daily in zip(names, courses.daily, strict=True) if daily]
+        self.falls: list[Fall] = []
+        self.series: dict[str, RawSeries] = {}
+        first_day = min(one.first_day for one in raw.values())
+        for name, daily in zip(names, courses.daily, strict=True):
+            if not daily:
+                self.series[name] = self._daily(
+                    _standing_still(raw[name], first_day) if zeros else raw[name]
+                )
+
+    def _daily(self, one: RawSeries) -> RawSeries:
+        known = np.flatnonzero(~np.isnan(one.count))
+        steps = np.diff(one.count[known])
+        for at in np.flatnonzero(steps < 0):
+            self.falls.append(Fall(one.name, one.first_day + int(known[at + 1]), -float(steps[at])))
+        count = new_counts(one.count)
+        total = new_counts(one.total) if _is_running(one.total) else one.total
+        return replace(one, count=count, total=total, reported=one.reported | ~np.isnan(count))
+
+    def told(self, since: int | None = None, through: int | None = None) -> str:
+        """Of the falls on those days, newest first."""
+        falls = [f for f in self.falls if (since or f.day) <= f.day <= (through or f.day)]
+        each = [
+            f"{name} by {size:,.10g} on {day_date(day)}"
+            for name, day, size in sorted(falls, key=lambda fall: -fall.day)
+        ]
+        if not falls:
+            return ""
+        times = "once" if len(falls) == 1 else f"{len(falls):,} times"
+        return (
+            f"A running total fell {times}: {some_of(each)}. A fall is a correction, so the new "
+            "count of that day is missing."
+        )
+
+    @property
+    def told_of_daily(self) -> str:
+        names = some_of(self.left_daily)
+        return f"Taken as daily counts, since they fall as often as they rise: {names}." * bool(
+            names
+        )
+
+
+def _standing_still(one: RawSeries, first_day: int) -> RawSeries:
+    one = one.over(first_day, one.first_day + len(one) - first_day)
+    absent = ~one.reported & (np.cumsum(one.reported[::-1])[::-1] > 0)
+    latest = pd.Series(np.r_[0.0, np.where(one.reported, one.count, np.nan)]).ffill()[1:]
+    return replace(one, count=np.where(absent, latest, one.count), reported=one.reported | absent)
+
+
+def _is_running(total: Floats) -> bool:
+    """A denominator may be a running total too, or a day's own, or a population."""
+    steps = np.diff(total[~np.isnan(total)])
+    return bool(
+        np.sum(steps > 0) > 0.1 * len(steps) and np.sum(steps < 0) <= 0.15 * np.sum(steps > 0)
+    )
+
+
+def new_counts(totals: Floats) -> Floats:
+    """The first day is missing, and so is a day on which the total falls or only recovers.
+
+    A rise after days without a total, or after a busy series stood still, is shared among them.
+    """
+    days = np.flatnonzero(~np.isnan(totals))
+    values, counts = totals[days], np.full(len(totals), np.nan)
+    steps = np.diff(values, prepend=np.nan)
+    counts[days] = np.where(steps < 0, np.nan, steps)
+    moved = np.maximum.accumulate(np.where(steps != 0, np.arange(len(days)), 0))
+    late = (np.diff(days) > 1) | ((steps[1:] >= UNLIKELY) & (steps[:-1] <= 0))
+    for at in 1 + np.flatnonzero(late & (steps[1:] >= 0)):
+        base, rise = moved[at - 1], steps[at]
+        level = _level_before(base - (steps[base] < 0), days, values)
+        if -steps[base] > 3 * level + UNLIKELY and rise >= -0.9 * steps[base]:
+            counts[max(days[base], days[at] - LONGEST_SHARE) : days[at] + 1] = np.nan
+            continue
+        stalled = min(level, rise / (days[at] - days[base])) * (at - 1 - base) >= UNLIKELY
+        covered = days[at] - days[base if stalled else at - 1]
+        if covered <= LONGEST_SHARE:
+            counts[days[at] - covered + 1 : days[at] + 1] = _shares(rise, covered)
+        elif rise > 0:
+            counts[days[at]] = np.nan
+    return counts
+
+
+def _level_before(at: int, days: Ints, values: Floats) -> float:
+    first = min(int(np.searchsorted(days, days[at] - LEVEL_DAYS)), max(at - 1, 0))
+    return float(max(values[at] - values[first], 0) / max(days[at] - days[first], 1))
+
+
+def _shares(rise: float, days: int) -> Floats:
+    """Whole numbers, if the rise is one."""
+    ends = np.linspace(0, rise, days + 1)
+    return np.diff(np.round(ends) if rise % 1 == 0 else ends)

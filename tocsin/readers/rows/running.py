@@ -1,0 +1,125 @@
+"""Refusing a feed's first counts if they are running totals, or no new cases of each day."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tocsin.errors import InputError
+from tocsin.output import some_of
+from tocsin.readers.columns.layout import Layout, Shape
+from tocsin.readers.columns.names import COLUMN, Labels
+from tocsin.readers.columns.spread import SAMPLE_DAYS, SAMPLE_ROWS, Dated
+from tocsin.readers.options import ReadOptions
+from tocsin.readers.refusal import Refusal, Remedy
+from tocsin.readers.rows.cadence import IF_DAILY
+from tocsin.readers.rows.courses import Courses
+from tocsin.readers.rows.reading import Reading
+from tocsin.readers.rows.shapes import counted_rows, midnights
+
+MOST_NAMED = 40
+
+
+def not_daily_file(
+    reading: Reading, whole: Dated, layout: Layout, shape: Shape, options: ReadOptions
+) -> Refusal | None:
+    """One small place's running total may rise too seldom to show, where its neighbours' do."""
+    if not layout.counts:
+        return None
+    refusal = not_daily(reading.name, reading.rows, _with_column(reading), options)
+    if refusal or not options.where or options.cumulative or options.assume_daily:
+        return refusal
+    if Courses.of_rows(reading.rows, reading.labels).daily.all():
+        return None
+    table = whole.table
+    counts, keys = (
+        [table.column(c.name, "--where") for c in own] for own in (layout.counts, shape.labels)
+    )
+    with suppress(InputError):
+        unfiltered = Layout(table.columns, whole.date, counts, keys, None, [], None, layout.wide)
+        read = counted_rows(table, unfiltered, midnights(whole.days), options)
+        courses = Courses.of_rows(read.rows, _with_column(read))
+        lines = read.rows["line"][courses.running[read.rows["series"].cat.codes]]
+        if reading.rows["line"].isin(lines).any():
+            return _refusal(read.name, courses, options)
+    return None
+
+
+def _with_column(reading: Reading) -> Mapping[str, Labels]:
+    own = {COLUMN: reading.column} if reading.column else {}
+    return {name: {**labels, **own} for name, labels in reading.labels.items()}
+
+
+def not_daily(
+    place: str, rows: pd.DataFrame, labels: Mapping[str, Labels], options: ReadOptions
+) -> Refusal | None:
+    """A large table's last days must raise the doubt, and the whole of it confirm it."""
+    if options.assume_daily or (options.cumulative and options.count_column):
+        return None
+    if len(rows) > SAMPLE_ROWS:
+        days = max(SAMPLE_ROWS // len(labels), SAMPLE_DAYS)
+        last: Any = rows["date"].iloc[::97].quantile(0.99)  # the very last may be mistyped
+        recent = rows[rows["date"] > last - pd.Timedelta(days=days)]
+        if _refusal(place, Courses.of_rows(recent, labels), options) is None:
+            return None
+    return _refusal(place, Courses.of_rows(rows, labels), options)
+
+
+def running_names(courses: Courses) -> str:
+    """Such as "'tot_cases', 'tot_tests'", or the series themselves where no key sets them apart."""
+    values = _values_of(courses, True)
+    if values and (courses.key == COLUMN or not courses.running.all()):
+        among = "" if courses.key == COLUMN else f" in '{courses.key}'"
+        return _quoted(values) + among
+    return _quoted([courses.names[number] for number in np.flatnonzero(courses.running)], 5)
+
+
+def _refusal(place: str, courses: Courses, options: ReadOptions) -> Refusal | None:
+    running = not options.cumulative and courses.running.any()
+    columns = list(dict.fromkeys(own.get(COLUMN, "") for own in courses.labels))
+    stocks = courses.carried_over() if len(columns) > 1 and not options.count_column else []
+    causes = []
+    if running:
+        causes.append(
+            f"there are running totals, or cumulative counts, in {running_names(courses)}. The "
+            "methods need each day's new counts."
+        )
+    if stocks:
+        causes.append(
+            f"{_quoted(stocks)} {'changes' if len(stocks) == 1 else 'change'} too little from day "
+            "to day for new cases, as beds in use or sums over a week do."
+        )
+    if not causes:
+        return None
+    return Refusal(
+        f"{place}: {' '.join(causes)}", list(_remedies(courses, stocks, options)), IF_DAILY
+    )
+
+
+def _remedies(courses: Courses, stocks: list[str], options: ReadOptions) -> Iterator[Remedy]:
+    ignored = {"ignore_column": (*options.ignore_column, *stocks)} if stocks else {}
+    if options.cumulative or not courses.running.any():
+        yield Remedy("to watch the other columns", ignored)
+        return
+    running = _values_of(courses, True)
+    daily = [value for value in _values_of(courses, False) if value not in (*running, *stocks)]
+    if daily and courses.daily.any() and courses.key == COLUMN:
+        yield Remedy("to watch only the daily counts", {"count_column": tuple(daily)})
+    elif daily and courses.daily.any():
+        unwanted = (f"{courses.key}!={value}" for value in running)
+        yield Remedy("to watch only the daily counts", {"where": (*options.where, *unwanted)})
+    too = " too" * bool(courses.daily.any())
+    yield Remedy(f"to watch the totals' daily differences{too}", {"cumulative": True, **ignored})
+
+
+def _values_of(courses: Courses, running: bool) -> list[str]:
+    if courses.key is None:
+        return []
+    chosen = (courses.labels[number] for number in np.flatnonzero(courses.running == running))
+    return list(dict.fromkeys(own.get(courses.key, "") for own in chosen))
+
+
+def _quoted(names: list[str], most: int = MOST_NAMED) -> str:
+    return some_of([f"'{name}'" for name in names], most)
