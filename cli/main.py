@@ -9,6 +9,7 @@ import typer
 from tocsin.cli import (
     alerts,
     backfill,
+    backup,
     demo,
     design,
     detect,
@@ -42,6 +43,7 @@ for command in (
     serve.serve,
     alerts.alerts,
     export.export,
+    backup.backup,
     evaluate.evaluate,
     profile.profile,
     design.design,

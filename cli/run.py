@@ -24,6 +24,10 @@ def run(
 
     Without files, it loads the sources in tocsin.toml.
     """
+    from tocsin.tasks.notify.failures import failures_notified
+
+    with failures_notified(folder):  # a schedule may be running it
+        shared.files_to_load(shared.load_project(folder), files, "run")
     project = shared.load_project(folder, flags)
     day, known = (
         shared.parse_date(date, "--date", project),

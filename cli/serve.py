@@ -15,5 +15,8 @@ def serve(
 ) -> None:
     """Run every morning, with the Prefect UI."""
     from tocsin.flows.hosting import serve as serving
+    from tocsin.flows.hosting.watch import STOPPED
+    from tocsin.tasks.notify.failures import failures_notified
 
-    serving.serve(load_project(folder), host, port)
+    with failures_notified(folder, subject=STOPPED):
+        serving.serve(load_project(folder), host, port)

@@ -1,8 +1,9 @@
 """The model of tocsin.toml."""
 
+import re
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from tocsin.errors import suggest
 from tocsin.model import Model, Several
@@ -16,6 +17,7 @@ GROUPS = "(groups)"
 """The source of the series that stand for groups."""
 
 NOTIFY_VARIABLE = "TOCSIN_NOTIFY"
+HEARTBEAT_VARIABLE = "TOCSIN_HEARTBEAT"
 
 
 class OwnCheck(Model):
@@ -60,10 +62,20 @@ class Settings(ReadOptions, DetectOptions, FeedOptions):
     schedule: str = "0 7 * * *"
     min_excess: float = Field(0.0, ge=0)
     notify_env: Several[str] = (NOTIFY_VARIABLE,)
+    heartbeat_env: str = HEARTBEAT_VARIABLE
+    memory_limit: str = "1500MB"
     lock_wait_seconds: float = Field(60.0, ge=0)
     retired: Several[str] = ()
     dask_scheduler: str | None = None
     sources: Several[Source] = ()
+
+    @field_validator("memory_limit", mode="before")
+    @classmethod
+    def _a_size(cls, size: object) -> str:
+        parts = re.fullmatch(r"(?i)(\d+(?:\.\d+)?) ?([MGT])i?B", str(size).strip())
+        if not parts or (parts[2] in "Mm" and float(parts[1]) < 100) or not float(parts[1]):
+            raise ValueError('Give 100 MB or more, with its unit, such as "800MB" or "4GB"')
+        return parts[0]
 
     @model_validator(mode="after")
     def _distinct_sources(self) -> Self:
@@ -76,10 +88,10 @@ class Settings(ReadOptions, DetectOptions, FeedOptions):
                 raise ValueError(
                     f"A rule names the source '{rule.source}'. {suggest(rule.source or '', names)}"
                 )
-        if not all(name.isidentifier() for name in self.notify_env):
+        if not all(name.isidentifier() for name in (*self.notify_env, self.heartbeat_env)):
             raise ValueError(
-                "notify_env takes the names of environment variables. Put the addresses "
-                "themselves, which hold secrets, in those variables"
+                "notify_env and heartbeat_env take the names of environment variables. Put "
+                "the addresses themselves, which hold secrets, in those variables"
             )
         return self
 

@@ -9,13 +9,15 @@ from prefect import flow
 from tocsin.config.project import Project
 from tocsin.errors import InputError
 from tocsin.flows.dates import checked_report_date, run_name
+from tocsin.flows.deployed import HOOKS, Empty, files_of
 from tocsin.flows.steps import SourceFailed, load, score
 from tocsin.reports.summary import Summary
 from tocsin.tasks.notify import messages as notifying
+from tocsin.tasks.notify.failures import failures_notified
 from tocsin.tasks.replay import replay
 from tocsin.tasks.report import report
-from tocsin.tasks.runtime.artifacts import publish_table
-from tocsin.tasks.runtime.run import Run, announce, recorded_run
+from tocsin.tasks.runtime.artifacts import only_warning, publish_table
+from tocsin.tasks.runtime.run import Run, recorded_run
 from tocsin.tasks.validate.feeds import check_feeds
 from tocsin.tasks.warehouse.observations import first_known
 from tocsin.tasks.warehouse.replays import replayed_mornings
@@ -25,8 +27,7 @@ from tocsin.tasks.warehouse.replays import replayed_mornings
     name="tocsin-backfill",
     flow_run_name=run_name,
     persist_result=False,
-    on_completion=[announce],
-    on_failure=[announce],
+    **HOOKS,
 )
 def backfill(
     start: dt.date,
@@ -34,8 +35,8 @@ def backfill(
     as_known: bool = False,
     notify: bool = False,
     folder: str = ".",
-    files: list[str] | None = None,
-    settings: dict[str, Any] | None = None,
+    files: list[str] | Empty = None,
+    settings: dict[str, Any] | Empty = None,
 ) -> Summary | pd.DataFrame:
     """Score a range of days, and report on them together.
 
@@ -51,10 +52,10 @@ def backfill(
     """
     if end < start:
         raise InputError(f"The range ends on {end}, before its start on {start}. Swap the two.")
-    with notifying.failures_notified(folder, enabled=notify):
+    with failures_notified(folder, enabled=notify):
         project = Project.load(folder, settings)
         with recorded_run(project, "backfill") as run:
-            stored = load(run, files or [], None)
+            stored = load(run, files_of(project, files), None)
             run.date = checked_report_date(run, end)
             if as_known:
                 return _replay_mornings(run, start, end)
@@ -62,8 +63,8 @@ def backfill(
             published = score(run, checked, project.settings.dask_scheduler)
             summary = report(run, checked, published, start)
             outbox = notifying.queue_messages(run, summary) if notify else None
-    if outbox:
-        notifying.notify(outbox)
+        if outbox:
+            notifying.notify(outbox)
     if run.failures:
         raise SourceFailed(summary)
     return summary
@@ -82,5 +83,6 @@ def _replay_mornings(run: Run, start: dt.date, end: dt.date) -> pd.DataFrame:
     with run.warehouse.transaction():
         replay(run, mornings)
     table = replayed_mornings(run.warehouse, start, end)
-    publish_table("replays", table.astype("str"), "What each morning's report would have said.")
+    with only_warning():
+        publish_table("replays", table.astype("str"), "What each morning's report would have said.")
     return table

@@ -7,12 +7,14 @@ from prefect import flow, runtime
 
 from tocsin.config.project import Project
 from tocsin.flows.dates import checked_report_date, run_name, scheduled_report_date
+from tocsin.flows.deployed import HOOKS, Empty, files_of
 from tocsin.flows.steps import SourceFailed, load, score
 from tocsin.reports.summary import Summary
-from tocsin.tasks.notify.messages import failures_notified, notify, queue_messages
+from tocsin.tasks.notify.failures import failures_notified
+from tocsin.tasks.notify.messages import notify, queue_messages
 from tocsin.tasks.notify.outbox import Outbox
 from tocsin.tasks.report import report
-from tocsin.tasks.runtime.run import announce, recorded_run
+from tocsin.tasks.runtime.run import recorded_run
 from tocsin.tasks.validate.feeds import check_feeds
 
 
@@ -20,15 +22,14 @@ from tocsin.tasks.validate.feeds import check_feeds
     name="tocsin-daily",
     flow_run_name=run_name,
     persist_result=False,
-    on_completion=[announce],
-    on_failure=[announce],
+    **HOOKS,
 )
 def daily(
     folder: str = ".",
-    files: list[str] | None = None,
-    date: dt.date | None = None,
-    as_of: dt.date | None = None,
-    settings: dict[str, Any] | None = None,
+    files: list[str] | Empty = None,
+    date: dt.date | Empty = None,
+    as_of: dt.date | Empty = None,
+    settings: dict[str, Any] | Empty = None,
 ) -> Summary:
     """Load new counts, score every unscored day up to a date, and report on that date.
 
@@ -46,7 +47,7 @@ def daily(
             date = scheduled_report_date(project.settings, runtime.flow_run.scheduled_start_time)
         with recorded_run(project, "daily") as run:
             run.notifies = bool(Outbox(project).addresses)
-            stored = load(run, files or [], as_of)
+            stored = load(run, files_of(project, files), as_of)
             run.date = checked_report_date(run, date)
             run.name_after(run.date)
             checked = check_feeds(
@@ -54,7 +55,7 @@ def daily(
             )
             summary = report(run, checked, score(run, checked))
             outbox = queue_messages(run, summary)
-    notify(outbox)
+        notify(outbox, heartbeat=None if run.failures else project.settings)
     if run.failures:
         raise SourceFailed(summary)
     return summary

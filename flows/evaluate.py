@@ -9,34 +9,35 @@ from tocsin.config.project import Project
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.study import Study
 from tocsin.flows.dates import run_name
+from tocsin.flows.deployed import HOOKS, Empty, files_of
 from tocsin.tasks.evaluate.finished_units import finished_units
 from tocsin.tasks.evaluate.study import design_study, report_study, run_study, store_study
 from tocsin.tasks.runtime.run import recorded_run
 
 
-@flow(name="tocsin-evaluate", flow_run_name=run_name, persist_result=False)
+@flow(name="tocsin-evaluate", flow_run_name=run_name, persist_result=False, **HOOKS)
 def evaluate(
-    method: list[str] | None = None,
-    forecaster: list[str] | None = None,
-    monitor: list[str] | None = None,
-    series: list[str] | None = None,
-    shape: list[str] | None = None,
-    size: list[float] | None = None,
+    method: list[str] | Empty = None,
+    forecaster: list[str] | Empty = None,
+    monitor: list[str] | Empty = None,
+    series: list[str] | Empty = None,
+    shape: list[str] | Empty = None,
+    size: list[float] | Empty = None,
     size_in: Literal["sd", "cases"] = "sd",
     size_of: Literal["peak", "total"] = "peak",
     fixed: bool = False,
     weekday_pattern: bool = False,
-    plant_in: list[str] | None = None,
-    trials: int | None = None,
+    plant_in: list[str] | Empty = None,
+    trials: int | Empty = None,
     every_day: bool = False,
-    false_alert_days: float | None = None,
-    start: dt.date | None = None,
-    end: dt.date | None = None,
+    false_alert_days: float | Empty = None,
+    start: dt.date | Empty = None,
+    end: dt.date | Empty = None,
     seed: int = 0,
-    workers: int | None = None,
+    workers: int | Empty = None,
     folder: str = ".",
-    files: list[str] | None = None,
-    settings: dict[str, Any] | None = None,
+    files: list[str] | Empty = None,
+    settings: dict[str, Any] | Empty = None,
 ) -> Study:
     """Find out what each method would catch in the project's series. Every field may stay empty.
 
@@ -66,7 +67,7 @@ def evaluate(
     given = {name: value for name, value in locals().items() if name in StudyOptions.model_fields}
     options = StudyOptions.from_form(given)
     project = Project.load(folder, settings)
-    design = design_study(project, files or [], options)
+    design = design_study(project, files_of(project, files), options)
     with finished_units(project, design.name) as finished:
         study = run_study(project, design, finished, workers)
         report_study(project, study)

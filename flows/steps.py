@@ -10,6 +10,7 @@ from tocsin.reports.summary import Summary
 from tocsin.tasks.forecast import forecast
 from tocsin.tasks.ingest import deliveries, ingest
 from tocsin.tasks.monitor import Published, monitor
+from tocsin.tasks.notify.failures import needs_no_word
 from tocsin.tasks.preprocess import find_due, preprocess
 from tocsin.tasks.remote import score_remotely
 from tocsin.tasks.runtime.artifacts import with_progress
@@ -26,6 +27,7 @@ class SourceFailed(TocsinError):
         names = ", ".join(feed.source for feed in summary.feeds if feed.failures)
         super().__init__(f"Not all input could be loaded, from: {names}. The rest was scored.")
         self.summary = summary
+        needs_no_word(self)  # the run's own messages have the causes
 
 
 def load(run: Run, files: Sequence[str], as_of: dt.date | None) -> list[StoredFile]:

@@ -4,7 +4,9 @@ import datetime as dt
 import hashlib
 import json
 import logging
+import os
 import time
+import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -166,9 +168,13 @@ def _hash(path: Path) -> str:
 
 
 def _stamp(path: Path) -> str:
-    """The time of the last change of any kind is included, since a copy can set the other."""
+    """A copy can set the time of change, so the time of any change is included.
+
+    Windows keeps no such time, and there a quick checksum stands in for it.
+    """
     try:
         status = path.stat()
+        touched = zlib.crc32(path.read_bytes()) if os.name == "nt" else status.st_ctime_ns
     except OSError:
         return ""
-    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+    return f"{status.st_size} {status.st_mtime_ns} {touched}"

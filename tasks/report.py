@@ -1,6 +1,7 @@
 """The report stage: gather the day's results, and write the page, exports and artifacts."""
 
 import datetime as dt
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ import pandas as pd
 from prefect import get_run_logger
 
 from tocsin.feeds.health import Finding, Trouble
-from tocsin.output import replacing, some_of
+from tocsin.output import CLOSE_IT, some_of, write_keeping
 from tocsin.reports.daily import CHART_DAYS, MOST_CHARTS, MOST_ROWS, daily_page, worst_of
 from tocsin.reports.summary import Feed, Summary, with_counts
 from tocsin.tasks.monitor import Published
@@ -20,6 +21,7 @@ from tocsin.tasks.warehouse.exports import refresh_exports
 from tocsin.tasks.warehouse.runs import previous_report
 from tocsin.tasks.warehouse.scores import flagged_days, triaged
 
+log = logging.getLogger(__name__)
 MOST_MISSED_PAGES = 31
 DROPOUT_DAYS = 90
 _DAY = dt.timedelta(days=1)
@@ -36,15 +38,30 @@ def report(
     since_run, reported = previous_report(run.warehouse, date, run.notifies)
     start = first or reported + _DAY
     summary = _summarise(run, date, feeds, start, since_run)
-    _write(summary)
+    if first:
+        summary = replace(summary, page=run.project.reports / f"backfill-{first}-to-{date}.html")
+    run.page = _write(run, summary)
     if first is None:
         for back in range(1, min((date - start).days, MOST_MISSED_PAGES) + 1):
             day = date - back * _DAY
             if not run.project.report_for(day).exists():
-                _write(_summarise(run, day, checked.on(run, day), day, run.id))
-    refresh_exports(run.project, run.warehouse)
+                _write(run, _summarise(run, day, checked.on(run, day), day, run.id))
+    not_updated = refresh_exports(run.project, run.warehouse)
+    for line in not_updated:
+        log.warning("%s", line)
     publish_artifacts(summary)
-    return summary
+    return replace(summary, not_updated=not_updated)
+
+
+def _write(run: Run, summary: Summary) -> str:
+    """A page that cannot be saved fails the run, but only once the digest has it."""
+    page = daily_page(summary)
+    try:
+        if kept := write_keeping(summary.page, page):
+            log.info("The report has changed. Its earlier version is kept as %s.", kept)
+    except OSError as error:
+        run.unsaved = f"Cannot write {summary.page}: {error.strerror or error}. {CLOSE_IT}"
+    return page
 
 
 def _summarise(
@@ -118,8 +135,3 @@ def _earlier_days(run: Run, late: pd.DataFrame, first: dt.date, date: dt.date) -
     is_late = pd.MultiIndex.from_frame(rows[keys]).isin(pd.MultiIndex.from_frame(raised))
     rows = rows[is_late | (rows["date"] >= pd.Timestamp(first))]
     return rows.sort_values(["priority", "level"], ascending=[False, True], kind="stable")
-
-
-def _write(summary: Summary) -> None:
-    with replacing(summary.page) as scratch:
-        scratch.write_text(daily_page(summary), "utf-8")

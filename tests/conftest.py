@@ -1,10 +1,7 @@
 import gc
-import json
 import os
 import shutil
 import tempfile
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pytest
@@ -12,8 +9,9 @@ from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 import tocsin
-from support.commands import SECRET, Folder, free_port
+from support.commands import Folder, free_port
 from support.data import panel
+from support.servers import Webhook
 from tocsin.config.project import Project
 from tocsin.flows.hosting.server import Server, configure_client
 
@@ -84,24 +82,6 @@ def browser():
 
 @pytest.fixture
 def webhook(monkeypatch):
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-            status = 413 if body["title"] == "too large" else hook.status
-            if status == 200:
-                hook.received.append(body)
-            self.send_response(status)
-            self.end_headers()
-            self.wfile.write(self.path.encode())
-
-        def log_message(self, *_):
-            pass
-
-    hook = HTTPServer(("127.0.0.1", 0), Handler)
-    hook.received, hook.status = [], 200
-    hook.address = f"json://127.0.0.1:{hook.server_port}/{SECRET}"
-    monkeypatch.setenv("TOCSIN_NOTIFY", hook.address)
-    threading.Thread(target=hook.serve_forever, daemon=True).start()
-    yield hook
-    hook.shutdown()
-    hook.server_close()
+    with Webhook() as hook:
+        monkeypatch.setenv("TOCSIN_NOTIFY", hook.address)
+        yield hook

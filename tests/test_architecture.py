@@ -20,7 +20,7 @@ FORBIDDEN = {
 }
 
 
-FOUNDATIONS = {"arrays", "errors", "history", "kernels", "model", "output", "series"}
+FOUNDATIONS = {"arrays", "errors", "history", "kernels", "model", "output", "processes", "series"}
 # Each may import those before it.
 LIBRARY = (
     *("readers", "theory", "preprocessing", "forecasters", "monitors", "presets", "feeds"),

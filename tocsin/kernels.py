@@ -33,7 +33,8 @@ def kernel(function: Function) -> Function:
     except RuntimeError:  # no folder at all can be written
         return cast(Function, numba.njit(**options)(function))
     # numba looks only at the kernel's own file, and would keep the old code of one that it calls.
-    with suppress(AttributeError):
+    # It has no public way to change that, so pyproject.toml pins its version.
+    with suppress(AttributeError):  # as under NUMBA_DISABLE_JIT
         index = compiled._cache._cache_file
         index._source_stamp = (index._source_stamp, _last_change())
     return cast(Function, compiled)

@@ -2,14 +2,19 @@
 
 import os
 import re
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
     import pandas as pd
 
+CLOSE_IT = "Close any program that has it open, and check the disk's free space."
+
+_PAUSES = (0.1, 0.3, 1.0)  # seconds
 _FORMULA = r"^(\s*[=+\-@]|[\t\r])"
 _LONGEST_TOML_LIST = 76  # characters on one line
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -24,9 +29,30 @@ def replacing(path: Path) -> Iterator[Path]:
         yield scratch
         with scratch.open("r+b") as file:
             os.fsync(file.fileno())
+        for pause in _PAUSES:
+            with suppress(PermissionError):  # on Windows, a virus scanner holds each new file
+                scratch.replace(path)
+                return
+            time.sleep(pause)
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def write_keeping(path: Path, text: str) -> Path | None:
+    """A file that changes is first copied to earlier/NAME.1.html, and so on. Returns that copy."""
+    new, old = text.encode(), path.read_bytes() if path.exists() else None
+    if new == old:
+        return None
+    kept = None
+    if old is not None:
+        names = (path.parent / "earlier" / f"{path.stem}.{n}{path.suffix}" for n in count(1))
+        kept = next(one for one in names if not one.exists() or one.read_bytes() == old)
+        with replacing(kept) as scratch:
+            scratch.write_bytes(old)
+    with replacing(path) as scratch:
+        scratch.write_bytes(new)
+    return kept
 
 
 def write_csv(table: "pd.DataFrame", stream: TextIO, header: bool = True) -> None:

@@ -1,16 +1,13 @@
-"""The Prefect server's process: `python -m tocsin.flows.hosting.api HOST PORT [ui]`.
-
-It ends when its standard input closes, so it cannot outlive the process that started it.
-"""
+"""The Prefect server's process: `python -m tocsin.flows.hosting.api PARENT HOST PORT [ui]`."""
 
 import gc
-import os
 import sys
-import threading
 from collections.abc import Awaitable, Callable
 from ipaddress import ip_address
 from typing import Any
 from urllib.parse import urlsplit
+
+from tocsin.processes import end_with
 
 Application = Callable[[Any, Any, Any], Awaitable[None]]
 
@@ -57,14 +54,8 @@ def _is_ours(headers: dict[bytes, str], loopback: bool) -> bool:
         return False
 
 
-def _exit_with_parent() -> None:
-    while os.read(0, 1024):
-        pass
-    os._exit(0)
-
-
-def main(host: str, port: str, ui: str = "") -> None:
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+def main(parent: str, host: str, port: str, ui: str = "") -> None:
+    end_with(int(parent))
     gc.disable()  # starting makes a million lasting objects, which are not worth searching
     import uvicorn
     from prefect.server.api.server import create_app

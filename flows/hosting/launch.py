@@ -1,31 +1,46 @@
 """Running a flow from a command, against a server that is ready before and informed after."""
 
 import time
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
 from tocsin.config.project import Project
 from tocsin.errors import TocsinError
+from tocsin.flows.hosting.records import forget_old_runs, unfinished_runs
 from tocsin.flows.hosting.server import PASSWORD_VARIABLE, Server, prefect_server
+from tocsin.tasks.notify.failures import failures_notified
 
 FLUSH_SECONDS = 5
 
 
 def launch(project: Project, name: str, /, **parameters: Any) -> Any:
     """Run the flow `name`, of the module of that name, and return its result or raise its error."""
-    with prefect_server(project, lasting=name == "evaluate") as server:
+    notifies = name == "daily" or bool(parameters.get("notify"))
+    with (
+        failures_notified(project.folder, notifies),
+        prefect_server(project, lasting=name == "evaluate") as server,
+    ):
+        import httpx
+
         flow = getattr(import_module(f"tocsin.flows.{name}"), name)
         await_server(server)
-        state = flow(folder=str(project.folder), return_state=True, **parameters)
-        _flush(state.state_details.flow_run_id if server else None)
-        return state.result(_sync=True)  # also where the caller has an event loop running
+        try:
+            return flow(folder=str(project.folder), **parameters)
+        except httpx.HTTPError as error:
+            raise TocsinError(
+                f"The Prefect server failed during the run ({type(error).__name__}). Run again: "
+                "nothing that was stored is lost."
+            ) from None
+        finally:
+            with suppress(httpx.HTTPError):
+                _flush(server)
 
 
 def await_server(server: Server | None) -> None:
-    """Wait for our own server and clear its dead runs, or check that the user's one answers."""
+    """Wait for our own server and tidy its records, or check that the user's one answers."""
     import httpx
     from prefect import get_client
-    from prefect.client.schemas.filters import FlowRunFilter
 
     from tocsin.tasks.runtime.run import mark_crashed
 
@@ -33,9 +48,8 @@ def await_server(server: Server | None) -> None:
         server.wait()
     with get_client(sync_client=True) as client:
         where = client.api_url.copy_with(userinfo=b"")
-        active = FlowRunFilter.model_validate({"state": {"type": {"any_": ["RUNNING", "PENDING"]}}})
         try:
-            runs = client.read_flow_runs(flow_run_filter=active, limit=None if server else 1)
+            unfinished = unfinished_runs(client)
         except httpx.HTTPError as error:
             refused = isinstance(error, httpx.HTTPStatusError) and error.response.status_code == 401
             raise TocsinError(
@@ -44,24 +58,31 @@ def await_server(server: Server | None) -> None:
                 if refused
                 else f"No Prefect server answers at {where}. Start it, or unset PREFECT_API_URL."
             ) from None
-    if server:  # it has only just started, so nothing can be running on it
-        mark_crashed([run.id for run in runs])
+        if server:  # it has only just started, so nothing can be running on it
+            mark_crashed(unfinished)
+            forget_old_runs(client)
 
 
-def _flush(flow_run_id: Any) -> None:
+def _flush(server: Server | None) -> None:
     """Task states travel as events. Send them, and see them stored if the server is about to go."""
     from prefect import get_client
     from prefect.client.schemas.filters import FlowRunFilter
+    from prefect.client.schemas.sorting import FlowRunSort
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
 
+    # No public call does this within a time limit, so pyproject.toml pins Prefect's minor version.
     EventsWorker.drain_all(FLUSH_SECONDS)
     APILogWorker.drain_all(FLUSH_SECONDS)
-    if flow_run_id is None:
+    if server is None or not server.answers:
         return
-    own = FlowRunFilter.model_validate({"id": {"any_": [flow_run_id]}})
     deadline, before = time.monotonic() + FLUSH_SECONDS, -1
     with get_client(sync_client=True) as client:
+        started = FlowRunFilter.model_validate({"start_time": {"is_null_": False}})
+        runs = client.read_flow_runs(
+            flow_run_filter=started, sort=FlowRunSort.START_TIME_DESC, limit=1
+        )
+        own = FlowRunFilter.model_validate({"id": {"any_": [run.id for run in runs]}})
         while time.monotonic() < deadline:
             tasks = client.read_task_runs(flow_run_filter=own)
             if len(tasks) == before and all(task.state and task.state.is_final() for task in tasks):

@@ -3,14 +3,16 @@
 import logging
 import os
 import re
+from contextlib import chdir
 from importlib import import_module
 from typing import Any
 
 from tocsin.config.project import SETTINGS_FILE, Project
-from tocsin.errors import InputError
+from tocsin.errors import InputError, TocsinError
 from tocsin.flows.hosting.api import is_loopback
 from tocsin.flows.hosting.launch import await_server
 from tocsin.flows.hosting.server import PASSWORD_VARIABLE, prefect_server
+from tocsin.flows.hosting.watch import watched
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +43,18 @@ def serve(project: Project, host: str, port: int) -> None:
             project.settings.timezone or "UTC",
             server.url if server else "the server of PREFECT_API_URL",
         )
-        prefect.serve(*served, limit=4, pause_on_shutdown=False, print_starting_message=False)
+        # Prefect imports each run's flow from the working folder first, whatever is installed.
+        (empty := project.state / "empty").mkdir(exist_ok=True)
+        with chdir(empty), watched(project, server):
+            try:
+                prefect.serve(
+                    *served, limit=4, pause_on_shutdown=False, print_starting_message=False
+                )
+            except Exception as error:
+                raise TocsinError(
+                    f"Prefect stopped serving the flows ({type(error).__name__}). Check its "
+                    "server, and start `tocsin serve` again."
+                ) from error
 
 
 def deployments(project: Project) -> list[Any]:
@@ -61,6 +74,7 @@ def deployments(project: Project) -> list[Any]:
             name=re.sub(r"[/%&><.]", "-", project.name),  # Prefect forbids these in a name
             schedule=schedule if scheduled else None,
             parameters={"folder": str(project.folder)},
+            enforce_parameter_schema=False,  # the flow checks them, and also takes null
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
         for name, scheduled in FLOWS.items()

@@ -6,11 +6,13 @@ Prefect reads its settings when it is imported, so nothing here imports it befor
 import http.client
 import logging
 import os
+import re
 import secrets
 import socket
 import subprocess
 import sys
 import time
+import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
@@ -19,10 +21,12 @@ from filelock import FileLock, Timeout
 
 from tocsin.config.project import Project
 from tocsin.errors import InputError, TocsinError
+from tocsin.tasks.notify.failures import needs_no_word
 
 log = logging.getLogger(__name__)
 START_SECONDS = 300
 PASSWORD_VARIABLE = "TOCSIN_PASSWORD"
+_OF_OTHERS = re.compile(r"PREFECT_(API_|SERVER_)?(DATABASE|DOCKET|(EVENTS_)?MESSAGING|REDIS)_")
 
 
 class Server:
@@ -33,29 +37,26 @@ class Server:
         self.host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         self.port = _free_port(host, port)
         self.url = f"http://{f'[{self.host}]' if ':' in self.host else self.host}:{self.port}"
+        self._arguments = [str(os.getpid()), host, str(self.port), "ui" * ui]
+        self.start()
+
+    def start(self) -> None:
         self.home.mkdir(exist_ok=True)
-        if not (
-            self.home / "ready"
-        ).exists():  # a first start that was cut off leaves half a schema
+        if not (self.home / "ready").exists():  # a first start that was cut off left half a schema
             for stray in self.home.glob("prefect.db*"):
                 stray.unlink()
-        command = [
-            sys.executable,
-            "-P",
-            "-m",
-            "tocsin.flows.hosting.api",
-            host,
-            str(self.port),
-            "ui" * ui,
-        ]
-        with (self.home / "server.log").open("w") as output:
+        with suppress(OSError):
+            (self.home / "server.log").replace(self.home / "server.earlier.log")
+        with (self.home / "server.log").open("wb") as output:
             self.process = subprocess.Popen(
-                command,
+                [sys.executable, "-P", "-m", "tocsin.flows.hosting.api", *self._arguments],
                 env=self._environment(),
-                stdin=subprocess.PIPE,
+                stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=subprocess.STDOUT,
-                start_new_session=True,  # Ctrl-C must reach the flows first, while it still answers
+                # Ctrl-C must reach the flows first, while it still answers.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
 
     def _environment(self) -> dict[str, str]:
@@ -68,14 +69,26 @@ class Server:
             "PREFECT_SERVER_UI_API_URL": "/api",
             "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(self.home / "ui"),
         }
-        own = {"PREFECT_HOME": str(self.home), "PREFECT_API_URL": f"{self.url}/api"}
+        database = f"sqlite+aiosqlite:///{self.home / 'prefect.db'}"
+        own = {
+            "PREFECT_HOME": str(self.home),
+            "PREFECT_API_URL": f"{self.url}/api",
+            # Said outright, since a profile or a .env file could name another server's.
+            "PREFECT_SERVER_DATABASE_CONNECTION_URL": database,
+            "PREFECT_API_DATABASE_CONNECTION_URL": database,
+        }
         if password := os.getenv("PREFECT_API_AUTH_STRING"):
             own["PREFECT_SERVER_API_AUTH_STRING"] = password
-        return defaults | dict(os.environ) | own
+        given = {name: value for name, value in os.environ.items() if not _OF_OTHERS.match(name)}
+        return defaults | given | own
+
+    @property
+    def answers(self) -> bool:
+        return _answers(self.host, self.port)
 
     def wait(self) -> None:
         deadline = time.monotonic() + START_SECONDS
-        while not _answers(self.host, self.port):
+        while not self.answers:
             if self.process.poll() is not None or time.monotonic() > deadline:
                 raise TocsinError(
                     f"The Prefect server did not start. {self.home / 'server.log'} says why. "
@@ -85,12 +98,9 @@ class Server:
         (self.home / "ready").touch()
 
     def stop(self) -> None:
-        assert self.process.stdin is not None
-        self.process.stdin.close()
-        try:
-            self.process.wait(10)
-        except subprocess.TimeoutExpired:
-            self.process.kill()
+        """Its database commits each change, so there is nothing to wait for."""
+        self.process.kill()
+        self.process.wait()
 
 
 @contextmanager
@@ -108,6 +118,8 @@ def prefect_server(
     """
     while not ui and _is_held(project.state / "lasting.lock"):
         project = Project(project.state / "spare", project.settings)
+    if not os.getenv("PREFECT_API_URL"):
+        _say_what_is_ignored()
     configure_client(project)
     if os.getenv("PREFECT_API_URL"):
         yield None
@@ -115,7 +127,7 @@ def prefect_server(
     lock, address = FileLock(project.state / "server.lock"), project.state / "server.url"
     if served := _own_or_join(lock, address):
         if ui:
-            raise InputError(f"This project is already served at {served}.")
+            raise needs_no_word(InputError(f"This project is already served at {served}."))
         os.environ["PREFECT_API_URL"] = f"{served}/api"
         yield None
         return
@@ -128,7 +140,7 @@ def prefect_server(
         try:
             if ui:
                 server.wait()
-                address.write_text(server.url)
+                address.write_text(server.url, "utf-8")
             with FileLock(project.state / "lasting.lock") if lasting else nullcontext():
                 yield server
         finally:
@@ -137,6 +149,22 @@ def prefect_server(
             del os.environ["PREFECT_API_URL"]
     finally:
         lock.release()
+
+
+def _say_what_is_ignored() -> None:
+    """Health data must not go to a server that was chosen for other work."""
+    remedy = "tocsin starts a server of its own, unless the variable PREFECT_API_URL names one."
+    home = Path(os.getenv("PREFECT_HOME") or "~/.prefect")
+    with suppress(OSError, RuntimeError, ValueError):
+        path = Path(os.getenv("PREFECT_PROFILES_PATH") or home / "profiles.toml").expanduser()
+        profiles = tomllib.loads(path.read_text("utf-8"))
+        active = os.getenv("PREFECT_PROFILE") or profiles.get("active")
+        if profiles.get("profiles", {}).get(active, {}).get("PREFECT_API_URL"):
+            log.warning("The server of the Prefect profile '%s' is ignored: %s", active, remedy)
+    os.environ.pop("PREFECT_PROFILE", None)
+    for name in os.environ:
+        if re.fullmatch("PREFECT_(API|SERVER)_DATABASE_CONNECTION_URL", name):
+            log.warning("%s is ignored: %s", name, remedy)
 
 
 def configure_client(project: Project) -> None:
@@ -171,7 +199,7 @@ def _own_or_join(lock: FileLock, address: Path) -> str | None:
             address.unlink(missing_ok=True)
             return None
         with suppress(FileNotFoundError):
-            if url := address.read_text():
+            if url := address.read_text("utf-8"):
                 return url
         if not announced:
             log.info("Waiting for another run of this project to finish.")

@@ -12,7 +12,7 @@ import numpy as np
 from tocsin.config.project import Project
 from tocsin.evaluation.trials import Outcome
 from tocsin.output import replacing
-from tocsin.tasks.runtime.run import turn
+from tocsin.tasks.runtime.turns import turn
 
 KEPT_DAYS = 30
 

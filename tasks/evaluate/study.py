@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Generator, Sequence
 from contextlib import closing
+from pathlib import Path
 from typing import cast
 
 from prefect.artifacts import create_markdown_artifact
@@ -18,7 +19,7 @@ from tocsin.evaluation.trials import Outcome, run_unit
 from tocsin.evaluation.workers import run_units
 from tocsin.output import markdown_text
 from tocsin.tasks.evaluate.finished_units import FinishedUnits
-from tocsin.tasks.runtime.artifacts import publish_table, with_progress
+from tocsin.tasks.runtime.artifacts import only_warning, publish_table, with_progress
 from tocsin.tasks.runtime.cluster import spread
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.warehouse.catalogue import stored_series
@@ -77,6 +78,11 @@ def store_study(run: Run, study: Study) -> None:
 @stage("report")
 def report_study(project: Project, study: Study) -> None:
     page = study.report(project.reports / f"evaluation-{study.name}.html", project.name)
+    _publish(study, page)
+
+
+@only_warning()
+def _publish(study: Study, page: Path) -> None:
     headline = f"{study.featured}: {study.headline}"
     publish_table("evaluation", study_tables.overview(study), headline)
     advice = study_words.overall_advice(study)

@@ -1,1 +1,1 @@
-"""The notify stage: the messages of a run, and the outbox that they wait in."""
+"""The notify stage: a run's messages, the outbox that they wait in, and the heartbeat."""

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -21,6 +22,16 @@ Item = TypeVar("Item")
 MOST_ROWS = 200
 
 
+@contextmanager
+def only_warning() -> Iterator[None]:
+    """The UI is a convenience, and must not cost anyone the day's alerts."""
+    try:
+        yield
+    except Exception as error:
+        log.warning("The Prefect UI lacks some artifacts of this run (%s).", type(error).__name__)
+
+
+@only_warning()
 def publish_artifacts(summary: Summary) -> None:
     publish_table(
         "alerts",
@@ -56,10 +67,14 @@ def with_progress(items: Sequence[Item], doing: str) -> Iterator[Item]:
             log.info("%s.", doing)
         yield from items
         return
-    artifact: Any = create_progress_artifact(0, description=markdown_text(doing))
+    artifact: Any = None
+    with only_warning():
+        artifact = create_progress_artifact(0, description=markdown_text(doing))
     log.info("%s: 0%%", doing)
     for done, item in enumerate(items, 1):
         yield item
         if 10 * done // len(items) > 10 * (done - 1) // len(items):
-            update_progress_artifact(artifact, 100 * done / len(items))
+            with only_warning():
+                if artifact:
+                    update_progress_artifact(artifact, 100 * done / len(items))
             log.info("%s: %d%%", doing, 100 * done // len(items))

@@ -2,14 +2,11 @@
 
 import datetime as dt
 import logging
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
 import duckdb
-from filelock import FileLock, Timeout
 from prefect import get_client, runtime, task
 from prefect.cache_policies import NO_CACHE
 from prefect.exceptions import PrefectException
@@ -17,7 +14,8 @@ from prefect.states import Crashed
 
 from tocsin.config.project import Project
 from tocsin.errors import TocsinError
-from tocsin.output import one_line
+from tocsin.tasks.notify.failures import died, queue_failure
+from tocsin.tasks.runtime.turns import turn
 from tocsin.tasks.warehouse.connection import Warehouse, open_warehouse
 from tocsin.tasks.warehouse.loads import Loads
 from tocsin.tasks.warehouse.runs import close_dead_runs, finish_run, start_run
@@ -40,6 +38,9 @@ class Run:
         self.notifies = False
         self.failures: list[tuple[str, str, str]] = []
         """The source, file and message of each input that could not be loaded."""
+        self.page = ""
+        self.unsaved = ""
+        """Why a report's page is not on the disk."""
 
     def fail_input(self, source: str, file: str, message: str) -> None:
         log.error("%s", message)
@@ -72,33 +73,50 @@ def recorded_run(project: Project, flow: str) -> Iterator[Run]:
     """Wait for other runs, open the warehouse, and record how the block ends."""
     with (
         turn(project.state / "run.lock", "another run of this project"),
+        _explained(project),
         open_warehouse(project, write=True) as warehouse,
     ):
-        mark_crashed(close_dead_runs(warehouse))
+        _close_dead_runs(project, warehouse)
         run_id = start_run(warehouse, flow, project.settings, runtime.flow_run.id)
         run = Run(project, warehouse, run_id)
         try:
             yield run
+            if run.unsaved:
+                raise TocsinError(run.unsaved)
         except Exception as error:
             with suppress(duckdb.Error):  # the disk may be full
                 run.record("failed", str(error))
-            if isinstance(error, duckdb.IOException | duckdb.FatalException) or (
-                isinstance(error, duckdb.TransactionException) and "write" in str(error)
-            ):
-                raise TocsinError(
-                    f"Cannot write to {project.warehouse}: {error}. Check the disk's free space, "
-                    "and run again: nothing that was stored is lost."
-                ) from error
             raise
         messages = "\n".join(message for *_, message in run.failures)
         run.record("partial" if run.failures else "completed", messages)
 
 
-def announce(_flow: Any, flow_run: Any, state: Any) -> None:
-    """A flow's hook: one line on how a served run ended, for the terminal or the system's log."""
-    if flow_run.deployment_id:
-        line = one_line(f"{flow_run.name}: {state.name}. {state.message or ''}")
-        print(line, file=sys.stderr, flush=True)
+@contextmanager
+def _explained(project: Project) -> Iterator[None]:
+    again = "and run again: nothing that was stored is lost."
+    try:
+        yield
+    except duckdb.OutOfMemoryException as error:
+        raise TocsinError(
+            f"The warehouse needs more memory than {project.settings.memory_limit}. Raise "
+            f"memory_limit in tocsin.toml, {again}"
+        ) from error
+    except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+        if isinstance(error, duckdb.TransactionException) and "write" not in str(error):
+            raise
+        raise TocsinError(
+            f"Cannot write to {project.warehouse}: {error}. Check the disk's free space, {again}"
+        ) from error
+
+
+def _close_dead_runs(project: Project, warehouse: Warehouse) -> None:
+    """A run from cron that was killed had nobody to tell of it."""
+    dead = close_dead_runs(warehouse)
+    for prefect_run_id, flow, started in dead:
+        if flow == "daily":
+            when = f"of {project.settings.date_at(dt.datetime.fromtimestamp(started, dt.UTC))}"
+            queue_failure(project, died(when), key=str(prefect_run_id or started))
+    mark_crashed([prefect_run_id for prefect_run_id, *_ in dead if prefect_run_id])
 
 
 def mark_crashed(prefect_run_ids: list[Any]) -> None:
@@ -108,18 +126,3 @@ def mark_crashed(prefect_run_ids: list[Any]) -> None:
             state = client.read_flow_run(run_id).state
             if state and not state.is_final():
                 client.set_flow_run_state(run_id, Crashed(message="The process died."), force=True)
-
-
-@contextmanager
-def turn(path: Path, holder: str) -> Iterator[None]:
-    """The system releases this lock when its holder dies, however that happens."""
-    lock = FileLock(path)
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        log.info("Waiting for %s to finish.", holder)
-        lock.acquire()
-    try:
-        yield
-    finally:
-        lock.release()

@@ -8,6 +8,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+from prefect import get_run_logger
 
 from tocsin.arrays import day_date, day_number
 from tocsin.config.suites import feed_suite
@@ -46,8 +47,12 @@ def check_feeds(
 ) -> CheckedFeeds:
     """`today` is the day that a feed should be close to."""
     catalogue, feeds = Catalogue(run.warehouse, run.settings), []
-    sizes, new_files = Counter(catalogue.watched.values()), Counter(file.source for file in stored)
+    get_run_logger().info("Files stored: %d.", len(stored))
     since_run, reported = previous_report(run.warehouse, date, run.notifies)
+    new = [
+        one for one in run.loads.all() if one["status"] == "stored" and one["run_id"] > since_run
+    ]
+    sizes, new_files = Counter(catalogue.watched.values()), Counter(one["source"] for one in new)
     news_from = reported + dt.timedelta(days=1) if since_run else None
     configured = [source.name for source in run.settings.sources]
     for source in dict.fromkeys([*configured, *sizes, *(source for source, *_ in run.failures)]):

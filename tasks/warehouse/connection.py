@@ -15,6 +15,7 @@ import pyarrow as pa
 
 from tocsin import sql
 from tocsin.config.project import Project
+from tocsin.config.settings import Settings
 from tocsin.errors import InputError, TocsinError
 from tocsin.output import replacing
 
@@ -23,7 +24,6 @@ log = logging.getLogger(__name__)
 _CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
-    "memory_limit": "1500MB",  # beyond this it works on disk; by default it would fill the machine
     "storage_compatibility_version": "v1.4.0",  # so that analysts' older clients can open it
 }
 
@@ -89,7 +89,7 @@ class Warehouse:
 @contextmanager
 def open_warehouse(project: Project, write: bool = False) -> Iterator[Warehouse]:
     """Open the warehouse at the current schema. Only a writer creates one."""
-    path, wait = project.warehouse, project.settings.lock_wait_seconds
+    path, settings = project.warehouse, project.settings
     if not path.exists():
         if not write:
             raise InputError(
@@ -100,17 +100,30 @@ def open_warehouse(project: Project, write: bool = False) -> Iterator[Warehouse]
         with replacing(path) as scratch:
             for stray in (scratch, Path(f"{scratch}.wal")):
                 stray.unlink(missing_ok=True)
-            _migrate(scratch, wait)
-    with _connected(path, wait, write=False) as warehouse:
+            _migrate(scratch, settings)
+    with _connected(path, settings, write=False) as warehouse:
         version = _readable_version(warehouse, path)
         if version == len(sql.migrations()) and not write:
             yield warehouse
             return
     if version < len(sql.migrations()):
         _back_up(path, version)
-        _migrate(path, wait)
-    with _connected(path, wait, write) as warehouse:
+        _migrate(path, settings)
+    with _connected(path, settings, write) as warehouse:
         yield warehouse
+
+
+def copy_warehouse(project: Project, copy: Path) -> None:
+    """As it is, at any schema. Every row is read, so a damaged one makes no backup."""
+    with _connected(project.warehouse, project.settings, write=False) as warehouse:
+        _readable_version(warehouse, project.warehouse)
+        try:
+            quoted = str(copy).replace("'", "''")
+            warehouse.connection.execute(sql.query("schema/copy").format(path=quoted))
+        except duckdb.Error as error:
+            raise TocsinError(
+                f"Cannot copy {project.warehouse} to {copy.parent}: {error}"
+            ) from None
 
 
 def _readable_version(warehouse: Warehouse, path: Path) -> int:
@@ -135,8 +148,8 @@ def _back_up(path: Path, version: int) -> None:
     log.info("Upgrading the warehouse. The old one is kept as %s.", backup)
 
 
-def _migrate(path: Path, wait: float) -> None:
-    with _connected(path, wait, write=True) as warehouse:
+def _migrate(path: Path, settings: Settings) -> None:
+    with _connected(path, settings, write=True) as warehouse:
         with warehouse.transaction():
             start = _readable_version(warehouse, path)
             for version, script in enumerate(sql.migrations()[start:], start + 1):
@@ -146,8 +159,8 @@ def _migrate(path: Path, wait: float) -> None:
 
 
 @contextmanager
-def _connected(path: Path, wait: float, write: bool) -> Iterator[Warehouse]:
-    connection = _connect(path, wait, write)
+def _connected(path: Path, settings: Settings, write: bool) -> Iterator[Warehouse]:
+    connection = _connect(path, settings, write)
     try:
         connection.execute(sql.query("schema/session"))
         yield Warehouse(connection)
@@ -155,14 +168,15 @@ def _connected(path: Path, wait: float, write: bool) -> Iterator[Warehouse]:
         connection.close()
 
 
-def _connect(path: Path, wait: float, write: bool) -> duckdb.DuckDBPyConnection:
+def _connect(path: Path, settings: Settings, write: bool) -> duckdb.DuckDBPyConnection:
+    wait, config = settings.lock_wait_seconds, _CONFIG | {"memory_limit": settings.memory_limit}
     deadline, announced = time.monotonic() + wait, False
     while True:
         try:
-            return duckdb.connect(path, read_only=not write, config=_CONFIG)
+            return duckdb.connect(path, read_only=not write, config=config)
         except duckdb.Error as error:
             holder = re.search(r"\(PID (\d+)\)", str(error))
-            if not (holder or "Could not set lock" in str(error)):
+            if not (holder or re.search("Could not set lock|used by another process", str(error))):
                 raise TocsinError(f"Cannot open {path}: {error}") from None
             held = f"{path} is open in " + (f"process {holder[1]}" if holder else "another process")
             if time.monotonic() >= deadline:

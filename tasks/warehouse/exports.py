@@ -4,10 +4,12 @@ import datetime as dt
 from pathlib import Path
 from typing import Any, TextIO
 
+import duckdb
+
 from tocsin import sql
 from tocsin.config.project import Project
 from tocsin.errors import InputError, suggest
-from tocsin.output import replacing, write_csv
+from tocsin.output import CLOSE_IT, replacing, write_csv
 from tocsin.tasks.warehouse.connection import Warehouse
 from tocsin.tasks.warehouse.observations import as_known
 
@@ -53,9 +55,16 @@ class Export:
                 write_csv(part.to_pandas(maps_as_pydicts="strict"), stream, header=False)
 
 
-def refresh_exports(project: Project, warehouse: Warehouse) -> None:
+def refresh_exports(project: Project, warehouse: Warehouse) -> list[str]:
+    """A line for each that keeps its old content."""
+    faults = []
     for table in ("scores", "alerts"):
-        Export(warehouse, table, ordered=False).to_parquet(project.exports / f"{table}.parquet")
+        try:
+            Export(warehouse, table, ordered=False).to_parquet(project.exports / f"{table}.parquet")
+        except (OSError, duckdb.IOException, duckdb.OutOfMemoryException) as error:
+            cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
+            faults.append(f"exports/{table}.parquet could not be replaced: {cause}. {CLOSE_IT}")
+    return faults
 
 
 def _nestable(name: str) -> str:

@@ -8,9 +8,9 @@ from tocsin.config.settings import Settings
 from tocsin.tasks.warehouse.connection import Warehouse
 
 
-def close_dead_runs(warehouse: Warehouse) -> list[Any]:
-    """Mark them as crashed, and return the ids that Prefect knows them by."""
-    return [run_id for (run_id,) in warehouse.run("runs/mark_crashed") if run_id]
+def close_dead_runs(warehouse: Warehouse) -> list[tuple[Any, ...]]:
+    """Mark them as crashed. Returns each one's id in Prefect, its flow and its start in seconds."""
+    return warehouse.run("runs/mark_crashed")
 
 
 def start_run(warehouse: Warehouse, flow: str, settings: Settings, prefect_run_id: Any) -> int:

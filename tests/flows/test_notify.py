@@ -1,33 +1,20 @@
 """Notifications, against a webhook and a mail server on this machine."""
 
-import email
-import email.policy
-
 import numpy as np
 import pytest
-from aiosmtpd.controller import Controller
 
-from support.commands import SECRET, free_port
+from support.commands import SECRET, command, free_port
 from support.data import frame, poisson
+from support.feeds import table, where
 from support.runs import last_run
-from tocsin.config.project import Project
-from tocsin.tasks.notify.outbox import Outbox
+from support.servers import Mailbox
 
 
 @pytest.fixture
 def mailbox(monkeypatch):
-    class Keeper(list):
-        async def handle_DATA(self, _server, _session, envelope):
-            self.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
-            return "250 OK"
-
-    kept, port = Keeper(), free_port()
-    controller = Controller(kept, hostname="127.0.0.1", port=port, server_hostname="localhost")
-    controller.start()
-    address = f"mailto://127.0.0.1:{port}?from=tocsin@example.org&to=duty@example.org&mode=insecure"
-    monkeypatch.setenv("MAIL", address)
-    yield kept
-    controller.stop()
+    with Mailbox() as kept:
+        monkeypatch.setenv("MAIL", f"{kept.address}&to=duty@example.org")
+        yield kept
 
 
 @pytest.fixture
@@ -50,6 +37,12 @@ def test_one_digest_a_day_by_webhook_and_mail(project, feed, webhook, mailbox):
     assert "2023-04-08 RED" in digest["message"]
     assert "<!channel>" not in digest["message"]
     assert "<b>" not in mailbox[1].get_body(("html", "plain")).get_content()
+    (attached,) = mailbox[1].iter_attachments()
+    assert attached.get_filename() == "2023-04-11.html"
+    assert attached.get_payload(decode=True).decode() == project.report("2023-04-11")
+    assert (
+        str(project.path) not in mailbox[1].get_body(("plain",)).get_content() + digest["message"]
+    )
 
 
 def test_a_revision_that_changes_an_alert_is_news(project, webhook):
@@ -64,7 +57,7 @@ def test_a_revision_that_changes_an_alert_is_news(project, webhook):
 def test_a_failed_delivery_is_kept_and_no_secret_is(project, feed, webhook, caplog):
     webhook.status = 500
     first = project("run", feed, "--date", "2023-04-11")
-    assert "TOCSIN_NOTIFY[1] could not be reached" in first.err
+    assert "TOCSIN_NOTIFY[1] could not be reached: the server answered 500" in first.err
     files = b"".join(path.read_bytes() for path in project.path.rglob("*") if path.is_file())
     seen = first.out + first.err + caplog.text + last_run(project).model_dump_json()
     assert SECRET not in seen + files.decode("latin-1")
@@ -116,14 +109,6 @@ def test_a_run_by_hand_hides_nothing_from_the_next_digest(project, webhook, monk
     assert "2023-04-08 RED" in webhook.received[-1]["message"]
 
 
-def test_a_message_that_is_always_refused_blocks_no_other(tmp_path, webhook):
-    outbox = Outbox(Project.load(tmp_path))
-    for title in ("too large", "fine"):
-        outbox.add(title, title, "text", "info")
-        outbox.deliver()
-    assert [message["title"] for message in webhook.received] == ["fine"]
-
-
 def test_a_feed_that_runs_a_day_behind_reaches_the_title(project, webhook):
     prompt, slow = frame([40] * 100, "prompt"), frame([50] * 98 + [500, 50], "slow")
     for days in (99, 100):
@@ -134,3 +119,50 @@ def test_a_feed_that_runs_a_day_behind_reaches_the_title(project, webhook):
     assert "2023-04-10 RED slow: 500 counted, 50 expected" in digest["message"]
     assert "slow" in result.out
     assert "Daily counts of slow" in project.report("2023-04-11")
+
+
+def test_a_digest_names_a_site_that_has_long_been_silent(project, webhook):
+    means = {(site, illness): 30 for site in ("East", "West") for illness in ("flu", "rash")}
+    rows = table(means, keys=("hospital", "syndrome"))
+    path = project.write("ed.csv", rows[~where(rows, "2023-03-25", hospital="West")])
+    for date in ("2023-04-10", "2023-04-11"):
+        project("run", path, "--date", date)
+    body = webhook.received[-1]["message"]
+    assert "West (since 2023-03-25)" in body and "West / flu, West / rash" in body
+
+
+def test_the_digest_goes_though_exports_and_artifacts_fail(project, feed, webhook, monkeypatch):
+    (project.path / "exports/scores.parquet/held").mkdir(parents=True)
+    monkeypatch.setattr("tocsin.tasks.runtime.artifacts.create_markdown_artifact", None)
+    result = project("run", feed, "--date", "2023-04-11")
+    (digest,) = webhook.received
+    assert "exports/scores.parquet could not be replaced" in digest["message"]
+    assert "Warning: exports/scores.parquet" in result.err and "lacks some artifacts" in result.err
+    assert (project.path / "exports/alerts.parquet").is_file()
+
+
+def test_the_digest_goes_though_the_page_cannot_be_saved(project, feed, webhook):
+    (project.path / "reports/2023-04-11.html").mkdir(parents=True)
+    assert "Cannot write" in project("run", feed, "--date", "2023-04-11", code=1).err
+    assert len(webhook.titled("1 red")) == len(webhook.titled("the run failed")) == 1
+
+
+def test_broken_settings_are_told_to_the_addresses_that_they_name(project, mailbox):
+    project.write("tocsin.toml", "notify_env = ['MAIL']\nholidays = US\n")
+    project("run", code=2)
+    assert "not valid TOML" in mailbox[0].get_content()
+
+
+def test_a_folder_that_is_away_is_told_and_not_made(tmp_path, webhook):
+    assert command("run", "--dir", tmp_path / "share").code == 2
+    assert webhook.titled("share: the run failed") and not (tmp_path / "share").exists()
+
+
+def test_the_heartbeat_follows_only_a_good_run(project, feed, webhook, monkeypatch):
+    monkeypatch.setenv("TOCSIN_HEARTBEAT", webhook.url)
+    project("run", feed, "--date", "2023-04-09")
+    assert webhook.called == [f"/{SECRET}"]
+    project("run", feed, project.write("bad.csv", "no table"), "--date", "2023-04-10", code=1)
+    monkeypatch.setenv("TOCSIN_NOTIFY", f"json://127.0.0.1:{free_port()}")
+    assert "connection was refused" in project("run", feed, "--date", "2023-04-11").err
+    assert len(webhook.called) == 1

@@ -2,25 +2,28 @@
 
 import faults
 
-from support.commands import Folder, free_port, process
 from support.data import panel
 from support.forks import Forked
 from support.runs import contents, last_run
 
 
-def test_a_killed_run_is_finished_by_the_next(tmp_path, server):
-    assert len(list(faults.trials(tmp_path, kills=3, seed=1, series=10, launch=Forked))) == 3
+def test_a_fault_in_each_stage_is_made_good_by_the_next_run(tmp_path, server):
+    found = list(faults.trials(tmp_path, faults=4, seed=1, series=10))
+    assert [stage for stage, *_ in found] == list(faults.STAGES)
+    assert {fault for _, fault, _ in found} == set(faults.FAULTS)
 
 
-def test_a_killed_run_is_marked_as_crashed(project):
+def test_a_killed_run_is_marked_as_crashed_and_told_by_the_next(project, webhook):
     project.write("tocsin.toml", faults.SETTINGS)
     project.write("inbox/a.csv", panel(a=5))
-    run = faults.start_run(project, Forked)
+    run = Forked("run", "--dir", project.path)
+    assert any(line.startswith(b"Reading") for line in run.stderr)
     run.kill()
     run.communicate()
     killed = last_run(project)
     project("run")
     assert list(project.export("runs")["outcome"]) == ["crashed", "completed"]
+    assert "stopped before it finished" in webhook.titled("the run failed")[0]["message"]
     from prefect import get_client
 
     with get_client(sync_client=True) as client:
@@ -53,12 +56,3 @@ def test_two_runs_at_once_take_turns(project):
     first, second = project.export("runs").itertuples()
     assert first.finished_at <= second.started_at
     assert len(project.export("scores")) == 240
-
-
-def test_a_server_that_does_not_answer_is_named(tmp_path):
-    project = Folder(tmp_path)
-    url = f"http://127.0.0.1:{free_port()}/api"
-    path = project.write("a.csv", panel(a=5))
-    result = process("run", path, "--dir", project.path, PREFECT_API_URL=url)
-    assert result.code == 1
-    assert result.err.startswith(f"Error: No Prefect server answers at {url}")

@@ -15,11 +15,20 @@ _FORKS.set_forkserver_preload(["support.imported"])
 
 
 class Forked:
-    """As subprocess.Popen with a pipe from standard error. No file may grow past `most_bytes`."""
+    """As subprocess.Popen with a pipe from standard error. No file may grow past `most_bytes`.
 
-    def __init__(self, *arguments, most_bytes=None):
+    `prepare` is called in the process first, and `environment` is added to its own.
+    """
+
+    def __init__(self, *arguments, most_bytes=None, prepare=None, environment=()):
         ours, theirs = _FORKS.Pipe(duplex=False)
-        given = ([str(argument) for argument in arguments], theirs, most_bytes)
+        given = (
+            [str(argument) for argument in arguments],
+            theirs,
+            most_bytes,
+            prepare,
+            environment,
+        )
         self._process = _FORKS.Process(target=_run, args=given)
         with ours, theirs, patch.dict(os.environ, PYTHONPATH=str(ROOT / "tests")):
             self._process.start()
@@ -28,6 +37,10 @@ class Forked:
     @property
     def returncode(self):
         return self._process.exitcode
+
+    @property
+    def pid(self):
+        return self._process.pid
 
     def poll(self):
         return self._process.exitcode
@@ -42,7 +55,7 @@ class Forked:
         return None, said
 
 
-def _run(arguments, stderr, most_bytes):
+def _run(arguments, stderr, most_bytes, prepare, environment):
     import resource
 
     from tocsin.cli.main import main
@@ -52,4 +65,9 @@ def _run(arguments, stderr, most_bytes):
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     if most_bytes:
         resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))
+    for name in [name for name in os.environ if name.startswith("TOCSIN_")]:
+        del os.environ[name]  # those of the test that first started the forks
+    os.environ.update(environment)
+    if prepare:
+        prepare()
     main(arguments)

@@ -1,26 +1,21 @@
 """Running units in worker processes, since a trial spends much of its time in the interpreter.
 
-A worker is `python -m tocsin.evaluation.workers`. Unlike a fork it is safe beside threads, and
-unlike multiprocessing's it does not import the caller's script again. It reads units from its
-standard input, so it ends with the process that started it.
+Unlike a fork, loky's workers are safe beside threads and exist on Windows. Unlike
+multiprocessing's, they do not import the caller's script again.
 """
 
 import os
-import pickle
-import queue
-import subprocess
-import sys
-import threading
-import traceback
+import signal
 from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from concurrent.futures import BrokenExecutor, Future
+from itertools import islice
 
 import numba
 
 from tocsin.errors import InputError, TocsinError
 from tocsin.evaluation.trials import Outcome, Unit, run_unit
+from tocsin.processes import end_with
 
 WORTH_A_WORKER = 10_000
 """Scorings of a series that take about as long as a worker takes to start."""
@@ -45,90 +40,25 @@ def _scorings(unit: Unit) -> int:
 
 
 def _in_processes(units: Sequence[Unit], size: int) -> Iterator[Outcome]:
-    workers = [_Worker() for _ in range(size)]
-    idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
-    for worker in workers:
-        idle.put(worker)
+    from loky import ProcessPoolExecutor
 
-    def run(unit: Unit) -> Outcome:
-        worker = idle.get()
-        try:
-            return worker.run(unit)
-        finally:
-            idle.put(worker)
-
-    threads = ThreadPoolExecutor(size)
+    environment = dict.fromkeys(_ONE_THREAD, "1") | {"PYTHONSAFEPATH": "1"}
+    pool = ProcessPoolExecutor(size, initializer=_start, initargs=[os.getpid()], env=environment)
+    futures = (pool.submit(run_unit, unit) for unit in units)
     waiting: deque[Future[Outcome]] = deque()
     try:
-        for unit in units:
-            waiting.append(threads.submit(run, unit))
-            if len(waiting) > 3 * size:
-                yield waiting.popleft().result()
-        while waiting:
+        for _ in units:
+            waiting.extend(islice(futures, 3 * size - len(waiting)))
             yield waiting.popleft().result()
+    except BrokenExecutor:
+        raise TocsinError(
+            "A worker process of the study ended. The machine may be short of memory. Run again, "
+            "perhaps with fewer workers."
+        ) from None
     finally:
-        for worker in workers:
-            worker.process.kill()
-        threads.shutdown(cancel_futures=True)
-        for worker in workers:
-            worker.close()
+        pool.shutdown(kill_workers=True)
 
 
-class _Worker:
-    def __init__(self) -> None:
-        paths = os.pathsep.join(filter(None, sys.path))  # a notebook may have added to them
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "tocsin.evaluation.workers"],
-            env=os.environ | dict.fromkeys(_ONE_THREAD, "1") | {"PYTHONPATH": paths},
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            start_new_session=True,  # Ctrl-C is for the caller, which then stops its workers
-        )
-
-    def run(self, unit: Unit) -> Outcome:
-        assert self.process.stdin and self.process.stdout
-        try:
-            pickle.dump(unit, self.process.stdin)
-            self.process.stdin.flush()
-            answer: Outcome | Exception = pickle.load(self.process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            raise TocsinError(
-                f"A worker process ended while it studied '{unit.target.plan.name}'. The machine "
-                "may be short of memory. Run again, perhaps with fewer workers."
-            ) from None
-        if isinstance(answer, Exception):
-            raise answer
-        return answer
-
-    def close(self) -> None:
-        with suppress(OSError), self.process:
-            pass
-
-
-def _serve() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # nothing that is printed may get among the answers
-    units: queue.SimpleQueue[Unit] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=[units], daemon=True).start()
-    while True:
-        answer: Outcome | Exception
-        try:
-            answer = run_unit(units.get())
-        except Exception as error:
-            error.add_note("".join(traceback.format_tb(error.__traceback__)))
-            answer = error
-        pickle.dump(answer, answers)
-        answers.flush()
-
-
-def _listen(units: queue.SimpleQueue[Unit]) -> None:
-    """The worker ends as soon as its input does, even in the middle of a unit."""
-    try:
-        while True:
-            units.put(pickle.load(sys.stdin.buffer))
-    finally:
-        os._exit(0)
-
-
-if __name__ == "__main__":
-    _serve()
+def _start(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the caller, which then stops them
+    end_with(parent)

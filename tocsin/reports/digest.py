@@ -1,9 +1,10 @@
-"""The plain text of a run's notification."""
+"""The plain text of a run's notification. A line that starts with "- " is an entry of a list."""
 
 from collections.abc import Iterable
 
 import pandas as pd
 
+from tocsin.feeds.health import Trouble
 from tocsin.output import inert, some_of
 from tocsin.reports.summary import Summary
 from tocsin.reports.words import chance, day, episode, number, sentence, small_alert
@@ -31,7 +32,13 @@ def digest(summary: Summary) -> str:
         for note, names in summary.unscored_with_counts.items()
     ]
     small = [small_alert(row, summary.units) for row in summary.small[:MOST_LINES].itertuples()]
-    feeds = [*summary.troubles, *summary.news]
+    silent = [
+        f"{feed.source}: {one.text}"
+        for feed in summary.feeds
+        for one in feed.findings
+        if one.trouble is Trouble.SILENT
+    ]
+    feeds = [line for line in (*summary.troubles, *summary.news) if line not in silent]
     sections = [
         ("Alerts", alert_lines(summary.alerts), len(summary.alerts)),
         ("Earlier days", alert_lines(summary.earlier), len(summary.earlier)),
@@ -39,7 +46,9 @@ def digest(summary: Summary) -> str:
         ("Changed by late or revised data", changes, len(summary.changes)),
         ("Episodes that ended", summary.ended["series"], len(summary.ended)),
         ("Not scored", unscored, len(unscored)),
+        ("Silent", silent, len(silent)),
         ("Feeds", feeds, len(feeds)),
+        ("Not updated", summary.not_updated, len(summary.not_updated)),
     ]
     lines = [summary.headline]
     if summary.first_date < summary.date:
@@ -48,4 +57,4 @@ def digest(summary: Summary) -> str:
         if size:
             lines += ["", f"{title}:", *(f"- {entry}" for entry in list(entries)[:MOST_LINES])]
             lines += [f"- and {size - MOST_LINES:,} more"] if size > MOST_LINES else []
-    return "\n".join(map(inert, [*lines, "", f"Report: {summary.page}"]))
+    return "\n".join(map(inert, lines))

@@ -28,7 +28,7 @@ class Feed:
     findings: Sequence[Finding] = ()
     failures: Sequence[str] = ()
     new_files: int = 0
-    """How many files this run stored."""
+    """How many files were stored since the last day's report."""
     silent: Collection[str] = ()
     day_off: Collection[str] = ()
     """The series that are not due on the day's weekday."""
@@ -76,6 +76,8 @@ class Summary:
     rejects: pd.DataFrame
     dropouts: pd.DataFrame
     things_said: int
+    not_updated: Sequence[str] = ()
+    """A line for each export that could not be written."""
 
     @cached_property
     def alerts(self) -> pd.DataFrame:

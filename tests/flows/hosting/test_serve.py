@@ -13,6 +13,7 @@ from zoneinfo import ZoneInfo
 import httpx
 import psutil
 import pytest
+from filelock import FileLock
 
 from support.commands import PROGRAM, Folder, free_port, plain_environment, process
 from support.data import panel
@@ -25,14 +26,15 @@ NAME = "<i>Fever</i> [x](y) | *a*"
 
 
 @contextmanager
-def serving(project, stop, **environment):
+def serving(project, stop, cwd=None, **environment):
     """The served address. Afterwards the signal must end every process that serving started."""
     port = free_port()
     arguments = [PROGRAM, "serve", "--dir", project.path, "--port", str(port)]
     env = plain_environment(PREFECT_RUNNER_POLL_FREQUENCY="2", **environment)
-    with subprocess.Popen(arguments, env=env, stderr=subprocess.PIPE, text=True) as served:
+    with subprocess.Popen(arguments, cwd=cwd, env=env, stderr=subprocess.PIPE, text=True) as served:
         try:
             assert any(line.startswith("Serving") for line in served.stderr)
+            project.served = served
             yield f"http://127.0.0.1:{port}"
             family = psutil.Process(served.pid).children(recursive=True)
             served.send_signal(stop)
@@ -63,9 +65,9 @@ def test_a_scheduled_run_completes_and_shows_in_the_ui(city, browser, tmp_path):
     city.write("tocsin.toml", "schedule = '* * * * *'" + SOURCE)
     with serving(city, signal.SIGTERM) as url:
         run = eventually(lambda: runs(url, "COMPLETED"), 300)[0]
-        started = dt.datetime.fromisoformat(run["expected_start_time"]).date()
+        due = dt.datetime.fromisoformat(run["expected_start_time"]).date()
         assert run["auto_scheduled"]
-        assert run["name"] in [f"city {started - dt.timedelta(days=back)}" for back in (0, 1)]
+        assert run["name"] in [f"city {due - dt.timedelta(days=back)}" for back in (0, 1)]
 
         page, asked = browser.new_page(), []
         page.set_default_timeout(90_000)
@@ -84,6 +86,7 @@ def test_a_scheduled_run_completes_and_shows_in_the_ui(city, browser, tmp_path):
         backfill = httpx.get(f"{url}/api/deployments/name/tocsin-backfill/city", timeout=60).json()
         page.goto(f"{url}/v2/deployments/deployment/{backfill['id']}/run")
         page.get_by_text("Replay each morning").wait_for()
+        assert "Property is type" not in page.content()
         assert all(address.startswith((url, "data:", "blob:")) for address in asked)
 
         # Another website, played by a second local port.
@@ -113,19 +116,52 @@ def test_a_password_guards_the_api_and_commands_join_the_served_project(city):
         assert "COMPLETED" in states
 
 
+def started(url, name, **parameters):
+    """The address of a new run of a deployment, once that has been saved."""
+    address = f"{url}/api/deployments/name/tocsin-{name}/city"
+    found = eventually(lambda: httpx.get(address, timeout=60).json().get("id"))
+    start = partial(httpx.post, f"{url}/api/deployments/{found}/create_flow_run", timeout=60)
+    # The server's database is locked while the other deployments are being saved.
+    run = eventually(lambda: start(json={"parameters": parameters}).json().get("id"))
+    return f"{url}/api/flow_runs/{run}"
+
+
+def state_of(run):
+    return httpx.get(run, timeout=60).json()["state_type"]
+
+
+def child(served, module):
+    family = psutil.Process(served.pid).children(recursive=True)
+    return next(
+        (one for one in family if one.status() != "zombie" and module in one.cmdline()), None
+    )
+
+
+def test_a_killed_run_and_a_dead_server_are_told_and_serving_goes_on(city, webhook):
+    city.write("tocsin.toml", "schedule = '0 0 29 2 *'" + SOURCE)
+    city.write("tocsin/__init__.py", "")  # as in the checkout, where it hides the installed package
+    with serving(city, signal.SIGTERM, city.path, TOCSIN_NOTIFY=webhook.address) as url:
+        with FileLock(city.path / ".tocsin/run.lock"):
+            run = started(url, "daily")
+            eventually(lambda: state_of(run) == "RUNNING", 300)
+            child(city.served, "prefect.engine").kill()
+            assert any("Crashed" in line for line in city.served.stderr)
+        assert "lack of memory" in eventually(lambda: webhook.titled("run failed"))[0]["message"]
+
+        child(city.served, "tocsin.flows.hosting.api").kill()
+        assert any("answers again" in line for line in city.served.stderr)
+        assert webhook.titled("the Prefect server stopped")
+        run = started(url, "daily", files=["counts.csv"], date=None)
+        eventually(lambda: state_of(run) == "COMPLETED", 300)
+    assert len(webhook.titled("run failed")) == len(webhook.titled("1 red")) == 1
+
+
 def test_it_can_serve_on_an_existing_server(city, server):
     city.write("tocsin.toml", "schedule = '0 0 29 2 *'" + SOURCE)
     with serving(city, signal.SIGTERM, PREFECT_API_URL=f"{server.url}/api"):
-        address = f"{server.url}/api/deployments/name/tocsin-backfill/city"
-        found = eventually(lambda: httpx.get(address, timeout=60).json().get("id"))
-        given = {
-            "parameters": {"start": "2023-01-01", "end": str(dt.date.today() - dt.timedelta(2))}
-        }
-        start = partial(httpx.post, f"{server.url}/api/deployments/{found}/create_flow_run")
-        # The server's database is locked while the other deployments are being saved.
-        run = eventually(lambda: start(json=given, timeout=60).json().get("id"))
-        look = partial(httpx.get, f"{server.url}/api/flow_runs/{run}", timeout=60)
-        eventually(lambda: look().json()["state_type"] == "COMPLETED", 300)
+        end = dt.date.today() - dt.timedelta(2)
+        run = started(server.url, "backfill", start="2023-01-01", end=str(end))
+        eventually(lambda: state_of(run) == "COMPLETED", 300)
     assert len(city.export("scores")) >= 88
 
 
