@@ -23,7 +23,7 @@ from tocsin.cli import (
     simulate,
 )
 from tocsin.cli.messages import say, show_messages
-from tocsin.errors import InputError, TocsinError
+from tocsin.errors import TYPED, InputError, TocsinError
 
 app = typer.Typer(
     help="Early warning of disease outbreaks from daily health counts.",
@@ -66,6 +66,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 when done, 1 when the work failed, and 2 on wrong input or settings."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # results are UTF-8 whatever the locale
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
+    typed = TYPED.set(sys.argv[1:] if arguments is None else arguments)
     try:
         with show_messages():
             app(arguments, prog_name="tocsin")
@@ -78,3 +79,5 @@ def main(arguments: list[str] | None = None) -> None:
         place = f"{error.filename}: " if error.filename else ""
         say(f"Error: {place}{error.strerror or error}. Check the path, its rights and the disk.")
         sys.exit(1)
+    finally:
+        TYPED.reset(typed)

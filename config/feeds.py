@@ -8,11 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from tocsin.errors import InputError
+from tocsin.feeds.files import read_files
 from tocsin.readers.checked import screened_file
 from tocsin.readers.file import without_totals_file
 from tocsin.readers.finding import find_files, name_pattern
 from tocsin.readers.options import ReadOptions
+from tocsin.readers.refusal import as_command
+from tocsin.readers.rows.courses import Courses
 from tocsin.readers.rows.screening import Screened
+from tocsin.readers.rows.stocks import never_changing
+
+MOST_READ = 10  # of a source's newest files
 
 
 @dataclass(frozen=True)
@@ -35,13 +41,18 @@ def find_feeds(files: Sequence[str], folder: Path, options: ReadOptions) -> list
 
 
 def _newest(paths: Sequence[Path], options: ReadOptions) -> Screened:
-    """A file of a few days cannot show a population or a running total. A longer one can."""
-    longest, newest = max(reversed(paths), key=lambda path: path.stat().st_size), paths[-1]
-    if longest.stat().st_size < 2 * newest.stat().st_size:
-        return screened_file(newest, options, "init").of_known_series(())
-    fixed = screened_file(longest, options, "init").reading.fixed
+    """A file of a few days cannot show a population or a running total. Earlier ones can."""
+    wording, newest = as_command("init", *paths), paths[-1]
+    if len(paths) == 1:
+        return screened_file(newest, options, wording).of_known_series(())
+    longest = max(reversed(paths), key=lambda path: path.stat().st_size)
+    if longest.stat().st_size >= 2 * newest.stat().st_size:
+        fixed = list(screened_file(longest, options, wording).reading.fixed)
+    else:
+        merged = read_files(paths[-MOST_READ:], options, wording)
+        fixed = never_changing(Courses.of_rows(merged.rows, merged.labels))
     options = options.model_copy(update={"ignore_column": (*options.ignore_column, *fixed)})
-    return screened_file(newest, options, "init", first=False).of_known_series(())
+    return screened_file(newest, options, wording, first=False).of_known_series(())
 
 
 def _places(files: Sequence[str], options: ReadOptions) -> list[Path]:

@@ -13,6 +13,7 @@ from tocsin.feeds.health import Trouble, examine
 from tocsin.feeds.sums import Sum, roll_ups
 from tocsin.feeds.survey import Survey
 from tocsin.readers.finding import find_files
+from tocsin.readers.refusal import Wording, as_command, as_settings
 from tocsin.scoring.inputs import ready
 from tocsin.series import RawSeries
 
@@ -29,7 +30,7 @@ def read_sources(
     sums: dict[str, Sum] = {}
     for source, paths in _paths_by_source(project, files).items():
         options = project.settings.reading(source)
-        merged = read_files(paths, options)
+        merged = read_files(paths, options, wording_for(source, "detect", paths))
         names = {name: _claim(name, source, sources) for name in sorted(merged.labels)}
         for name, total in roll_ups(merged.labels, options.roll_up).items():
             sums[_claim(name, source, sources)] = total._replace(
@@ -46,6 +47,10 @@ def read_sources(
     }
     series = ready(raw, sums, project.settings.scoring(), sources)
     return series, {name: sources[name] for name in series}
+
+
+def wording_for(source: str, verb: str, paths: Sequence[Path]) -> Wording:
+    return as_command(verb, *paths) if source == LOOSE_FILES else as_settings(source)
 
 
 def _claim(name: str, source: str, sources: dict[str, str]) -> str:

@@ -13,13 +13,13 @@ from typing import Any
 
 import pandas as pd
 
-from tocsin.config.settings import LOOSE_FILES
+from tocsin.config.sources import wording_for
 from tocsin.errors import InputError
 from tocsin.readers.checked import with_advice
 from tocsin.readers.file import read_file, without_totals_file
 from tocsin.readers.finding import dates_in_name, find_files
 from tocsin.readers.formats.loading import Opened
-from tocsin.readers.refusal import Refusal, as_command, as_settings
+from tocsin.readers.refusal import Refusal
 from tocsin.readers.rows.reading import Reading
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.warehouse.loads import Load
@@ -58,8 +58,7 @@ class Delivery:
 
     def advised(self, refusal: Refusal) -> str:
         """The refusal's message, with what was tried on the file and reads it."""
-        loose = self.source == LOOSE_FILES
-        wording = as_command("run", self.path) if loose else as_settings(self.source)
+        wording = wording_for(self.source, "run", [self.path])
         return str(with_advice(refusal, Opened(self.path), self.options, wording))
 
     def stamp_now(self) -> str:

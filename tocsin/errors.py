@@ -1,7 +1,11 @@
 """Failures that a user can act on. The command line prints these without a traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
 from difflib import get_close_matches
+
+TYPED: ContextVar[Sequence[str]] = ContextVar("typed", default=())
+"""The arguments of the present command, if there is one, for advice to repeat."""
 
 
 class TocsinError(Exception):

@@ -1,8 +1,9 @@
 """Running totals, respelt names and refusals, over several mornings."""
 
 import pandas as pd
+import pytest
 
-from support.commands import advised_commands
+from support.commands import Folder, advised_commands
 from support.feeds import INBOX, LAST, assert_same_scores, headline, score, table, where
 
 MEANS = {"East": 40, "West": 25}
@@ -79,10 +80,14 @@ def test_stored_series_keep_their_names(project):
     assert load[["rows_read", "rows_kept", "rows_set_aside"]].tolist() == [3, 2, 1]
 
 
-def test_init_learns_from_the_long_file_what_a_days_file_cannot_show(project):
-    rows = table(MEANS).rename(columns={"count": "flu"})
+@pytest.mark.parametrize("days", [1, 99])
+def test_init_learns_from_earlier_files_what_a_days_file_cannot_show(tmp_path, days):
+    project = Folder(tmp_path)
+    rows = table(MEANS, days=max(days + 1, 5)).rename(columns={"count": "flu"})
     rows["xq"] = rows["hospital"].map({"East": 294_436, "West": 561_293})
-    project.write("inbox/ed_2023-04-10.csv", rows[~where(rows)])
-    project.write(f"inbox/ed_{LAST}.csv", rows[where(rows)])
+    for _, part in rows.groupby((rows["date"] - rows["date"].min()).dt.days // days):
+        project.write(f"inbox/ed_{part['date'].max():%Y-%m-%d}.csv", part)
+    if days == 1:
+        assert "'xq' does not change in any series" in project("detect", project.path / "inbox").err
     project("init", project.path / "inbox")
     assert set(project("detect", project.path / "inbox").table()["series"]) == set(MEANS)

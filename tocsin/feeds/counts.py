@@ -16,6 +16,7 @@ from tocsin.feeds.zeros import may_omit_zeros
 from tocsin.readers.columns.keys import series_column
 from tocsin.readers.finding import find_files
 from tocsin.readers.options import ReadOptions
+from tocsin.readers.refusal import as_command
 from tocsin.series import RawSeries
 
 ATTRIBUTE = "tocsin"
@@ -40,7 +41,7 @@ def read_counts(source: str | Path | Sequence[str | Path], **options: Any) -> pd
     paths = [path for pattern in patterns for path in find_files(pattern)]
     if not paths:
         raise InputError("Give at least one file.")
-    merged = read_files(paths, checked)
+    merged = read_files(paths, checked, as_command("detect", *patterns))
     rows = _in_order(_with_derived(merged, checked.roll_up))
     rows.attrs[ATTRIBUTE] = json.dumps({"labels": merged.labels, "roll_up": checked.roll_up})
     return rows

@@ -14,7 +14,7 @@ import pandas as pd
 from tocsin.arrays import Floats, Ints, day_date
 from tocsin.output import some_of
 from tocsin.readers.columns.names import Labels
-from tocsin.readers.rows.courses import Courses
+from tocsin.readers.rows.courses import Courses, written_as_zero
 from tocsin.series import RawSeries
 
 LONGEST_SHARE = 14  # days; a longer stretch of equal shares would pass for a series without noise
@@ -75,8 +75,8 @@ class Differences:
             return ""
         times = "once" if len(falls) == 1 else f"{len(falls):,} times"
         return (
-            f"A running total fell {times}: {some_of(each)}. A fall is a correction, so the new "
-            "count of that day is missing."
+            f"A running total fell {times}: {some_of(each)}. A fall is a correction or a fresh "
+            "start, and is not taken as a count."
         )
 
     @property
@@ -108,6 +108,7 @@ def new_counts(totals: Floats) -> Floats:
     A rise after days without a total, or after a busy series stood still, is shared among them.
     """
     days = np.flatnonzero(~np.isnan(totals))
+    days = days[~written_as_zero(totals[days])]
     values, counts = totals[days], np.full(len(totals), np.nan)
     steps = np.diff(values, prepend=np.nan)
     counts[days] = np.where(steps < 0, np.nan, steps)
@@ -125,6 +126,9 @@ def new_counts(totals: Floats) -> Floats:
             counts[days[at] - covered + 1 : days[at] + 1] = _shares(rise, covered)
         elif rise > 0:
             counts[days[at]] = np.nan
+    for at in np.flatnonzero(np.abs(steps[1:] + steps[:-1]) < 0.1 * steps[:-1]):
+        if steps[at] > 3 * _level_before(int(at) - 1, days, values) + UNLIKELY:
+            counts[days[at]] = np.nan  # a slip, since undone
     return counts
 
 

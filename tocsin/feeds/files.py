@@ -20,9 +20,9 @@ from tocsin.readers.checked import screened_file
 from tocsin.readers.columns.keys import series_column
 from tocsin.readers.columns.names import Labels
 from tocsin.readers.file import without_totals_file
-from tocsin.readers.finding import known_on, name_pattern
+from tocsin.readers.finding import known_on
 from tocsin.readers.options import ReadOptions
-from tocsin.readers.refusal import advised, as_command
+from tocsin.readers.refusal import Wording, advised
 from tocsin.readers.rows.running import not_daily
 from tocsin.readers.rows.screening import Screened
 from tocsin.readers.table import folded
@@ -56,9 +56,9 @@ class Merged:
         return raw | {name: RawSeries.without_rows(name, day_number(last)) for name in withdrawn}
 
 
-def read_files(paths: Sequence[Path], options: ReadOptions) -> Merged:
+def read_files(paths: Sequence[Path], options: ReadOptions, wording: Wording) -> Merged:
     """Where files disagree about a day, the one that became known last holds."""
-    files = _screened(without_totals_file(paths, options), options)
+    files = _screened(without_totals_file(paths, options), options, wording)
     known = {name for file in files.values() if not file.unmet for name in file.reading.keys}
     files = {path: file.of_known_series(known) for path, file in files.items()}
     files = {path: file for path, file in files.items() if len(file.kept)}
@@ -77,9 +77,11 @@ def read_files(paths: Sequence[Path], options: ReadOptions) -> Merged:
     if len(parts) == 1 and not options.as_of_column:
         return Merged(_plain(parts[0]), labels, zeros, set_aside, options.cumulative)
     rows = _last_versions(parts)
+    if zeros and not options.as_of_column:
+        _warn_of_lost_cases(parts, rows, list(files))
     merged = Merged(_plain(rows), labels, zeros, set_aside, options.cumulative)
     if not zeros and len(parts) > 1:
-        _refuse_running_totals(merged, list(files), options)
+        _refuse_running_totals(merged, list(files), options, wording)
     left_out = _left_out(rows, parts, files, labels)
     for place in np.flatnonzero(left_out):
         name, date = rows.iloc[place][["series", "date"]]
@@ -100,22 +102,43 @@ def tell_of(survey: Survey) -> None:
         warnings.warn(text, InputWarning, stacklevel=4)
 
 
-def _screened(paths: Sequence[Path], options: ReadOptions) -> dict[Path, Screened]:
+def _screened(
+    paths: Sequence[Path], options: ReadOptions, wording: Wording
+) -> dict[Path, Screened]:
     files: dict[Path, Screened] = {}
     known: dict[str, Labels] = {}
     for path in paths:
-        files[path] = as_known(screened_file(path, options, first=not files), known)
+        files[path] = as_known(screened_file(path, options, wording, first=not files), known)
         for name, labels in files[path].reading.labels.items() if len(paths) > 1 else ():
             known.setdefault(folded(name), labels)
     return files
 
 
-def _refuse_running_totals(merged: Merged, paths: list[Path], options: ReadOptions) -> None:
+def _refuse_running_totals(
+    merged: Merged, paths: list[Path], options: ReadOptions, wording: Wording
+) -> None:
     """Files of a day each show them only together."""
     place = f"{paths[0]} and {len(paths) - 1:,} more"
     if refusal := not_daily(place, merged.rows, merged.labels, options):
-        patterns = dict.fromkeys(path.with_name(name_pattern(path)) for path in paths)
-        raise advised(refusal, place, options, lambda _: None, as_command("detect", *patterns))
+        raise advised(refusal, place, options, lambda _: None, wording)
+
+
+def _warn_of_lost_cases(
+    parts: Sequence[pd.DataFrame], rows: pd.DataFrame, paths: list[Path]
+) -> None:
+    """As when a day's file also holds a few late rows of the day before."""
+    most = pd.concat([part.groupby("date")["count"].sum() for part in parts]).groupby(level=0).max()
+    left = rows.groupby("date")["count"].sum().reindex(most.index)
+    if len(days := most.index[(left < most / 2) & (most - left > 5)]):
+        path = paths[rows.loc[rows["date"] == days[0], "_last"].max()]
+        more = f", and {len(days) - 1:,} more days lose most of theirs" * (len(days) > 1)
+        warnings.warn(
+            f"{path} counts {left[days[0]]:,.0f} on {days[0]:%Y-%m-%d}, where an earlier "
+            f"file had {most[days[0]]:,.0f}{more}. "
+            "Files revise a day and do not add to it, so export whole days, or join the files.",
+            InputWarning,
+            stacklevel=4,
+        )
 
 
 def _plain(rows: pd.DataFrame) -> pd.DataFrame:

@@ -15,8 +15,10 @@ from tocsin.feeds.sites import Slice, is_illness
 from tocsin.feeds.survey import Survey
 from tocsin.feeds.volume import frozen_days, sudden_steps
 from tocsin.output import some_of, toml_value
+from tocsin.readers.columns.names import COLUMN
 from tocsin.readers.rows.courses import Courses
 from tocsin.readers.rows.running import running_names
+from tocsin.readers.rows.stocks import never_changing
 
 EVER, NEVER = -(10**7), 10**7
 RECENT_GAP, GAPS_NOTED, JOINS_NOTED = 28, 90, 56
@@ -79,6 +81,7 @@ def examine(survey: Survey, day: int, given: Circumstances | None = None) -> Hea
         *_awaited(survey, day, {*silent, *explained}, given),
         *_frozen(recent, given),
         *_running(recent, given),
+        *_constants(recent, given),
         *_corrections(survey, day, given),
         *_gaps(survey, day, given),
         *_steps(recent, {*explained, *survey.starts}, given),
@@ -189,6 +192,19 @@ def _running(recent: Recent, given: Circumstances) -> Iterator[Finding]:
             "source; if they are daily counts, assume_daily = true."
         )
         yield Finding(Trouble.RUNNING, text, True, size, f"running totals in {size:,} series")
+
+
+def _constants(recent: Recent, given: Circumstances) -> Iterator[Finding]:
+    rows = [row for row, name in enumerate(recent.names) if name not in given.retired]
+    labels = {recent.names[row]: recent.survey.labels[recent.names[row]] for row in rows}
+    if not any(len(own) > 1 and COLUMN in own for own in labels.values()):
+        return
+    for name in never_changing(Courses.of_arrays(list(recent.count[rows]), labels)):
+        text = (
+            f"The column '{name}' does not change in any series, like a population or a code. If "
+            "it is no count, add it to ignore_column, and its series to `retired`."
+        )
+        yield Finding(Trouble.FROZEN, text, True)
 
 
 def _corrections(survey: Survey, day: int, given: Circumstances) -> Iterator[Finding]:

@@ -114,6 +114,8 @@ def _as_rename(
     if has_rows and lives.usual[olds] @ (recent.day - lives.ended[olds]) < LEAST_MISSED:
         return None
     cases, usual = float(np.nansum(recent.count[news, -1])), float(lives.usual[olds].sum())
+    if usual == 0:  # it never had a case before its last, so it had no level to hand on
+        return None
     names = [recent.names[row] for row in olds + news]
     return Rename(old, new, int(lives.began[news].min()), cases, usual, names, is_site(key))
 

@@ -8,25 +8,25 @@ from tocsin.errors import InputError, InputWarning
 from tocsin.readers.file import read_opened
 from tocsin.readers.formats.loading import Opened
 from tocsin.readers.options import ReadOptions
-from tocsin.readers.refusal import Refusal, Wording, advised, as_command
+from tocsin.readers.refusal import Refusal, Wording, advised
 from tocsin.readers.rows.screening import Screened, screen
 
 log = logging.getLogger(__name__)
 
 
 def screened_file(
-    path: Path, options: ReadOptions, verb: str = "detect", first: bool = True
+    path: Path, options: ReadOptions, wording: Wording, first: bool = True
 ) -> Screened:
     """Say how it was taken, and warn of the rows that were set aside.
 
-    `verb` is the command for the advice. Only a feed's `first` file is refused for a doubt.
+    Only a feed's `first` file is refused for a doubt.
     """
     try:
         file = Opened(path)
         try:
             screened = _checked(file, options, first)
         except Refusal as refusal:
-            raise with_advice(refusal, file, options, as_command(verb, path)) from None
+            raise with_advice(refusal, file, options, wording) from None
     except OSError as error:
         raise InputError(f"Cannot open {path}: {error.strerror or error}.") from None
     log.info("%s", screened.summary)

@@ -1,6 +1,7 @@
 """From a file to a Reading: its table, the columns' roles, and then the rows in long form."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,16 +14,17 @@ from tocsin.readers.cells.dates import NO_DAY, Dates, read_dates
 from tocsin.readers.columns.codes import bare
 from tocsin.readers.columns.date_column import made_into_dates, with_date_column
 from tocsin.readers.columns.doubts import spreadsheet_damage
-from tocsin.readers.columns.layout import Layout, lay_out, shape_of
+from tocsin.readers.columns.layout import Layout, Shape, lay_out, shape_of
 from tocsin.readers.columns.names import check_roll_up
 from tocsin.readers.columns.spread import Dated
 from tocsin.readers.formats.loading import Opened, without_margins
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.rows import cadence, sums
+from tocsin.readers.rows.courses import Courses
 from tocsin.readers.rows.filtering import filtered
 from tocsin.readers.rows.mending import mended
 from tocsin.readers.rows.reading import Reading, Unfiltered
-from tocsin.readers.rows.running import not_daily_file
+from tocsin.readers.rows.running import not_daily_file, refuse_changing_parts
 from tocsin.readers.rows.screening import plausible_span, screen, within
 from tocsin.readers.rows.shapes import counted_rows, midnights, tallied_rows
 from tocsin.readers.rows.thin import thin_cells
@@ -60,9 +62,10 @@ def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
     if options.where:
         table, keep, unmet = filtered(whole.table, options)
         dated = replace(whole, table=table.remarking(f"only {', '.join(options.where)}")).take(keep)
-    if not options.assume_daily:
-        cadence.refuse_longer_periods(dated.dates.days, table.name, shape.line_list)
+    _refuse_longer_periods(dated, shape, options)
     layout = lay_out(dated, shape, options)
+    if options.cumulative and options.sum_duplicates:
+        refuse_changing_parts(dated, layout, shape, options)
     reading = _long_form(dated, layout, options)
     doubt = layout.doubt or not_daily_file(reading, whole, layout, shape, options)
     if options.where:
@@ -78,6 +81,21 @@ def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
     fixed = tuple(column.name for column in layout.unused if column.name in shape.fixed)
     reading = replace(reading, warnings=tuple(warnings), fixed=fixed, doubt=doubt)
     return _described(reading, dated, layout, options), layout
+
+
+def _refuse_longer_periods(dated: Dated, shape: Shape, options: ReadOptions) -> None:
+    if options.assume_daily or not (
+        found := cadence.longer_periods(dated.dates.days, shape.line_list)
+    ):
+        return
+    more = cadence.IF_DAILY
+    with suppress(InputError):
+        reading = _long_form(dated, lay_out(dated, shape, options), options)
+        if Courses.of_rows(reading.rows, reading.labels).running.any():
+            more = "They are running totals too, which --cumulative reads once they are daily."
+    raise InputError(
+        f"{dated.table.name} holds {found}. The methods need daily counts, so export those. {more}"
+    )
 
 
 def _dated(table: Table, options: ReadOptions) -> Dated:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tocsin.errors import InputError
+from tocsin.errors import TYPED, InputError
 from tocsin.output import toml_value
 from tocsin.readers.options import ReadOptions
 
@@ -59,7 +59,7 @@ def advised(
     further = next(iter(good or ways)).met if ways else ()
     lines = [refusal.cause, *(_without_place(error, place) for error in further)]
     for way in good:
-        when = ", and ".join(filter(None, way.whens)) or "to read it"
+        when = "; ".join(filter(None, way.whens)) or "to read it"
         lines.append(f"{_capital(when)}: {wording(options, way.changes)}")
     last = [error.otherwise for error in (refusal, *further) if isinstance(error, Refusal)]
     return InputError("\n".join(dict.fromkeys(filter(None, [*lines, *last]))))
@@ -105,14 +105,30 @@ def _capital(text: str) -> str:
 
 
 def as_command(verb: str, *files: Path | str) -> Wording:
-    """The whole command, with the flags that were given before."""
+    """The whole command: the one that was typed, or else one for these files and settings."""
 
     def wording(options: ReadOptions, changes: Settings) -> str:
+        if typed := TYPED.get():
+            return f"tocsin {_quoted(_without(typed, changes))} {as_flags(changes)}".strip()
         settings = options.model_copy(update=changes).model_dump(exclude_defaults=True)
         settings.pop("aliases", None)  # it has no flag
         return f"tocsin {verb} {_quoted(list(map(str, files)))} {as_flags(settings)}".strip()
 
     return wording
+
+
+def _without(typed: Sequence[str], changes: Settings) -> list[str]:
+    kept, words = [], iter(typed)
+    for word in words:
+        flag, equals, _ = word.partition("=")
+        name = (
+            flag.removeprefix("--").removeprefix("no-").replace("month-", "day-").replace("-", "_")
+        )
+        if not flag.startswith("--") or name not in changes:
+            kept.append(word)
+        elif not (equals or isinstance(changes[name], bool)):
+            next(words, None)  # its value
+    return kept
 
 
 def as_flags(settings: Settings) -> str:

@@ -63,7 +63,7 @@ DERIVED = Terms(
 CUMULATIVE = Terms(r"cum cumul\w* kumul\w* acumul\w* running_total ytd to_date")
 WEATHER = Terms(
     r"temp temperatur\w* t_?(max|min|mean) humidity precip\w* prcp rain rainfall snowfall "
-    r"wind_?speed dew_?point pressure pm_?10 pm_?2_?5 o3 ozone no2 so2 aqi pollen price"
+    r"wind_?speed dew_?point pressure pm_?10 pm_?2_?5 o3 ozone no2 so2 aqi pollen prices?$"
 )
 _UNITS = "(ed|hospital|facilit(y|ie)|site|store|provider|lab|practice|clinic|pharmac(y|ie))"
 _HOW_MANY = "(n|nr|no|nb|num|number|total|anz|anzahl|nombre|numero|aantal)(_(of|de|d|di))?"
@@ -84,8 +84,12 @@ ABOUT_THE_FILE = Terms(
     r"(data_|record_|report_)?(source|status|quality|version) units? quelle file(_?name)? "
     r"\w+_by author license licence (last_)?updated?(_\w+)? (extract|export)(ed)?(_\w+)?"
 )
-ROW_NUMBER = Terms(r"# id index idx row(_?(id|no|number|num))? no nr x t object_?id unnamed_\d+")
+ROW_NUMBER = Terms(
+    r"# id index idx row(_?(id|no|number|num))? no nr x t "
+    r"object_?id (ogc_)?fid rownames unnamed_\d+"
+)
 CODE = Terms(r"(id|code|zip|zipcode|fips|plz|postcode|zcta|modzcta|ags|npi|key|sku|nr|no)$")
+PLACE_CODE = Terms(r"zip\w* fips plz post_?(al_?)?code zcta modzcta ags cep")
 CODE_OF = Terms(r"(id|cod|codice|codigo)(_\w+)+")
 KEY = Terms(
     r"series syndromes? syndrom disease condition diagnosis pathogen indicator category group "
@@ -110,5 +114,6 @@ ONE_VISIT = Terms(
 VISIT_NUMBER = Terms(
     r"(\w+_)*(visit|case|encounter|episode|incident|call|attendance|admission|event|record|essence"
     r"|bio_?sense|fall|cas|caso)_?(id|key|identifier|number|num|no|nr|nummer|#) "
-    r"id_?(cas[eo]?|visite?|fall) id uuid guid"
+    r"id_?(cas[eo]?|visite?|fall) id uuid guid csn "
+    r"accession(_(number|no))?"
 )

@@ -17,11 +17,25 @@ N = np.nan
         ([100, 120, 140, 140, 140, 200], [N, 20, 20, 20, 20, 20]),
         ([100, 120, 140, 140], [N, 20, 20, 0]),
         ([10, 11, 11, 11, 11, 41], [N, 1, 0, 0, 0, 30]),
-        ([500, 510, 0, 530, 540], [N, 10, N, N, 10]),
+        ([500, 510, 52, 530, 540], [N, 10, N, N, 10]),
+        ([500, 510, 0, 530, 540], [N, 10, 10, 10, 10]),
+        ([500, 510, 5200, 530, 540], [N, 10, N, N, 10]),
         ([500, 510, 4, 14], [N, 10, N, 10]),
         ([5, *[N] * 20, 65, 68], [*[N] * 22, 3]),
     ],
-    ids=["plain", "fall", "gap", "stall", "stalled", "outbreak", "dip", "new year", "long gap"],
+    ids=[
+        "plain",
+        "fall",
+        "gap",
+        "stall",
+        "stalled",
+        "outbreak",
+        "dip",
+        "zero",
+        "slip",
+        "new year",
+        "long gap",
+    ],
 )
 def test_worked_cases(totals, counts):
     np.testing.assert_array_equal(new_counts(np.array(totals, float)), counts)

@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from support.commands import advised_commands
+from support.commands import advised_commands, command
 from support.data import poisson
 
 DAYS = pd.date_range("2024-01-01", periods=40)
 FLU, RSV = poisson(20, 40, 1), poisson(9, 40, 2)
 RANDOM = np.random.default_rng(3)
 BEDS = 200 + RANDOM.integers(-4, 5, 40).cumsum()
+RISE = np.round(np.r_[RSV[:15], 12 * 1.15 ** np.arange(25)])
 PEOPLE = pd.DataFrame(
     {
         "Datum": np.sort(np.r_[DAYS, RANDOM.choice(DAYS, 260)]),
@@ -60,6 +61,34 @@ CASES = {
         {"where": "place=village"},
         {"To watch the totals'": [[None, *[0] * 19, 1, *[0] * 19]]},
     ),
+    "a running total beside an outbreak": (
+        wide(new=RISE, total_cases=RISE.cumsum()),
+        {},
+        {"To watch only": [RISE], "To watch the totals'": [RISE, differences(RISE)]},
+    ),
+    "a running total as the denominator": (
+        wide(new=FLU, total=FLU.cumsum()),
+        {},
+        {"To watch": [FLU]},
+    ),
+    "a sum of running totals that a part joins": (
+        long("county", a=FLU.cumsum(), b=900 + RSV.cumsum())
+        .assign(state="S")
+        .drop(index=range(40, 60)),
+        {"cumulative": True, "series_column": "state", "sum_duplicates": True},
+        {
+            "To take each": [
+                differences(FLU),  # a part joins its roll-up after four weeks
+                differences(FLU),
+                [None, *RSV[21:]],
+            ]
+        },
+    ),
+    "sites": (
+        wide(flu=FLU, xq=24 - RANDOM.binomial(2, 0.2, 40)),
+        {},
+        {"To watch the other": [FLU]},
+    ),
     "beds in use": (wide(flu=FLU, belegt=BEDS), {}, {"To watch the other": [FLU]}),
     "weather": (wide(deaths=FLU, xq=RSV / 4), {}, {"For 'deaths'": [FLU]}),
     "a remark": (
@@ -86,7 +115,7 @@ CASES = {
     "a column of ones": (
         PEOPLE[["Datum"]].assign(cases=1),
         {},
-        {"If 'cases' adds up": [BY_DAY], "If each row is one": [BY_DAY]},
+        {"To add up 'cases'": [BY_DAY], "If each row is one": [BY_DAY]},
     ),
     "a key left out, which has its own sum": (
         long("age", young=FLU, old=RSV, All=FLU + RSV).assign(site="A"),
@@ -113,7 +142,7 @@ CASES = {
         .assign(report=DAYS + pd.Timedelta(days=2))
         .drop(columns="date"),
         {},
-        {"To count by 'onset', and if it is a remark": [differences(FLU)]},
+        {"To count by 'onset'; if it is a remark": [differences(FLU)]},
     ),
 }
 
@@ -163,3 +192,17 @@ def test_names_stay_text_in_a_command(read):
     name = "a b; $(x) 'y'"
     commands = advised_commands(read.refusal(wide(**{name: ["sun", "fog"] * 20}, count=FLU)))
     assert commands["If it is a remark"][-2:] == ["--ignore-column", name]
+
+
+def test_weekly_running_totals_get_no_advice_that_misreads_them(read):
+    message = read.refusal(
+        wide(cases=FLU.cumsum()).assign(date=pd.date_range("2024", periods=40, freq="W"))
+    )
+    assert "weekly" in message and "running totals" in message and "--assume-daily" not in message
+
+
+def test_the_command_is_the_users_own(read):
+    read.write(wide(cases=FLU.cumsum(), flu=FLU), "in/ed_2024-02-10.csv")
+    typed = ["init", str(read.folder / "in"), "--holidays", "US", "--dir", str(read.folder)]
+    commands = advised_commands(command(*typed, "--count-column", "*").err)
+    assert commands["To watch only the daily counts"] == [*typed, "--count-column", "flu"]

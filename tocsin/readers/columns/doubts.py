@@ -18,18 +18,22 @@ _ROWS_A_SERIES = 10  # the fewest that a suggested choice of keys should leave
 
 def is_doubtful(spread: Spread, counts: Sequence[Column], options: ReadOptions) -> bool:
     return (
-        has_a_series_for_each_row(spread, options)
+        has_a_series_for_each_row(spread, counts, options)
         or (bool(counts) and not options.sum_duplicates and spread.shares_cells(counts))
         or _lacks_small_counts(spread, counts, options)
     )
 
 
-def has_a_series_for_each_row(spread: Spread, options: ReadOptions) -> bool:
-    """Keys that the user named get more credit: the file may hold a few rare cases, by place."""
-    if not (options.series_column and spread.labels_identify_rows):
-        return spread.labels_identify_rows
+def has_a_series_for_each_row(
+    spread: Spread, counts: Sequence[Column], options: ReadOptions
+) -> bool:
+    """Keys that the user named get more credit, and so do plain ones: rare diseases, by place."""
+    if not spread.labels_identify_rows:
+        return False
     names = [label.name for label in spread.labels]
     plain = all(terms.KEY.name(name) and not terms.PERSONAL.within(name) for name in names)
+    if not (options.series_column or (plain and (not counts or are_titled(counts)))):
+        return True
     return len(spread.day_sizes) >= 14 and spread.series >= (1000 if plain else 30)
 
 
@@ -38,7 +42,9 @@ def _lacks_small_counts(spread: Spread, counts: Sequence[Column], options: ReadO
     told = options.line_list is not None or options.count_column or options.sum_duplicates
     if told or options.cumulative or not counts or are_titled(counts) or not spread.is_scattered:
         return False
-    return all(np.mean(spread.values(column) > 2) > 0.7 for column in counts)
+    of_people = any(terms.PERSONAL.within(label.name) for label in spread.labels)
+    small, most = (1, 0.5) if of_people and spread.fullness < 0.1 else (2, 0.7)
+    return all(np.mean(spread.values(column) > small) > most for column in counts)
 
 
 def are_titled(counts: Sequence[Column]) -> bool:
@@ -51,29 +57,47 @@ def refusal(
     """`others` are the columns without a role. A line list has no `counts`."""
     name, keys = spread.table.name, _keys(spread, options)
     by = f" and {listing(keys)}" if keys else ""
-    if has_a_series_for_each_row(spread, options):
+    added = [column for column in counts if are_titled([column]) or len(counts) == 1]
+    added = [column for column in added if not _is_a_code(column)]
+    if has_a_series_for_each_row(spread, counts, options):
         cause = (
-            f"{name}: {listing(keys)} nearly identify each row. They would make "
+            f"{name}: nearly every row has its own {listing(keys)}. That would make "
             f"{spread.series:,} series of {len(spread):,} rows, with nothing to compare a day with."
         )
-        fewer = summed_over_some(spread, counts, options)
-        ways = [Remedy(f"to add up {listing(counts)}" if counts else "", fewer)]
+        ways = [
+            Remedy(
+                f"to add up {listing(added)}" * bool(added),
+                summed_over_some(spread, added, options),
+            )
+        ]
+        ways *= bool(added or not counts)
     elif spread.shares_cells(counts):
         shared = int(spread.cell_sizes[spread.cell_sizes > 1].sum())
         cause = f"{name}: {shared:,} of {len(spread):,} rows share their date{by} with another."
         if telling := _telling_apart(spread, [*others, *(counts if len(counts) > 1 else ())]):
             return _for_want_of(telling, cause, spread, counts, options)
-        summed = _summed(spread, keys, counts, options)
-        ways = [Remedy(f"if {listing(counts)} adds up over such rows", summed)]
+        summed = _summed(spread, keys, added or counts, options)
+        ways = [Remedy(f"to add up {listing(added or counts)} over such rows", summed)]
+        ways *= bool(added) or spread.regularity >= 0.8
     else:
+        each = f" for each {listing(keys)}" if keys else ""
         cause = (
-            f"{name} looks like a line list: most days have no row for a value of {listing(keys)}, "
-            f"yet {listing(counts)} is seldom as small as a count would then be."
+            f"{name} looks like a line list: most days have no row{each}, yet the "
+            f"numbers in {listing(counts)} are seldom as small as counts would then be."
         )
-        ways = [Remedy(f"if {listing(counts)} does hold counts", {"line_list": False})]
+        ways = [Remedy("if they are counts after all", {"line_list": False})]
     if counts and options.line_list is None and not options.cumulative:
-        ways.insert(len(ways) * are_titled(counts), _AS_LINE_LIST)
-    return Refusal(cause, ways)
+        ways.insert(len(ways) * are_titled(added), _AS_LINE_LIST)
+    return Refusal(
+        cause,
+        ways,
+        "If other columns hold counts, name them with --count-column."
+        * (len(ways) < 2 <= len(counts)),
+    )
+
+
+def _is_a_code(column: Column) -> bool:
+    return terms.VISIT_NUMBER.name(column.name) and 2 * len(column.texts) > len(column.codes)
 
 
 def _keys(spread: Spread, options: ReadOptions) -> list[Column]:

@@ -64,7 +64,8 @@ def _unclear(
 
 def is_new_in_each_row(column: Column, days: int) -> bool:
     """Such as a receipt's number, or a patient's name."""
-    many = len(column.codes) > _FEW and days > 1 and not terms.KEY.within(column.name)
+    named = terms.KEY.within(column.name) or terms.PLACE_CODE.within(column.name)
+    many = len(column.codes) > _FEW and days > 1 and not named
     return many and len(column.texts) > 0.9 * len(column.codes)
 
 

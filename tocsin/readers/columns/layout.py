@@ -10,7 +10,7 @@ from tocsin.readers import vocabulary as terms
 from tocsin.readers.columns import doubts
 from tocsin.readers.columns.count_columns import choose_counts, fixed_numbers, is_called
 from tocsin.readers.columns.keys import completes_a_grid, is_new_in_each_row, key_columns
-from tocsin.readers.columns.kinds import Kind, kinds_of, of_kind
+from tocsin.readers.columns.kinds import Kind, counts_rows, kinds_of, of_kind
 from tocsin.readers.columns.line_lists import is_line_list, line_list_keys, refuse_daily_values
 from tocsin.readers.columns.spread import Dated, Spread
 from tocsin.readers.options import ReadOptions, split_condition
@@ -142,7 +142,7 @@ def _only_thin(spread: Spread, counts: list[Column], options: ReadOptions) -> bo
     """In a later file of a feed, series of a single row are only its rare ones."""
     sound = not counts or options.sum_duplicates or not spread.shares_cells(counts)
     few = spread.series * len(counts or [0]) <= limits.SERIES.most
-    return sound and few and doubts.has_a_series_for_each_row(spread, options)
+    return sound and few and doubts.has_a_series_for_each_row(spread, counts, options)
 
 
 def _of_counts(
@@ -160,7 +160,12 @@ def _of_counts(
 
 def _kinds(given: Layout, dated: Dated, options: ReadOptions) -> dict[Column, Kind]:
     free = [column for column in given.unused if not is_called(column, options.ignore_column)]
-    return kinds_of(free, dated.dates.days, dated.date.codes)
+    kinds, rows = kinds_of(free, dated.dates.days, dated.date.codes), len(dated.table)
+    numbers, several_a_day = of_kind(kinds, Kind.NUMBERS), rows > max(20, len(dated.dates.days))
+    # Row numbers under any name: they lead the row, or run on through a day's rows.
+    placed = [c for c in numbers if several_a_day or (c is given.columns[0] and rows > 4)]
+    indexes = [c for c in placed if len(c.texts) == rows and counts_rows(c)][: len(numbers) - 1]
+    return kinds | dict.fromkeys(indexes, Kind.OTHER)
 
 
 def _doubt(

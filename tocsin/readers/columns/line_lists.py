@@ -37,9 +37,10 @@ def is_line_list(
 
 def _is_identifier(column: Column) -> bool:
     """By its name, and since it is new in each row, or in nearly each of many."""
-    named = terms.CODE.within(column.name) or terms.VISIT_NUMBER.name(column.name)
-    rows, distinct = len(column.codes), len(column.texts)
-    return named and (distinct == rows or (distinct > 0.9 * rows > 50))
+    of_visits = terms.VISIT_NUMBER.name(column.name)
+    rows, distinct, least = len(column.codes), len(column.texts), 0.6 if of_visits else 0.9
+    named = of_visits or terms.CODE.within(column.name)
+    return named and (distinct == rows or (distinct > least * rows > 50))
 
 
 def _describes_rows(column: Column, spread: Spread) -> bool:

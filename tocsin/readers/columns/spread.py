@@ -85,12 +85,13 @@ class Spread:
 
     @property
     def is_scattered(self) -> bool:
-        """Whether a series' next row is seldom on the next day, and each day differs in size."""
-        if len(self.day_sizes) < FEWEST_DAYS or self.regularity >= 0.8 or not self.labels:
+        """Whether a series' next row is seldom on the next day, and keeps to no timetable."""
+        if len(self.day_sizes) < FEWEST_DAYS:
             return False
         order = np.lexsort((self.days, self.groups))
         steps = np.diff(self.days[order])[np.diff(self.groups[order]) == 0]
-        return len(steps) >= 10 and np.mean(steps <= 1) < 0.4 and np.mean(steps % 7 == 0) < 0.6
+        uneven = len(np.unique(steps)) >= 5 and np.mean(steps % 7 == 0) < 0.6
+        return bool(len(steps) >= 10 and np.mean(steps <= 1) < 0.4 and uneven)
 
     def shares_cells(self, numbers: Sequence[Column]) -> bool:
         """Whether rows share a day and series as often as chance has it, and are no mere copies.

@@ -27,7 +27,8 @@ def mended(dated: Dated, shape: Shape, options: ReadOptions) -> tuple[Dated, lis
         return dated, []
     warning = (
         f"{table.name}: '{name}' is repeated in {rows_of(int(earlier.sum()))}, first on line "
-        f"{table.lines[earlier][0]}. Each visit counts once, as its last row has it."
+        f"{table.lines[earlier][0]}. Each visit counts once, as its last row has it. If they are "
+        "different visits, name that column in --ignore-column."
     )
     return dated.take(~earlier), [warning]
 

@@ -18,6 +18,8 @@ from tocsin.readers.rows.cadence import IF_DAILY
 from tocsin.readers.rows.courses import Courses
 from tocsin.readers.rows.reading import Reading
 from tocsin.readers.rows.shapes import counted_rows, midnights
+from tocsin.readers.rows.stocks import carried_over
+from tocsin.readers.table import combinations
 
 MOST_NAMED = 40
 
@@ -29,6 +31,7 @@ def not_daily_file(
     if not layout.counts:
         return None
     refusal = not_daily(reading.name, reading.rows, _with_column(reading), options)
+    refusal = refusal or _running_denominator(reading, layout, options)
     if refusal or not options.where or options.cumulative or options.assume_daily:
         return refusal
     if Courses.of_rows(reading.rows, reading.labels).daily.all():
@@ -45,6 +48,41 @@ def not_daily_file(
         if reading.rows["line"].isin(lines).any():
             return _refusal(read.name, courses, options)
     return None
+
+
+def _running_denominator(reading: Reading, layout: Layout, options: ReadOptions) -> Refusal | None:
+    """A column `total` beside `new` is often their sum so far."""
+    if not layout.total or options.total_column or options.assume_daily:
+        return None
+    totals = Courses.of_rows(reading.rows.assign(count=reading.rows["total"]), reading.labels)
+    if options.cumulative or not totals.running.any():
+        return None
+    name = layout.total.name
+    return Refusal(
+        f"{reading.name}: '{name}' is a running total, so the counts are no share of it.",
+        [Remedy("to watch the counts alone", {"ignore_column": (*options.ignore_column, name)})],
+        IF_DAILY,
+    )
+
+
+def refuse_changing_parts(dated: Dated, layout: Layout, shape: Shape, options: ReadOptions) -> None:
+    """A part that joins a sum of running totals brings all its past cases on one day."""
+    spread = dated.spread().by(layout.keys)
+    parts = spread.cell_sizes[spread.cells]
+    if combinations([spread.groups, parts], len(spread))[1] == spread.series:
+        return
+    keys = [key.name for key in layout.keys]
+    over = tuple(c.name for c in shape.labels if c.name not in keys and c.varies)
+    apart = {
+        "sum_duplicates": False,
+        "series_column": (*keys, *over),
+        "roll_up": (*options.roll_up, *over),
+    }
+    raise Refusal(
+        f"{dated.table.name}: the running totals that would be added up are not the same on each "
+        "day. One that joins would bring all its past cases at once.",
+        [Remedy("to take each one's differences, and then sum them", apart)],
+    )
 
 
 def _with_column(reading: Reading) -> Mapping[str, Labels]:
@@ -70,16 +108,20 @@ def not_daily(
 def running_names(courses: Courses) -> str:
     """Such as "'tot_cases', 'tot_tests'", or the series themselves where no key sets them apart."""
     values = _values_of(courses, True)
-    if values and (courses.key == COLUMN or not courses.running.all()):
-        among = "" if courses.key == COLUMN else f" in '{courses.key}'"
-        return _quoted(values) + among
+    unnamed = courses.key != COLUMN or values in ([""], ["count"])  # as with a column for each date
+    if unnamed and len(courses.names) > 1 and courses.running.all():
+        return f"all {len(courses.names):,} series"
+    if not unnamed:
+        return _quoted(values)
+    if values and courses.key != COLUMN and not courses.running.all():
+        return f"the rows whose '{courses.key}' is {_quoted(values)}"
     return _quoted([courses.names[number] for number in np.flatnonzero(courses.running)], 5)
 
 
 def _refusal(place: str, courses: Courses, options: ReadOptions) -> Refusal | None:
     running = not options.cumulative and courses.running.any()
     columns = list(dict.fromkeys(own.get(COLUMN, "") for own in courses.labels))
-    stocks = courses.carried_over() if len(columns) > 1 and not options.count_column else []
+    stocks = carried_over(courses) if len(columns) > 1 and not options.count_column else []
     causes = []
     if running:
         causes.append(
@@ -89,7 +131,7 @@ def _refusal(place: str, courses: Courses, options: ReadOptions) -> Refusal | No
     if stocks:
         causes.append(
             f"{_quoted(stocks)} {'changes' if len(stocks) == 1 else 'change'} too little from day "
-            "to day for new cases, as beds in use or sums over a week do."
+            "to day for new cases, as do beds in use, sums over a week, or numbers of sites."
         )
     if not causes:
         return None

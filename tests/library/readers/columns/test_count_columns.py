@@ -61,3 +61,10 @@ def test_a_cold_day_is_no_sentinel(read):
     rows = frame(range(7), temp=[-1, -1, -1, -1, -1, 3, -999])
     temperatures = read.frame(rows, covariate_column="temp")["temp"]
     assert temperatures[:6].tolist() == [-1] * 5 + [3] and pd.isna(temperatures[6])
+
+
+def test_row_numbers_under_any_name(read):
+    rows = panel(20, north=20, south=9).rename(columns={"count": "chripka"})
+    assert read(rows.assign(lp=range(1, 41))) == read(rows)
+    one = rows[:20].assign(stt=range(1, 21))
+    assert read(one[["stt", "date", "chripka"]]) == {"chripka": list(one["chripka"])}

@@ -68,16 +68,46 @@ def test_an_identifier_in_any_language_is_known_by_its_whole_rows_recurring(read
     assert counts == {"count": by_day(table)}
 
 
-@pytest.mark.parametrize("kind", ["patient", "by site", "by day", "rounded"])
+@pytest.mark.parametrize(
+    "kind", ["patient", "by site", "by sex", "by day", "rounded", "pending", "used again"]
+)
 def test_numbers_that_recur_for_other_reasons_lose_no_visit(read, kind):
     table = people(600).rename(columns={"lugar": "hospital"})
     name, numbers = {
         "patient": ("patient_id", np.arange(600) // 2),
         "by site": ("visit_id", table.groupby("hospital").cumcount() + 1),
         "by day": ("visit_id", table.groupby("fecha").cumcount() + 1),
+        "by sex": ("visit_id", table.groupby("sexo").cumcount() + 1),
+        "pending": ("visit_id", [n if n % 5 else "Pending" for n in range(600)]),
+        "used again": ("visit_id", np.arange(600) % 250 + 1),
         "rounded": ("visit_id", "1.23457E+15"),
     }[kind]
     assert read.frame(table.assign(**{name: numbers}))["count"].sum() == 600
+
+
+def test_a_transfer_is_one_visit(read):
+    table = (
+        people(600, places=2).rename(columns={"lugar": "hospital"}).assign(visit_id=range(1, 601))
+    )
+    moved = table[::4].assign(
+        hospital=lambda rows: rows["hospital"].map({"L0x": "L1x", "L1x": "L0x"})
+    )
+    with pytest.warns(tocsin.InputWarning, match="repeated in 150 rows"):
+        assert read.frame(pd.concat([table, moved]))["count"].sum() == 600
+
+
+def test_a_rare_line_list_with_one_row_a_day(read):
+    table = people(50, days=700).drop_duplicates("fecha")[["fecha", "sexo", "xq"]]
+    assert "--line-list" in read.refusal(table)
+
+
+def test_late_rows_that_would_replace_a_day_are_told(read):
+    table = people(200, days=2).assign(visit_id=range(1, 201))
+    first = table[table["fecha"] == "2024-01-01"]
+    read.write(first, "in/ed_2024-01-02.csv")
+    read.write(table[len(first) - 1 :], "in/ed_2024-01-03.csv")
+    with pytest.warns(tocsin.InputWarning, match=f"counts 1 on 2024-01-01, .* had {len(first)}"):
+        read(read.folder / "in")
 
 
 def test_thousands_of_thin_cells_are_told_with_a_way_to_sum(read):

@@ -55,7 +55,7 @@ def test_a_large_file_is_judged_too(read):
 def test_files_of_a_day_each_show_them_together(read):
     for number, (_, row) in enumerate(frame(300 + poisson(6, 20).cumsum()).groupby("date"), 1):
         read.write(row, f"in/ed_2023-02-{number:02}.csv")
-    assert "ed_*.csv' --cumulative" in read.refusal(read.folder / "in")
+    assert "/in --cumulative" in read.refusal(read.folder / "in")
     assert read(read.folder / "in", cumulative=True) == {"a": [None, *poisson(6, 20)[1:]]}
 
 
@@ -65,3 +65,14 @@ def test_a_later_file_of_a_daily_feed_is_not_refused_for_a_steady_rise(read):
     read.write(frame(poisson(200, 60)), "in/ed_2023-03-03.csv")
     read.write(frame(rise, start="2023-03-03"), "in/ed_2023-03-13.csv")
     assert read(read.folder / "in")["a"][60:] == rise
+
+
+def test_a_few_days_suffice_for_many_series():
+    totals = [5000 + poisson(10, 4, seed).cumsum() for seed in range(20)]
+    labels = {str(number): {"county": str(number)} for number in range(20)}
+    assert Courses.of_arrays(totals, labels).running.all()
+
+
+def test_a_total_of_rare_events():
+    assert running(np.repeat([40, 41, 42, 44, 45], [3, 9, 2, 11, 5]))[0]
+    assert not running(20 + np.arange(60) // 10)[0]
