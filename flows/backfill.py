@@ -62,7 +62,7 @@ def backfill(
             checked = check_feeds(run, stored, end, end)
             published = score(run, checked, project.settings.dask_scheduler)
             summary = report(run, checked, published, start)
-            outbox = notifying.queue_messages(run, summary) if notify else None
+            outbox = notifying.queue_messages(run, summary, backfill=True) if notify else None
         if outbox:
             notifying.notify(outbox)
     if run.failures:

@@ -41,7 +41,8 @@ def _tell_of_crash(flow: Any, flow_run: Any, state: Any) -> None:
     """`tocsin serve` or the worker calls this, since the run's own process may be gone."""
     given = flow_run.parameters
     if flow_run.deployment_id and (flow.name == "tocsin-daily" or given.get("notify")):
-        message = f"{died(repr(flow_run.name))}\n{state.message or ''}"
+        message = f"{died(flow_run.expected_start_time)} The next run will do its work."
+        message += f"\n{state.message or ''}"
         tell(given.get("folder", "."), message, key=str(flow_run.id))
 
 

@@ -1,7 +1,7 @@
 """Running a flow from a command, against a server that is ready before and informed after."""
 
 import time
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from importlib import import_module
 from typing import Any
 
@@ -9,7 +9,8 @@ from tocsin.config.project import Project
 from tocsin.errors import TocsinError
 from tocsin.flows.hosting.records import forget_old_runs, unfinished_runs
 from tocsin.flows.hosting.server import PASSWORD_VARIABLE, Server, prefect_server
-from tocsin.tasks.notify.failures import failures_notified
+from tocsin.flows.hosting.watch import watched
+from tocsin.tasks.notify.failures import explained, failures_notified
 
 FLUSH_SECONDS = 5
 
@@ -26,12 +27,10 @@ def launch(project: Project, name: str, /, **parameters: Any) -> Any:
         flow = getattr(import_module(f"tocsin.flows.{name}"), name)
         await_server(server)
         try:
-            return flow(folder=str(project.folder), **parameters)
+            with watched(project, server, serving=False) if server else nullcontext():
+                return flow(folder=str(project.folder), **parameters)
         except httpx.HTTPError as error:
-            raise TocsinError(
-                f"The Prefect server failed during the run ({type(error).__name__}). Run again: "
-                "nothing that was stored is lost."
-            ) from None
+            raise TocsinError(explained(error)) from None
         finally:
             with suppress(httpx.HTTPError):
                 _flush(server)

@@ -1,4 +1,4 @@
-"""Watching the Prefect server while a project is served, since without it nothing runs."""
+"""Watching the Prefect server, since without it nothing runs."""
 
 import logging
 import os
@@ -13,10 +13,10 @@ from tocsin.config.project import Project
 from tocsin.errors import TocsinError
 from tocsin.flows.hosting.records import forget_old_runs
 from tocsin.flows.hosting.server import Server
-from tocsin.tasks.notify.failures import tell
+from tocsin.tasks.notify.failures import RUN_FAILED, tell
 
 log = logging.getLogger(__name__)
-STOPPED = "serving has stopped"
+STOPPED = "tocsin serve is not running"
 LOOK_SECONDS = 2
 PATIENCE, OWN_PATIENCE = 30, 120  # seconds without an answer; ours shares a busy run's cores
 MOST_RESTARTS, WITHIN_SECONDS = 3, 3600
@@ -24,10 +24,10 @@ TIDY_SECONDS = 3600
 
 
 @contextmanager
-def watched(project: Project, server: Server | None) -> Iterator[None]:
-    """`server` is None for one that tocsin did not start."""
+def watched(project: Project, server: Server | None, serving: bool = True) -> Iterator[None]:
+    """`server` is None for one that tocsin did not start. A single run restarts its own quietly."""
     done = threading.Event()
-    watch = _Watch(project, done)
+    watch = _Watch(project, done, serving)
     work = partial(watch.own, server) if server else watch.other
     threading.Thread(target=copy_context().run, args=[work], daemon=True).start()
     try:
@@ -37,8 +37,8 @@ def watched(project: Project, server: Server | None) -> Iterator[None]:
 
 
 class _Watch:
-    def __init__(self, project: Project, done: threading.Event) -> None:
-        self._project, self._done = project, done
+    def __init__(self, project: Project, done: threading.Event, serving: bool) -> None:
+        self._project, self._done, self._serving = project, done, serving
 
     def own(self, server: Server) -> None:
         """Restart it; or, if that does not help, end the whole command with exit code 1."""
@@ -65,15 +65,16 @@ class _Watch:
             self._say(
                 "The Prefect server stopped, and tocsin is starting it again. "
                 f"{server.home / 'server.earlier.log'} may say why.",
-                "the Prefect server stopped",
+                "the Prefect server stopped" if self._serving else "",
             )
             server.stop()
             server.start()
             server.wait()
         except (TocsinError, OSError) as error:
             if not self._done.is_set():
-                self._say(f"{error} Nothing runs until `tocsin serve` is started again.", STOPPED)
-                os._exit(1)  # Prefect's runner would wait for the server before it ended
+                more = " Nothing runs until `tocsin serve` is started again." * self._serving
+                self._say(f"{error}{more}", STOPPED if self._serving else RUN_FAILED)
+                os._exit(1)  # Prefect would wait minutes for the server before it ended
         else:
             log.info("The Prefect server answers again.")
 
@@ -95,7 +96,8 @@ class _Watch:
 
     def _say(self, message: str, subject: str) -> None:
         log.warning("%s", message)
-        tell(self._project.folder, message, subject)
+        if subject:
+            tell(self._project.folder, message, subject, key=f"{subject} {time.time() // 600}")
 
 
 def _tidy() -> None:

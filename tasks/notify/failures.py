@@ -1,5 +1,6 @@
 """Word of a failure. It needs neither Prefect, nor the warehouse, nor valid settings."""
 
+import datetime as dt
 import re
 import tomllib
 from collections.abc import Iterator
@@ -25,8 +26,7 @@ def failures_notified(
         yield
     except Exception as error:
         if enabled and not getattr(error, _TOLD, False):
-            known = isinstance(error, TocsinError)
-            tell(folder, str(error) if known else f"{type(error).__name__}: {error}", subject)
+            tell(folder, explained(error), subject)
         needs_no_word(error)
         raise
 
@@ -51,10 +51,18 @@ def queue_failure(project: Project, message: str, subject: str = RUN_FAILED, key
         Outbox(project).add(key, f"{inert(project.name)}: {subject}", body, "failure")
 
 
-def died(when: str) -> str:
+def explained(error: Exception) -> str:
+    if type(error).__module__.startswith("httpx"):  # in a run, only Prefect's client lets these out
+        return (
+            "The Prefect server failed during the run. Run again: nothing that was stored is lost."
+        )
+    return str(error) if isinstance(error, TocsinError) else f"{type(error).__name__}: {error}"
+
+
+def died(started: dt.datetime) -> str:
     return (
-        f"The run {when} was stopped before it finished, as by a lack of memory or a restart. "
-        "Nothing that was stored is lost, and the next run does its work."
+        f"The run of {started.astimezone(dt.UTC):%Y-%m-%d %H:%M} UTC was stopped before it "
+        "finished, as by a lack of memory or a restart. Nothing that was stored is lost."
     )
 
 
@@ -65,6 +73,8 @@ def _project_anyhow(folder: str | Path) -> Project:
     path, settings = Path(folder).expanduser().resolve(), Settings()
     with suppress(OSError, ValueError):
         text = (path / SETTINGS_FILE).read_text("utf-8-sig", "replace")
-        if line := re.search(r"(?m)^notify_env\s*=\s*(\[[^]]*]|.*)", text):
-            settings = Settings.parse(tomllib.loads(line[0]), SETTINGS_FILE)
+        top = re.split(r"(?m)^\[", text)[0]
+        for name in ("notify_env", "name"):
+            if line := re.search(rf"(?m)^{name}\s*=\s*(\[[^]]*]|[^\r\n]*)", top):
+                settings = Settings.parse(settings.given() | tomllib.loads(line[0]), SETTINGS_FILE)
     return Project(path, settings)

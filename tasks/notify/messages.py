@@ -11,15 +11,17 @@ from tocsin.tasks.runtime.run import Run, stage
 
 
 @stage("notify", "notify: write the messages")
-def queue_messages(run: Run, summary: Summary) -> Outbox:
+def queue_messages(run: Run, summary: Summary, backfill: bool = False) -> Outbox:
     """Comes before the run is recorded as finished, so that a crash cannot lose the digest."""
     outbox, name = Outbox(run.project), inert(summary.project)
     quiet = summary.headline.startswith("No alerts") and not summary.troubles
+    days = f"backfill of {summary.first_date} to " * backfill + str(summary.date)
     outbox.add(
         # The alert log only grows, so its size tells whether an alert has changed since.
-        f"digest {summary.first_date} {summary.date} {summary.things_said} {summary.headline}",
-        f"{name} {summary.date}: {inert(summary.headline)}",
-        digest(summary),
+        f"{'backfill' if backfill else 'digest'} {summary.first_date} {summary.date} "
+        f"{summary.things_said} {summary.headline}",
+        f"{name} {days}: {inert(summary.headline)}",
+        digest(summary, outbox.faults()),
         "info" if quiet else "warning",
         page=run.page,
         place=summary.page.relative_to(run.project.folder).as_posix(),
@@ -36,6 +38,6 @@ def queue_messages(run: Run, summary: Summary) -> Outbox:
 
 @stage("notify", "notify: send")
 def notify(outbox: Outbox, heartbeat: Settings | None = None) -> None:
-    """A run whose message has reached nobody is not good, so it has no heartbeat."""
+    """A run whose message reached nobody at some address has no heartbeat."""
     if outbox.deliver() and heartbeat:
         beat(heartbeat)

@@ -1,8 +1,9 @@
 """Messages that wait to be delivered, a small file each.
 
 They live outside the warehouse so that a run that cannot open it can still say so. A delivered
-message keeps an empty file, which is how a repeated run knows not to send it again. An address is
-known only by its variable and position, such as TOCSIN_NOTIFY[1], since it holds a secret.
+message keeps an empty file, which is how a repeated run knows not to send it again. An address
+holds a secret, so it is named by its variable and position, such as TOCSIN_NOTIFY[1], and its
+recipients are remembered by hashes.
 """
 
 import hashlib
@@ -11,7 +12,6 @@ import logging
 import os
 import re
 import time
-from collections import Counter
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -26,25 +26,26 @@ from tocsin.tasks.notify.sending import Service
 
 log = logging.getLogger(__name__)
 MOST_FAILURES = 3  # of one recipient in one run; each can cost a time-out
-KEPT_DAYS = 7
+KEPT_DAYS, LATE_HOURS = 7, 6
 
 Message = dict[str, Any]
-"""title, body and kind; a report's `page` and `place`; the `targets` that still wait for it, and
-those of their recipients that it has `reached`."""
+"""title, body and kind; a report's `page` and `place`; the `variables` whose addresses are to get
+it; the recipients that it has `reached`; and the `faults` of its last try."""
 
 
 class Outbox:
     def __init__(self, project: Project) -> None:
         self._project = project
-        self._variables = project.settings.notify_env
+        given = project.settings.notify_env
         self.addresses = {
             f"{variable}[{number}]": address
-            for variable in self._variables
+            for variable in given
             for number, address in enumerate(_addresses(os.getenv(variable, "")), 1)
         }
+        # One that the settings name is waited for, even while it is not set.
+        self._variables = [name for name in given if name != NOTIFY_VARIABLE or os.getenv(name)]
         self._service = cache(Service)
-        self._failures: Counter[tuple[str, str]] = Counter()
-        self._causes: dict[str, None] = {}
+        self._failures: dict[str, list[str]] = {}
 
     @property
     def _folder(self) -> Path:
@@ -52,21 +53,26 @@ class Outbox:
         return self._project.state / "outbox"
 
     def _locked(self) -> FileLock:
-        return FileLock(self._project.state / "outbox.lock")
+        return FileLock(self._folder.with_suffix(".lock"))
 
-    def _targets(self) -> list[str]:
-        """A variable that the settings name is waited for, even while it is not set."""
-        unset = [n for n in self._variables if n != NOTIFY_VARIABLE and not os.getenv(n)]
-        return [*self.addresses, *(f"{name}[1]" for name in unset)]
+    def _waiting(self) -> list[Path]:
+        paths = [path for path in self._folder.glob("*.json") if path.stat().st_size]
+        return sorted(paths, key=lambda path: path.stat().st_mtime_ns)
 
     def add(self, key: str, title: str, body: str, kind: str, **report: str) -> None:
         """Queue a message, unless one with this key was queued before.
 
         If it cannot be written down, it is sent at once, and the OSError is raised.
         """
-        if not (targets := self._targets()):
+        if not self._variables:
             return
-        message = {"title": title, "body": body, "kind": kind, "targets": targets, **report}
+        message = {
+            "title": title,
+            "body": body,
+            "kind": kind,
+            "variables": self._variables,
+            **report,
+        }
         try:
             path = self._folder / f"{hashlib.sha256(key.encode()).hexdigest()[:24]}.json"
             with self._locked():
@@ -74,55 +80,78 @@ class Outbox:
                     with replacing(path) as scratch:
                         scratch.write_text(json.dumps(message), "utf-8")
         except OSError:
-            self._send(message, None)
+            self._send(message, None, newest=True)
             raise
 
-    def deliver(self) -> bool:
-        """Try all that waits, newest first. False if the newest has reached nobody."""
-        if not self._targets():
-            return True
-        arrived, folder = [], self._folder
-        with self._locked():
-            waiting = [path for path in folder.glob("*.json") if path.stat().st_size]
-            for path in sorted(waiting, key=lambda path: -path.stat().st_mtime_ns):
-                if message := _unexpired(path):
-                    self._send(message, path)
-                    arrived.append(bool(message.get("reached")))
-        for cause in self._causes:
-            log.warning("%s. Its messages are kept for up to %d days.", cause, KEPT_DAYS)
-        self._causes.clear()
-        self._failures.clear()
-        return all(arrived[:1])
+    def faults(self) -> list[str]:
+        """Why the messages that wait did not arrive, for those whom the next one does reach."""
+        found: list[str] = []
+        with suppress(OSError, ValueError):
+            for path in self._waiting()[-MOST_FAILURES:] if self._variables else ():
+                found += json.loads(path.read_text("utf-8")).get("faults", [])
+        return list(dict.fromkeys(found))
 
-    def _send(self, message: Message, path: Path | None) -> None:
-        for target in list(message["targets"]):
-            if target not in self.addresses:
-                self._causes[f"The address {target} is not set"] = None
+    def deliver(self) -> bool:
+        """Try all that waits, oldest first. False if an address gave the newest to nobody."""
+        if not self._variables:
+            return True
+        faults: list[str] = []
+        arrived = True
+        with self._locked():
+            for path in (waiting := self._waiting()):
+                if message := _unexpired(path):
+                    arrived = self._send(message, path, newest=path == waiting[-1])
+                    faults += message["faults"]
+        for fault in dict.fromkeys(faults):
+            log.warning("%s. Its messages are kept for up to %d days.", fault, KEPT_DAYS)
+        self._failures.clear()
+        return arrived
+
+    def _send(self, message: Message, path: Path | None, newest: bool) -> bool:
+        """The newest is always tried, so that older ones that are refused cannot block it."""
+        self._upgrade(message)
+        unset = [name for name in message["variables"] if f"{name}[1]" not in self.addresses]
+        faults, arrived = [f"The address {name} is not set" for name in unset], not unset
+        reached = message.setdefault("reached", [])
+        for name, address in self.addresses.items():
+            if name.partition("[")[0] not in message["variables"]:
                 continue
-            service = self._service(self.addresses[target])
-            reached = message.setdefault("reached", [])
-            for recipient in service.recipients:
-                mark, whom = f"{target} {recipient.key}", (target, recipient.key)
-                if mark in reached or self._failures[whom] >= MOST_FAILURES:
-                    continue
-                if cause := service.send(message, recipient):
-                    self._failures[whom] += 1
-                    fault = (
-                        f"could not deliver to {recipient.name}"
-                        if recipient.name
-                        else "could not be reached"
-                    )
-                    self._causes[f"The address {target} {fault}: {cause}"] = None
+            service = self._service(address)
+            for recipient in [one for one in service.recipients if one.key not in reached]:
+                failures = self._failures.setdefault(f"{name} {recipient.key}", [])
+                if not newest and len(failures) >= MOST_FAILURES:
+                    faults.append(failures[-1])
+                elif cause := service.send(_dated(message, path), recipient):
+                    whom = f"{recipient.name} at " * bool(recipient.name)
+                    failures.append(f"{whom}{name} could not be reached: {cause}")
+                    faults.append(failures[-1])
                 else:
-                    reached.append(mark)
+                    reached.append(recipient.key)
                     _note(path, message)
-            if all(f"{target} {recipient.key}" in reached for recipient in service.recipients):
-                message["targets"].remove(target)
-                _note(path, message)
+            arrived &= any(one.key in reached for one in service.recipients)
+        message["faults"] = faults
+        _note(path, message if faults else None)
+        return arrived
+
+    def _upgrade(self, message: Message) -> None:
+        """An earlier tocsin's message lists the addresses that still wait, by position."""
+        if targets := message.pop("targets", None):
+            message["variables"] = list(dict.fromkeys(name.partition("[")[0] for name in targets))
+            served = (
+                self._service(one) for name, one in self.addresses.items() if name not in targets
+            )
+            message["reached"] = [one.key for service in served for one in service.recipients]
 
 
 def _addresses(text: str) -> list[str]:
     return [part for part in re.split(r"[\s,]+(?=\w+://)", text.strip()) if part]
+
+
+def _dated(message: Message, path: Path | None) -> Message:
+    hours = (time.time() - path.stat().st_mtime) / 3600 if path else 0
+    if hours < LATE_HOURS:
+        return message
+    return message | {"body": f"{message['body']}\n\nThis message is {hours:.0f} hours late."}
 
 
 def _unexpired(path: Path) -> Message | None:
@@ -134,24 +163,20 @@ def _unexpired(path: Path) -> Message | None:
     else:
         if time.time() - path.stat().st_mtime < KEPT_DAYS * 86_400:
             return message
-        log.warning(
-            "Expired before it reached all of %s: %s",
-            ", ".join(message["targets"]),
-            message["title"],
-        )
-    _note(path, {"targets": []})
+        log.warning("A message expired before it reached everyone: %s", message["title"])
+    _note(path, None)
     return None
 
 
-def _note(path: Path | None, message: Message) -> None:
-    """The file's time stays that of queueing. On a full disk, others must still be tried."""
+def _note(path: Path | None, message: Message | None) -> None:
+    """None for one that is done with. On a full disk, other recipients must still be tried."""
     if path is None:
         return
     with suppress(OSError):
-        if not message["targets"]:
+        if message is None:
             os.truncate(path, 0)  # this needs no space
             return
-        queued = path.stat().st_mtime_ns
+        queued = path.stat().st_mtime_ns  # it stays the time of queueing
         with replacing(path) as scratch:
             scratch.write_text(json.dumps(message), "utf-8")
             os.utime(scratch, ns=(queued, queued))

@@ -40,7 +40,7 @@ _OVERHEARD = _Overheard()
 
 class Recipient(NamedTuple):
     key: str
-    """Tells it from the others of its address, and gives nothing away."""
+    """It stays the same when addresses change places or passwords, and gives nothing away."""
     name: str
     """For a warning; empty if it is the only one."""
     target: Any
@@ -62,9 +62,9 @@ class Service:
         self._plugin: Any = self._sender[0] if self._sender.add(address) else None
         self._is_mail = hasattr(self._plugin, "smtp_host")
         self._list = "channels" if hasattr(self._plugin, "channels") else "targets"
-        self.recipients = self._recipients()
+        self.recipients = self._recipients(re.sub(r"//[^/]*@|(?<=[?&])pass\w*=[^&]*", "", address))
 
-    def _recipients(self) -> list[Recipient]:
+    def _recipients(self, place: str) -> list[Recipient]:
         targets = getattr(self._plugin, self._list, None)
         if self._is_mail:
             copied = sorted({*self._plugin.cc, *self._plugin.bcc})
@@ -75,11 +75,12 @@ class Service:
             found = [Recipient(_hashed(mail), mail, target) for mail, target in named.items()]
         elif isinstance(targets, list) and len(targets) > 1:
             found = [
-                Recipient(_hashed(t), f"its recipient {n}", t) for n, t in enumerate(targets, 1)
+                Recipient(_hashed((place, t)), f"Recipient {n}", t)
+                for n, t in enumerate(targets, 1)
             ]
         else:
             found = []
-        return found or [Recipient("", "", None)]
+        return found or [Recipient(_hashed(place), "", None)]
 
     def send(self, message: Mapping[str, Any], recipient: Recipient) -> str:
         """Why it failed, without the secret; empty if it arrived."""

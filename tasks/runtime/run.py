@@ -83,9 +83,9 @@ def recorded_run(project: Project, flow: str) -> Iterator[Run]:
             yield run
             if run.unsaved:
                 raise TocsinError(run.unsaved)
-        except Exception as error:
+        except (Exception, KeyboardInterrupt) as error:  # who presses Ctrl-C needs no message
             with suppress(duckdb.Error):  # the disk may be full
-                run.record("failed", str(error))
+                run.record("failed", str(error) or type(error).__name__)
             raise
         messages = "\n".join(message for *_, message in run.failures)
         run.record("partial" if run.failures else "completed", messages)
@@ -114,8 +114,8 @@ def _close_dead_runs(project: Project, warehouse: Warehouse) -> None:
     dead = close_dead_runs(warehouse)
     for prefect_run_id, flow, started in dead:
         if flow == "daily":
-            when = f"of {project.settings.date_at(dt.datetime.fromtimestamp(started, dt.UTC))}"
-            queue_failure(project, died(when), key=str(prefect_run_id or started))
+            message = f"{died(dt.datetime.fromtimestamp(started, dt.UTC))} A new run has begun."
+            queue_failure(project, message, "an earlier run was stopped", str(prefect_run_id))
     mark_crashed([prefect_run_id for prefect_run_id, *_ in dead if prefect_run_id])
 
 

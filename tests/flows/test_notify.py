@@ -166,3 +166,15 @@ def test_the_heartbeat_follows_only_a_good_run(project, feed, webhook, monkeypat
     monkeypatch.setenv("TOCSIN_NOTIFY", f"json://127.0.0.1:{free_port()}")
     assert "connection was refused" in project("run", feed, "--date", "2023-04-11").err
     assert len(webhook.called) == 1
+
+
+def test_a_digest_tells_whom_the_last_one_missed_and_that_no_file_came(
+    project, feed, webhook, mailbox
+):
+    project.write("tocsin.toml", "notify_env = ['TOCSIN_NOTIFY', 'MAIL']")
+    mailbox.unknown = {"duty"}
+    for date in ("2023-04-11", "2023-04-12"):
+        project("run", feed, "--date", date)
+    body = webhook.received[-1]["message"].replace("\u200b", "")
+    assert "duty@example.org at MAIL[1] could not be reached" in body
+    assert "files: its last count is for 2023-04-11" in body

@@ -23,7 +23,8 @@ def test_a_killed_run_is_marked_as_crashed_and_told_by_the_next(project, webhook
     killed = last_run(project)
     project("run")
     assert list(project.export("runs")["outcome"]) == ["crashed", "completed"]
-    assert "stopped before it finished" in webhook.titled("the run failed")[0]["message"]
+    stopped, digest, _stale = (message["title"] for message in webhook.received)
+    assert "an earlier run was stopped" in stopped and "2023-05-01" in digest
     from prefect import get_client
 
     with get_client(sync_client=True) as client:

@@ -124,7 +124,8 @@ def _silences(
         names = some_of([f"{part.value} (since {day_date(first)})" for part, first in parts])
         size = sum(len(part.names) for part, _ in parts)
         text = (
-            f"{size:,} series stopped reporting: {names}. Add any that has closed to `retired`."
+            f"{size:,} series stopped reporting: {names}. Add any that has closed to `retired` "
+            "in tocsin.toml."
             if gone
             else f"Silent, with no usable rows or only zeros: {names}."
         )

@@ -1,6 +1,6 @@
 """The plain text of a run's notification. A line that starts with "- " is an entry of a list."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from tocsin.reports.words import chance, day, episode, number, sentence, small_a
 MOST_LINES = 15
 
 
-def digest(summary: Summary) -> str:
+def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
     def alert_lines(alerts: pd.DataFrame) -> Iterable[str]:
         for row in alerts[:MOST_LINES].itertuples():
             marks = [episode(row), f"q {chance(row.q_value)}"] + ["provisional"] * bool(
@@ -32,6 +32,11 @@ def digest(summary: Summary) -> str:
         for note, names in summary.unscored_with_counts.items()
     ]
     small = [small_alert(row, summary.units) for row in summary.small[:MOST_LINES].itertuples()]
+    behind = [
+        f"{feed.source}: its last count is for {feed.last_date}."
+        for feed in summary.feeds
+        if feed.last_date and feed.last_date < summary.date and not feed.stale
+    ]
     silent = [
         f"{feed.source}: {one.text}"
         for feed in summary.feeds
@@ -45,10 +50,12 @@ def digest(summary: Summary) -> str:
         ("Below min_excess", small, len(summary.small)),
         ("Changed by late or revised data", changes, len(summary.changes)),
         ("Episodes that ended", summary.ended["series"], len(summary.ended)),
+        ("No counts yet for this day", behind, len(behind)),
         ("Not scored", unscored, len(unscored)),
-        ("Silent", silent, len(silent)),
+        ("Sites and series that sent nothing", silent, len(silent)),
         ("Feeds", feeds, len(feeds)),
         ("Not updated", summary.not_updated, len(summary.not_updated)),
+        ("Earlier messages that did not reach everyone", undelivered, len(undelivered)),
     ]
     lines = [summary.headline]
     if summary.first_date < summary.date:

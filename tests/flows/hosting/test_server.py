@@ -9,9 +9,10 @@ from pathlib import Path
 from unittest.mock import Mock
 
 import httpx
+import psutil
 import pytest
 
-from support.commands import Folder, free_port, plain_environment, process
+from support.commands import PROGRAM, Folder, free_port, plain_environment, process
 from support.data import ROOT, panel
 from support.feeds import INBOX
 from support.runs import eventually
@@ -94,7 +95,7 @@ def test_serving_ends_with_a_message_if_its_server_will_not_start_again(city, we
     with watch.watched(Project.load(city.path), dead):
         eventually(lambda: ended.called)
     ended.assert_called_with(1)
-    assert "did not start" in webhook.titled("serving has stopped")[0]["message"]
+    assert "did not start" in webhook.titled("serve is not running")[0]["message"]
 
 
 def test_serving_tells_when_someone_elses_server_goes(city, webhook, monkeypatch):
@@ -126,3 +127,14 @@ def test_the_manuals_prefect_yaml_runs_on_a_worker(city, server, api, webhook, t
     prefect("worker", "start", "--pool", "tocsin", "--run-once")
     assert api.get(f"/flow_runs/{run}").json()["state_type"] == "COMPLETED"
     assert webhook.titled("city 2023-05-01")
+
+
+def test_a_run_outlasts_the_death_of_its_own_server(city, webhook):
+    arguments = [PROGRAM, "run", "--dir", city.path]
+    env = plain_environment(TOCSIN_NOTIFY=webhook.address)
+    with subprocess.Popen(arguments, env=env, stderr=subprocess.PIPE, text=True) as run:
+        assert any(line.startswith("Reading") for line in run.stderr)
+        (server,) = psutil.Process(run.pid).children()
+        server.kill()
+        assert "starting it again" in run.stderr.read()
+    assert run.returncode == 0 and webhook.titled("2023-05-01") and not webhook.titled("failed")

@@ -21,9 +21,9 @@ NAMES = ["*a* [x](http://y) <at>all</at>", "1. b_c_d <!channel> & `e`"]
 
 @pytest.fixture
 def send(tmp_path):
-    def send(title, body="text", **report):
+    def send(title, body="text", key="", **report):
         outbox = Outbox(Project.load(tmp_path))
-        outbox.add(title, title, body, "info", **report)
+        outbox.add(key or title, title, body, "info", **report)
         return outbox.deliver()
 
     return send
@@ -46,10 +46,21 @@ def test_a_recipient_who_bounces_costs_the_others_nothing(send, mailbox, caplog)
     mailbox.unknown, days = {"bo"}, [f"day {number}" for number in range(5)]
     assert all(map(send, days))
     assert subjects(mailbox.of("ann")) == subjects(mailbox.of("cy")) == days
-    assert "to bo@example.org: the mail server answered 550 5.1.1 No such user" in caplog.text
+    assert "bo@example.org at TOCSIN_NOTIFY[1] could not" in caplog.text
+    assert "the mail server answered 550 5.1.1 No such user" in caplog.text
     mailbox.unknown = set()
     send(days[-1])
     assert [subjects(mailbox.of(name)) for name in ("ann", "bo", "cy")] == [days] * 3
+
+
+def test_addresses_may_change_while_a_message_waits(send, webhook, mailbox, monkeypatch):
+    mail, webhook.status = f"{mailbox.address}&to=ann@example.org", 503
+    monkeypatch.setenv("TOCSIN_NOTIFY", f"{webhook.address} {mail}")
+    assert not send("digest")
+    webhook.status = 200
+    monkeypatch.setenv("TOCSIN_NOTIFY", f"{mail}&name=New {webhook.address}")
+    assert send("digest")
+    assert (len(mailbox), len(webhook.received)) == (1, 1)
 
 
 def test_an_old_message_expires(send, webhook, tmp_path, caplog):
@@ -60,12 +71,14 @@ def test_an_old_message_expires(send, webhook, tmp_path, caplog):
     webhook.status = 200
     send("new")
     assert [message["title"] for message in webhook.received] == ["new"]
-    assert "Expired before it reached all of TOCSIN_NOTIFY[1]: old" in caplog.text
+    assert "expired before it reached everyone: old" in caplog.text
     assert "503 Service Unavailable" in caplog.text and SECRET not in caplog.text
 
 
 def test_a_message_that_is_always_refused_blocks_no_other(send, webhook):
-    send("too large"), send("fine")
+    for number in range(4):
+        send("too large", key=str(number))
+    send("fine")
     assert [message["title"] for message in webhook.received] == ["fine"]
 
 
