@@ -9,7 +9,8 @@ from tocsin.config.project import Project
 from tocsin.config.settings import LOOSE_FILES
 from tocsin.errors import InputWarning
 from tocsin.feeds.files import read_files, tell_of
-from tocsin.feeds.health import Trouble, examine
+from tocsin.feeds.findings import Trouble
+from tocsin.feeds.health import examine
 from tocsin.feeds.sums import Sum, roll_ups
 from tocsin.feeds.survey import Survey
 from tocsin.readers.finding import find_files

@@ -14,7 +14,7 @@ from great_expectations.expectations.expectation import Expectation
 
 from tocsin.config.settings import OwnCheck
 from tocsin.errors import InputError, suggest
-from tocsin.feeds.health import Trouble
+from tocsin.feeds.findings import Trouble
 from tocsin.readers.rows.screening import LEAST_USABLE_SHARE, ROW_RULES
 
 CRITICAL, ROW, WARNING = "critical", "row", "warning"

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pandas as pd
 from prefect import get_run_logger
 
-from tocsin.feeds.health import Finding, Trouble
+from tocsin.feeds.findings import Finding, Trouble
 from tocsin.output import CLOSE_IT, some_of, write_keeping
 from tocsin.reports.daily import CHART_DAYS, MOST_CHARTS, MOST_ROWS, daily_page, worst_of
 from tocsin.reports.summary import Feed, Summary, with_counts

@@ -13,7 +13,8 @@ from prefect import get_run_logger
 from tocsin.arrays import day_date, day_number
 from tocsin.config.suites import feed_suite
 from tocsin.feeds.completeness import completeness
-from tocsin.feeds.health import EVER, NEVER, Circumstances, Finding, Trouble, examine
+from tocsin.feeds.findings import EVER, NEVER, Circumstances, Finding, Trouble
+from tocsin.feeds.health import examine
 from tocsin.feeds.recent import Recent
 from tocsin.feeds.sites import is_illness
 from tocsin.feeds.zeros import RECOGNISED

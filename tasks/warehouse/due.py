@@ -155,7 +155,8 @@ class _Grounds:
         settings = _hashed(options, survey.omits_zeros, stored.ids[1:])
         if name in survey.differences.series:  # a rise may be shared among the days before it
             settings = _hashed(settings, "differences")
-            changes = [(load, day - LONGEST_SHARE) for load, day in changes]
+            first = survey.begins(name)
+            changes = [(load, max(day - LONGEST_SHARE, min(day, first))) for load, day in changes]
         return _Ground(settings, _hashed(inferred), changes)
 
     def _own_changes(self, name: str) -> Changes:

@@ -1,63 +1,24 @@
 """What is wrong with a feed on a day, or has changed in it, in its reader's words."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
-from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 
 from tocsin.arrays import day_date
+from tocsin.feeds.findings import EVER, Circumstances, Finding, Trouble
 from tocsin.feeds.gaps import absent_days, describe_days
+from tocsin.feeds.meanings import of_meanings
 from tocsin.feeds.recent import Recent
 from tocsin.feeds.renames import Rename, find_renames
 from tocsin.feeds.sites import Slice, is_illness
 from tocsin.feeds.survey import Survey
 from tocsin.feeds.volume import frozen_days, sudden_steps
 from tocsin.output import some_of, toml_value
-from tocsin.readers.columns.names import COLUMN
-from tocsin.readers.rows.courses import Courses
-from tocsin.readers.rows.running import running_names
-from tocsin.readers.rows.stocks import never_changing
 
-EVER, NEVER = -(10**7), 10**7
 RECENT_GAP, GAPS_NOTED, JOINS_NOTED = 28, 90, 56
 FOUNDING_DAYS = 7
 _ONCE_SCORED = "scored, and counted in roll-ups, after four weeks of counts"
-
-
-class Trouble(Enum):
-    STALE = "stale feed"
-    GAP = "recent gap"
-    SILENT = "silent site or series"
-    RENAMED = "one name stops as another begins"
-    FROZEN = "frozen counts"
-    VOLUME = "sudden change in volume"
-    RUNNING = "running totals taken as daily counts"
-
-
-class Finding(NamedTuple):
-    trouble: Trouble | None
-    """None for what is worth knowing, but no fault."""
-    text: str
-    is_new: bool
-    size: int = 1
-    unseen: str = ""
-    """For the first line of a report: what has scores that cannot be trusted."""
-
-
-@dataclass(frozen=True)
-class Circumstances:
-    news_from: int = EVER
-    """The first day that the last report could not tell of."""
-    patience: int = 3
-    provisional_from: int = NEVER
-    retired: Collection[str] = ()
-    settled: Collection[str] = ()
-    """The series whose start the settings give."""
-    file_for_each: str | None = None
-    """The key, such as the hospital, of which each value has its own files."""
-    surely_daily: Collection[str] = ()
 
 
 class Health(NamedTuple):
@@ -80,9 +41,7 @@ def examine(survey: Survey, day: int, given: Circumstances | None = None) -> Hea
         *_silences(survey, {n: since for n, since in silent.items() if n not in told}, day, given),
         *_awaited(survey, day, {*silent, *explained}, given),
         *_frozen(recent, given),
-        *_running(recent, given),
-        *_constants(recent, given),
-        *_corrections(survey, day, given),
+        *of_meanings(recent, given),
         *_gaps(survey, day, given),
         *_steps(recent, {*explained, *survey.starts}, given),
         *_newcomers(survey, day, explained, given),
@@ -173,49 +132,6 @@ def _frozen(recent: Recent, given: Circumstances) -> Iterator[Finding]:
         yield Finding(
             Trouble.FROZEN, text, True, len(rows), f"frozen counts in {some_of(names, 3)}"
         )
-
-
-def _running(recent: Recent, given: Circumstances) -> Iterator[Finding]:
-    """Files of a day each show them only together. The whole history must confirm it."""
-    labels, settled = (
-        recent.survey.labels,
-        (recent.survey.differences.series, given.surely_daily, given.retired),
-    )
-    rows = [n for n, name in enumerate(recent.names) if not any(name in own for own in settled)]
-    own = {recent.names[row]: labels[recent.names[row]] for row in rows}
-    if not Courses.of_arrays(list(recent.count[rows]), own).running.any():
-        return
-    courses = Courses.of_arrays([recent.series[row].count for row in rows], own)
-    if size := int(courses.running.sum()):
-        names = running_names(courses)
-        text = (
-            f"There seem to be running totals in {names}. If so, set cumulative = true for the "
-            "source; if they are daily counts, assume_daily = true."
-        )
-        yield Finding(Trouble.RUNNING, text, True, size, f"running totals in {size:,} series")
-
-
-def _constants(recent: Recent, given: Circumstances) -> Iterator[Finding]:
-    rows = [row for row, name in enumerate(recent.names) if name not in given.retired]
-    labels = {recent.names[row]: recent.survey.labels[recent.names[row]] for row in rows}
-    if not any(len(own) > 1 and COLUMN in own for own in labels.values()):
-        return
-    for name in never_changing(Courses.of_arrays(list(recent.count[rows]), labels)):
-        text = (
-            f"The column '{name}' does not change in any series, like a population or a code. If "
-            "it is no count, add it to ignore_column, and its series to `retired`."
-        )
-        yield Finding(Trouble.FROZEN, text, True)
-
-
-def _corrections(survey: Survey, day: int, given: Circumstances) -> Iterator[Finding]:
-    since = day - RECENT_GAP + 1
-    if text := survey.differences.told(given.news_from, day):
-        yield Finding(None, text, True)
-    if text := survey.differences.told(since, min(given.news_from - 1, day)):
-        yield Finding(None, text, False)
-    if text := survey.differences.told_of_daily:
-        yield Finding(None, text, given.news_from == EVER)
 
 
 def _gaps(survey: Survey, day: int, given: Circumstances) -> Iterator[Finding]:

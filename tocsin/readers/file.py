@@ -9,6 +9,7 @@ import numpy as np
 
 from tocsin.arrays import day_number, day_numbers
 from tocsin.errors import InputError
+from tocsin.output import rows_of
 from tocsin.readers import limits
 from tocsin.readers.cells.dates import NO_DAY, Dates, read_dates
 from tocsin.readers.columns.codes import bare
@@ -25,7 +26,7 @@ from tocsin.readers.rows.filtering import filtered
 from tocsin.readers.rows.mending import mended
 from tocsin.readers.rows.reading import Reading, Unfiltered
 from tocsin.readers.rows.running import not_daily_file, refuse_changing_parts
-from tocsin.readers.rows.screening import plausible_span, screen, within
+from tocsin.readers.rows.screening import file_rows, plausible_span, screen, within
 from tocsin.readers.rows.shapes import counted_rows, midnights, tallied_rows
 from tocsin.readers.rows.thin import thin_cells
 from tocsin.readers.rows.totals import totals_options, with_totals
@@ -84,9 +85,8 @@ def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
 
 
 def _refuse_longer_periods(dated: Dated, shape: Shape, options: ReadOptions) -> None:
-    if options.assume_daily or not (
-        found := cadence.longer_periods(dated.dates.days, shape.line_list)
-    ):
+    found = cadence.longer_periods(dated.dates.days, shape.line_list)
+    if options.assume_daily or not found:
         return
     more = cadence.IF_DAILY
     with suppress(InputError):
@@ -174,7 +174,7 @@ def _without_empty_end(
     waiting = empty & (days > last)
     if not waiting.any():
         return reading
-    remark = f"{waiting.sum():,} empty rows after the last count left out"
+    remark = f"{rows_of(file_rows(rows[waiting]))} left out as empty, after the last count"
     understood = "; ".join(filter(None, [reading.understood, remark]))
     return replace(sums.rebuilt(reading, ~waiting), understood=understood)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from tocsin.feeds.health import Trouble
+from tocsin.feeds.findings import Trouble
 from tocsin.output import inert, some_of
 from tocsin.reports.summary import Summary
 from tocsin.reports.words import chance, day, episode, number, sentence, small_alert

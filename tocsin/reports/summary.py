@@ -8,7 +8,7 @@ from pathlib import Path, PurePath
 
 import pandas as pd
 
-from tocsin.feeds.health import Finding
+from tocsin.feeds.findings import Finding
 from tocsin.history import REASONS, Reason
 from tocsin.output import one_line, some_of
 

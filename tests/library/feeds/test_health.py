@@ -3,7 +3,8 @@
 import pytest
 
 from support.feeds import table, where
-from tocsin.feeds.health import Trouble, examine
+from tocsin.feeds.findings import Trouble
+from tocsin.feeds.health import examine
 from tocsin.feeds.survey import Survey
 from tocsin.scoring.frames import series_of
 
