@@ -55,7 +55,7 @@ def daily(
             )
             summary = report(run, checked, score(run, checked))
             outbox = queue_messages(run, summary)
-        notify(outbox, heartbeat=None if run.failures else project.settings)
+        notify(outbox, heartbeat=not run.failures)
     if run.failures:
         raise SourceFailed(summary)
     return summary

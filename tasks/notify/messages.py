@@ -1,6 +1,5 @@
 """A digest of each run, and word of a stale feed or of input that failed."""
 
-from tocsin.config.settings import Settings
 from tocsin.output import inert
 from tocsin.reports.digest import digest
 from tocsin.reports.summary import Summary
@@ -37,7 +36,7 @@ def queue_messages(run: Run, summary: Summary, backfill: bool = False) -> Outbox
 
 
 @stage("notify", "notify: send")
-def notify(outbox: Outbox, heartbeat: Settings | None = None) -> None:
+def notify(outbox: Outbox, heartbeat: bool = False) -> None:
     """A run whose message reached nobody at some address has no heartbeat."""
     if outbox.deliver() and heartbeat:
-        beat(heartbeat)
+        beat(outbox.project.settings)

@@ -35,7 +35,7 @@ it; the recipients that it has `reached`; and the `faults` of its last try."""
 
 class Outbox:
     def __init__(self, project: Project) -> None:
-        self._project = project
+        self.project = project
         given = project.settings.notify_env
         self.addresses = {
             f"{variable}[{number}]": address
@@ -49,8 +49,8 @@ class Outbox:
 
     @property
     def _folder(self) -> Path:
-        self._project.folder.stat()  # a folder that is away, as on a share, must not be made anew
-        return self._project.state / "outbox"
+        self.project.folder.stat()  # a folder that is away, as on a share, must not be made anew
+        return self.project.state / "outbox"
 
     def _locked(self) -> FileLock:
         return FileLock(self._folder.with_suffix(".lock"))
