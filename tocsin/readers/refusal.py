@@ -57,7 +57,8 @@ def advised(
     ways = list(_ways(refusal, {}, options, attempt, iter(range(MOST_TRIALS))))
     good = [way for way in ways if way.reads][:MOST_COMMANDS]
     further = next(iter(good or ways)).met if ways else ()
-    lines = [refusal.cause, *(_without_place(error, place) for error in further)]
+    causes = dict.fromkeys(_without_place(error, place) for error in (refusal, *further))
+    lines = [refusal.cause, *list(causes)[1:]]
     for way in good:
         when = "; ".join(filter(None, way.whens)) or "to read it"
         lines.append(f"{_capital(when)}: {wording(options, way.changes)}")

@@ -206,3 +206,16 @@ def test_the_command_is_the_users_own(read):
     typed = ["init", str(read.folder / "in"), "--holidays", "US", "--dir", str(read.folder)]
     commands = advised_commands(command(*typed, "--count-column", "*").err)
     assert commands["To watch only the daily counts"] == [*typed, "--count-column", "flu"]
+
+
+def test_a_cause_is_named_once_and_a_persons_keys_are_dropped_first(read):
+    people = PEOPLE.set_axis(["date", "town", "sex", "age"], axis=1).assign(
+        dose=RANDOM.integers(1, 4, 300)
+    )
+    message = read.refusal(people, series_column=["town", "sex", "age"])
+    assert message.lower().count("nearly every row") == 1
+    assert advised_commands(message)["If each row is one case or visit"][-3:] == [
+        "--series-column",
+        "town",
+        "--line-list",
+    ]

@@ -165,11 +165,21 @@ def spreadsheet_damage(column: Column) -> str:
 
 
 def summed_over_some(
-    spread: Spread, counts: Sequence[Column], options: ReadOptions, rows: float = _ROWS_A_SERIES
+    spread: Spread, counts: Sequence[Column], options: ReadOptions, rows: float = 0
 ) -> Settings:
-    """The settings that leave each series so many rows. Fine keys go first, illnesses last."""
-    keys = _keys(spread, options)
-    kept = sorted(keys, key=lambda key: (not terms.ILLNESS.within(key.name), len(key.texts)))
+    """The settings that leave each series so many rows, or else one in five days.
+
+    What describes a person goes first, then the finest keys, and illnesses last.
+    """
+    keys, rows = _keys(spread, options), rows or max(_ROWS_A_SERIES, len(spread.day_sizes) / 5)
+    kept = sorted(
+        keys,
+        key=lambda c: (
+            not terms.ILLNESS.within(c.name),
+            terms.PERSONAL.within(c.name),
+            len(c.texts),
+        ),
+    )
     while kept := kept[:-1]:
         if spread.by(kept).series * rows <= len(spread):
             break
