@@ -48,4 +48,4 @@ def _with_codes_alike(dated: Dated, shape: Shape) -> Dated:
             table = replace(table, columns=columns).remarking(
                 f"leading zeros restored in '{column.name}'"
             )
-    return replace(dated, table=table)
+    return dated if table is dated.table else replace(dated, table=table)

@@ -236,6 +236,8 @@ def _duplicates(reading: Reading, days: Ints, sound: Bools) -> tuple[Bools, Bool
     rows = reading.rows
     conflict, repeat = np.zeros(len(rows), np.bool_), np.zeros(len(rows), np.bool_)
     key = (rows["series"].cat.codes.to_numpy(np.int64) << 32) + days
+    if np.all(key[1:] > key[:-1]):  # as in most files that are sorted by series
+        return conflict, repeat
     ordered = np.sort(key[sound])
     twice = ordered[1:][ordered[1:] == ordered[:-1]]
     if len(twice):
