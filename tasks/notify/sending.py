@@ -21,6 +21,7 @@ _NETWORK_FAULTS = {
 }
 _SMTP_REPLY = re.compile(r"""\(([45]\d\d), b['"](.*?)['"][,)]""")
 _HTTP_STATUS = re.compile(r"(?:error|status)\W{1,3}([3-5]\d\d)\b")
+_PASSWORD = re.compile(r":(?!//)[^/]*(?=@)|(?<=[?&])pass\w*=[^&]*")
 _CONTENT_REFUSED = re.compile(r"answered 55[24]")
 
 
@@ -62,7 +63,7 @@ class Service:
         self._plugin: Any = self._sender[0] if self._sender.add(address) else None
         self._is_mail = hasattr(self._plugin, "smtp_host")
         self._list = "channels" if hasattr(self._plugin, "channels") else "targets"
-        self.recipients = self._recipients(re.sub(r"//[^/]*@|(?<=[?&])pass\w*=[^&]*", "", address))
+        self.recipients = self._recipients(_PASSWORD.sub("", address))
 
     def _recipients(self, place: str) -> list[Recipient]:
         targets = getattr(self._plugin, self._list, None)

@@ -63,6 +63,17 @@ def test_addresses_may_change_while_a_message_waits(send, webhook, mailbox, monk
     assert (len(mailbox), len(webhook.received)) == (1, 1)
 
 
+def test_users_of_one_service_are_told_apart_but_not_their_passwords(send, webhook, monkeypatch):
+    def addresses(*users):
+        given = (webhook.address.replace("//", f"//{user}@") for user in users)
+        monkeypatch.setenv("TOCSIN_NOTIFY", " ".join([*given, "nothing://keeps-it-waiting"]))
+
+    for users in (("ann:old", "bo:old"), ("ann:new", "bo:new")):
+        addresses(*users)
+        send("digest")
+        assert len(webhook.received) == 2
+
+
 def test_an_old_message_expires(send, webhook, tmp_path, caplog):
     webhook.status = 503
     assert not send("old")
