@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 from typer import Option
 
 from tocsin.cli import flags as shared
-from tocsin.cli.messages import say
 from tocsin.cli.results import print_alerts
 from tocsin.errors import InputError
+from tocsin.output import say
 
 NEWEST_ROWS = 30
 

@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Option
 
 from tocsin.cli.flags import load_project
-from tocsin.cli.messages import say
 from tocsin.cli.results import print_summary, run_flow
+from tocsin.output import say
 
 
 def demo(

@@ -22,8 +22,9 @@ from tocsin.cli import (
     serve,
     simulate,
 )
-from tocsin.cli.messages import say, show_messages
+from tocsin.cli.messages import show_messages
 from tocsin.errors import TYPED, InputError, TocsinError
+from tocsin.output import say
 
 app = typer.Typer(
     help="Early warning of disease outbreaks from daily health counts.",

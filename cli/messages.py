@@ -1,18 +1,13 @@
 """Progress and warnings, on standard error."""
 
 import logging
-import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from tocsin.errors import InputWarning
-from tocsin.output import one_line
-
-
-def say(text: str) -> None:
-    print("\n".join(map(one_line, text.split("\n"))), file=sys.stderr, flush=True)
+from tocsin.output import say
 
 
 class _Terminal(logging.Handler):

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Option
 
 from tocsin.cli import flags as shared
-from tocsin.cli.messages import say
 from tocsin.cli.results import MOST_ROWS, print_table
 from tocsin.errors import InputError
-from tocsin.output import one_line
+from tocsin.output import one_line, say
 
 if TYPE_CHECKING:
     from tocsin.config.project import Project

@@ -5,8 +5,7 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 from tocsin.cli.flags import files_to_load
-from tocsin.cli.messages import say
-from tocsin.output import one_line, some_of
+from tocsin.output import one_line, say, some_of
 
 if TYPE_CHECKING:
     import pandas as pd

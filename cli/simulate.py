@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tocsin.cli import flags as shared
-from tocsin.cli.messages import say
 from tocsin.errors import InputError
+from tocsin.output import say
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,7 +1,6 @@
 """What differs when a schedule or a form starts a flow, and no person watches it."""
 
 import logging
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,20 +9,16 @@ from prefect import runtime
 from pydantic.json_schema import SkipJsonSchema
 
 from tocsin.config.project import Project
-from tocsin.output import one_line
+from tocsin.output import one_line, say
 from tocsin.tasks.notify.failures import died, tell
 
 Empty = SkipJsonSchema[None]
 """As `None` in a flow's parameter. Prefect's form would offer that as a type of its own."""
 
 
-def say(line: str) -> None:
-    print(one_line(line), file=sys.stderr, flush=True)
-
-
 class _Warnings(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        say(f"Warning: {record.getMessage()}")
+        say(one_line(f"Warning: {record.getMessage()}"))
 
 
 def _show_warnings(_flow: Any, flow_run: Any, _state: Any) -> None:
@@ -34,7 +29,7 @@ def _show_warnings(_flow: Any, flow_run: Any, _state: Any) -> None:
 def _announce(_flow: Any, flow_run: Any, state: Any) -> None:
     """One line on how it ended, for the terminal or the system's log."""
     if flow_run.deployment_id:
-        say(f"{flow_run.name}: {state.name}. {state.message or ''}")
+        say(one_line(f"{flow_run.name}: {state.name}. {state.message or ''}"))
 
 
 def _tell_of_crash(flow: Any, flow_run: Any, state: Any) -> None:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -67,6 +68,11 @@ def write_csv(table: "pd.DataFrame", stream: TextIO, header: bool = True) -> Non
 def one_line(text: object) -> str:
     """Text for a terminal or a heading, without line breaks or control codes."""
     return _CONTROL.sub(" ", str(text))
+
+
+def say(text: str) -> None:
+    """To standard error."""
+    print("\n".join(map(one_line, text.split("\n"))), file=sys.stderr, flush=True)
 
 
 def some_of(names: Sequence[str], most: int = 5) -> str:

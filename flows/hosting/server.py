@@ -84,7 +84,14 @@ class Server:
 
     @property
     def answers(self) -> bool:
-        return _answers(self.host, self.port)
+        connection = http.client.HTTPConnection(self.host, self.port, timeout=5)
+        try:
+            connection.request("GET", "/api/health")
+            return connection.getresponse().status == 200
+        except (OSError, http.client.HTTPException):
+            return False
+        finally:
+            connection.close()
 
     def wait(self) -> None:
         deadline = time.monotonic() + START_SECONDS
@@ -216,14 +223,3 @@ def _free_port(host: str, port: int) -> int:
             f"Cannot listen on {host}, port {port}: {os.strerror(error.errno or 0)}. "
             "Choose another with --port or --host."
         ) from None
-
-
-def _answers(host: str, port: int) -> bool:
-    connection = http.client.HTTPConnection(host, port, timeout=5)
-    try:
-        connection.request("GET", "/api/health")
-        return connection.getresponse().status == 200
-    except (OSError, http.client.HTTPException):
-        return False
-    finally:
-        connection.close()

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tocsin.arrays import Bools, Ints
+from tocsin.arrays import Bools, Floats, Ints
 from tocsin.readers.cells.dates import Dates
 from tocsin.readers.cells.numbers import read_numbers
 from tocsin.readers.table import Column, Table, combinations
@@ -24,6 +24,11 @@ def first_of_sample(rows_by_day: Ints) -> int:
     """Where the last days begin on which a large table is judged first, to save time."""
     enough = np.searchsorted(np.cumsum(rows_by_day[::-1]), SAMPLE_ROWS) + 1
     return max(len(rows_by_day) - max(int(enough), SAMPLE_DAYS), 0)
+
+
+def surprise_of_repeat(counts: Floats) -> Floats:
+    """A Poisson count equals a mean of n with a probability near 1 / sqrt(2 pi n + 1)."""
+    return np.asarray(0.5 * np.log1p(2 * np.pi * counts))
 
 
 class Spread:
@@ -138,8 +143,7 @@ class Spread:
         )
         if distinct > years * len(np.unique(groups)):
             return False
-        # A Poisson count equals a mean of n with a probability near 1 / sqrt(2 pi n + 1).
-        surprise = 0.5 * np.log1p(2 * np.pi * sizes) + 3 * (sizes % 1 != 0)
+        surprise = surprise_of_repeat(sizes) + 3 * (sizes % 1 != 0)
         repeated = 1 - 1 / np.bincount(pairs)[pairs]
         return bool(np.sum(surprise * repeated) >= BEYOND_CHANCE)
 

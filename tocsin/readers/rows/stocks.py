@@ -5,7 +5,7 @@ import pandas as pd
 
 from tocsin.arrays import Bools, Floats
 from tocsin.readers.columns.names import COLUMN
-from tocsin.readers.columns.spread import BEYOND_CHANCE
+from tocsin.readers.columns.spread import BEYOND_CHANCE, surprise_of_repeat
 from tocsin.readers.rows.courses import Courses
 from tocsin.readers.rows.smoothness import POISSON_MEDIAN, log_chance
 
@@ -49,7 +49,7 @@ def never_changing(courses: Courses) -> list[str]:
     """Such as a population, which files of a day each show only together."""
     slices, values = courses.slices(COLUMN), courses.values
     changes = np.bincount(slices, courses.moves[0] + courses.moves[1])
-    surprise = 0.5 * np.log1p(2 * np.pi * values[1:]) * (np.diff(courses.codes) == 0)
+    surprise = surprise_of_repeat(values[1:]) * (np.diff(courses.codes) == 0)
     sure = np.bincount(slices[courses.codes[1:]], surprise, len(changes)) >= 2 * BEYOND_CHANCE
     return _columns(courses, sure & (changes == 0)) if changes.any() else []
 
