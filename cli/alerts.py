@@ -1,15 +1,19 @@
 """`tocsin alerts`."""
 
+import datetime as dt
 import sys
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Option
 
 from tocsin.cli import flags as shared
-from tocsin.cli.results import print_alerts
+from tocsin.cli.results import print_alerts, print_table
 from tocsin.errors import InputError
 from tocsin.output import say
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 NEWEST_ROWS = 30
 
@@ -27,8 +31,12 @@ def alerts(
 
     The newest come first, ranked within each day.
     """
+    from tocsin.alerts.events import with_events
+    from tocsin.alerts.triage import INNER
     from tocsin.output import one_line, some_of, write_csv
+    from tocsin.reports.words import alert_table
     from tocsin.tasks.warehouse.connection import open_warehouse
+    from tocsin.tasks.warehouse.events import events_between
     from tocsin.tasks.warehouse.scores import flagged_days, last_scored
 
     project = shared.load_project(folder, flags)
@@ -42,8 +50,11 @@ def alerts(
         flagged = flagged_days(
             warehouse, first, last, project.settings, method and "".join(method.split())
         )
+        events = events_between(warehouse, first or dt.date.min, last or dt.date.max)
         scored_through = last_scored(warehouse)
-    rows = flagged[flagged["alert"]].drop(columns=["alert", "series_id", "min_excess"])
+    rows = with_events(flagged[flagged["alert"]], events).drop(
+        columns=["alert", "series_id", *INNER]
+    )
     for least, small in flagged[~flagged["alert"]].groupby("min_excess"):
         days = [
             f"{row.series} ({row.level}, {row.date:%Y-%m-%d})"
@@ -55,7 +66,9 @@ def alerts(
             )
         )
     if form == "table":
-        print_alerts(rows, dated=True, most=None if first else NEWEST_ROWS)
+        shown = rows if first else rows[:NEWEST_ROWS]
+        _print_events(events.merge(shown[["date", "event"]].drop_duplicates()))
+        print_alerts(alert_table(shown), dated=True)
         if rows.empty:
             found = "No alerts on these days" if flagged.empty else "None reaches min_excess"
             print(f"{found}. The last day scored is {scored_through or 'none'}.")
@@ -64,8 +77,26 @@ def alerts(
     elif form == "csv":
         write_csv(rows, sys.stdout)
     else:
-        dated = rows.astype({"date": "str", "episode_start": "str"})
+        dated = rows.astype({"date": "str", "episode_start": "str", "high_since": "str"})
         print(_json(dated.astype(object).where(dated.notna(), None).to_dict("records")))
+
+
+def _print_events(events: "pd.DataFrame") -> None:
+    """Unless each is just one of the alerts below."""
+    from tocsin.reports.words import age, day
+
+    sizes = events["series"].map(len)
+    if (sizes > 1).any():
+        table = events.assign(
+            date=events["date"].map(day),
+            event=events["summary"],
+            series=sizes,
+            episode=list(map(age, events["date"], events["began"])),
+        )
+        print_table(
+            table[["date", "rank", "event", "series", "level", "episode"]], ("rank", "series")
+        )
+        print()
 
 
 def _json(records: object) -> str:

@@ -11,9 +11,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from tocsin.config.project import Project
+    from tocsin.reports.stories import Stories
     from tocsin.reports.summary import Summary
 
-MOST_ROWS = 10
+MOST_ROWS, MOST_BELOW = 10, 3
 _STYLES = {"red": "bold red", "yellow": "yellow"}
 
 
@@ -34,36 +35,53 @@ def print_table(table: "pd.DataFrame", figures: Collection[str] = ()) -> None:
     Console(width=None if sys.stdout.isatty() else 400).print(shown)
 
 
-def print_alerts(alerts: "pd.DataFrame", dated: bool, most: int | None = MOST_ROWS) -> None:
-    from tocsin.reports.words import alert_table
+def print_alerts(table: "pd.DataFrame", dated: bool) -> None:
+    """A table of alerts or events, as text."""
+    if len(table):
+        hidden = ["date"] * (not dated) + ["method"] * (table["method"].nunique() == 1)
+        print_table(table.drop(columns=hidden), ("rank", "count", "expected", "usual", "p", "q"))
 
-    if alerts.empty:
-        return
-    table = alert_table(alerts[:most])
-    hidden = ["date"] * (not dated) + ["method"] * (alerts["method"].nunique() == 1)
-    print_table(table.drop(columns=hidden), ("rank", "count", "expected", "p", "q"))
+
+def _print_events(summary: "Summary", stories: "Stories", dated: bool) -> None:
+    from tocsin.reports.words import event_table
+
+    shown = stories.first(MOST_ROWS)
+    print_alerts(event_table(summary, shown), dated)
+    for story in shown:
+        if story.size > 1:
+            reds = f" Also red: {some_of(story.other_reds, 3)}." * bool(story.other_reds)
+            print(
+                one_line(f"The figures for '{story.title}' are those of {story.lead.series}.{reds}")
+            )
+    _print_rest(stories.size, MOST_ROWS)
+
+
+def _print_rest(size: int, shown: int) -> None:
+    if size > shown:
+        print(f"And {size - shown:,} more, in the report.")
 
 
 def print_summary(summary: "Summary") -> None:
-    from tocsin.reports.words import small_alert
+    from tocsin.reports.words import one_liner, small_alert
 
     for line in summary.troubles[:MOST_ROWS]:
         say(f"Warning: {line}")
     for line in summary.news[:MOST_ROWS]:
         say(f"Note: {line}")
     print(f"\n{one_line(summary.project)}, {summary.date}: {summary.headline}")
-    print_alerts(summary.alerts, dated=False)
-    if len(summary.alerts) > MOST_ROWS:
-        print(f"And {len(summary.alerts) - MOST_ROWS:,} more, in the report.")
+    _print_events(summary, summary.stories, dated=False)
     if len(summary.small):
         print("Below min_excess:")
         for row in summary.small[:MOST_ROWS].itertuples():
             print(f"  {one_line(small_alert(row, summary.units))}")
-    if len(summary.small) > MOST_ROWS:
-        print(f"And {len(summary.small) - MOST_ROWS:,} more, in the report.")
+    _print_rest(len(summary.small), MOST_ROWS)
     if len(summary.earlier):
         print(f"Alerts on earlier days that no report has shown: {len(summary.earlier):,}.")
-        print_alerts(summary.earlier, dated=True)
+        _print_events(summary, summary.earlier_stories, dated=True)
+    for stories in (summary.still_high, summary.rising):
+        for story in stories.first(MOST_BELOW):
+            print(one_line(f"{story.kind.capitalize()}: {one_liner(story, summary.units)}"))
+        _print_rest(stories.size, MOST_BELOW)
     for event, size in summary.changes["event"].value_counts().items():
         print(f"Alerts {event} after late or revised data: {size:,}.")
     for note, names in summary.unscored_with_counts.items():

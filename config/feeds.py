@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from tocsin.alerts.strata import looks_like_a_stratum
 from tocsin.errors import InputError
 from tocsin.feeds.files import read_files
 from tocsin.readers.checked import screened_file
@@ -36,6 +37,9 @@ def find_feeds(files: Sequence[str], folder: Path, options: ReadOptions) -> list
         screened = _newest(without_totals_file(find_files(place), options), options)
         name = _unused(_name(place), [feed.name for feed in feeds])
         reading = _pinned(screened, options, folder)
+        keys = reading.get("series_column", ())
+        if strata := [key for key in keys if looks_like_a_stratum(key)]:
+            reading["strata"] = strata
         feeds.append(Feed(name, _from(folder, place), reading, _found(screened)))
     return feeds
 

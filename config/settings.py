@@ -44,6 +44,7 @@ class FeedOptions(Model):
     """What is normal for a feed, and how the report speaks of it."""
 
     unit: str = "counted"
+    strata: Several[str] = ()
     stale_after_days: int = Field(3, ge=0)
     provisional_days: int | None = Field(None, ge=0, le=60)
     trust_short_files: bool = False

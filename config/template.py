@@ -14,6 +14,7 @@ from tocsin.scoring.options import DEFAULT_METHOD
 _MEANINGS = {
     "count_column": "The counts: '*' is every column of numbers, even new ones; '' has no header.",
     "series_column": "The values of these columns, joined by ' / ', name the series.",
+    "strata": "Alerts that differ only in these (places, ages) are one event. A guess: check it.",
     "ignore_column": "Columns that are neither counts nor part of a name.",
     "total_column": "The counts are monitored as a share of this total.",
     "line_list": "Each row is one visit. Only the counts of each day are stored.",

@@ -60,8 +60,8 @@ def backfill(
             if as_known:
                 return _replay_mornings(run, start, end)
             checked = check_feeds(run, stored, end, end)
-            published = score(run, checked, project.settings.dask_scheduler)
-            summary = report(run, checked, published, start)
+            grouped = score(run, checked, project.settings.dask_scheduler)
+            summary = report(run, checked, grouped, start)
             outbox = notifying.queue_messages(run, summary, backfill=True) if notify else None
         if outbox:
             notifying.notify(outbox)

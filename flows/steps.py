@@ -7,9 +7,10 @@ from tocsin.config.settings import LOOSE_FILES
 from tocsin.config.suites import own_suite
 from tocsin.errors import InputError, TocsinError
 from tocsin.reports.summary import Summary
+from tocsin.tasks.events import Grouped, group_events
 from tocsin.tasks.forecast import forecast
 from tocsin.tasks.ingest import deliveries, ingest
-from tocsin.tasks.monitor import Published, monitor
+from tocsin.tasks.monitor import monitor
 from tocsin.tasks.notify.failures import needs_no_word
 from tocsin.tasks.preprocess import find_due, preprocess
 from tocsin.tasks.remote import score_remotely
@@ -54,14 +55,15 @@ def load(run: Run, files: Sequence[str], as_of: dt.date | None) -> list[StoredFi
     return stored
 
 
-def score(run: Run, checked: CheckedFeeds, scheduler: str | None = None) -> list[Published]:
-    """Bring the scores up to date. They appear together or not at all."""
+def score(run: Run, checked: CheckedFeeds, scheduler: str | None = None) -> Grouped:
+    """Bring the scores and events up to date. They appear together or not at all."""
     with run.warehouse.transaction():
         batches = find_due(run, checked)
         doing = f"Scoring {sum(len(batch.jobs) for batch in batches):,} series"
         if scheduler and batches:
-            return [score_remotely(run, batches, scheduler, doing)]
-        return [
+            return group_events(run, [score_remotely(run, batches, scheduler, doing)])
+        published = [
             monitor(run, forecast(run, preprocess(run, batch)))
             for batch in with_progress(batches, doing)
         ]
+        return group_events(run, published)

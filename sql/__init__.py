@@ -13,3 +13,8 @@ def migrations() -> list[str]:
     """The scripts in order. Script n takes a warehouse from schema n − 1 to schema n."""
     scripts = (file for file in (files(__name__) / "migrations").iterdir() if file.is_file())
     return [file.read_text("utf-8") for file in sorted(scripts, key=lambda file: file.name)]
+
+
+def nestable(name: str) -> str:
+    """A query that can stand within another."""
+    return query(name).rstrip().removesuffix(";")

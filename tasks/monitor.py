@@ -1,10 +1,12 @@
-"""The monitor stage: score, check the scores, and log what is said."""
+"""The monitor stage: score, check the scores, log what is said, and store their context."""
 
 import datetime as dt
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from tocsin.alerts.context import context_table
 from tocsin.config.suites import score_suite
 from tocsin.errors import TocsinError
 from tocsin.scoring.stages import Forecasted, monitor_all
@@ -17,22 +19,24 @@ from tocsin.tasks.warehouse.validations import record_checks
 
 
 class Published:
-    """The result of the monitor stage: how many series have new scores in the warehouse."""
+    """The result of the monitor stage: how many series have new scores, and from which day."""
 
-    def __init__(self, series: int) -> None:
-        self.series = series
+    def __init__(self, batches: Sequence[Batch]) -> None:
+        self.series = sum(len(batch.jobs) for batch in batches)
+        self.since = min(day for batch in batches for day in batch.since.values())
 
 
 @stage("monitor", "monitor {forecasted.batch.label}")
 def monitor(run: Run, forecasted: Staged[Forecasted]) -> Published:
-    batch = forecasted.batch
-    publish(run, batch, score_table(monitor_all(forecasted.take()), batch.since))
-    return Published(len(batch.jobs))
+    batch, scored = forecasted.batch, monitor_all(forecasted.take())
+    publish(run, batch, score_table(scored, batch.since), context_table(scored, batch.since))
+    return Published([batch])
 
 
-def publish(run: Run, batch: Batch, scores: pd.DataFrame) -> None:
+def publish(run: Run, batch: Batch, scores: pd.DataFrame, context: pd.DataFrame) -> None:
     _validate(run, scores, run.date or batch.through)
     publish_scores(run.warehouse, run.id, batch, scores)
+    batch.write(run.warehouse, "context", batch.with_ids(context))
 
 
 def _validate(run: Run, scores: pd.DataFrame, date: dt.date) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tocsin.scoring.tables import Work, stage_tables
+from tocsin.alerts.work import Work, stage_tables
 from tocsin.tasks.monitor import Published, publish
 from tocsin.tasks.runtime.artifacts import with_progress
 from tocsin.tasks.runtime.cluster import spread
@@ -17,5 +17,5 @@ def score_remotely(run: Run, batches: Sequence[Batch], scheduler: str, doing: st
     for batch, tables in zip(with_progress(batches, doing), results, strict=True):
         batch.write(run.warehouse, "prepared", batch.with_ids(tables.prepared))
         batch.write(run.warehouse, "forecasts", batch.with_ids(tables.forecasts))
-        publish(run, batch, tables.scores)
-    return Published(sum(len(batch.jobs) for batch in batches))
+        publish(run, batch, tables.scores, tables.context)
+    return Published(batches)

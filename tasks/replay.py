@@ -4,8 +4,8 @@ import datetime as dt
 from collections import deque
 from collections.abc import Iterator, Sequence
 
+from tocsin.alerts.work import Work, scores_only
 from tocsin.arrays import day_number
-from tocsin.scoring.tables import Work, stage_tables
 from tocsin.tasks.runtime.artifacts import with_progress
 from tocsin.tasks.runtime.cluster import spread
 from tocsin.tasks.runtime.run import Run, stage
@@ -29,11 +29,9 @@ def replay(run: Run, mornings: Sequence[dt.date]) -> None:
                 yield Work(batch.plans, batch.read(), batch.since)
 
     scheduler = run.settings.dask_scheduler
-    for tables in (
-        spread(stage_tables, work(), scheduler) if scheduler else map(stage_tables, work())
-    ):
+    for scores in spread(scores_only, work(), scheduler) if scheduler else map(scores_only, work()):
         morning, batch = begun.popleft()
-        add_to_morning(run.warehouse, morning, batch.with_ids(tables.scores))
+        add_to_morning(run.warehouse, morning, batch.with_ids(scores))
 
 
 def _batches(run: Run, morning: dt.date) -> list[Batch]:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from tocsin.errors import InputError, InputWarning, TocsinError
 
 if TYPE_CHECKING:
+    from tocsin.alerts.events import events
     from tocsin.alerts.triage import triage
     from tocsin.evaluation.study import evaluate
     from tocsin.feeds.counts import read_counts
@@ -27,6 +28,7 @@ __all__ = [
     "check_mimic",
     "detect",
     "evaluate",
+    "events",
     "mimic",
     "profile",
     "read_counts",
@@ -38,6 +40,7 @@ _HOMES = {
     "check_mimic": "tocsin.simulation.comparison",
     "detect": "tocsin.scoring.detect",
     "evaluate": "tocsin.evaluation.study",
+    "events": "tocsin.alerts.events",
     "mimic": "tocsin.simulation.mimics",
     "profile": "tocsin.profiling.profile",
     "read_counts": "tocsin.feeds.counts",

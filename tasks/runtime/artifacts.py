@@ -15,7 +15,7 @@ from prefect.artifacts import (
 
 from tocsin.output import inert, markdown_text
 from tocsin.reports.summary import Summary
-from tocsin.reports.words import alert_table, completeness_sentence
+from tocsin.reports.words import alert_table, completeness_sentence, context_table, event_table
 
 log = logging.getLogger(__name__)
 Item = TypeVar("Item")
@@ -33,6 +33,18 @@ def only_warning() -> Iterator[None]:
 
 @only_warning()
 def publish_artifacts(summary: Summary) -> None:
+    stories = [
+        *summary.stories.first(MOST_ROWS + 1),
+        *summary.earlier_stories.first(MOST_ROWS // 4),
+    ]
+    publish_table("events", event_table(summary, stories), summary.headline)
+    calm = pd.concat([summary.still_high.rows, summary.rising.rows])
+    if len(calm):
+        publish_table(
+            "still-high-or-rising",
+            context_table(calm[: MOST_ROWS + 1]),
+            "Above their usual, without an alert.",
+        )
     publish_table(
         "alerts",
         alert_table(pd.concat([summary.alerts, summary.earlier])[: MOST_ROWS + 1]),

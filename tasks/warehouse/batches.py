@@ -79,7 +79,7 @@ def in_batches(jobs: Sequence[Job], catalogue: Catalogue) -> list[Batch]:
 
 def trim_results(warehouse: Warehouse, starts: pd.DataFrame) -> None:
     """Remove those of each `series_id` that lie before its `first_date`."""
-    for name in ("prepared", "forecasts", "scores"):
+    for name in ("prepared", "forecasts", "scores", "context"):
         warehouse.run(f"{name}/trim", starts=starts)
 
 

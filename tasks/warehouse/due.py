@@ -7,6 +7,8 @@ Only the days from its first changed or unscored one are written.
 import datetime as dt
 import hashlib
 from functools import cache
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +25,9 @@ from tocsin.scoring.plans import Plan, options_by_series
 from tocsin.tasks.warehouse.batches import Batch, Job, in_batches, trim_results
 from tocsin.tasks.warehouse.catalogue import Catalogue
 from tocsin.tasks.warehouse.connection import Warehouse
+
+_FOLDERS = "theory preprocessing forecasters monitors presets feeds scoring alerts"
+SCORING_CODE = ["history.py", "series.py", *(f"{name}/**/*.py" for name in _FOLDERS.split())]
 
 Changes = list[tuple[int, int]]
 """Loads, each with the first day that it changed."""
@@ -126,9 +131,7 @@ class _Grounds:
         own = [] if plan.group else [self._of_series(plan.name)]
         inputs = [self._of_several(names) for names in (plan.total_from, plan.related) if names]
         parts = [*own, *inputs, *map(self.of_plan, plan.members)]
-        return _together(
-            (_version(), options, plan.group, [one.name for one in plan.members]), parts
-        )
+        return _together((_code(), options, plan.group, [one.name for one in plan.members]), parts)
 
     def _several(self, names: tuple[str, ...]) -> _Ground:
         return _together(names, list(map(self._of_series, names)))
@@ -141,9 +144,7 @@ class _Grounds:
         if name in self._catalogue.feeds.sums:  # a part that joins is no change of settings
             parts = list(map(self._of_series, self._catalogue.parts([name])))
             whole = _together(None, parts)
-            return whole._replace(
-                settings=_hashed(options, sorted({one.settings for one in parts}))
-            )
+            return whole._replace(settings=hashed(options, sorted({one.settings for one in parts})))
         survey = stored.survey
         if survey is None:
             return _Ground(options, "", [])
@@ -152,12 +153,12 @@ class _Grounds:
         )
         inferred = (survey.starts.get(name), silent, survey.set_aside.get(name))
         changes = self._of_feed(survey) if survey.omits_zeros else self._own_changes(name)
-        settings = _hashed(options, survey.omits_zeros, stored.ids[1:])
+        settings = hashed(options, survey.omits_zeros, stored.ids[1:])
         if name in survey.differences.series:  # a rise may be shared among the days before it
-            settings = _hashed(settings, "differences")
+            settings = hashed(settings, "differences")
             first = survey.begins(name)
             changes = [(load, max(day - LONGEST_SHARE, min(day, first))) for load, day in changes]
-        return _Ground(settings, _hashed(inferred), changes)
+        return _Ground(settings, hashed(inferred), changes)
 
     def _own_changes(self, name: str) -> Changes:
         ids = self._catalogue.feeds.series[name].ids
@@ -172,8 +173,8 @@ class _Grounds:
 
 def _together(settings: object, parts: list[_Ground]) -> _Ground:
     return _Ground(
-        _hashed(settings, [part.settings for part in parts]),
-        _hashed([part.inferred for part in parts]),
+        hashed(settings, [part.settings for part in parts]),
+        hashed([part.inferred for part in parts]),
         _earliest([change for part in parts for change in part.changes]),
     )
 
@@ -182,10 +183,14 @@ def _earliest(changes: Changes) -> Changes:
     return list(dict(sorted(changes, reverse=True)).items())
 
 
-def _hashed(*things: object) -> str:
+def hashed(*things: object) -> str:
     return hashlib.sha256(repr(things).encode()).hexdigest()[:16]
 
 
 @cache
-def _version() -> str:
-    return str(tocsin.__version__)
+def _code() -> str:
+    """Of all that could change a score or its context, so that no upgrade leaves an old one."""
+    root, digest = Path(tocsin.__file__).parent, hashlib.sha256(version("holidays").encode())
+    for path in sorted(path for part in SCORING_CODE for path in root.glob(part)):
+        digest.update(path.read_text("utf-8").encode())  # the same with either line ending
+    return digest.hexdigest()

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 import duckdb
+import pyarrow as pa
 
 from tocsin import sql
 from tocsin.config.project import Project
@@ -33,17 +34,21 @@ class Export:
         if as_of:
             ids = warehouse.frame("series/all")["series_id"].tolist()
             name, self.values = "known", as_known(ids, as_of, as_of)
-        elif table == "scores":
-            name, self.values = "scores", {}
-        self.query = _nestable(f"export/{name}").format(known=_nestable("observations/as_known"))
+        elif table in ("scores", "events"):
+            name, self.values = table, {}
+        self.query = sql.nestable(f"export/{name}").format(
+            known=sql.nestable("observations/as_known")
+        )
         if ordered:
             keys = [key for key in ("as_of", "load_id", "run_id", "method") if key in columns]
-            order = "ALL" if name == "plain" else ", ".join(["series", "date", *keys])
+            order = {"plain": "ALL", "events": "date, rank"}.get(name) or ", ".join(
+                ["series", "date", *keys]
+            )
             self.query += f" ORDER BY {order}"
 
     def to_parquet(self, path: Path) -> None:
         with replacing(path) as scratch:
-            copy = _nestable("export/parquet").format(query=self.query)
+            copy = sql.nestable("export/parquet").format(query=self.query)
             with self.warehouse.result(copy, path=str(scratch), **self.values):
                 pass
 
@@ -52,20 +57,20 @@ class Export:
             reader: Any = result.to_arrow_reader(_ROWS_AT_ONCE)
             write_csv(reader.schema.empty_table().to_pandas(), stream)
             for part in reader:
-                write_csv(part.to_pandas(maps_as_pydicts="strict"), stream, header=False)
+                rows = part.to_pandas(maps_as_pydicts="strict")
+                for field in part.schema:
+                    if field.type == pa.list_(pa.string()):  # numpy would cut a long list short
+                        rows[field.name] = rows[field.name].map("; ".join)
+                write_csv(rows, stream, header=False)
 
 
 def refresh_exports(project: Project, warehouse: Warehouse) -> list[str]:
     """A line for each that keeps its old content."""
     faults = []
-    for table in ("scores", "alerts"):
+    for table in ("events", "scores", "alerts"):
         try:
             Export(warehouse, table, ordered=False).to_parquet(project.exports / f"{table}.parquet")
         except (OSError, duckdb.IOException, duckdb.OutOfMemoryException) as error:
             cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
             faults.append(f"exports/{table}.parquet could not be replaced: {cause}. {CLOSE_IT}")
     return faults
-
-
-def _nestable(name: str) -> str:
-    return sql.query(name).rstrip().removesuffix(";")

@@ -2,9 +2,12 @@
 
 import datetime as dt
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
+from tocsin import sql
+from tocsin.alerts.context import COLUMNS as CONTEXT
 from tocsin.alerts.triage import triaged_rows
 from tocsin.config.settings import Settings
 from tocsin.errors import InputError, suggest
@@ -21,9 +24,18 @@ def triaged(
     method: str | None = None,
 ) -> pd.DataFrame:
     """Every score of these days, by the methods now in use or by the one named."""
-    rows = warehouse.frame("scores/for_triage", first=first, last=last, method=method)
-    rows = triaged_rows(rows, settings.min_excess, settings.scoring().rules)
+    rows = chosen(warehouse, settings, "for_triage", first=first, last=last, method=method)
     return rows[rows["date"] >= pd.Timestamp(first)]
+
+
+def chosen(warehouse: Warehouse, settings: Settings, query: str, /, **values: Any) -> pd.DataFrame:
+    """The scores that a query chooses. Their ranks, q-values and episodes are among themselves."""
+    text = sql.query("scores/described").format(wanted=sql.nestable(f"scores/{query}"))
+    with warehouse.result(text, **values) as result:
+        rows = result.df()
+    context = rows[list(CONTEXT)]
+    rules = settings.scoring().rules
+    return triaged_rows(rows.drop(columns=list(CONTEXT)), context, settings.min_excess, rules)
 
 
 def flagged_days(

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_datetime64_any_dtype
 
+from tocsin.alerts.context import context_of_frame
 from tocsin.arrays import Bools, Floats
 from tocsin.errors import InputError
 from tocsin.scoring.options import DetectOptions, SeriesRule, TriageOptions
@@ -13,6 +15,10 @@ from tocsin.scoring.plans import rules_for
 
 LONGEST_PAUSE = pd.Timedelta(days=7)  # an episode outlasts this many days without a score
 MOST_EVIDENCE = 10  # p-values below 10^−10 are all equally certain, and the excess decides
+INTERVAL = 1.8  # standard errors on each side, so that under 1 flat day in 20 is rising
+LEAST_SLOPE = 0.004  # 3% a week; anything slower is steady, however sure
+LONGEST_DOUBLING = 90  # days
+INNER = ["min_excess", "usual_spread", "years"]
 
 
 def triage(
@@ -25,17 +31,35 @@ def triage(
     alert          red or yellow, with at least `min_excess` excess cases
     episode        `new` or `continuing` on an alert, `ended` on the next scored day without one
     episode_start  the episode's first day
-    rank           from 1 among the day's alerts: priority series first, then red before yellow, and
-                   then by −log10(p) + log10(1 + excess)
+    rank           from 1 among the day's alerts: priority series first, then red before yellow,
+                   seasonal ones last of their colour, and then by −log10(p) + log10(1 + excess)
     priority       whether a rule says so
+    usual          the count that is usual for the time of year, or else before the episode
+    still_high     no longer red or yellow, and not yet back near its usual
+    high_since     on such a day or an alert, when the series began to stand above its usual
+    excess_since   count − usual, summed since then
+    seasonal       an alert that lies within what earlier years had at this season
+    growth         a day's growth over the last three weeks, where 0.02 is 2%
+    growth_low, growth_high   its 93% interval
+    trend          `rising`, `steady`, `falling`, or empty where there is too little to tell
+    doubling_days  where a rise is clear enough
 
-    `rules` are those of `tocsin.detect`. Here their `min_excess` and `priority` apply.
+    Give whole histories, and choose days afterwards. `rules` are those of `tocsin.detect`. Here
+    their `min_excess` and `priority` apply.
     """
+    return checked_triage(scores, min_excess, rules).drop(columns=INNER)
+
+
+def checked_triage(
+    scores: pd.DataFrame, min_excess: float, rules: Sequence[Mapping[str, Any]]
+) -> pd.DataFrame:
     missing = {"date", "series", "count", "expected", "p_value", "level", "method"} - set(scores)
     if missing:
         raise InputError(f"Give the result of tocsin.detect: '{min(missing)}' is missing.")
     checked = DetectOptions.parse({"rules": rules}, "triage").rules
-    return triaged_rows(scores, min_excess, checked).drop(columns="min_excess")
+    if not is_datetime64_any_dtype(scores["date"]):  # as read from `tocsin detect`'s CSV
+        scores = scores.assign(date=pd.to_datetime(scores["date"]))
+    return triaged_rows(scores, context_of_frame(scores), min_excess, checked)
 
 
 def triage_options(
@@ -51,10 +75,10 @@ def triage_options(
 
 
 def triaged_rows(
-    scores: pd.DataFrame, min_excess: float, rules: Sequence[SeriesRule]
+    scores: pd.DataFrame, context: pd.DataFrame, min_excess: float, rules: Sequence[SeriesRule]
 ) -> pd.DataFrame:
-    """As `triage`, and with each row's `min_excess`."""
-    rows = scores.reset_index(drop=True)
+    """As `triage`, and with the INNER columns. `context` has a row for each score."""
+    rows, context = scores.reset_index(drop=True), context.reset_index(drop=True)
     least, priority = _listing(
         rows, min_excess, [rule for rule in rules if rule.given(TriageOptions)]
     )
@@ -63,9 +87,49 @@ def triaged_rows(
     too_small = (rows["excess"] < least) & (least > 0)
     rows["alert"] = rows["level"].isin(["red", "yellow"]) & ~too_small
     rows["episode"], rows["episode_start"] = _episodes(rows)
-    rows["rank"] = _ranks(rows.assign(priority=priority)[rows["alert"]])
+    rows["rank"] = _ranks(
+        rows.assign(priority=priority, seasonal=context["seasonal"])[rows["alert"]]
+    )
     rows["priority"], rows["min_excess"] = priority, least
+    rows = rows.assign(**_usual(rows, context), **_trend(rows, context))
     return rows.fillna({"episode": ""}).set_axis(scores.index)
+
+
+def _usual(rows: pd.DataFrame, context: pd.DataFrame) -> dict[str, Any]:
+    usual = context["usual"].astype(np.float64)
+    enough = (rows["count"] - usual >= rows["min_excess"]) | (rows["min_excess"] == 0)
+    still_high = context["high"] & (rows["level"] == "normal") & enough
+    told = still_high | rows["alert"]
+    return {
+        "usual": usual,
+        "still_high": still_high,
+        "high_since": context["high_since"].astype("datetime64[us]").where(told),
+        "excess_since": context["excess_since"].astype(np.float64).where(told),
+        "seasonal": context["seasonal"],
+        "usual_spread": context["usual_spread"],
+        "years": context["years"],
+    }
+
+
+def _trend(rows: pd.DataFrame, context: pd.DataFrame) -> dict[str, Any]:
+    slope, error = (context[name].astype(np.float64) for name in ("slope", "slope_error"))
+    low, high = slope - INTERVAL * error, slope + INTERVAL * error
+    rising, falling = (low > 0) & (slope >= LEAST_SLOPE), (high < 0) & (slope <= -LEAST_SLOPE)
+    # A day that is still being reported can only make the growth look less than it is.
+    known = (
+        slope.notna()
+        & (rows["level"] != "unscored")
+        & (rising | ~rows.get("provisional", rising & False))
+    )
+    codes = np.select([~known, rising, falling], [0, 1, 2], 3)
+    clear = known & (low > slope / 2) & (slope > np.log(2) / LONGEST_DOUBLING)
+    return {
+        "growth": np.expm1(slope.where(known)),
+        "growth_low": np.expm1(low.where(known)),
+        "growth_high": np.expm1(high.where(known)),
+        "trend": pd.array(["", "rising", "falling", "steady"], dtype="str").take(codes),
+        "doubling_days": np.log(2) / slope.where(clear),
+    }
 
 
 def _listing(
@@ -113,5 +177,5 @@ def _ranks(alerts: pd.DataFrame) -> pd.Series:
         later=~alerts["priority"], yellow=alerts["level"] != "red", weight=-(evidence + size)
     )
     ordered = ordered.astype({"series": "str", "method": "str"})
-    ordered = ordered.sort_values(["later", "yellow", "weight", "series", "method"])
+    ordered = ordered.sort_values(["later", "yellow", "seasonal", "weight", "series", "method"])
     return (ordered.groupby("date").cumcount() + 1).astype("Int64")

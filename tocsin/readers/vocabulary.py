@@ -106,6 +106,15 @@ SITE = Terms(
     r"sites? hosp\w* facilit(y|ies) clinics? practices? providers? stores? shops? pharmac(y|ies) "
     r"labs? laboratory stations? ed krankenhaus klinik praxis hopital etablissement centro"
 )
+PLACE = Terms(
+    r"\w*regions? states? county counties boroughs? boro districts? city town country province "
+    r"areas? zone ward location place geography\w* neighbou?rhood municipality jurisdiction "
+    r"bezirk bundesland \w*kreis gemeinde canton kanton commune departement provincia municipio "
+    r"bairro comune gemeente"
+)
+PEOPLE = Terms(
+    r"ages age_?(group|grp|band)s? altersgruppe sex sexe sexo gender geschlecht race ethnicity"
+)
 PERSONAL = Terms("age agegroup sex gender race ethnicity patient diagnosis")
 ONE_VISIT = Terms(
     r"(visit|case|patient|encounter|person|episode|incident|call|attendance|essence|bio_?sense)"

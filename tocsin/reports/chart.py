@@ -20,6 +20,8 @@ from tocsin.reports.words import day, number
 class Chart:
     lines: dict[str, str]
     """SVG paths for the count, the expected value and the threshold."""
+    usual: str
+    """An SVG path around the usual band."""
     marks: list[tuple[float, float, str, str]]
     """x, y, level and caption of each alert."""
     bands: list[tuple[float, float, str]]
@@ -29,10 +31,12 @@ class Chart:
 
 
 def series_chart(days: pd.DataFrame, provisional_from: dt.date | None) -> Chart:
-    """`days` has consecutive dates with count, expected, threshold, level, day_type and reason."""
+    """`days` has consecutive dates with their scores, day_type, reason and usual."""
     width = 100 / len(days)
     x = width * (np.arange(len(days)) + 0.5)
-    highest = np.nanmax([*days["count"], *days["expected"], *days["threshold"].tail(1), 1.0])
+    highest = np.nanmax(
+        [*days["count"], *days["expected"], *days["usual"], *days["threshold"].tail(1), 1.0]
+    )
     step = _round_step(highest * 1.05 / 4)
     top = step * math.ceil(highest * 1.05 / step)
     y = {
@@ -45,6 +49,7 @@ def series_chart(days: pd.DataFrame, provisional_from: dt.date | None) -> Chart:
     ]
     return Chart(
         {name: _path(x, values) for name, values in y.items()},
+        _band(x, *(100 - 100 * edge / top for edge in usual_band(days))),
         marks,
         _bands(_kinds(days, provisional_from), width),
         [(round(100 - 100 * v / top, 2), number(v)) for v in np.arange(0, top + step / 2, step)],
@@ -53,6 +58,13 @@ def series_chart(days: pd.DataFrame, provisional_from: dt.date | None) -> Chart:
             for i in range(len(days) - 1, 2, -14)
         ],
     )
+
+
+def usual_band(days: pd.DataFrame) -> tuple[Floats, Floats]:
+    """Two standard deviations on each side, taken on square roots, where counts are less skewed."""
+    root = np.sqrt(days["usual"].to_numpy(np.float64))
+    width = days["usual_spread"].to_numpy(np.float64) / np.maximum(root, 1e-9)
+    return np.maximum(root - width, 0) ** 2, (root + width) ** 2
 
 
 def _rows(days: pd.DataFrame) -> list[Any]:
@@ -77,6 +89,16 @@ def _path(x: Floats, y: Floats) -> str:
             parts.append(f"L{point}" if drawing else f"M{point}h0")
         drawing = not np.isnan(up)
     return "".join(parts)
+
+
+def _band(x: Floats, low: Floats, high: Floats) -> str:
+    """A shape for each stretch of days that has one."""
+    known = np.flatnonzero(~np.isnan(low))
+    stretches = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(known) else []
+    return "".join(
+        _path(np.r_[x[days], x[days[::-1]]], np.r_[high[days], low[days[::-1]]]) + "Z"
+        for days in stretches
+    )
 
 
 def _kinds(days: pd.DataFrame, provisional_from: dt.date | None) -> list[str]:

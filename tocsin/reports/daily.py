@@ -1,45 +1,92 @@
 """The daily report. Every list is capped, so its size does not grow with the number of series."""
 
 import datetime as dt
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from tocsin.reports import words
 from tocsin.reports.chart import Chart, series_chart
+from tocsin.reports.grid import Grid, grid_of
+from tocsin.reports.index import INDEX
 from tocsin.reports.pages import render
+from tocsin.reports.stories import Story
 from tocsin.reports.summary import Summary
 
 MOST_CHARTS = 20
+MOST_BELOW = 4  # cards of each kind below the alerts
 MOST_ROWS = 100
+MOST_MEMBERS = 40
 CHART_DAYS = 77
 
 
-def worst_of(earlier: pd.DataFrame, date: dt.date) -> pd.DataFrame:
-    """The earlier alerts that get a chart: each series' first in the list."""
-    in_view = earlier[earlier["date"] > pd.Timestamp(date - dt.timedelta(days=CHART_DAYS))]
-    return in_view.drop_duplicates("series")[: MOST_CHARTS // 2]
+class Card(NamedTuple):
+    story: Story
+    event: Any
+    related: list[tuple[Any, bool]]
+    """Other events, and whether each has a card."""
+    chart: Chart
+    grid: Grid | None
+    members: pd.DataFrame
 
 
-def daily_page(summary: Summary) -> str:
-    def cards(alerts: pd.DataFrame) -> list[tuple[Any, Chart]]:
-        return [(row, _chart(summary, row)) for row in alerts.itertuples()]
+def charted(summary: Summary) -> dict[str, list[Story]]:
+    """The stories that get a card, by section. An event has one, on its worst day."""
+    today, earlier = summary.stories, summary.earlier_stories
+    since = pd.Timestamp(summary.date - dt.timedelta(days=CHART_DAYS))
+    rows = earlier.rows
+    in_view = rows[(rows["date"] > since) & ~rows["event"].isin(today.rows["event"])]
+    found = {
+        "alerts": today.first(MOST_CHARTS),
+        "earlier": earlier._replace(rows=in_view).first(MOST_CHARTS // 2),
+        "high": summary.still_high.first(MOST_BELOW),
+        "rising": summary.rising.first(MOST_BELOW),
+    }
+    leads = [story.lead.series for stories in found.values() for story in stories]
+    largest = summary.largest
+    rest = largest._replace(rows=largest.rows[~largest.rows["series"].isin(leads)])
+    return found | {"largest": rest.first(MOST_BELOW if len(leads) < MOST_CHARTS else 0)}
+
+
+def daily_page(summary: Summary, before: str | None = None) -> str:
+    """`before` is the day of the report before it."""
+    stories = charted(summary)
+    shown = {story.lead.event for name in ("alerts", "earlier") for story in stories[name]}
+
+    def further(rows: pd.DataFrame, name: str) -> pd.DataFrame:
+        carded = [one for story in stories[name] for one in story.members.index]
+        return rows.drop(index=carded)
 
     return render(
         "tocsin.reports",
         "daily.html",
         summary=summary,
-        cards=cards(summary.alerts[:MOST_CHARTS]),
-        more=words.alert_table(summary.alerts[MOST_CHARTS : MOST_CHARTS + MOST_ROWS]),
-        earlier_cards=cards(worst_of(summary.earlier, summary.date)),
-        earlier=words.alert_table(summary.earlier[:MOST_ROWS]),
+        cards={name: [_card(summary, one, shown) for one in own] for name, own in stories.items()},
+        more={
+            "alerts": further(summary.alerts, "alerts"),
+            "earlier": further(summary.earlier, "earlier"),
+            "high": further(summary.still_high.rows, "high"),
+            "rising": further(summary.rising.rows, "rising"),
+        },
         most=MOST_ROWS,
+        before=before,
+        index=INDEX,
         words=words,
     )
 
 
-def _chart(summary: Summary, alert: Any) -> Chart:
-    days = summary.histories
-    own = days[(days["series_id"] == alert.series_id) & (days["method"] == alert.method)]
+def _card(summary: Summary, story: Story, shown: set[str]) -> Card:
+    lead, days, cells = story.lead, summary.histories, summary.cells
+    own = days[(days["series_id"] == lead.series_id) & (days["method"] == lead.method)]
     provisional = {feed.source: feed.provisional_from for feed in summary.feeds}
-    return series_chart(own, provisional.get(alert.source))
+    event = summary.event_of(story)
+    related = [(other, other.event in shown) for other in summary.related_to(story)]
+    grid, members = None, pd.DataFrame()
+    if story.size > 1:
+        that_day = cells[(cells["date"] == lead.date) & (cells["method"] == lead.method)]
+        grid = grid_of(story, that_day[that_day["series"].isin(story.family.strata)])
+    if len(story.members) > 1:
+        table = words.alert_table if story.kind == "alert" else words.context_table
+        members = table(story.members[:MOST_MEMBERS]).drop(columns="date")
+    chart = series_chart(own, provisional.get(lead.source))
+    return Card(story, event, related, chart, grid, members)

@@ -2,26 +2,44 @@
 
 from collections.abc import Iterable, Sequence
 
-import pandas as pd
-
 from tocsin.feeds.findings import Trouble
 from tocsin.output import inert, some_of
+from tocsin.reports.stories import Stories
 from tocsin.reports.summary import Summary
-from tocsin.reports.words import chance, day, episode, number, sentence, small_alert
+from tocsin.reports.words import age, chance, day, number, one_liner, small_alert
 
 MOST_LINES = 15
 
 
 def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
-    def alert_lines(alerts: pd.DataFrame) -> Iterable[str]:
-        for row in alerts[:MOST_LINES].itertuples():
-            marks = [episode(row), f"q {chance(row.q_value)}"] + ["provisional"] * bool(
-                row.provisional
-            )
+    def event_lines(stories: Stories) -> Iterable[str]:
+        for story in stories.first(MOST_LINES):
+            row, event = story.lead, summary.event_of(story)
+            marks = [age(event.date, event.began), f"q {chance(row.q_value)}"]
+            marks += ["provisional"] * bool(row.provisional)
+            others = stories.rows[
+                (stories.rows["event"] == row.event) & (stories.rows["date"] != row.date)
+            ]
+            lists = {
+                "Also red": story.other_reds,
+                "Other days": list(
+                    dict.fromkeys(
+                        f"{day(date)} {level}"
+                        for date, level in others.drop_duplicates("date")[
+                            ["date", "level"]
+                        ].to_numpy()
+                    )
+                ),
+                "Same place": [one.summary for one in summary.related_to(story)],
+            }
             yield (
-                f"{day(row.date)} {str(row.level).upper()} {row.series}: "
-                f"{sentence(row, summary.units)} ({', '.join(marks)})"
-            )
+                f"{day(row.date)} {row.level.upper()} {one_liner(story, summary.units)} "
+                f"({', '.join(marks)})"
+            ) + "".join(f" {title}: {some_of(own)}." for title, own in lists.items() if own)
+
+    def lines_of(stories: Stories) -> Iterable[str]:
+        for story in stories.first(MOST_LINES):
+            yield f"{day(story.lead.date)} {one_liner(story, summary.units)}"
 
     changes = [
         f"{day(row.date)} {row.series}: {row.event}, now {row.level} with {number(row.count)}"
@@ -45,9 +63,11 @@ def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
     ]
     feeds = [line for line in (*summary.troubles, *summary.news) if line not in silent]
     sections = [
-        ("Alerts", alert_lines(summary.alerts), len(summary.alerts)),
-        ("Earlier days", alert_lines(summary.earlier), len(summary.earlier)),
+        ("Events", event_lines(summary.stories), summary.stories.size),
+        ("Earlier days", event_lines(summary.earlier_stories), summary.earlier_stories.size),
         ("Below min_excess", small, len(summary.small)),
+        ("Still high", lines_of(summary.still_high), summary.still_high.size),
+        ("Rising, without an alert", lines_of(summary.rising), summary.rising.size),
         ("Changed by late or revised data", changes, len(summary.changes)),
         ("Episodes that ended", summary.ended["series"], len(summary.ended)),
         ("No counts yet for this day", behind, len(behind)),

@@ -20,6 +20,7 @@ def _environment(package: str) -> Environment:
     )
     environment.filters |= {
         "number": words.number,
+        "signed": words.signed,
         "chance": words.chance,
         "day": words.day,
         "file_name": lambda path: PurePath(path).name,

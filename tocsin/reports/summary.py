@@ -2,18 +2,22 @@
 
 import datetime as dt
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from pathlib import Path, PurePath
+from typing import Any
 
 import pandas as pd
 
+from tocsin.alerts.strata import Standings
 from tocsin.feeds.findings import Finding
 from tocsin.history import REASONS, Reason
 from tocsin.output import one_line, some_of
+from tocsin.reports.stories import Stories, Story, largest, rising, still_high
 
 PROVISIONAL = "provisional: the day is still being reported"
 DAY_OFF = "not due on this weekday"
+MOST_RELATED = 3
 LONGEST_NAME = 40  # in the headline, which is also a subject line
 
 
@@ -78,16 +82,63 @@ class Summary:
     things_said: int
     not_updated: Sequence[str] = ()
     """A line for each export that could not be written."""
+    _: KW_ONLY
+    events: pd.DataFrame
+    """Those of the day, of the days in `earlier`, and of the two before each; the newest first."""
+    standing: Standings
+    latest: pd.DataFrame
+    """Each series' newest scored day of the last week, a complete one if there is any."""
+    cells: pd.DataFrame
+    """The scores of each charted story's family, on its day."""
 
     @cached_property
     def alerts(self) -> pd.DataFrame:
         return self.scores[self.scores["alert"]]
 
     @property
+    def stories(self) -> Stories:
+        return Stories("alert", self.alerts, self.standing)
+
+    @property
+    def earlier_stories(self) -> Stories:
+        return Stories("alert", self.earlier, self.standing)
+
+    @cached_property
+    def still_high(self) -> Stories:
+        return Stories("still high", self._calm(still_high(self.latest)), self.standing)
+
+    @cached_property
+    def rising(self) -> Stories:
+        return Stories("rising", self._calm(rising(self.latest)), self.standing)
+
+    @property
+    def largest(self) -> Stories:
+        return Stories("largest", largest(self.latest, self.standing), self.standing)
+
+    def _calm(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[~rows["series"].isin(self.alerts["series"])].drop_duplicates("series")
+
+    def event_of(self, story: Story) -> Any:
+        """Its row in `events`, or None if it is no alert."""
+        found = self._known([story.lead.event], story.lead.date) if story.kind == "alert" else []
+        return found[0] if found else None
+
+    def related_to(self, story: Story) -> list[Any]:
+        event = self.event_of(story)
+        return self._known(event.related, event.date)[:MOST_RELATED] if event else []
+
+    def _known(self, names: Sequence[str], date: pd.Timestamp) -> list[Any]:
+        """These events as they last stood by that day, red ones first."""
+        rows = self.events[self.events["event"].isin(names) & (self.events["date"] <= date)]
+        return list(rows.drop_duplicates("event").sort_values("level", kind="stable").itertuples())
+
+    @property
     def ended(self) -> pd.DataFrame:
-        """Not those whose alerts this report is the first to show."""
+        """Not those still high, whose event goes on, or whose alerts no report has yet shown."""
         ended = self.scores[self.scores["episode"] == "ended"]
-        return ended[~ended["series"].isin(self.earlier["series"])]
+        going = {self.standing[name].family for name in self.alerts["series"]}
+        ended = ended.loc[[self.standing[name].family not in going for name in ended["series"]]]
+        return ended[~(ended["series"].isin(self.earlier["series"]) | ended["still_high"])]
 
     @property
     def too_small(self) -> int:
@@ -151,20 +202,25 @@ class Summary:
             found.append(f"Cases in priority series without a score: {_brief(urgent)}.")
         among = f"among {tally['scored']:,} series scored"
         if len(self.alerts):
-            found.append(f"{tally['red']:,} red and {tally['yellow']:,} yellow {among}.")
+            events = self.stories.size
+            grouped = f"{events:,} event{'s' * (events > 1)}: " * (
+                events < tally["red"] + tally["yellow"]
+            )
+            found.append(f"{grouped}{tally['red']:,} red and {tally['yellow']:,} yellow {among}.")
         if len(self.earlier):
             found.append(
                 f"{'Also ' * bool(len(self.alerts))}{_levels(self.earlier)} on earlier days."
             )
         if len(self.small):
             found.append(f"{_levels(self.small)} below min_excess: {_brief(self.small)}.")
+        high = [f"Still high: {_brief(self.still_high.rows, 1)}."] * bool(self.still_high.size)
         if not tally["scored"]:
             nothing = f"Nothing was scored: none of the {tally['unscored']:,} series could be."
-            return " ".join([*found, nothing, *caveats])
+            return " ".join([*found, nothing, *caveats, *high])
         if not (found or caveats):
-            return f"No alerts {among}."
-        calm = f"Nothing {'else ' * bool(found)}stands out {among}."
-        return " ".join([*found, *caveats, *[calm] * self.alerts.empty])
+            return " ".join([*high, f"No alerts {among}."])
+        calm = f"Nothing {'else ' * bool(found or high)}stands out {among}."
+        return " ".join([*found, *caveats, *high, *[calm] * self.alerts.empty])
 
     def _caveats(self) -> list[str]:
         """What could not be seen."""
@@ -232,11 +288,11 @@ def with_counts(rows: pd.DataFrame) -> list[str]:
     return [f"{name} ({count:,.10g})" if count > 0 else name for name, count in pairs]
 
 
-def _brief(rows: pd.DataFrame) -> str:
+def _brief(rows: pd.DataFrame, most: int = 3) -> str:
     rows = rows.drop_duplicates("series")
     long = rows["series"].str.len() > LONGEST_NAME
     names = rows["series"].mask(long, rows["series"].str[: LONGEST_NAME - 1] + "…")
-    return one_line(some_of(with_counts(rows.assign(series=names)), 3))
+    return one_line(some_of(with_counts(rows.assign(series=names)), most))
 
 
 def _levels(rows: pd.DataFrame) -> str:

@@ -1,12 +1,15 @@
 """Numbers and alerts as they are put to a reader."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, cast
 
 import pandas as pd
 
-from tocsin.reports.summary import Feed
+from tocsin.reports.stories import Story
+from tocsin.reports.summary import Feed, Summary
+
+WIDEST_STEADY = 0.03  # an interval of about 10% a week to each side
 
 
 def number(value: Any) -> str:
@@ -16,6 +19,11 @@ def number(value: Any) -> str:
     if 0.005 <= abs(value) < 0.05:
         return f"{value:.2f}"
     return f"{value:,.0f}" if abs(value) >= 10 else f"{value:.1f}".removesuffix(".0")
+
+
+def signed(value: float) -> str:
+    text = number(abs(value) if abs(value) >= 0.05 else 0)
+    return text if text == "0" else f"{'+' if value > 0 else '−'}{text}"
 
 
 def chance(value: Any) -> str:
@@ -29,22 +37,90 @@ def day(value: Any) -> str:
 
 
 def episode(row: Any) -> str:
-    if row.episode == "continuing":
-        return f"day {(row.date - row.episode_start).days + 1}"
-    return str(row.episode)
+    return age(row.date, row.episode_start) if row.episode == "continuing" else str(row.episode)
+
+
+def age(date: pd.Timestamp, began: pd.Timestamp) -> str:
+    return f"day {(date - began).days + 1}" if began < date else "new"
+
+
+def _both(row: Any, units: Mapping[str, str]) -> str:
+    text = (
+        f"{number(row.count)} {units.get(row.source, 'counted')}, {number(row.expected)} expected"
+    )
+    return text + (
+        f" ({row.note})" if row.note.startswith("total") else f" at {row.note}" * bool(row.note)
+    )
 
 
 def sentence(row: Any, units: Mapping[str, str]) -> str:
     """Such as '2,207 visits, 1,650 expected: 557 more (+34%).'"""
-    text = (
-        f"{number(row.count)} {units.get(row.source, 'counted')}, {number(row.expected)} expected"
-    )
-    text += f" ({row.note})" if row.note.startswith("total") else f" at {row.note}" * bool(row.note)
-    excess = row.count - row.expected
+    text, excess = _both(row, units), row.count - row.expected
     if not excess > 0:
         return f"{text}; the alert rests on the days before." if excess <= 0 else f"{text}."
     share = f" (+{excess / row.expected:,.0%})" if row.expected >= 1 else ""
-    return f"{text}: {number(excess)} more{share}."
+    shown = (
+        round(row.count) - round(row.expected) if row.expected >= 10 else 0
+    )  # so that it adds up
+    return f"{text}: {number(shown or excess)} more{share}."
+
+
+def told(story: Story, units: Mapping[str, str]) -> str:
+    """The lead against both of its baselines, and where it is heading."""
+    row = story.lead
+    first = sentence(row, units) if story.kind == "alert" else f"{_both(row, units)}."
+    return " ".join(filter(None, [first, _against_usual(row), _heading(row)]))
+
+
+def _against_usual(row: Any) -> str:
+    if pd.isna(row.usual):
+        return ""
+    when = (
+        "for the time of year"
+        if row.years
+        else "before this rise"
+        if pd.notna(row.high_since)
+        else "of recent weeks"
+    )
+    times = row.count / row.usual if row.usual >= 1 else 0
+    text = f"The usual {when} is {number(row.usual)}."
+    if times >= 1.5:
+        text = f"That is {number(times)} times the usual {number(row.usual)} {when}."
+    if row.high_since < row.date and row.excess_since > 0:
+        text += f" Since {day(row.high_since)}: {number(row.excess_since)} more than usual."
+    return text + " Earlier years had as many at this season." * bool(row.seasonal)
+
+
+def _heading(row: Any) -> str:
+    if not row.trend:
+        return ""
+    vague = row.trend == "steady" and row.growth_high - row.growth_low > WIDEST_STEADY
+    word = "No clear trend" if vague else row.trend.capitalize()
+    weekly, low, high = (_weekly(one) for one in (row.growth, row.growth_low, row.growth_high))
+    doubling = f", doubling in {row.doubling_days:.0f} days" if row.doubling_days > 0 else ""
+    return f"{word} over three weeks: {weekly} a week ({low} to {high}){doubling}."
+
+
+def _weekly(growth: float) -> str:
+    percent = round(100 * ((1 + growth) ** 7 - 1))
+    return f"{percent:+,}%".replace("-", "−") if percent else "0%"
+
+
+def members(story: Story) -> str:
+    """Such as '26 series: 24 red, 2 yellow; 3 seasonal'."""
+    rows = story.members.drop_duplicates("series")
+    if story.kind != "alert":
+        return f"{len(rows):,} series {story.kind}"
+    red, seasonal = int((rows["level"] == "red").sum()), int(rows["seasonal"].sum())
+    return (
+        f"{len(rows):,} series: {red:,} red, {len(rows) - red:,} yellow"
+        + f"; {seasonal:,} seasonal" * bool(seasonal)
+    )
+
+
+def one_liner(story: Story, units: Mapping[str, str]) -> str:
+    lead = f" ({members(story)}). {story.lead.series}" * (story.size > 1)
+    return f"{story.title}{lead}: {told(story, units)}"
 
 
 def alert_table(alerts: pd.DataFrame) -> pd.DataFrame:
@@ -55,18 +131,57 @@ def alert_table(alerts: pd.DataFrame) -> pd.DataFrame:
                 "date": day(row.date),
                 "rank": str(row.rank),
                 "series": row.series,
-                "level": f"{row.level}{' (provisional)' if row.provisional else ''}",
+                "level": _level(row),
                 "count": number(row.count),
                 "expected": number(row.expected),
+                "usual": number(row.usual),
                 "p": chance(row.p_value),
                 "q": chance(row.q_value),
                 "episode": episode(row),
+                "trend": row.trend,
                 "method": row.method,
             }
             for row in alerts.itertuples()
         ]
     )
     return table.assign(note=alerts["note"].to_numpy()) if (alerts["note"] != "").any() else table
+
+
+def _level(row: Any) -> str:
+    marks = ", ".join(name for name in ("provisional", "seasonal") if getattr(row, name))
+    return f"{row.level} ({marks})" if marks else str(row.level)
+
+
+def event_table(summary: Summary, stories: Sequence[Story]) -> pd.DataFrame:
+    """As `alert_table`, with a row for each event, and its lead's figures."""
+    if not stories:
+        return pd.DataFrame()
+    events = [summary.event_of(story) for story in stories]
+    table = alert_table(pd.concat([story.members[:1] for story in stories]))
+    table = table.rename(columns={"series": "event"}).assign(
+        rank=[str(event.rank) for event in events],
+        event=[story.title for story in stories],
+        episode=[age(event.date, event.began) for event in events],
+    )
+    if any(story.size > 1 for story in stories):
+        table.insert(3, "series", [str(story.size) for story in stories])
+    return table
+
+
+def context_table(rows: pd.DataFrame) -> pd.DataFrame:
+    """Series without an alert, as text."""
+    return pd.DataFrame(
+        [
+            {
+                "date": day(row.date),
+                "series": row.series,
+                **{name: number(getattr(row, name)) for name in ("count", "expected", "usual")},
+                "high since": day(row.high_since),
+                "trend": f"{row.trend}, {_weekly(row.growth)} a week" if row.trend else "",
+            }
+            for row in cast(Any, rows.itertuples())
+        ]
+    )
 
 
 def small_alert(row: Any, units: Mapping[str, str]) -> str:

@@ -6,6 +6,8 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from tocsin.feeds.counts import ATTRIBUTE
+from tocsin.scoring.backdrop import Backdrop, Carried
 from tocsin.scoring.frames import ready_series
 from tocsin.scoring.options import DEFAULT_METHOD, DetectOptions
 from tocsin.scoring.plans import make_plans
@@ -35,15 +37,22 @@ def detect(
     """
     given = {"method": method, "holidays": holidays, "dropouts": dropouts, **options}
     checked = DetectOptions.parse(given, "detect")
-    return score_series(ready_series(counts, checked, covariates), checked)
+    raw = ready_series(counts, checked, covariates)
+    return score_series(raw, checked, keys=counts.attrs.get(ATTRIBUTE, "{}"))
 
 
 def score_series(
-    raw: Mapping[str, RawSeries], options: DetectOptions, sources: Mapping[str, str] | None = None
+    raw: Mapping[str, RawSeries],
+    options: DetectOptions,
+    sources: Mapping[str, str] | None = None,
+    keys: str = "{}",
 ) -> pd.DataFrame:
     plans = make_plans(sources or dict.fromkeys(raw), options)
-    scores = score_table(monitor_all(forecast_all(prepare_all(plans, raw))))
+    prepared = prepare_all(plans, raw)
+    scores = score_table(monitor_all(forecast_all(prepared)))
     for name in ("series", "level", "method", "note"):
         # Decoding in Arrow is many times faster than astype("str").
         scores[name] = pd.array(pa.array(scores[name]).dictionary_decode(), dtype="str")
+    scores.attrs[ATTRIBUTE] = carried = Carried(keys)
+    carried.backdrops = {item.plan.name: Backdrop.of(item) for item in prepared}
     return scores

@@ -1,7 +1,7 @@
 """The stages' results as long tables, with a row per series and day. Text is categorical."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,47 +11,20 @@ from tocsin.history import REASONS, History
 from tocsin.monitors.base import LEVELS, Level
 from tocsin.preprocessing.calendar import DAY_TYPES
 from tocsin.scoring.groups import FEWEST_DAYS
-from tocsin.scoring.plans import Plan
 from tocsin.scoring.stages import (
     Forecasted,
     Prepared,
     Scored,
-    forecast_all,
-    monitor_all,
-    prepare_all,
 )
-from tocsin.series import RawSeries
 
 Since = Mapping[str, int] | None
 """For each series, the first day wanted. None means all days."""
 
+TOO_SHORT = "too little history"
 HINDSIGHT = 60  # a new count can change the verdict on this many earlier ones, as in a drop-out
 
 
-class Work(NamedTuple):
-    plans: Sequence[Plan]
-    raw: Mapping[str, RawSeries]
-    since: Since
-
-
-class Tables(NamedTuple):
-    prepared: pd.DataFrame
-    forecasts: pd.DataFrame
-    scores: pd.DataFrame
-
-
-def stage_tables(work: Work) -> Tables:
-    """All three stages at once, as a pure function that another machine can run."""
-    prepared = prepare_all(work.plans, work.raw)
-    forecasted = forecast_all(prepared)
-    return Tables(
-        prepared_table(prepared, work.since),
-        forecast_table(forecasted, work.since),
-        score_table(monitor_all(forecasted), work.since),
-    )
-
-
-class _Rows:
+class Rows:
     """Joins one array per series into a column."""
 
     def __init__(self, batch: Sequence[Prepared], since: Since) -> None:
@@ -66,7 +39,7 @@ class _Rows:
             "series": self.labels([item.plan.name for item in batch]),
         }
 
-    def column(self, arrays: Iterable[np.ndarray], dtype: type = np.float64) -> np.ndarray:
+    def column(self, arrays: Iterable[np.ndarray], dtype: Any = np.float64) -> np.ndarray:
         parts = [array[start:] for array, start in zip(arrays, self.skipped, strict=True)]
         return np.concatenate(parts) if parts else np.empty(0, dtype)
 
@@ -87,7 +60,7 @@ def prepared_table(batch: Sequence[Prepared], since: Since = None) -> pd.DataFra
     """The days as they look in hindsight, which reaches some way back before `since`."""
     if since is not None:
         since = {item.plan.name: _reach(item.history, since[item.plan.name]) for item in batch}
-    rows, histories = _Rows(batch, since), [item.history for item in batch]
+    rows, histories = Rows(batch, since), [item.history for item in batch]
     columns = {
         "count": rows.column(history.count for history in histories),
         "value": rows.column(history.value for history in histories),
@@ -105,7 +78,7 @@ def _reach(history: History, since: int) -> int:
 
 def forecast_table(batch: Sequence[Forecasted], since: Since = None) -> pd.DataFrame:
     """On the scale of the prepared value."""
-    rows = _Rows(batch, since)
+    rows = Rows(batch, since)
     spreads = (
         np.full(len(item.history), np.nan) if item.forecast.spread is None else item.forecast.spread
         for item in batch
@@ -119,7 +92,7 @@ def forecast_table(batch: Sequence[Forecasted], since: Since = None) -> pd.DataF
 
 
 def score_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
-    rows = _Rows(batch, since)
+    rows = Rows(batch, since)
     notes = {text: int(reason) for reason, text in REASONS.items()}
     codes = [_note_codes(item, notes) for item in batch]
     columns = {
@@ -139,7 +112,7 @@ def _note_codes(item: Scored, notes: dict[str, int]) -> np.ndarray:
     """Why a day was unscored, as judged on the day; or which parts were in. Adds to `notes`."""
     reason = (item.history.first_view or item.history).reason
     needed = item.method.days_needed + (FEWEST_DAYS if item.plan.group else 0)
-    short = f"too little history: needs {needed} days with counts"
+    short = f"{TOO_SHORT}: needs {needed} days with counts"
     codes = reason.astype(np.int32)
     codes[(reason == 0) & (item.scores.level == Level.UNSCORED)] = notes.setdefault(
         short, len(notes)

@@ -9,17 +9,9 @@ last_quiet AS (
     FROM chosen
     WHERE date < $first AND level = 'normal'
     GROUP BY series_id, method
-),
-wanted AS (
-    SELECT * FROM chosen WHERE date >= $first
-    UNION ALL
-    SELECT chosen.*
-    FROM chosen LEFT JOIN last_quiet USING (series_id, method)
-    WHERE date < $first AND level IN ('red', 'yellow') AND (quiet IS NULL OR date > quiet)
 )
-SELECT
-    date, name AS series, count, expected, threshold, statistic, p_value, level, method, note,
-    source, coalesce(date >= provisional_from, false) AS provisional, series_id
-FROM wanted
-JOIN series USING (series_id)
-LEFT JOIN feeds USING (source);
+SELECT * FROM chosen WHERE date >= $first
+UNION ALL
+SELECT chosen.*
+FROM chosen LEFT JOIN last_quiet USING (series_id, method)
+WHERE date < $first AND level IN ('red', 'yellow') AND (quiet IS NULL OR date > quiet);

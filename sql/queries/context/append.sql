@@ -1,0 +1,1 @@
+INSERT INTO context BY NAME SELECT * FROM batch;

@@ -1,0 +1,1 @@
+SELECT family, date, event, began FROM events WHERE date >= $first;

@@ -1,0 +1,1 @@
+SELECT * EXCLUDE (family, basis) FROM events;

@@ -1,0 +1,12 @@
+-- The scores that the query in `wanted` chooses, with their series and their context.
+WITH wanted AS MATERIALIZED ({wanted})
+SELECT
+    date, name AS series, count, expected, threshold, statistic, p_value, level, method, note,
+    source, coalesce(date >= provisional_from, false) AS provisional, series_id,
+    usual, usual_spread, coalesce(years, 0) AS years, coalesce(high, false) AS high, high_since,
+    excess_since, coalesce(seasonal, false) AS seasonal, slope, slope_error
+FROM wanted
+LEFT JOIN (SELECT * FROM context SEMI JOIN wanted USING (series_id, date, method)) USING (series_id, date, method)
+JOIN series USING (series_id)
+LEFT JOIN feeds USING (source)
+ORDER BY series_id, method, date;

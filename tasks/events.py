@@ -1,0 +1,26 @@
+"""The events stage: group the alerts whose scores or settings have changed."""
+
+from collections.abc import Sequence
+
+from prefect import get_run_logger
+
+from tocsin.alerts.strata import Standings
+from tocsin.tasks.monitor import Published
+from tocsin.tasks.runtime.run import Run, stage
+from tocsin.tasks.warehouse.events import refresh_events, stored_standings
+
+
+class Grouped:
+    """The result of the events stage: the family of each series."""
+
+    def __init__(self, standing: Standings) -> None:
+        self.standing = standing
+
+
+@stage("events", "group alerts into events")
+def group_events(run: Run, published: Sequence[Published]) -> Grouped:
+    get_run_logger().info("Series with new scores: %d.", sum(part.series for part in published))
+    standing = stored_standings(run.warehouse, run.settings)
+    since = min((part.since for part in published), default=None)
+    refresh_events(run.warehouse, run.settings, standing, since)
+    return Grouped(standing)

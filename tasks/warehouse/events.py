@@ -1,0 +1,78 @@
+"""The table of events, which follows the scores and the settings that group them."""
+
+import datetime as dt
+import warnings
+from collections.abc import Collection
+
+import pandas as pd
+
+from tocsin.alerts.events import PAUSE, event_rows
+from tocsin.alerts.strata import Standings, standings, unknown_stratum
+from tocsin.arrays import day_date, day_number, day_numbers
+from tocsin.config.settings import Settings
+from tocsin.errors import InputWarning
+from tocsin.scoring.options import TriageOptions
+from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.due import hashed
+from tocsin.tasks.warehouse.scores import chosen
+from tocsin.tasks.warehouse.series import labels_in
+
+_EVER = day_number(dt.date.min) + PAUSE
+
+
+def stored_standings(warehouse: Warehouse, settings: Settings) -> Standings:
+    rows = warehouse.frame("series/scored").to_dict("records")
+    labels = {row["name"]: labels_in(row) for row in rows}
+    sources = {row["name"]: row["source"] for row in rows}
+
+    def check(named: Collection[str], source: str | None) -> None:
+        own = [one for name, one in labels.items() if source in (None, sources[name])]
+        if own and (fault := unknown_stratum(named, own)):
+            warnings.warn(f"{source}: " * bool(source) + fault, InputWarning, stacklevel=2)
+
+    check(settings.strata, None)
+    for source in settings.sources:
+        check(source.strata, source.name)
+    return standings(labels, sources, lambda source: settings.feed(source).strata)
+
+
+def refresh_events(
+    warehouse: Warehouse, settings: Settings, standing: Standings, since: int | None
+) -> None:
+    """`since` is the first day with a new score, if any."""
+    basis = _basis(warehouse, settings, standing)
+    if basis != warehouse.value("events/basis"):
+        since = _EVER
+    if since is None:
+        return
+    first = day_date(since - PAUSE)
+    rows = chosen(warehouse, settings, "flagged", first=first)
+    names = warehouse.frame("events/names", first=first)
+    days, began = (day_numbers(names[name]).tolist() for name in ("date", "began"))
+    known = dict(
+        zip(
+            zip(names["family"].tolist(), days, strict=True),
+            zip(names["event"].tolist(), began, strict=True),
+            strict=True,
+        )
+    )
+    found = event_rows(rows[rows["alert"]], standing, known, since)
+    warehouse.run("events/clear", first=day_date(since))
+    if len(found):
+        warehouse.run("events/append", found=found, basis=basis)
+
+
+def _basis(warehouse: Warehouse, settings: Settings, standing: Standings) -> str:
+    """All that events rest on besides the scores."""
+    rules = [
+        (rule.source, rule.match, given)
+        for rule in settings.scoring().rules
+        if (given := rule.given(TriageOptions))
+    ]
+    feeds = sorted({one.family.feed for one in standing.values()})
+    return hashed(settings.min_excess, rules, feeds, warehouse.run("scoring/in_use"))
+
+
+def events_between(warehouse: Warehouse, first: dt.date, last: dt.date) -> pd.DataFrame:
+    """The newest first, and then by rank."""
+    return warehouse.frame("events/between", first=first, last=last)

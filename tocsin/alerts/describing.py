@@ -1,0 +1,62 @@
+"""Where and among whom an event is: 'citywide, mostly ages 18-64, highest in Queens'."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from tocsin.alerts.strata import Family, spoken
+from tocsin.output import some_of
+from tocsin.readers.columns.names import is_a_sum
+
+MOST_NAMED = 3
+
+
+class Part(NamedTuple):
+    series: str
+    excess: float
+    strong: bool = True
+    """As strong as the lead: a yellow beside a red may well be chance."""
+
+
+def described(family: Family, parts: Sequence[Part]) -> str:
+    """The lead comes first in `parts`."""
+    if all(part.series == parts[0].series for part in parts):
+        return parts[0].series
+    lead = family.strata[parts[0].series]
+    keys = sorted(lead, key=lambda key: key in family.personal)
+    named = {key: lead[key] for key in keys if not is_a_sum(lead[key])}
+    words = [spoken(key, value) for key, value in named.items()]
+    if all(key in family.personal for key in named):
+        wide = [value.lower() for value in lead.values() if value.lower().endswith("wide")]
+        words = wide[:1] + words or ["overall"]
+    within = [one for key in keys if key not in named and (one := _within(family, key, parts))]
+    words += [f"mostly {value}" for value, most in within if most]
+    if highest := dict.fromkeys(value for value, most in within if not most):
+        words.append(f"highest in {' and '.join(highest)}")
+    text = ", ".join(dict.fromkeys(words)) + _elsewhere(family, named, parts[1:])
+    return f"{family.title}: {text}" if family.title else text[0].upper() + text[1:]
+
+
+def _within(family: Family, key: str, parts: Sequence[Part]) -> tuple[str, bool] | None:
+    """Of a key that the lead sums over: the value with the largest excess, and if that is most."""
+    lead = family.strata[parts[0].series]
+    rest = [other for other in lead if other != key]
+    inside = [
+        (sum(own[other] == lead[other] for other in rest), part.excess, own[key])
+        for part in parts[1:]
+        if not is_a_sum((own := family.strata[part.series])[key])
+        and all(own[other] == lead[other] or is_a_sum(lead[other]) for other in rest)
+    ]
+    if not inside or (choices := family.choices(parts[0].series, key)) < 2:
+        return None
+    _, excess, value = max(inside)
+    most = excess > parts[0].excess * (0.75 if choices == 2 else 0.5) > 0
+    return (spoken(key, value), most) if most or choices > 2 else None
+
+
+def _elsewhere(family: Family, named: Mapping[str, str], others: Sequence[Part]) -> str:
+    """The other members, each by the first value in which it differs from the lead."""
+    found: list[str] = []
+    for own in (family.strata[part.series] for part in others if part.strong):
+        differing = [key for key in named if own[key] != named[key] and not is_a_sum(own[key])]
+        found += [spoken(key, own[key]) for key in differing[:1]]
+    return f"; also {some_of(list(dict.fromkeys(found)), MOST_NAMED)}" if found else ""

@@ -1,0 +1,220 @@
+"""Events: the alerts of one day that differ only in their strata, followed from day to day."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tocsin.alerts.describing import Part, described
+from tocsin.alerts.strata import Family, Standings, labels_from_names, standings, unknown_stratum
+from tocsin.alerts.triage import checked_triage
+from tocsin.arrays import day_date, day_numbers, timestamps
+from tocsin.errors import InputError
+from tocsin.feeds.counts import ATTRIBUTE
+from tocsin.feeds.sums import roll_ups
+
+PAUSE = 3  # days from one alert to the next within an event
+BEYOND_CHANCE = 0.02  # the least p-value, times the number of series in the family
+MOST_RELATED = 5
+OF_THE_LEAD = ["level", "count", "expected", "usual", "trend", "method"]
+
+Known = Mapping[tuple[str, int], tuple[str, int]]
+"""From a family and a day to the name of its event, and the day on which that began."""
+
+
+def events(
+    scores: pd.DataFrame,
+    min_excess: float = 0.0,
+    rules: Sequence[Mapping[str, Any]] = (),
+    strata: str | Sequence[str] = (),
+) -> pd.DataFrame:
+    """A row for each day and event in `tocsin.detect`'s result, by date and rank:
+
+    date
+    event     its name, which stays the same from day to day, and across two days without an alert
+    series    a list of those that are red or yellow, by rank
+    lead      the first of them
+    summary   such as 'Respiratory: citywide, mostly ages 18-64, highest in Queens'
+    rank      from 1 among the day's events, in the order of their leads
+    began     the day of its first alert
+    seasonal  whether all its series of the lead's colour are
+    related   a list of other events that share a place with it, or were red there in the last two days
+    level, count, expected, usual, trend, method    those of the lead
+
+    `strata` names the keys that divide people, such as place, age and sex. A key that is rolled
+    up, or has a value such as 'All' or 'Citywide', need not be named. The keys are those that
+    `tocsin.read_counts` found; otherwise the parts of a name such as 'Fever / North' are the keys
+    '1', '2' and so on. `min_excess` and `rules` are those of `tocsin.triage`.
+    """
+    rows = checked_triage(scores, min_excess, rules)
+    rows["series"] = rows["series"].astype("str")
+    named = [strata] if isinstance(strata, str) else list(strata)
+    names = list(rows["series"].unique())
+    known = json.loads(scores.attrs.get(ATTRIBUTE, "{}"))
+    read = known.get("labels", {})
+    read |= {name: one.labels for name, one in roll_ups(read, known.get("roll_up", ())).items()}
+    labels = labels_from_names(names) | {name: read[name] for name in names if name in read}
+    if fault := unknown_stratum(named, labels.values()):
+        raise InputError(f"events: {fault}")
+    sources = dict(zip(rows["series"], rows["source"], strict=True)) if "source" in rows else {}
+    found = event_rows(rows[rows["alert"]], standings(labels, sources, lambda _: named))
+    return found.drop(columns="family")
+
+
+def with_events(rows: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
+    """Triaged rows with the column `event`, which is empty where they are in none."""
+    members = (
+        events[["date", "series", "event"]]
+        .explode("series")
+        .astype({"series": "str", "event": "str"})
+    )
+    found = rows[["date", "series"]].astype({"series": "str"}).merge(members, "left")["event"]
+    return rows.assign(event=found.fillna("").array)
+
+
+class _Alert(NamedTuple):
+    row: int
+    day: int
+    series: str
+    red: bool
+    excess: float
+    p_value: float
+    seasonal: bool
+
+
+@dataclass(eq=False)
+class _Event:
+    name: str
+    began: int
+
+
+class _Day(NamedTuple):
+    """One event on one day, with its alerts by rank."""
+
+    event: _Event
+    family: Family
+    alerts: list[_Alert]
+    firm: bool
+    """It is more than chance would bring to so many series."""
+
+    @property
+    def day(self) -> int:
+        return self.alerts[0].day
+
+    @property
+    def strong(self) -> list[_Alert]:
+        return [one for one in self.alerts if one.red >= self.alerts[0].red]
+
+
+def event_rows(
+    alerts: pd.DataFrame, standing: Standings, known: Known | None = None, since: int | None = None
+) -> pd.DataFrame:
+    """Of triaged alerts, from the day `since` on. For that, give those of PAUSE days before too.
+
+    An event that is `known` keeps its name, even if late counts have moved its first day.
+    """
+    alerts = alerts.sort_values(["date", "rank"], ignore_index=True)
+    days = list(_followed(alerts, standing))
+    if known:
+        _keep_names(days, known, since)
+    related = list(_related(days, standing))
+    first = 0 if since is None else sum(one.day < since for one in days)
+    days, leads = days[first:], alerts.take([one.alerts[0].row for one in days[first:]])
+    table = pd.DataFrame(
+        {
+            "date": leads["date"].to_numpy(),
+            "event": pd.array([one.event.name for one in days], "str"),
+            "series": pd.Series(
+                [[*dict.fromkeys(a.series for a in one.alerts)] for one in days], dtype=object
+            ),
+            "lead": leads["series"].array,
+            "summary": pd.array([_summary(one) for one in days], "str"),
+            "rank": leads.groupby("date").cumcount().to_numpy() + 1,
+            "began": timestamps(np.array([one.event.began for one in days], np.int64)),
+            "seasonal": np.array([all(a.seasonal for a in one.strong) for one in days], np.bool_),
+            "related": pd.Series(related[first:], dtype=object),
+        }
+    )
+    family = pd.array([one.family.key for one in days], "str")
+    return table.assign(**{name: leads[name].array for name in OF_THE_LEAD}, family=family)
+
+
+def _followed(alerts: pd.DataFrame, standing: Standings) -> Iterator[_Day]:
+    """An event goes on while its lead alerts again, or while it is firm.
+
+    Else it would never end in a large family, where some series alerts by chance on most days.
+    """
+    columns = (
+        range(len(alerts)),
+        day_numbers(alerts["date"]).tolist(),
+        alerts["series"].tolist(),
+        (alerts["level"] == "red").tolist(),
+        alerts["excess"].fillna(0).tolist(),
+        alerts["p_value"].tolist(),
+        alerts["seasonal"].tolist(),
+    )
+    lately: dict[Family, list[_Day]] = defaultdict(list)
+    for day, own in groupby(map(_Alert, *columns), lambda alert: alert.day):
+        families, date = defaultdict(list), day_date(day)
+        for alert in own:
+            families[standing[alert.series].family].append(alert)
+        for family, members in families.items():
+            before = [one for one in lately[family] if day - one.day <= PAUSE]
+            strong = {one.series for one in members if one.red >= members[0].red}
+            links = [one for one in before if one.firm] or [
+                one for one in before if one.alerts[0].series in strong
+            ]
+            event = links[-1].event if links else _Event(f"{date}-{family.key[:8]}", day)
+            firm = min(one.p_value for one in members) * len(family.strata) < BEYOND_CHANCE
+            lately[family] = [*before, _Day(event, family, members, firm)]
+            yield lately[family][-1]
+
+
+def _keep_names(days: Sequence[_Day], known: Known, since: int | None) -> None:
+    """By the last day before `since`, which stays as it is; or else by the first that was named."""
+    settled = set()
+    for one in days:
+        if found := known.get((one.family.key, one.day)):
+            stays = since is not None and one.day < since
+            if stays or (one.event not in settled and found[1] >= one.event.began - PAUSE):
+                one.event.name = found[0]
+                one.event.began = found[1] if stays else one.event.began
+                settled.add(one.event)
+
+
+def _related(days: Sequence[_Day], standing: Standings) -> Iterator[list[str]]:
+    """Two events meet where the lead or a red of one lies in the place of one of the other."""
+    lately: list[tuple[int, dict[tuple[bool, str], list[_Day]]]] = []
+    for day, own in groupby(days, lambda one: one.day):
+        today = [(one, _places(one, standing)) for one in own]
+        there = defaultdict(list)
+        for one, places in today:
+            for place in places:
+                there[place].append(one)
+        lately = [(day, there), *(past for past in lately if day - past[0] < PAUSE)]
+        for one, places in today:
+            names = (
+                other.event.name
+                for _, there in lately
+                for at, place in places
+                for other in there.get((not at, place), [])[: MOST_RELATED + 1]
+                if other.family is not one.family and (other.day == day or other.alerts[0].red)
+            )
+            yield list(dict.fromkeys(names))[:MOST_RELATED]
+
+
+def _places(one: _Day, standing: Standings) -> dict[tuple[bool, str], None]:
+    """True with a place that it is at, and False with each that it lies in."""
+    told = [standing[a.series].places for a in one.alerts if a.red or a is one.alerts[0]]
+    at = [(True, places[0]) for places in told if places]
+    return dict.fromkeys(at + [(False, place) for places in told for place in places])
+
+
+def _summary(one: _Day) -> str:
+    red = one.alerts[0].red
+    return described(one.family, [Part(a.series, a.excess, a.red >= red) for a in one.alerts])

@@ -1,0 +1,73 @@
+"""A series' weekly pattern and its noise, learned from its counts whatever method scored it.
+
+A day's *size* is its weekday factor times its total or coverage. Cases over size is a *level*,
+which compares between any two stretches of days. Each entry uses no later day.
+"""
+
+import numpy as np
+
+from tocsin.arrays import Floats
+from tocsin.kernels import kernel
+
+WEEKDAY_KEEP = 0.97  # from one week to the next
+WEEKDAY_PRIOR = 30.0  # cases, which hold a sparse series' factors near 1
+NOISE_DAYS = 40
+CASES, SIZE, DAYS = 0, 1, 2
+
+
+@kernel
+def day_sizes(count: Floats, exposure: Floats) -> Floats:
+    size, seen, due = np.empty(len(count)), np.zeros(7), np.zeros(7)
+    week, known = np.zeros(7), 0
+    for t in range(len(count)):
+        w, scale = t % 7, seen.sum() / max(due.sum(), 1e-12)
+        size[t] = exposure[t] * (seen[w] + WEEKDAY_PRIOR) / (scale * due[w] + WEEKDAY_PRIOR)
+        if np.isnan(count[t]):
+            continue
+        likely = week.sum() / 7 * size[t]
+        cases = count[t] if known < 7 else min(count[t], 2 * likely + 3 * np.sqrt(likely) + 3)
+        week[known % 7], known = cases / exposure[t], known + 1
+        if known >= 7:
+            seen[w] = WEEKDAY_KEEP * seen[w] + cases
+            due[w] = WEEKDAY_KEEP * due[w] + week.sum() / 7 * exposure[t]
+    return size
+
+
+@kernel
+def dispersions(count: Floats, size: Floats) -> Floats:
+    """Variance over mean, at least 1, from the step between each day and the one before it."""
+    result, dispersion, pairs, last = np.empty(len(count)), 1.0, 0, -1
+    for t in range(len(count)):
+        result[t] = max(dispersion, 1.0)
+        if np.isnan(count[t]):
+            continue
+        if last >= 0 and count[t] + count[last] > 0:
+            both, share = count[t] + count[last], size[t] / (size[t] + size[last])
+            square = (count[t] - both * share) ** 2 / (both * share * (1 - share))
+            pairs += 1
+            square = square if pairs <= 7 else min(square, 9 * result[t])
+            dispersion += (square - dispersion) / min(pairs, NOISE_DAYS)
+        last = t
+    return result
+
+
+@kernel
+def running_sums(count: Floats, size: Floats) -> Floats:
+    """Row t has the cases, size and number of the days before t that have a count."""
+    sums = np.zeros((len(count) + 1, 3))
+    for t in range(len(count)):
+        known = not np.isnan(count[t])
+        sums[t + 1, CASES] = sums[t, CASES] + (count[t] if known else 0.0)
+        sums[t + 1, SIZE] = sums[t, SIZE] + (size[t] if known else 0.0)
+        sums[t + 1, DAYS] = sums[t, DAYS] + known
+    return sums
+
+
+@kernel
+def stretch(sums: Floats, first: int, last: int) -> tuple[float, float]:
+    """The level and the size of these days; NaN unless a third of them have a count."""
+    start, stop = max(first, 0), max(last + 1, 0)
+    if 3 * (sums[stop, DAYS] - sums[start, DAYS]) < last + 1 - first:
+        return np.nan, np.nan
+    size = sums[stop, SIZE] - sums[start, SIZE]
+    return (sums[stop, CASES] - sums[start, CASES]) / size, size

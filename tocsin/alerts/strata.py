@@ -1,0 +1,158 @@
+"""Strata: the keys that divide people, such as place, age and sex, as against what they have.
+
+The series of a source that differ only in their strata are a family, and its alerts are one event.
+"""
+
+import hashlib
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from tocsin.errors import suggest
+from tocsin.feeds.sites import by_keys, is_illness
+from tocsin.readers.columns.keys import JOIN
+from tocsin.readers.columns.names import COLUMN, Labels, is_a_sum
+from tocsin.readers.table import folded
+from tocsin.readers.vocabulary import AGE, PEOPLE, PLACE, PLACE_CODE, SITE
+
+COLUMNS = "columns"
+"""In `strata`, it stands for the headers of a file with a column for each series."""
+
+_OF_PEOPLE = re.compile(
+    r"(?i)ages? .*|.*\d ?(y|yrs?|years?|jahre|ans)|[<>≤≥]?\d{1,2} ?([-–] ?\d{1,3}|\+)"
+    r"|(fe)?males?|(wo)?men|[fm]"
+)
+_OF_EVERYONE = re.compile(r"(?i)\w+wide|all (ages?|age groups|sites|hospitals|regions)")
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    feed: str
+    """Its source and strata."""
+    key: str
+    """It stays the same from run to run."""
+    title: str
+    """What its people have."""
+    strata: dict[str, Labels]
+    """Each series' values, with the keys that have most values first."""
+    personal: Collection[str]
+    """The strata that tell who, and not where."""
+
+    _choices: dict[tuple[str, str], int] = field(default_factory=dict)
+
+    def choices(self, series: str, key: str) -> int:
+        """How many values of a key lie within a series: a province is in only one region."""
+        if (series, key) not in self._choices:
+            fixed = {k: v for k, v in self.strata[series].items() if k != key and not is_a_sum(v)}
+            values = {own[key] for own in self.strata.values() if fixed.items() <= own.items()}
+            self._choices[series, key] = sum(not is_a_sum(value) for value in values)
+        return self._choices[series, key]
+
+
+class Standing(NamedTuple):
+    """A series' family, and its places, by which it meets the series of other families."""
+
+    family: Family
+    places: tuple[str, ...]
+    """Its own first, and then those that it lies in."""
+
+
+Standings = Mapping[str, Standing]
+
+
+def standings(
+    labels: Mapping[str, Labels],
+    sources: Mapping[str, str],
+    named: Callable[[str], Collection[str]],
+) -> dict[str, Standing]:
+    """`named` gives the setting `strata` of a source."""
+    by_source: dict[str, dict[str, Labels]] = {}
+    for name, own in labels.items():
+        by_source.setdefault(sources.get(name, ""), {})[name] = own
+    return {
+        name: standing
+        for source, own in by_source.items()
+        for feed in by_keys(own)
+        for name, standing in _of_feed(source, feed, named(source)).items()
+    }
+
+
+def _of_feed(
+    source: str, feed: Mapping[str, Labels], named: Collection[str]
+) -> dict[str, Standing]:
+    values = {key: {own[key] for own in feed.values()} for key in next(iter(feed.values()))}
+    strata = [key for key in values if _is_named(key, named) or _has_a_sum(key, values[key])]
+    strata.sort(key=lambda key: -len(values[key]))
+    personal = {key for key in values if _is_personal(key, values[key])}
+    places = [key for key in values if key not in personal and (key in strata or _is_place(key))]
+    places.sort(key=lambda key: -len(values[key]))
+    rest = sorted(values.keys() - strata, key=folded)
+    kind = repr((source, sorted(map(folded, strata)), list(map(folded, rest))))
+    families: dict[str, Family] = {}
+    found = {}
+    for name, own in feed.items():
+        key = hashlib.sha256(repr((kind, [folded(own[one]) for one in rest])).encode()).hexdigest()[
+            :12
+        ]
+        if key not in families:
+            title = JOIN.join(spoken(one, own[one]) for one in values if one in rest)
+            families[key] = Family(kind, key, title, {}, personal)
+        families[key].strata[name] = {one: own[one] for one in strata}
+        where = [folded(own[one]) for one in places if not is_a_sum(own[one])]
+        found[name] = Standing(families[key], tuple(where or ["everywhere"] * bool(places)))
+    return found
+
+
+def unknown_stratum(named: Collection[str], labels: Iterable[Labels]) -> str:
+    """A sentence on the first name that is no key; or an empty one."""
+    keys = {key for own in labels for key in own} if named else set()
+    for name in named:
+        if not any(_is_named(key, [name]) for key in keys):
+            hint = suggest(name, sorted(key or COLUMNS for key in keys))
+            return f"strata names '{name}', which is no key of the series. {hint}"
+    return ""
+
+
+def _is_named(key: str, named: Collection[str]) -> bool:
+    return folded(key or COLUMNS) in map(folded, named)
+
+
+def _has_a_sum(key: str, values: Collection[str]) -> bool:
+    """A sum of syndromes makes no stratum of them, and a header 'Total' may be one."""
+    if key == COLUMN:
+        return any(map(_OF_EVERYONE.fullmatch, values))
+    return any(map(is_a_sum, values)) and (looks_like_a_stratum(key) or not is_illness(key))
+
+
+def _is_personal(key: str, values: Collection[str]) -> bool:
+    alike = sum(bool(_OF_PEOPLE.fullmatch(value)) for value in values)
+    return AGE.within(key) or PEOPLE.within(key) or (2 * alike > len(values) and not _is_place(key))
+
+
+def _is_place(key: str) -> bool:
+    return any(terms.within(key) for terms in (PLACE, PLACE_CODE, SITE)) and not is_illness(key)
+
+
+def looks_like_a_stratum(key: str) -> bool:
+    """By its name."""
+    return AGE.within(key) or PEOPLE.within(key) or _is_place(key)
+
+
+def spoken(key: str, value: str) -> str:
+    """A value within a sentence. A bare code or range gets its key."""
+    if re.match(r"Ages? ", value):
+        return "a" + value[1:]
+    if re.fullmatch(r"[\W\d]+|[A-Za-z]", value) and key and not key.isdigit():
+        return f"{'ages' if AGE.within(key) else key} {value}"
+    return value
+
+
+def labels_from_names(names: Collection[str]) -> dict[str, Labels]:
+    """Where the keys are not known, the parts of a name stand for them: '1', '2' and so on."""
+    return {
+        name: {str(place): part for place, part in enumerate(name.split(JOIN), 1)}
+        if JOIN in name
+        else {COLUMN: name}
+        for name in names
+    }

@@ -1,0 +1,44 @@
+"""What the table of scores does not show of a series' days, and their context needs."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from tocsin.arrays import Bools, Floats
+from tocsin.preprocessing.prepare import known_outbreaks
+from tocsin.scoring.stages import Prepared
+
+
+class Backdrop(NamedTuple):
+    """None stands for an array that would say nothing."""
+
+    first_day: int
+    unit: Floats | None
+    holiday: Bools
+    after_holiday: Bools
+    outbreak: Bools | None
+
+    @classmethod
+    def of(cls, item: Prepared) -> Self:
+        history, options, days = item.history, item.plan.options, item.history.calendar
+        return cls(
+            days.first_day,
+            history.unit if np.any(history.unit != 1) else None,
+            days.holiday,
+            days.after_holiday,
+            known_outbreaks(days.first_day, len(history), options) if options.outbreaks else None,
+        )
+
+
+class Carried(str):
+    """The text in the `attrs` of `detect`'s result, with each series' backdrop beside it.
+
+    pandas copies `attrs` at every step and saves them as JSON. This is shared by the copies, and
+    only its text is saved.
+    """
+
+    backdrops: Mapping[str, Backdrop]
+
+    def __deepcopy__(self, _: object) -> Self:
+        return self
