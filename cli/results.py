@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from tocsin.reports.stories import Stories
     from tocsin.reports.summary import Summary
 
-MOST_ROWS, MOST_BELOW = 10, 3
+MOST_ROWS, MOST_BELOW = 10, 2
 _STYLES = {"red": "bold red", "yellow": "yellow"}
 
 

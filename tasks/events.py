@@ -17,7 +17,7 @@ class Grouped:
         self.standing = standing
 
 
-@stage("events", "group alerts into events")
+@stage("events")
 def group_events(run: Run, published: Sequence[Published]) -> Grouped:
     get_run_logger().info("Series with new scores: %d.", sum(part.series for part in published))
     standing = stored_standings(run.warehouse, run.settings)

@@ -27,7 +27,7 @@ class Job:
     is_new: bool
     """Nothing of this series has been scored before."""
     resettled: bool = False
-    """It is scored again because its settings changed."""
+    """It is scored again because its settings, its methods or their code changed."""
     least_excess: float = 0.0
 
 

@@ -53,14 +53,14 @@ def due_batches(
         since = min(_first_due(state, fingerprint, first_day, ground.changes) for state in before)
         wanted += [(series_id, method) for method in plan.options.method]
         if since <= through:
-            resettled = any(
-                one and not one.fingerprint.startswith(ground.settings) for one in before
+            is_new = series_id not in scored_before
+            resettled = not is_new and not all(
+                one and one.active and one.fingerprint.startswith(ground.settings) for one in before
             )
             source = catalogue.sources.get(plan.name, GROUPS)
             listing = triage_options(
                 plan.name, source, settings.min_excess, catalogue.scoring.rules
             )
-            is_new = series_id not in scored_before
             jobs.append(
                 Job(
                     plan,

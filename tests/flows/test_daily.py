@@ -62,7 +62,16 @@ def test_the_flow_stores_every_stage_and_equals_detect(project):
     assert set(pd.read_parquet(project.path / "exports/alerts.parquet")["event"]) == {"raised"}
     run = last_run(project)
     assert (run.name, run.state_name) == ("project 2023-05-01", "Completed")
-    stages = {"ingest", "validate", "preprocess", "forecast", "monitor", "report", "notify"}
+    stages = {
+        "ingest",
+        "validate",
+        "preprocess",
+        "forecast",
+        "monitor",
+        "events",
+        "report",
+        "notify",
+    }
     assert task_states(run, stages) == {(stage, "Completed") for stage in stages}
     shown = artifacts(run)
     assert json.loads(shown["alerts"])[0]["series"] == "a"
@@ -79,7 +88,7 @@ def test_each_stage_takes_the_result_of_the_one_before(project, monkeypatch):
     paths = [
         *([f"ingest {name}", f"validate {name}", "validate feeds"] for name in ("a.csv", "c.csv")),
         *(
-            ["validate feeds", due, *(f"{stage} {batch}" for stage in stages), "report"]
+            ["validate feeds", due, *(f"{stage} {batch}" for stage in stages), "events", "report"]
             for batch in ("2 series, 1 of 2", "1 series, 2 of 2")
         ),
         ["validate feeds", "report", "notify: write the messages", "notify: send"],

@@ -86,7 +86,7 @@ def test_after_downtime_the_next_run_reports_every_missed_day(project):
         project.write(f"inbox/day{day}.csv", rows[day : day + 1])
     assert "2023-04-08" in project("run").out
     pages = sorted(page.stem for page in (project.path / "reports").iterdir())
-    assert pages == list(pd.date_range("2023-04-04", "2023-04-11").astype("str"))
+    assert pages == [*pd.date_range("2023-04-04", "2023-04-11").astype("str"), "index"]
     assert "1 red" in project.report("2023-04-08")
     assert "Earlier days, from 2023-04-05" in project.report("2023-04-11")
 

@@ -5,7 +5,8 @@ It is causal, and changes no score. A run works it out beside the scores and sto
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,8 +35,11 @@ COLUMNS: dict[str, Any] = {
     "slope_error": np.float32,
 }
 
+_UNKNOWN = Backdrop(0, None, np.zeros(0, np.bool_), np.zeros(0, np.bool_), None)
 
-class _Days(NamedTuple):
+
+@dataclass(frozen=True)
+class _Days:
     """One series by one method, on consecutive days."""
 
     first_day: int
@@ -45,12 +49,12 @@ class _Days(NamedTuple):
     """The days that lacked some of their parts."""
     expected: Floats
     level: Codes
-    backdrop: Backdrop | None
+    backdrop: Backdrop
 
 
 def _context(days: _Days, skipped: int = 0) -> dict[str, np.ndarray]:
     """The first `skipped` days get no trend."""
-    length, backdrop = len(days.count), days.backdrop or Backdrop(0, None, _NONE, _NONE, None)
+    length, backdrop = len(days.count), days.backdrop
 
     def own(values: np.ndarray, outside: float) -> np.ndarray:
         return shifted(values, days.first_day - backdrop.first_day, length, outside)
@@ -72,9 +76,6 @@ def _context(days: _Days, skipped: int = 0) -> dict[str, np.ndarray]:
     since = np.where(since < 0, np.iinfo(np.int64).min, days.first_day + since)
     found = [*usual, since, excess, seasonal, *growths(plain, size, dispersion, skipped)]
     return {name: one.astype(COLUMNS[name]) for name, one in zip(COLUMNS, found, strict=True)}
-
-
-_NONE = np.zeros(0, np.bool_)
 
 
 def context_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
@@ -122,7 +123,7 @@ def context_of_frame(scores: pd.DataFrame) -> pd.DataFrame:
             return daily
 
         own = spread(count, np.nan), spread(partial, False), spread(expected, np.nan)
-        days = _Days(first_day, *own, spread(level, Level.UNSCORED), backdrops.get(name))
+        days = _Days(first_day, *own, spread(level, Level.UNSCORED), backdrops.get(name, _UNKNOWN))
         for column, values in _context(days).items():
             columns[column][rows] = values[places]
 

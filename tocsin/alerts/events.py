@@ -43,7 +43,7 @@ def events(
     rank      from 1 among the day's events, in the order of their leads
     began     the day of its first alert
     seasonal  whether all its series of the lead's colour are
-    related   a list of other events that share a place with it, or were red there in the last two days
+    related   a list of the other events in its places, or red there in the two days before
     level, count, expected, usual, trend, method    those of the lead
 
     `strata` names the keys that divide people, such as place, age and sex. A key that is rolled
@@ -169,7 +169,7 @@ def _followed(alerts: pd.DataFrame, standing: Standings) -> Iterator[_Day]:
             links = [one for one in before if one.firm] or [
                 one for one in before if one.alerts[0].series in strong
             ]
-            event = links[-1].event if links else _Event(f"{date}-{family.key[:8]}", day)
+            event = links[-1].event if links else _Event(f"{date:%Y%m%d}-{family.key[:8]}", day)
             firm = min(one.p_value for one in members) * len(family.strata) < BEYOND_CHANCE
             lately[family] = [*before, _Day(event, family, members, firm)]
             yield lately[family][-1]

@@ -1,8 +1,8 @@
 """The growth of the last three weeks, by a Poisson regression on time with each day's size.
 
-Its variance is widened by the greater of the fit's own dispersion, so that one odd day makes no
-trend, and the series' usual dispersion from week to week, which allows for days that resemble
-their neighbours.
+One day far above all others is a spike, and is left out. The variance is widened by the greater of
+the fit's own dispersion and the series' usual one from week to week, which allows for days that
+resemble their neighbours.
 """
 
 import math
@@ -15,6 +15,7 @@ from tocsin.kernels import kernel
 
 DAYS, FEWEST_DAYS, FEWEST_CASES = 21, 10, 10
 STEEPEST = 0.7  # a doubling every day
+SPIKE = 1.2  # times the next highest day
 WANDER_PRIOR, WANDER_DAYS, MOST_WANDER = 60, 365, 4.0
 
 
@@ -27,7 +28,8 @@ def growths(count: Floats, size: Floats, dispersion: Floats, since: int) -> tupl
         if t >= max(since, FEWEST_DAYS):
             least = dispersion[t] * min(max(wander, 1.0), MOST_WANDER)
             first = max(t - DAYS + 1, 0)
-            slope[t], error[t] = _fit(count[first : t + 1], size[first : t + 1], least)
+            recent = _without_a_spike(count[first : t + 1], size[first : t + 1], dispersion[t])
+            slope[t], error[t] = _fit(recent, size[first : t + 1], least)
         bend = _bend(sums, t) / dispersion[t]
         if not np.isnan(bend):
             weeks = min(weeks + 1, WANDER_DAYS)
@@ -43,6 +45,22 @@ def _bend(sums: Floats, t: int) -> float:
     old, old_size = stretch(sums, t - 20, t - 14)
     variance = (new + middle + old) / 3 * (1 / new_size + 4 / middle_size + 1 / old_size)
     return (new - 2 * middle + old) ** 2 / variance
+
+
+@kernel
+def _without_a_spike(count: Floats, size: Floats, dispersion: float) -> Floats:
+    top, highest, second = 0, 0.0, 0.0
+    for x in range(len(count)):
+        level = count[x] / size[x]
+        if level > highest:
+            top, highest, second = x, level, highest
+        elif level > second:
+            second = level
+    due = second * size[top]
+    if count[top] > SPIKE * due + 2 * math.sqrt(dispersion * max(due, 1.0)):
+        count = count.copy()
+        count[top] = np.nan
+    return count
 
 
 @kernel

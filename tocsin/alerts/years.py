@@ -78,8 +78,15 @@ def usual_level(
     lower, higher = scratch[(years - 1) // 2], scratch[years // 2]
     if years == 1:
         around = drift[newest] * _surrounding(sums, years_before(t, newest + 1), scratch)
-        return min(higher, _alike(around, dispersion, size)), 1
-    return (lower + min(higher, MARGIN * _alike(lower, dispersion, size))) / 2, years
+        return _borne_out(higher, around, dispersion, size), 1
+    return (lower + _borne_out(higher, lower, dispersion, size)) / 2, years
+
+
+@kernel
+def _borne_out(level: float, other: float, dispersion: float, size: float) -> float:
+    """The further a level lies above what passes for the other, the more it gives way to it."""
+    limit = MARGIN * _alike(other, dispersion, size)
+    return level if level <= limit else max(other, 2 * limit - level)
 
 
 @kernel

@@ -20,14 +20,14 @@ from tocsin.reports.words import day, number
 class Chart:
     lines: dict[str, str]
     """SVG paths for the count, the expected value and the threshold."""
-    usual: str
-    """An SVG path around the usual band."""
     marks: list[tuple[float, float, str, str]]
     """x, y, level and caption of each alert."""
     bands: list[tuple[float, float, str]]
     """x, width and kind of each holiday, drop-out and missing stretch."""
     y_ticks: list[tuple[float, str]]
     x_ticks: list[tuple[float, str]]
+    usual: str = ""
+    """An SVG path around the usual band."""
 
 
 def series_chart(days: pd.DataFrame, provisional_from: dt.date | None) -> Chart:
@@ -49,14 +49,14 @@ def series_chart(days: pd.DataFrame, provisional_from: dt.date | None) -> Chart:
     ]
     return Chart(
         {name: _path(x, values) for name, values in y.items()},
-        _band(x, *(100 - 100 * edge / top for edge in usual_band(days))),
         marks,
         _bands(_kinds(days, provisional_from), width),
         [(round(100 - 100 * v / top, 2), number(v)) for v in np.arange(0, top + step / 2, step)],
         [
             (round(x[i], 2), f"{days['date'].iloc[i].day} {days['date'].iloc[i]:%b}")
-            for i in range(len(days) - 1, 2, -14)
+            for i in range(len(days) - 1, 2, -21)
         ],
+        _band(x, *(100 - 100 * edge / top for edge in usual_band(days))),
     )
 
 

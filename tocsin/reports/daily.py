@@ -52,6 +52,7 @@ def daily_page(summary: Summary, before: str | None = None) -> str:
     """`before` is the day of the report before it."""
     stories = charted(summary)
     shown = {story.lead.event for name in ("alerts", "earlier") for story in stories[name]}
+    cards = {name: [_card(summary, one, shown) for one in own] for name, own in stories.items()}
 
     def further(rows: pd.DataFrame, name: str) -> pd.DataFrame:
         carded = [one for story in stories[name] for one in story.members.index]
@@ -61,7 +62,10 @@ def daily_page(summary: Summary, before: str | None = None) -> str:
         "tocsin.reports",
         "daily.html",
         summary=summary,
-        cards={name: [_card(summary, one, shown) for one in own] for name, own in stories.items()},
+        cards=cards,
+        bands=sorted(
+            {kind for own in cards.values() for one in own for *_, kind in one.chart.bands}
+        ),
         more={
             "alerts": further(summary.alerts, "alerts"),
             "earlier": further(summary.earlier, "earlier"),

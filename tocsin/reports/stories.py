@@ -48,7 +48,9 @@ class Story:
 
     @property
     def other_reds(self) -> list[str]:
-        reds = self.members.loc[self.members["level"] == "red", "series"]
+        """The largest first."""
+        rows = self.members.sort_values("count", ascending=False, kind="stable")
+        reds = rows.loc[rows["level"] == "red", "series"]
         return [name for name in dict.fromkeys(reds) if name != self.lead.series]
 
 
