@@ -3,7 +3,7 @@
     python benchmarks/context.py
 
 Each figure is a percentage of the days of 60 series of three years, with a weekly pattern. The
-waves double in four weeks, and are judged on the days on which they are 50% to 300% above their start.
+waves double in four weeks, and are judged while they are 50% to 300% above their start.
 """
 
 import numpy as np
