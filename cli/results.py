@@ -46,13 +46,13 @@ def _print_events(summary: "Summary", stories: "Stories", dated: bool) -> None:
     from tocsin.reports.words import event_table
 
     shown = stories.first(MOST_ROWS)
-    print_alerts(event_table(summary, shown), dated)
-    for story in shown:
+    table = event_table(summary, shown)
+    print_alerts(table, dated)
+    for story, row in zip(shown, table.itertuples(), strict=True):
         if story.size > 1:
             reds = f" Also red: {some_of(story.other_reds, 3)}." * bool(story.other_reds)
-            print(
-                one_line(f"The figures for '{story.title}' are those of {story.lead.series}.{reds}")
-            )
+            event = f"Event {row.rank}" + f" of {row.date}" * dated
+            print(one_line(f"{event} has the figures of {story.lead.series}.{reds}"))
     _print_rest(stories.size, MOST_ROWS)
 
 

@@ -1,8 +1,10 @@
 """Events: the alerts of one day that differ only in their strata, followed from day to day."""
 
+import gc
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -111,6 +113,19 @@ class _Day(NamedTuple):
         return [one for one in self.alerts if one.red >= self.alerts[0].red]
 
 
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Python's search for cycles, of which there are none here, would double the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collections()
 def event_rows(
     alerts: pd.DataFrame, standing: Standings, known: Known | None = None, since: int | None = None
 ) -> pd.DataFrame:
@@ -216,5 +231,7 @@ def _places(one: _Day, standing: Standings) -> dict[tuple[bool, str], None]:
 
 
 def _summary(one: _Day) -> str:
+    if len(one.alerts) == 1:  # most are, and it saves time
+        return one.alerts[0].series
     red = one.alerts[0].red
     return described(one.family, [Part(a.series, a.excess, a.red >= red) for a in one.alerts])

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from pathlib import Path, PurePath
+from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
@@ -129,8 +130,14 @@ class Summary:
 
     def _known(self, names: Sequence[str], date: pd.Timestamp) -> list[Any]:
         """These events as they last stood by that day, red ones first."""
-        rows = self.events[self.events["event"].isin(names) & (self.events["date"] <= date)]
-        return list(rows.drop_duplicates("event").sort_values("level", kind="stable").itertuples())
+        dates = self.events["date"].to_numpy()
+        days = ([at for at in self._days_of.get(name, ()) if dates[at] <= date] for name in names)
+        found = [SimpleNamespace(**self.events.iloc[own[0]]) for own in days if own]
+        return sorted(found, key=lambda event: event.level)
+
+    @cached_property
+    def _days_of(self) -> Mapping[Any, Any]:
+        return self.events.groupby("event").indices
 
     @property
     def ended(self) -> pd.DataFrame:
