@@ -43,16 +43,15 @@ def print_alerts(table: "pd.DataFrame", dated: bool) -> None:
 
 
 def _print_events(summary: "Summary", stories: "Stories", dated: bool) -> None:
-    from tocsin.reports.words import event_table
+    from tocsin.reports.words import behind_the_lead, event_table
 
     shown = stories.first(MOST_ROWS)
     table = event_table(summary, shown)
     print_alerts(table, dated)
     for story, row in zip(shown, table.itertuples(), strict=True):
-        if story.size > 1:
-            reds = f" Also red: {some_of(story.other_reds, 3)}." * bool(story.other_reds)
+        if story.size > 1 or story.named:
             event = f"Event {row.rank}" + f" of {row.date}" * dated
-            print(one_line(f"{event} has the figures of {story.lead.series}.{reds}"))
+            print(one_line(f"{event} is led by {story.lead.series}.{behind_the_lead(story)}"))
     _print_rest(stories.size, MOST_ROWS)
 
 

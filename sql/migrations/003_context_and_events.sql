@@ -12,7 +12,9 @@ CREATE TABLE context (
     excess_since FLOAT,
     seasonal BOOLEAN NOT NULL,
     slope FLOAT,
-    slope_error FLOAT
+    slope_error FLOAT,
+    growth_days TINYINT NOT NULL,
+    slope_fits BOOLEAN NOT NULL
 );
 
 CREATE TABLE events (

@@ -122,6 +122,43 @@ def test_mornings_give_the_events_of_one_run_and_late_counts_rename_none(project
     assert project.export("events").empty
 
 
+def test_no_outbreak_hides_behind_another_of_its_event(project, browser, webhook):
+    """One on a missed day behind a lesser one today, and then a new one behind a running one."""
+    rows = table({("flu", town): 20 for town in ("Ash", "Bree", "Cole", "Dale")}, KEYS)
+    rows.loc[where(rows, "2023-04-01"), "count"] = 20
+    rows.loc[where(rows, "2023-04-07", "2023-04-07", town="Ash"), "count"] = 150
+    rows.loc[where(rows, "2023-04-08", "2023-04-09", town="Bree"), "count"] = 40
+    rows.loc[where(rows, "2023-04-10", town="Cole"), "count"] = 300
+    rows.loc[where(rows, town="Dale"), "count"] = 60
+    project.write("tocsin.toml", source(*KEYS, more="strata = 'town'"))
+    project.write("inbox/a.csv", rows)
+    project("run", "--date", "2023-04-06")
+    for day, section, words in (
+        ("2023-04-09", "earlier", ["flu / Ash", "150", "flu / Bree"]),
+        (LAST, "alerts", ["flu / Cole", "Newly red: flu / Dale (60 against 20)"]),
+    ):
+        out = project("run", "--date", day).out
+        card = page_of(browser, project, day).inner_text(f"#{section} .card .words")
+        for text in (out, card, webhook.received[-1]["message"]):
+            assert [word for word in words if word not in text] == []
+
+
+def test_chance_keeps_still_high_out_of_the_headline():
+    from tocsin.alerts.triage import checked_triage
+    from tocsin.reports.stories import beyond_chance
+
+    rows = checked_triage(tocsin.detect(panel(300, **{f"s{n}": 20 for n in range(300)})), 0, ())
+    high = rows[rows["still_high"]]
+    assert high["date"].nunique() > 50
+    assert beyond_chance(high, 300)["date"].nunique() < 15
+
+
+def test_a_peak_whose_last_complete_day_was_red_is_still_high(project):
+    counts = [*poisson(100, 100), 150, 200, 260, 330, 400, 150, 100]
+    project.write("tocsin.toml", "provisional_days = 2")
+    assert "Still high: a (400)" in headline(project("run", project.write("a.csv", frame(counts))))
+
+
 def test_init_suggests_strata_by_their_names(project):
     rows = table(
         {("fever", "North", "0-17", "F"): 9, ("rash", "South", "18+", "M"): 9},

@@ -33,6 +33,8 @@ COLUMNS: dict[str, Any] = {
     "seasonal": np.bool_,
     "slope": np.float32,
     "slope_error": np.float32,
+    "growth_days": np.int8,
+    "slope_fits": np.bool_,
 }
 
 _UNKNOWN = Backdrop(0, None, np.zeros(0, np.bool_), np.zeros(0, np.bool_), None)

@@ -28,7 +28,9 @@ def described(family: Family, parts: Sequence[Part]) -> str:
     if all(key in family.personal for key in named):
         wide = [value.lower() for value in lead.values() if value.lower().endswith("wide")]
         words = wide[:1] + words or ["overall"]
-    within = [one for key in keys if key not in named and (one := _within(family, key, parts))]
+    found = {key: one for key in keys if key not in named and (one := _within(family, key, parts))}
+    places = [key for key in found if key not in family.personal]  # the finest says enough
+    within = [one for key, one in found.items() if key not in places[1:]]
     words += [f"mostly {value}" for value, most in within if most]
     if highest := dict.fromkeys(value for value, most in within if not most):
         words.append(f"highest in {' and '.join(highest)}")

@@ -22,6 +22,7 @@ from tocsin.feeds.sums import roll_ups
 
 PAUSE = 3  # days from one alert to the next within an event
 BEYOND_CHANCE = 0.02  # the least p-value, times the number of series in the family
+MANY = 4  # alerts, which are beyond chance too if they are a quarter of the family
 MOST_RELATED = 5
 OF_THE_LEAD = ["level", "count", "expected", "usual", "trend", "method"]
 
@@ -39,10 +40,10 @@ def events(
 
     date
     event     its name, which stays the same from day to day, and across two days without an alert
-    series    a list of those that are red or yellow, by rank
+    series    a list of those that are red or yellow: reds first, and then by rank
     lead      the first of them
     summary   such as 'Respiratory: citywide, mostly ages 18-64, highest in Queens'
-    rank      from 1 among the day's events, in the order of their leads
+    rank      from 1 among the day's events, in the order of their best-ranked series
     began     the day of its first alert
     seasonal  whether all its series of the lead's colour are
     related   a list of the other events in its places, or red there in the two days before
@@ -96,7 +97,7 @@ class _Event:
 
 
 class _Day(NamedTuple):
-    """One event on one day, with its alerts by rank."""
+    """One event on one day, with its lead first."""
 
     event: _Event
     family: Family
@@ -179,13 +180,16 @@ def _followed(alerts: pd.DataFrame, standing: Standings) -> Iterator[_Day]:
         for alert in own:
             families[standing[alert.series].family].append(alert)
         for family, members in families.items():
+            members.sort(key=lambda one: not one.red)  # a priority yellow must not hide a red
             before = [one for one in lately[family] if day - one.day <= PAUSE]
             strong = {one.series for one in members if one.red >= members[0].red}
             links = [one for one in before if one.firm] or [
                 one for one in before if one.alerts[0].series in strong
             ]
             event = links[-1].event if links else _Event(f"{date:%Y%m%d}-{family.key[:8]}", day)
-            firm = min(one.p_value for one in members) * len(family.strata) < BEYOND_CHANCE
+            size = len(family.strata)
+            firm = len(members) >= max(MANY, size / 4)
+            firm |= min(one.p_value for one in members) * size < BEYOND_CHANCE
             lately[family] = [*before, _Day(event, family, members, firm)]
             yield lately[family][-1]
 

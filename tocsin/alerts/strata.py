@@ -14,10 +14,12 @@ from tocsin.feeds.sites import by_keys, is_illness
 from tocsin.readers.columns.keys import JOIN
 from tocsin.readers.columns.names import COLUMN, Labels, is_a_sum
 from tocsin.readers.table import folded
-from tocsin.readers.vocabulary import AGE, PEOPLE, PLACE, PLACE_CODE, SITE
+from tocsin.readers.vocabulary import AGE, AN_ILLNESS, ILLNESS_KIND, PEOPLE, PLACE, PLACE_CODE, SITE
 
 COLUMNS = "columns"
 """In `strata`, it stands for the headers of a file with a column for each series."""
+NOT = "!"
+"""In `strata`, before a key that is none although it has a sum."""
 
 _OF_PEOPLE = re.compile(
     r"(?i)ages? .*|.*\d ?(y|yrs?|years?|jahre|ans)|[<>≤≥]?\d{1,2} ?([-–] ?\d{1,3}|\+)"
@@ -82,7 +84,12 @@ def _of_feed(
     source: str, feed: Mapping[str, Labels], named: Collection[str]
 ) -> dict[str, Standing]:
     values = {key: {own[key] for own in feed.values()} for key in next(iter(feed.values()))}
-    strata = [key for key in values if _is_named(key, named) or _has_a_sum(key, values[key])]
+    barred = [name[1:] for name in named if name.startswith(NOT)]
+    strata = [
+        key
+        for key in values
+        if _is_named(key, named) or (_has_a_sum(key, values[key]) and not _is_named(key, barred))
+    ]
     strata.sort(key=lambda key: -len(values[key]))
     personal = {key for key in values if _is_personal(key, values[key])}
     places = [key for key in values if key not in personal and (key in strata or _is_place(key))]
@@ -108,7 +115,7 @@ def unknown_stratum(named: Collection[str], labels: Iterable[Labels]) -> str:
     """A sentence on the first name that is no key; or an empty one."""
     keys = {key for own in labels for key in own} if named else set()
     for name in named:
-        if not any(_is_named(key, [name]) for key in keys):
+        if not any(_is_named(key, [name.removeprefix(NOT)]) for key in keys):
             hint = suggest(name, sorted(key or COLUMNS for key in keys))
             return f"strata names '{name}', which is no key of the series. {hint}"
     return ""
@@ -122,7 +129,10 @@ def _has_a_sum(key: str, values: Collection[str]) -> bool:
     """A sum of syndromes makes no stratum of them, and a header 'Total' may be one."""
     if key == COLUMN:
         return any(map(_OF_EVERYONE.fullmatch, values))
-    return any(map(is_a_sum, values)) and (looks_like_a_stratum(key) or not is_illness(key))
+    if not any(map(is_a_sum, values)):
+        return False
+    ill = is_illness(key) or ILLNESS_KIND.within(key) or any(map(AN_ILLNESS.within, values))
+    return looks_like_a_stratum(key) or not ill
 
 
 def _is_personal(key: str, values: Collection[str]) -> bool:

@@ -2,7 +2,8 @@
 
 One day far above all others is a spike, and is left out. The variance is widened by the greater of
 the fit's own dispersion and the series' usual one from week to week, which allows for days that
-resemble their neighbours.
+resemble their neighbours. Where the three weeks plainly follow no one rate, as after a turn, the
+growth is that of the longest recent stretch that does.
 """
 
 import math
@@ -10,31 +11,44 @@ import math
 import numpy as np
 
 from tocsin.alerts.pattern import running_sums, stretch
-from tocsin.arrays import Floats
+from tocsin.arrays import Bools, Codes, Floats
 from tocsin.kernels import kernel
 
-DAYS, FEWEST_DAYS, FEWEST_CASES = 21, 10, 10
+SPANS = (21, 14, 7, 5)  # days; half of them, and four, must have a count
+MISFIT = 4.0  # times the usual dispersion
+FEWEST_CASES = 10
 STEEPEST = 0.7  # a doubling every day
-SPIKE = 1.2  # times the next highest day
+SPIKE = 1.2  # times what the next two highest days lead to
 WANDER_PRIOR, WANDER_DAYS, MOST_WANDER = 60, 365, 4.0
 
 
 @kernel
-def growths(count: Floats, size: Floats, dispersion: Floats, since: int) -> tuple[Floats, Floats]:
-    """From the day `since` on: the slope of the log of the level, and its standard error."""
+def growths(
+    count: Floats, size: Floats, dispersion: Floats, since: int
+) -> tuple[Floats, Floats, Codes, Bools]:
+    """From the day `since` on: the slope of the log of the level, its standard error, the days that
+    it spans, and whether they follow it."""
     slope, error = np.full(len(count), np.nan), np.full(len(count), np.nan)
+    spans, fits = np.full(len(count), SPANS[0], np.int8), np.zeros(len(count), np.bool_)
     sums, wander, weeks = running_sums(count, size), 1.0, WANDER_PRIOR
     for t in range(len(count)):
-        if t >= max(since, FEWEST_DAYS):
-            least = dispersion[t] * min(max(wander, 1.0), MOST_WANDER)
-            first = max(t - DAYS + 1, 0)
-            recent = _without_a_spike(count[first : t + 1], size[first : t + 1], dispersion[t])
-            slope[t], error[t] = _fit(recent, size[first : t + 1], least)
+        least = dispersion[t] * min(max(wander, 1.0), MOST_WANDER)
+        for span in SPANS:
+            if t < since:
+                break
+            days = slice(max(t - span + 1, 0), t + 1)
+            recent = _without_a_spike(count[days], size[days], dispersion[t])
+            own, variance, pearson = _fit(recent, size[days], max(span // 2, 4))
+            fits[t] = pearson <= MISFIT * least
+            if fits[t] or span == SPANS[0]:
+                slope[t], error[t], spans[t] = own, math.sqrt(variance * max(least, pearson)), span
+            if fits[t] or np.isnan(own):
+                break
         bend = _bend(sums, t) / dispersion[t]
         if not np.isnan(bend):
             weeks = min(weeks + 1, WANDER_DAYS)
             wander += (min(bend, 6 * max(wander, 1.0)) - wander) / weeks
-    return slope, error
+    return slope, error, spans, fits
 
 
 @kernel
@@ -49,14 +63,16 @@ def _bend(sums: Floats, t: int) -> float:
 
 @kernel
 def _without_a_spike(count: Floats, size: Floats, dispersion: float) -> Floats:
-    top, highest, second = 0, 0.0, 0.0
+    top, highest, second, third = 0, 0.0, 0.0, 0.0
     for x in range(len(count)):
         level = count[x] / size[x]
         if level > highest:
-            top, highest, second = x, level, highest
+            top, highest, second, third = x, level, highest, second
         elif level > second:
-            second = level
-    due = second * size[top]
+            second, third = level, second
+        elif level > third:
+            third = level
+    due = size[top] * second * (second / third if third > 0 else 1.0)  # a steep rise may go on
     if count[top] > SPIKE * due + 2 * math.sqrt(dispersion * max(due, 1.0)):
         count = count.copy()
         count[top] = np.nan
@@ -64,13 +80,14 @@ def _without_a_spike(count: Floats, size: Floats, dispersion: float) -> Floats:
 
 
 @kernel
-def _fit(count: Floats, size: Floats, least_dispersion: float) -> tuple[float, float]:
+def _fit(count: Floats, size: Floats, fewest_days: int) -> tuple[float, float, float]:
+    """The slope, its variance for Poisson counts, and Pearson's dispersion."""
     days, cases, timed = 0, 0.0, 0.0
     for x in range(len(count)):
         if not np.isnan(count[x]):
             days, cases, timed = days + 1, cases + count[x], timed + x * count[x]
-    if days < FEWEST_DAYS or cases < FEWEST_CASES:
-        return np.nan, np.nan
+    if days < fewest_days or cases < FEWEST_CASES:
+        return np.nan, np.nan, np.nan
     slope = weight = variance = 0.0
     for _ in range(20):  # Newton's method, until the fit's cases have the mean day of the real ones
         weight, mean, variance = _moments(count, size, slope)
@@ -83,7 +100,7 @@ def _fit(count: Floats, size: Floats, least_dispersion: float) -> tuple[float, f
         if not np.isnan(count[x]):
             pearson += (count[x] - fitted * size[x]) ** 2 / max(fitted * size[x], 0.1)
         fitted *= factor
-    return slope, math.sqrt(max(least_dispersion, pearson / (days - 2)) / (cases * variance))
+    return slope, 1 / (cases * variance), pearson / (days - 2)
 
 
 @kernel

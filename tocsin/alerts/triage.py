@@ -18,7 +18,7 @@ MOST_EVIDENCE = 10  # p-values below 10^−10 are all equally certain, and the e
 INTERVAL = 1.8  # standard errors on each side, so that under 1 flat day in 20 is rising
 LEAST_SLOPE = 0.004  # 3% a week; anything slower is steady, however sure
 LONGEST_DOUBLING = 90  # days
-INNER = ["min_excess", "usual_spread", "years"]
+INNER = ["min_excess", "usual_spread", "years", "high", "weight"]
 
 
 def triage(
@@ -39,8 +39,9 @@ def triage(
     high_since     on such a day or an alert, when the series began to stand above its usual
     excess_since   count − usual, summed since then
     seasonal       an alert that lies within what earlier years had at this season
-    growth         a day's growth over the last three weeks, where 0.02 is 2%
+    growth         a day's growth of late, where 0.02 is 2%
     growth_low, growth_high   its 93% interval
+    growth_days    the days that it spans: 21, or fewer where the course has turned
     trend          `rising`, `steady`, `falling`, or empty where there is too little to tell
     doubling_days  where a rise is clear enough
 
@@ -98,7 +99,8 @@ def triaged_rows(
 def _usual(rows: pd.DataFrame, context: pd.DataFrame) -> dict[str, Any]:
     usual = context["usual"].astype(np.float64)
     enough = (rows["count"] - usual >= rows["min_excess"]) | (rows["min_excess"] == 0)
-    still_high = context["high"] & (rows["level"] == "normal") & enough
+    high = context["high"] & enough
+    still_high = high & (rows["level"] == "normal")
     told = still_high | rows["alert"]
     return {
         "usual": usual,
@@ -108,6 +110,8 @@ def _usual(rows: pd.DataFrame, context: pd.DataFrame) -> dict[str, Any]:
         "seasonal": context["seasonal"],
         "usual_spread": context["usual_spread"],
         "years": context["years"],
+        "high": high,
+        "weight": _weight(rows[rows["alert"]]),
     }
 
 
@@ -122,11 +126,14 @@ def _trend(rows: pd.DataFrame, context: pd.DataFrame) -> dict[str, Any]:
         & (rising | ~rows.get("provisional", rising & False))
     )
     codes = np.select([~known, rising, falling], [0, 1, 2], 3)
-    clear = known & (low > slope / 2) & (slope > np.log(2) / LONGEST_DOUBLING)
+    clear = (
+        known & context["slope_fits"] & (low > slope / 2) & (slope > np.log(2) / LONGEST_DOUBLING)
+    )
     return {
         "growth": np.expm1(slope.where(known)),
         "growth_low": np.expm1(low.where(known)),
         "growth_high": np.expm1(high.where(known)),
+        "growth_days": context["growth_days"].astype("Int64").where(known),
         "trend": pd.array(["", "rising", "falling", "steady"], dtype="str").take(codes),
         "doubling_days": np.log(2) / slope.where(clear),
     }
@@ -170,11 +177,14 @@ def _episodes(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     return pd.Series(labels, scored.index), start
 
 
-def _ranks(alerts: pd.DataFrame) -> pd.Series:
+def _weight(alerts: pd.DataFrame) -> pd.Series:
     evidence = -np.log10(alerts["p_value"].clip(lower=10.0**-MOST_EVIDENCE))
-    size = np.log10(1 + alerts["excess"].fillna(0).clip(lower=0))
+    return pd.Series(evidence + np.log10(1 + alerts["excess"].fillna(0).clip(lower=0)))
+
+
+def _ranks(alerts: pd.DataFrame) -> pd.Series:
     ordered = alerts.assign(
-        later=~alerts["priority"], yellow=alerts["level"] != "red", weight=-(evidence + size)
+        later=~alerts["priority"], yellow=alerts["level"] != "red", weight=-_weight(alerts)
     )
     ordered = ordered.astype({"series": "str", "method": "str"})
     ordered = ordered.sort_values(["later", "yellow", "seasonal", "weight", "series", "method"])

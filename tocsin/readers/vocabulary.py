@@ -112,6 +112,12 @@ PLACE = Terms(
     r"bezirk bundesland \w*kreis gemeinde canton kanton commune departement provincia municipio "
     r"bairro comune gemeente"
 )
+ILLNESS_KIND = Terms(r"agents? tests? types? kinds? reasons? problems? nature outcomes? medicines?")
+AN_ILLNESS = Terms(
+    r"\w*flu \w*influenza\w* grippe ili ari sari rsv covid\w* \w+virus \w+itis \w+osis fevers? "
+    r"resp\w* gastro\w* gi diarrh\w+ vomit\w* rash cough asthma pneumonia measles dengue malaria "
+    r"cholera salmonella pertussis injur(y|ies) overdoses? breathing syndromes diseases causes"
+)
 PEOPLE = Terms(
     r"ages age_?(group|grp|band)s? altersgruppe sex sexe sexo gender geschlecht race ethnicity"
 )

@@ -31,11 +31,13 @@ class Card(NamedTuple):
 
 
 def charted(summary: Summary) -> dict[str, list[Story]]:
-    """The stories that get a card, by section. An event has one, on its worst day."""
+    """The stories that get a card, by section. Only a worse earlier day gets an event a second."""
     today, earlier = summary.stories, summary.earlier_stories
     since = pd.Timestamp(summary.date - dt.timedelta(days=CHART_DAYS))
     rows = earlier.rows
-    in_view = rows[(rows["date"] > since) & ~rows["event"].isin(today.rows["event"])]
+    now = rows["event"].map(today.rows.groupby("event")["weight"].max()).astype(float)
+    worse = rows.loc[~(rows["weight"] <= now), "event"]
+    in_view = rows[(rows["date"] > since) & rows["event"].isin(worse)]
     found = {
         "alerts": today.first(MOST_CHARTS),
         "earlier": earlier._replace(rows=in_view).first(MOST_CHARTS // 2),

@@ -6,7 +6,7 @@ from tocsin.feeds.findings import Trouble
 from tocsin.output import inert, some_of
 from tocsin.reports.stories import Stories
 from tocsin.reports.summary import Summary
-from tocsin.reports.words import age, chance, day, number, one_liner, small_alert
+from tocsin.reports.words import age, behind_the_lead, chance, day, number, one_liner, small_alert
 
 MOST_LINES = 15
 
@@ -17,33 +17,23 @@ def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
             row, event = story.lead, summary.event_of(story)
             marks = [age(event.date, event.began), f"q {chance(row.q_value)}"]
             marks += ["provisional"] * bool(row.provisional)
-            others = stories.rows[
-                (stories.rows["event"] == row.event) & (stories.rows["date"] != row.date)
-            ]
             lists = {
-                "Also red": story.other_reds,
-                "Other days": list(
-                    dict.fromkeys(
-                        f"{day(date)} {level}"
-                        for date, level in others.drop_duplicates("date")[
-                            ["date", "level"]
-                        ].to_numpy()
-                    )
-                ),
+                "Other days": sorted(set(map(day, story.beside["date"]))),
                 "Same place": [one.summary for one in summary.related_to(story)],
             }
             yield (
                 f"{day(row.date)} {row.level.upper()} {one_liner(story, summary.units)} "
-                f"({', '.join(marks)})"
+                f"({', '.join(marks)}){behind_the_lead(story, 5)}"
             ) + "".join(f" {title}: {some_of(own)}." for title, own in lists.items() if own)
 
     def lines_of(stories: Stories) -> Iterable[str]:
         for story in stories.first(MOST_LINES):
             yield f"{day(story.lead.date)} {one_liner(story, summary.units)}"
 
+    changed = summary.changes.drop_duplicates(["date", "series", "event", "level"])  # of methods
     changes = [
         f"{day(row.date)} {row.series}: {row.event}, now {row.level} with {number(row.count)}"
-        for row in summary.changes[:MOST_LINES].itertuples()
+        for row in changed[:MOST_LINES].itertuples()
     ]
     unscored = [
         f"{len(names):,} series, {note}: {some_of(names, MOST_LINES)}"
@@ -68,7 +58,7 @@ def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
         ("Below min_excess", small, len(summary.small)),
         ("Still high", lines_of(summary.still_high), summary.still_high.size),
         ("Rising, without an alert", lines_of(summary.rising), summary.rising.size),
-        ("Changed by late or revised data", changes, len(summary.changes)),
+        ("Changed by late or revised data", changes, len(changed)),
         ("Episodes that ended", summary.ended["series"], len(summary.ended)),
         ("No counts yet for this day", behind, len(behind)),
         ("Not scored", unscored, len(unscored)),

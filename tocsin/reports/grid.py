@@ -17,7 +17,7 @@ class Cell(NamedTuple):
     excess: float
     share: float | None
     mark: str
-    """The worst level among its members, or else the story's kind; empty without a member."""
+    """`listed` for a member of a story that is no alert; or else its worst alert, if any."""
 
 
 class Grid(NamedTuple):
@@ -56,12 +56,13 @@ def _keys(story: Story) -> list[str]:
 def _cell(
     story: Story, members: set[str], keys: Sequence[str], own: list[tuple[Labels, Any]]
 ) -> Cell:
-    levels = {row.level for _, row in own if row.series in members}
-    mark = next((one for one in ("red", "yellow") if one in levels), "listed" * bool(levels))
     for key in own[0][0].keys() - keys:  # a sum stands for its parts, which would count twice
         if sums := [pair for pair in own if is_a_sum(pair[0][key])]:
             widest = max(sums, key=lambda pair: pair[1].count)[0][key]
             own = [pair for pair in sums if pair[0][key] == widest]
+    levels = {row.level for _, row in own if row.alert}
+    listed = story.kind != "alert" and any(row.series in members for _, row in own)
+    mark = "listed" if listed else min(levels, default="")
     baseline = sum(getattr(row, story.baseline) for _, row in own)
     excess = sum(row.count for _, row in own) - baseline
     return Cell(excess, excess / baseline if baseline >= 1 else None, mark)

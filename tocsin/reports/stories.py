@@ -13,11 +13,13 @@ from scipy.special import ndtr
 from tocsin.alerts.describing import Part, described
 from tocsin.alerts.strata import Family, Standings
 from tocsin.alerts.triage import INTERVAL
+from tocsin.readers.columns.names import is_a_sum
 
 Kind = Literal["alert", "still high", "rising", "largest"]
 
 FALSE_RISES = 0.05  # of those that are listed
 ABOVE_USUAL = 1.1
+CHANCE_HIGH = 0.002  # low, since a spell begins on a day that was chosen for its excess
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,8 @@ class Story:
     family: Family
     members: pd.DataFrame
     """Triaged rows, the lead first."""
+    beside: pd.DataFrame
+    """Those of its event on other days; or, if it is no alert, its family's alerts."""
 
     @cached_property
     def lead(self) -> Any:
@@ -38,20 +42,41 @@ class Story:
     @cached_property
     def title(self) -> str:
         rows = self.members
+        if self.kind != "alert" and self.size > 1:  # the highest of all may be an alert
+            rows = pd.concat([rows, self.beside])
         excess = (rows["count"] - rows[self.baseline]).fillna(0)
-        strong = (rows["level"] == "red") | (self.lead.level != "red")
+        strong = (rows["level"] == "red") | (self.lead.level != "red") | (self.kind != "alert")
+        strong &= np.arange(len(rows)) < len(self.members)
         return described(self.family, list(map(Part, rows["series"], excess, strong)))
 
     @cached_property
     def size(self) -> int:
         return int(self.members["series"].nunique())
 
-    @property
-    def other_reds(self) -> list[str]:
-        """The largest first."""
-        rows = self.members.sort_values("count", ascending=False, kind="stable")
-        reds = rows.loc[rows["level"] == "red", "series"]
-        return [name for name in dict.fromkeys(reds) if name != self.lead.series]
+    @cached_property
+    def named(self) -> dict[str, pd.DataFrame]:
+        """The alerts that must not hide behind the lead, each under the first heading that fits."""
+        own = self.members
+        if self.kind != "alert":
+            return {}
+        sums = [sum(map(is_a_sum, self.family.strata[name].values())) for name in own["series"]]
+        parts = own.iloc[np.argsort(sums, kind="stable")]
+        later = parts["episode_start"] > self.lead.episode_start
+        young = parts["date"] - parts["episode_start"] <= pd.Timedelta(days=1)
+        lists = {
+            "Priority": own[own["priority"]],
+            "Newly red": parts[(parts["level"] == "red") & later & young],
+            "Also red": own[own["level"] == "red"].sort_values(
+                "count", ascending=False, kind="stable"
+            ),
+            "Red on other days": self.beside[self.beside["level"] == "red"],
+        }
+        found, said = {}, {self.lead.series}
+        for title, rows in lists.items():
+            if len(rest := rows[~rows["series"].isin(said)].drop_duplicates("series")):
+                found[title] = rest
+                said |= set(rest["series"])
+        return found
 
 
 class Stories(NamedTuple):
@@ -60,6 +85,8 @@ class Stories(NamedTuple):
     kind: Kind
     rows: pd.DataFrame
     standing: Standings
+    alerts: pd.DataFrame | None = None
+    """The day's, for stories that are none."""
 
     @property
     def _keys(self) -> pd.Series:
@@ -81,12 +108,28 @@ class Stories(NamedTuple):
         codes = pd.factorize(self._keys)[0]
         for code in range(codes.max(initial=-1) + 1):
             own = self.rows[codes == code]
-            own = own[own["date"] == own["date"].iloc[0]]
-            yield Story(self.kind, self.standing[own["series"].iloc[0]].family, own)
+            that_day, family = (
+                own["date"] == own["date"].iloc[0],
+                self.standing[own["series"].iloc[0]].family,
+            )
+            members, beside = own[that_day], own[~that_day]
+            if self.kind == "alert":
+                members = members.sort_values(["level", "rank"])
+            elif self.alerts is not None:
+                members, beside = own, self.alerts[self.alerts["series"].isin(family.strata)]
+            yield Story(self.kind, family, members, beside)
 
 
 def still_high(latest: pd.DataFrame) -> pd.DataFrame:
-    return _by_excess(latest[latest["still_high"]])
+    """Also one whose newest complete day was an alert: its later days are too few to say more."""
+    return _by_excess(latest[latest["high"] & (latest["still_high"] | latest["alert"])])
+
+
+def beyond_chance(high: pd.DataFrame, series: int) -> pd.DataFrame:
+    """Those still high with an excess that so many flat series would seldom bring."""
+    days = (high["date"] - high["high_since"]).dt.days + 1
+    z = high["excess_since"] / (high["usual_spread"] * np.sqrt(days))
+    return high[ndtr(-z) * series < CHANCE_HIGH]
 
 
 def rising(latest: pd.DataFrame) -> pd.DataFrame:
@@ -97,7 +140,7 @@ def rising(latest: pd.DataFrame) -> pd.DataFrame:
     bound = FALSE_RISES * p_value.rank(method="max") / max(len(rows), 1)
     sure = p_value <= p_value[p_value <= bound].max()  # Benjamini and Hochberg's rule
     above = rows["count"] + rows["expected"] > 2 * ABOVE_USUAL * rows["usual"]
-    listed = rows["alert"] | rows["still_high"]
+    listed = (rows["level"] != "normal") | rows["still_high"]
     return _by_excess(rows[sure & above & (rows["trend"] == "rising") & ~listed])
 
 

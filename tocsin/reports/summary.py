@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from pathlib import Path, PurePath
+from textwrap import shorten
 from types import SimpleNamespace
 from typing import Any
 
@@ -14,7 +15,7 @@ from tocsin.alerts.strata import Standings
 from tocsin.feeds.findings import Finding
 from tocsin.history import REASONS, Reason
 from tocsin.output import one_line, some_of
-from tocsin.reports.stories import Stories, Story, largest, rising, still_high
+from tocsin.reports.stories import Kind, Stories, Story, beyond_chance, largest, rising, still_high
 
 PROVISIONAL = "provisional: the day is still being reported"
 DAY_OFF = "not due on this weekday"
@@ -102,22 +103,39 @@ class Summary:
 
     @property
     def earlier_stories(self) -> Stories:
-        return Stories("alert", self.earlier, self.standing)
+        """Each on its worst day."""
+        order = ["priority", "level", "weight"]
+        rows = self.earlier.sort_values(order, ascending=[False, True, False], kind="stable")
+        return Stories("alert", rows, self.standing)
 
     @cached_property
     def still_high(self) -> Stories:
-        return Stories("still high", self._calm(still_high(self.latest)), self.standing)
+        return self._calm("still high", still_high(self.latest))
 
     @cached_property
     def rising(self) -> Stories:
-        return Stories("rising", self._calm(rising(self.latest)), self.standing)
+        """Not within a red event, which says more."""
+        reds = self.alerts.loc[self.alerts["level"] == "red", "series"]
+        return self._calm("rising", self._outside(rising(self.latest), reds))
 
     @property
     def largest(self) -> Stories:
-        return Stories("largest", largest(self.latest, self.standing), self.standing)
+        rows = self.latest[~self.latest["series"].isin(self.still_high.rows["series"])]
+        return self._calm("largest", largest(rows, self.standing))
 
-    def _calm(self, rows: pd.DataFrame) -> pd.DataFrame:
-        return rows[~rows["series"].isin(self.alerts["series"])].drop_duplicates("series")
+    def _calm(self, kind: Kind, rows: pd.DataFrame) -> Stories:
+        """Without those that this report shows as alerts."""
+        keys = ["series", "date"]
+        late = pd.MultiIndex.from_frame(rows[keys]).isin(
+            pd.MultiIndex.from_frame(self.earlier[keys])
+        )
+        rows = rows[~(rows["series"].isin(self.alerts["series"]) | late)]
+        return Stories(kind, rows.drop_duplicates("series"), self.standing, self.alerts)
+
+    def _outside(self, rows: pd.DataFrame, series: pd.Series) -> pd.DataFrame:
+        """Those in none of the families of these series."""
+        families = {self.standing[name].family for name in series}
+        return rows.loc[[self.standing[name].family not in families for name in rows["series"]]]
 
     def event_of(self, story: Story) -> Any:
         """Its row in `events`, or None if it is no alert."""
@@ -143,8 +161,7 @@ class Summary:
     def ended(self) -> pd.DataFrame:
         """Not those still high, whose event goes on, or whose alerts no report has yet shown."""
         ended = self.scores[self.scores["episode"] == "ended"]
-        going = {self.standing[name].family for name in self.alerts["series"]}
-        ended = ended.loc[[self.standing[name].family not in going for name in ended["series"]]]
+        ended = self._outside(ended, self.alerts["series"])
         return ended[~(ended["series"].isin(self.earlier["series"]) | ended["still_high"])]
 
     @property
@@ -214,13 +231,18 @@ class Summary:
                 events < tally["red"] + tally["yellow"]
             )
             found.append(f"{grouped}{tally['red']:,} red and {tally['yellow']:,} yellow {among}.")
+            if grouped and tally["red"]:
+                title = one_line(self.stories.first(1)[0].title.partition("; also ")[0])
+                title = shorten(title, 2 * LONGEST_NAME, placeholder="…")
+                found.append(f"{'First: ' * (events > 1)}{title}.")
         if len(self.earlier):
             found.append(
                 f"{'Also ' * bool(len(self.alerts))}{_levels(self.earlier)} on earlier days."
             )
         if len(self.small):
             found.append(f"{_levels(self.small)} below min_excess: {_brief(self.small)}.")
-        high = [f"Still high: {_brief(self.still_high.rows, 1)}."] * bool(self.still_high.size)
+        sure = beyond_chance(self.still_high.rows, tally["scored"])
+        high = [f"Still high: {_brief(sure, 1)}."] * bool(len(sure))
         if not tally["scored"]:
             nothing = f"Nothing was scored: none of the {tally['unscored']:,} series could be."
             return " ".join([*found, nothing, *caveats, *high])

@@ -6,9 +6,11 @@ from typing import Any, cast
 
 import pandas as pd
 
+from tocsin.output import some_of
 from tocsin.reports.stories import Story
 from tocsin.reports.summary import Feed, Summary
 
+SPANS = {21: "three weeks", 14: "two weeks", 7: "the last week", 5: "the last five days"}
 WIDEST_STEADY = 0.03  # an interval of about 10% a week to each side
 
 
@@ -98,7 +100,7 @@ def _heading(row: Any) -> str:
     word = "No clear trend" if vague else row.trend.capitalize()
     weekly, low, high = (_weekly(one) for one in (row.growth, row.growth_low, row.growth_high))
     doubling = f", doubling in {row.doubling_days:.0f} days" if row.doubling_days > 0 else ""
-    return f"{word} over three weeks: {weekly} a week ({low} to {high}){doubling}."
+    return f"{word} over {SPANS[row.growth_days]}: {weekly} a week ({low} to {high}){doubling}."
 
 
 def _weekly(growth: float) -> str:
@@ -115,6 +117,24 @@ def members(story: Story) -> str:
     return (
         f"{len(rows):,} series: {red:,} red, {len(rows) - red:,} yellow"
         + f"; {seasonal:,} seasonal" * bool(seasonal)
+    )
+
+
+def some_alerts(rows: pd.DataFrame, date: pd.Timestamp, most: int = 3) -> str:
+    """Each with its count and its expected, and with its day unless that is `date`."""
+    names = [
+        f"{row.series} ({number(row.count)} against {number(row.expected)}"
+        + f" on {day(row.date)}" * (row.date != date)
+        + ")"
+        for row in rows[:most].itertuples()
+    ]
+    return some_of(names + [""] * (len(rows) - most), most)
+
+
+def behind_the_lead(story: Story, most: int = 3) -> str:
+    return "".join(
+        f" {title}: {some_alerts(rows, story.lead.date, most)}."
+        for title, rows in story.named.items()
     )
 
 

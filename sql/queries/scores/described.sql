@@ -4,7 +4,8 @@ SELECT
     date, name AS series, count, expected, threshold, statistic, p_value, level, method, note,
     source, coalesce(date >= provisional_from, false) AS provisional, series_id,
     usual, usual_spread, coalesce(years, 0) AS years, coalesce(high, false) AS high, high_since,
-    excess_since, coalesce(seasonal, false) AS seasonal, slope, slope_error
+    excess_since, coalesce(seasonal, false) AS seasonal, slope, slope_error,
+    coalesce(growth_days, 0) AS growth_days, coalesce(slope_fits, false) AS slope_fits
 FROM wanted
 LEFT JOIN (SELECT * FROM context SEMI JOIN wanted USING (series_id, date, method)) USING (series_id, date, method)
 JOIN series USING (series_id)

@@ -107,8 +107,23 @@ def test_the_growth_is_that_of_a_poisson_regression():
     count = np.random.default_rng(0).negative_binomial(9, 9 / (9 + 50 * size * 1.04 ** DAYS[:21]))
     design = sm.add_constant(DAYS[:21])
     fit = sm.GLM(count, design, sm.families.Poisson(), exposure=size).fit(scale="X2")
-    slope, error = growths(count.astype(float), size, np.ones(21), 0)
+    slope, error, *_ = growths(count.astype(float), size, np.full(21, 4.0), 0)
     assert (slope[-1], error[-1]) == pytest.approx((fit.params[1], fit.bse[1]), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("last", "trend", "doubling"),
+    [
+        ([400, 380, 330, 280, 230, 190], "falling", np.nan),
+        ([110, 170, 290, 480, 800], "rising", 1.4),
+        ([300, 300, 300], "rising", np.nan),
+    ],
+    ids=["past its peak", "taking off", "a step"],
+)
+def test_after_a_turn_the_trend_is_that_of_the_last_days(last, trend, doubling):
+    day = triaged(frame([*np.random.default_rng(0).poisson(100, 120), *last])).iloc[-1]
+    assert day["trend"] == trend
+    assert day["doubling_days"] == pytest.approx(doubling, rel=0.15, nan_ok=True)
 
 
 def test_a_spike_makes_no_trend_and_nothing_stays_high_after_it():

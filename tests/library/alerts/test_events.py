@@ -130,6 +130,24 @@ def test_a_sum_of_syndromes_does_not_join_them(tmp_path, towns):
     assert sorted(lead.split()[0] for lead in found["lead"]) == ["All", "fever"]
 
 
+@pytest.mark.parametrize(
+    ("key", "values", "strata"),
+    [("agent", ["A", "B"], ()), ("x", ["Measles", "B"], ()), ("x", ["A", "B"], "!x")],
+)
+def test_diseases_with_a_total_row_stay_apart(tmp_path, key, values, strata):
+    rows = table(dict.fromkeys([*values, "Total"], 20), (key,))
+    rows.loc[where(rows), "count"] = 90
+    assert len(of_file(tmp_path, rows, strata=strata)) == 3
+
+
+def test_a_priority_yellow_puts_its_event_first_and_hides_no_red():
+    scores = said(rash_A="R", fever_A="y", fever_B="r")
+    first = tocsin.events(
+        scores, rules=[{"match": "fever / A", "priority": True}], strata="2"
+    ).iloc[0]
+    assert (first["level"], first["series"]) == ("red", ["fever / B", "fever / A"])
+
+
 def test_columns_are_strata_only_if_so_named_or_one_is_for_everyone(tmp_path, towns):
     wide = towns.query("syndrome == 'fever' and age == '0-17'").pivot(
         index="date", columns="town", values="count"

@@ -7,57 +7,57 @@ INSERT INTO alerts VALUES
 ('1', '2023-02-10', 'essence', '1', 'raised', 'data', 'red', NULL, '90.0', '19.857142857142858', '30.48227299116681', '16.233142524797803', '9.364924979882967e-16', '2026-12-18 21:20:48.777113+00'),
 ('1', '2023-02-10', 'essence', '2', 'withdrawn', 'data', 'normal', 'red', '21.0', '19.857142857142858', '30.48227299116681', '0.4618745919474953', '0.3239356406224602', '2026-12-18 21:21:02.750999+00');
 
-CREATE TABLE context(series_id INTEGER NOT NULL, date DATE NOT NULL, "method" VARCHAR NOT NULL, usual FLOAT, usual_spread FLOAT, "years" TINYINT NOT NULL, high BOOLEAN NOT NULL, high_since DATE, excess_since FLOAT, seasonal BOOLEAN NOT NULL, slope FLOAT, slope_error FLOAT);
+CREATE TABLE context(series_id INTEGER NOT NULL, date DATE NOT NULL, "method" VARCHAR NOT NULL, usual FLOAT, usual_spread FLOAT, "years" TINYINT NOT NULL, high BOOLEAN NOT NULL, high_since DATE, excess_since FLOAT, seasonal BOOLEAN NOT NULL, slope FLOAT, slope_error FLOAT, growth_days TINYINT NOT NULL, slope_fits BOOLEAN NOT NULL);
 INSERT INTO context VALUES
-('1', '2023-01-02', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('1', '2023-01-03', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('1', '2023-01-04', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('1', '2023-01-05', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('1', '2023-01-06', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('1', '2023-01-07', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('1', '2023-01-08', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('1', '2023-01-09', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('1', '2023-01-10', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('1', '2023-01-11', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('1', '2023-01-12', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', '0.014957265', '0.025368014'),
-('1', '2023-01-13', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', '0.014530217', '0.021056226'),
-('1', '2023-01-14', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', '0.0', '0.01812138'),
-('1', '2023-01-15', 'essence', '24.078098', '5.8721', '0', 'false', NULL, NULL, 'false', '-0.0041982033', '0.016570158'),
-('1', '2023-01-16', 'essence', '19.873426', '5.1821027', '0', 'false', NULL, NULL, 'false', '-0.0027427203', '0.014694176'),
-('1', '2023-01-17', 'essence', '21.29551', '5.2372675', '0', 'false', NULL, NULL, 'false', '0.005338655', '0.0128247775'),
-('1', '2023-01-18', 'essence', '20.531874', '5.0928097', '0', 'false', NULL, NULL, 'false', '0.00497854', '0.011628374'),
-('1', '2023-01-19', 'essence', '21.173643', '5.12747', '0', 'false', NULL, NULL, 'false', '0.004150912', '0.010656106'),
-('1', '2023-01-20', 'essence', '21.89844', '5.080649', '0', 'false', NULL, NULL, 'false', '0.0008207002', '0.00955099'),
-('1', '2023-01-21', 'essence', '18.201305', '4.5126467', '0', 'false', NULL, NULL, 'false', '-0.0008915724', '0.00873452'),
-('1', '2023-01-22', 'essence', '22.252422', '4.9677715', '0', 'false', NULL, NULL, 'false', '0.00018809548', '0.007891555'),
-('1', '2023-01-23', 'essence', '19.658712', '4.6424556', '0', 'false', NULL, NULL, 'false', '0.004718808', '0.007870131'),
-('1', '2023-01-24', 'essence', '22.923954', '5.049648', '0', 'false', NULL, NULL, 'false', '-0.006444308', '0.007759807'),
-('1', '2023-01-25', 'essence', '20.744884', '4.795492', '0', 'false', NULL, NULL, 'false', '-0.008076204', '0.007813384'),
-('1', '2023-01-26', 'essence', '21.217827', '4.8398128', '0', 'false', NULL, NULL, 'false', '-0.0091967145', '0.007865434'),
-('1', '2023-01-27', 'essence', '20.859863', '4.7949996', '0', 'false', NULL, NULL, 'false', '-0.007076318', '0.007926128'),
-('1', '2023-01-28', 'essence', '17.821833', '4.4020634', '0', 'false', NULL, NULL, 'false', '-0.00872288', '0.008069733'),
-('1', '2023-01-29', 'essence', '23.108175', '5.071954', '0', 'false', NULL, NULL, 'false', '-0.008295003', '0.008104584'),
-('1', '2023-01-30', 'essence', '21.755966', '4.906653', '0', 'false', NULL, NULL, 'false', '-0.013151257', '0.008111476'),
-('1', '2023-01-31', 'essence', '22.3168', '4.97566', '0', 'false', NULL, NULL, 'false', '-0.013509633', '0.008128735'),
-('1', '2023-02-01', 'essence', '20.698399', '4.774691', '0', 'false', NULL, NULL, 'false', '-0.01266312', '0.008153964'),
-('1', '2023-02-02', 'essence', '20.221447', '4.721', '0', 'false', NULL, NULL, 'false', '-0.010109246', '0.008179753'),
-('1', '2023-02-03', 'essence', '20.525274', '4.762998', '0', 'false', '2023-02-03', '9.474727', 'false', '-0.00018171163', '0.008159931'),
-('1', '2023-02-04', 'essence', '16.709122', '4.2582564', '0', 'false', '2023-02-03', '16.765604', 'false', '0.0011299612', '0.008389205'),
-('1', '2023-02-05', 'essence', '21.63397', '4.8978705', '0', 'false', '2023-02-03', '15.131635', 'false', '-0.0015154358', '0.008373438'),
-('1', '2023-02-06', 'essence', '20.433216', '4.7443056', '0', 'false', '2023-02-03', '13.69842', 'false', '-0.0016674985', '0.008377829'),
-('1', '2023-02-07', 'essence', '21.499584', '4.875923', '0', 'false', '2023-02-03', '6.198835', 'false', '-0.00083202677', '0.008446423'),
-('1', '2023-02-08', 'essence', '20.663786', '4.7685885', '0', 'false', '2023-02-03', '11.535049', 'false', '0.0049188407', '0.008571455'),
-('1', '2023-02-09', 'essence', '20.486885', '4.744933', '0', 'false', '2023-02-03', '11.048163', 'false', '0.006143002', '0.008545504'),
-('1', '2023-02-10', 'essence', '22.916264', '5.043427', '0', 'false', NULL, NULL, 'false', '0.0041495617', '0.008536288'),
-('1', '2023-02-11', 'essence', '18.772781', '4.521236', '0', 'false', NULL, NULL, 'false', '0.004177449', '0.008471664'),
-('2', '2023-02-08', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('2', '2023-02-09', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('2', '2023-02-10', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('2', '2023-02-11', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('3', '2023-02-08', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('3', '2023-02-09', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('3', '2023-02-10', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL),
-('3', '2023-02-11', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL);
+('1', '2023-01-02', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('1', '2023-01-03', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('1', '2023-01-04', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('1', '2023-01-05', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('1', '2023-01-06', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('1', '2023-01-07', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('1', '2023-01-08', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('1', '2023-01-09', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('1', '2023-01-10', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('1', '2023-01-11', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', '0.017724413', '0.031099288', '21', 'true'),
+('1', '2023-01-12', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', '0.014957265', '0.025368014', '21', 'true'),
+('1', '2023-01-13', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', '0.014530217', '0.021056226', '21', 'true'),
+('1', '2023-01-14', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', '0.0', '0.01812138', '21', 'true'),
+('1', '2023-01-15', 'essence', '24.078098', '5.8721', '0', 'false', NULL, NULL, 'false', '-0.0041982033', '0.016570158', '21', 'true'),
+('1', '2023-01-16', 'essence', '19.873426', '5.1821027', '0', 'false', NULL, NULL, 'false', '-0.0027427203', '0.014694176', '21', 'true'),
+('1', '2023-01-17', 'essence', '21.29551', '5.2372675', '0', 'false', NULL, NULL, 'false', '0.005338655', '0.0128247775', '21', 'true'),
+('1', '2023-01-18', 'essence', '20.531874', '5.0928097', '0', 'false', NULL, NULL, 'false', '0.00497854', '0.011628374', '21', 'true'),
+('1', '2023-01-19', 'essence', '21.173643', '5.12747', '0', 'false', NULL, NULL, 'false', '0.004150912', '0.010656106', '21', 'true'),
+('1', '2023-01-20', 'essence', '21.89844', '5.080649', '0', 'false', NULL, NULL, 'false', '0.0008207002', '0.00955099', '21', 'true'),
+('1', '2023-01-21', 'essence', '18.201305', '4.5126467', '0', 'false', NULL, NULL, 'false', '-0.0008915724', '0.00873452', '21', 'true'),
+('1', '2023-01-22', 'essence', '22.252422', '4.9677715', '0', 'false', NULL, NULL, 'false', '0.00018809548', '0.007891555', '21', 'true'),
+('1', '2023-01-23', 'essence', '19.658712', '4.6424556', '0', 'false', NULL, NULL, 'false', '0.004718808', '0.007870131', '21', 'true'),
+('1', '2023-01-24', 'essence', '22.923954', '5.049648', '0', 'false', NULL, NULL, 'false', '-0.006444308', '0.007759807', '21', 'true'),
+('1', '2023-01-25', 'essence', '20.744884', '4.795492', '0', 'false', NULL, NULL, 'false', '-0.008076204', '0.007813384', '21', 'true'),
+('1', '2023-01-26', 'essence', '21.217827', '4.8398128', '0', 'false', NULL, NULL, 'false', '-0.0091967145', '0.007865434', '21', 'true'),
+('1', '2023-01-27', 'essence', '20.859863', '4.7949996', '0', 'false', NULL, NULL, 'false', '-0.007076318', '0.007926128', '21', 'true'),
+('1', '2023-01-28', 'essence', '17.821833', '4.4020634', '0', 'false', NULL, NULL, 'false', '-0.00872288', '0.008069733', '21', 'true'),
+('1', '2023-01-29', 'essence', '23.108175', '5.071954', '0', 'false', NULL, NULL, 'false', '-0.008295003', '0.008104584', '21', 'true'),
+('1', '2023-01-30', 'essence', '21.755966', '4.906653', '0', 'false', NULL, NULL, 'false', '-0.013151257', '0.008111476', '21', 'true'),
+('1', '2023-01-31', 'essence', '22.3168', '4.97566', '0', 'false', NULL, NULL, 'false', '-0.013509633', '0.008128735', '21', 'true'),
+('1', '2023-02-01', 'essence', '20.698399', '4.774691', '0', 'false', NULL, NULL, 'false', '-0.01266312', '0.008153964', '21', 'true'),
+('1', '2023-02-02', 'essence', '20.221447', '4.721', '0', 'false', NULL, NULL, 'false', '-0.010109246', '0.008179753', '21', 'true'),
+('1', '2023-02-03', 'essence', '20.525274', '4.762998', '0', 'false', '2023-02-03', '9.474727', 'false', '-0.00018171163', '0.008159931', '21', 'true'),
+('1', '2023-02-04', 'essence', '16.709122', '4.2582564', '0', 'false', '2023-02-03', '16.765604', 'false', '0.0011299612', '0.008389205', '21', 'true'),
+('1', '2023-02-05', 'essence', '21.63397', '4.8978705', '0', 'false', '2023-02-03', '15.131635', 'false', '-0.0015154358', '0.008373438', '21', 'true'),
+('1', '2023-02-06', 'essence', '20.433216', '4.7443056', '0', 'false', '2023-02-03', '13.69842', 'false', '-0.0016674985', '0.008377829', '21', 'true'),
+('1', '2023-02-07', 'essence', '21.499584', '4.875923', '0', 'false', '2023-02-03', '6.198835', 'false', '-0.00083202677', '0.008446423', '21', 'true'),
+('1', '2023-02-08', 'essence', '20.663786', '4.7685885', '0', 'false', '2023-02-03', '11.535049', 'false', '0.0049188407', '0.008571455', '21', 'true'),
+('1', '2023-02-09', 'essence', '20.486885', '4.744933', '0', 'false', '2023-02-03', '11.048163', 'false', '0.006143002', '0.008545504', '21', 'true'),
+('1', '2023-02-10', 'essence', '22.916264', '5.043427', '0', 'false', NULL, NULL, 'false', '0.0041495617', '0.008536288', '21', 'true'),
+('1', '2023-02-11', 'essence', '18.772781', '4.521236', '0', 'false', NULL, NULL, 'false', '0.004177449', '0.008471664', '21', 'true'),
+('2', '2023-02-08', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('2', '2023-02-09', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('2', '2023-02-10', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('2', '2023-02-11', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('3', '2023-02-08', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('3', '2023-02-09', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('3', '2023-02-10', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false'),
+('3', '2023-02-11', 'essence', NULL, NULL, '0', 'false', NULL, NULL, 'false', NULL, NULL, '21', 'false');
 
 CREATE TABLE coverage(load_id INTEGER NOT NULL, series_id INTEGER NOT NULL, as_of DATE NOT NULL, first_date DATE NOT NULL, last_date DATE NOT NULL, omitted DATE[] NOT NULL);
 INSERT INTO coverage VALUES
@@ -305,13 +305,13 @@ INSERT INTO runs VALUES
 ('3', 'backfill', '2023-02-11', '2026-12-18 21:21:19.208867+00', '2026-12-18 21:21:20.048382+00', 'completed', NULL, '{"method":["essence"],"rules":[],"count_column":["count"],"total_column":"total","covariate_column":["heat"],"sources":[]}', '0.1.0', 'a15c6b30-ccb5-441c-b865-2e1e90cf520a', 'false'),
 ('4', 'evaluate', NULL, '2026-12-18 21:21:34.143355+00', '2026-12-18 21:21:34.24525+00', 'completed', NULL, '{"rules":[],"sources":[]}', '0.1.0', '45bf3d72-1990-4772-94a5-18288fac7237', 'false'),
 ('5', 'daily', '2023-02-11', '2026-12-19 20:19:09.922914+00', '2026-12-19 20:19:26.538535+00', 'completed', NULL, '{"method":["essence"],"rules":[],"line_list":true,"sources":[]}', '0.1.0', '3b430862-088a-41a4-a4c7-8bf44011f375', 'false'),
-('6', 'daily', '2023-02-11', '2026-12-20 00:54:22.584865+00', '2026-12-20 00:54:52.05233+00', 'completed', NULL, '{"method":["essence"],"rules":[],"sources":[]}', '0.1.0', '07a6ce59-71f4-4f07-8d04-5f2978c44e70', 'false');
+('6', 'daily', '2023-02-11', '2026-12-20 01:12:16.021014+00', '2026-12-20 01:12:56.182051+00', 'completed', NULL, '{"method":["essence"],"rules":[],"sources":[]}', '0.1.0', 'd18b2f2a-0f6d-4d18-bad1-5fce11be3bb6', 'false');
 
 CREATE TABLE schema_versions("version" INTEGER NOT NULL, applied_at TIMESTAMP WITH TIME ZONE NOT NULL);
 INSERT INTO schema_versions VALUES
 ('1', '2026-12-18 21:20:47.992014+00'),
 ('2', '2026-12-19 20:19:09.851722+00'),
-('3', '2026-12-20 00:54:22.54015+00');
+('3', '2026-12-20 01:12:15.949907+00');
 
 CREATE TABLE scores(series_id INTEGER NOT NULL, date DATE NOT NULL, "method" VARCHAR NOT NULL, count DOUBLE, expected DOUBLE, threshold DOUBLE, statistic DOUBLE, p_value DOUBLE, "level" VARCHAR NOT NULL, note VARCHAR NOT NULL);
 INSERT INTO scores VALUES
@@ -367,9 +367,9 @@ INSERT INTO scores VALUES
 
 CREATE TABLE scoring(series_id INTEGER NOT NULL, "method" VARCHAR NOT NULL, active BOOLEAN NOT NULL, fingerprint VARCHAR NOT NULL, scored_through DATE NOT NULL, load_id INTEGER NOT NULL);
 INSERT INTO scoring VALUES
-('1', 'essence', 'true', '7c50cf27d683d867:ebc9c828d1191c74', '2023-02-11', '4'),
-('2', 'essence', 'true', '128ed627951d2fe5:ebc9c828d1191c74', '2023-02-11', '4'),
-('3', 'essence', 'true', '128ed627951d2fe5:ebc9c828d1191c74', '2023-02-11', '4');
+('1', 'essence', 'true', 'aaeb88dcaf5312a2:ebc9c828d1191c74', '2023-02-11', '4'),
+('2', 'essence', 'true', '1962434e6a2b1a99:ebc9c828d1191c74', '2023-02-11', '4'),
+('3', 'essence', 'true', '1962434e6a2b1a99:ebc9c828d1191c74', '2023-02-11', '4');
 
 CREATE TABLE series(series_id INTEGER NOT NULL, "name" VARCHAR NOT NULL, "source" VARCHAR NOT NULL, name_in_source VARCHAR NOT NULL, keys VARCHAR NOT NULL);
 INSERT INTO series VALUES
