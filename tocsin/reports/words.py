@@ -126,7 +126,7 @@ def some_alerts(rows: pd.DataFrame, date: pd.Timestamp, most: int = 3) -> str:
         f"{row.series} ({number(row.count)} against {number(row.expected)}"
         + f" on {day(row.date)}" * (row.date != date)
         + ")"
-        for row in rows[:most].itertuples()
+        for row in cast(Any, rows[:most].itertuples())
     ]
     return some_of(names + [""] * (len(rows) - most), most)
 
