@@ -65,6 +65,7 @@ def main():
         shape=["spike", "step(35)"],  # of which the first 28 days count
         size=range(25, 301, 25),
         size_in="cases",
+        count_surges=True,  # so that every day is planted on
         fixed=True,
         every_day=True,
         start=(rows["date"].min() + pd.Timedelta(days=233)).date(),

@@ -60,6 +60,7 @@ def areas(rows, shape, size_of, trials):
         shape=shape,
         size=[1, 2, 3, 4],
         size_of=size_of,
+        count_surges=True,  # every alert on the series as they are counts as false
         trials=trials,
         holidays="US",
         workers=WORKERS,

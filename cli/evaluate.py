@@ -1,5 +1,6 @@
 """`tocsin evaluate`."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +13,8 @@ from tocsin.cli.results import MOST_ROWS, print_table
 from tocsin.output import one_line
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from tocsin.evaluation.study import Study
 
 STUDY: dict[str, Any] = {
@@ -42,6 +45,9 @@ STUDY: dict[str, Any] = {
     "start": Annotated[Text, Option("--from", help="The first day to study.")],
     "end": Annotated[Text, Option("--to", help="The last day to study.")],
     "seed": Annotated[int | None, Option(help="The same seed plants the same outbreaks.")],
+    "count_surges": Annotated[
+        bool | None, Option("--count-surges", help="Count alerts in real surges as false.")
+    ],
 }
 
 
@@ -76,26 +82,22 @@ def _print_study(study: "Study") -> None:
 
     print(f"\n{one_line(study.featured)}: {one_line(study.headline)}")
     print(study_words.certainty(study), study_words.as_set(study), end="\n\n")
+    print(study_words.overview(study))
     overview = study_tables.overview(study)
     print_table(overview, overview.columns[1:])
+    print(f"\n{one_line(study_words.surges(study))}")
+    if len(surges := study_tables.surges(study)):
+        _print_first(surges, surges.columns[3:])
     print(f"\n{one_line(study_words.overall_advice(study))}")
     if len(study.series) > 1:
-        print_table(study_tables.recommendations(study)[:MOST_ROWS])
-    if len(study.series) > MOST_ROWS:
-        print(f"And {len(study.series) - MOST_ROWS:,} more, in the report.")
-    _print_settings(study)
+        _print_first(study_tables.recommendations(study))
+    if study.settings:
+        print("\nTo adopt what is clearly better, add to the end of tocsin.toml:\n")
+    print(study.settings or "\nNo change is called for.")
     print(f"Report: {study.page}")
 
 
-def _print_settings(study: "Study") -> None:
-    """Those of what proved better: series by series, or else for all. Failing that, one sample."""
-    rows = study.recommendations.query("settings != '' and verdict != 'worse'")
-    better, single = rows[rows["verdict"] == "better"], rows.dropna(subset="series")
-    if len(better):
-        lines = study.settings or better["settings"].iloc[0]
-        print(f"\nTo adopt what is clearly better, add to the end of tocsin.toml:\n\n{lines}")
-    elif len(single):
-        rest = "; the report has those of other series" * (len(study.series) > 1)
-        print("\nNo change of method is called for.", end=" ")
-        print(f"These lines of tocsin.toml would set the choice at this false-alert rate{rest}:\n")
-        print(single.nlargest(1, "gain")["settings"].iloc[0])
+def _print_first(rows: "pd.DataFrame", right: Collection[str] = ()) -> None:
+    print_table(rows[:MOST_ROWS], right)
+    if len(rows) > MOST_ROWS:
+        print(f"And {len(rows) - MOST_ROWS:,} more, in the report.")

@@ -38,6 +38,7 @@ def evaluate(
     folder: str = ".",
     files: list[str] | Empty = None,
     settings: dict[str, Any] | Empty = None,
+    count_surges: bool = False,
 ) -> Study:
     """Find out what each method would catch in the project's series. Every field may stay empty.
 
@@ -63,6 +64,7 @@ def evaluate(
         folder: The project's folder.
         files: Files to study in place of the warehouse. They are not stored.
         settings: Settings that outrank those in tocsin.toml.
+        count_surges: Count alerts in the series' real surges as false.
     """
     given = {name: value for name, value in locals().items() if name in StudyOptions.model_fields}
     options = StudyOptions.from_form(given)

@@ -84,10 +84,13 @@ def report_study(project: Project, study: Study) -> None:
 @only_warning()
 def _publish(study: Study, page: Path) -> None:
     headline = f"{study.featured}: {study.headline}"
-    publish_table("evaluation", study_tables.overview(study), headline)
+    told = f"{headline} {study_words.overview(study)}"
+    publish_table("evaluation", study_tables.overview(study), told)
+    surges = study_words.surges(study)
+    publish_table("surges", study_tables.surges(study), surges)
     advice = study_words.overall_advice(study)
     publish_table("recommendations", study_tables.recommendations(study), advice)
-    texts = (headline, study.caution, advice, f"Report: {page}")
+    texts = (headline, surges, study.caution, advice, f"Report: {page}")
     lines = [markdown_text(text) + "\n" for text in texts if text]
     lines += [f"    {line}" for line in study.settings.split("\n")]  # indented, it stays as it is
     create_markdown_artifact(

@@ -56,7 +56,7 @@ def test_files_are_studied_as_in_python_and_never_stored(project, counts):
     run = last_run(project)
     task_states(run, {"design", "evaluate", "report", "store"})
     shown = artifacts(run)
-    assert {"evaluation", "recommendations", "study", "progress"} == set(shown)
+    assert {"evaluation", "recommendations", "surges", "study", "progress"} == set(shown)
     assert "extra visits" in shown["study"]
 
     first = results(project)
@@ -131,6 +131,23 @@ def test_the_printed_lines_adopt_the_method(project):
     assert tomllib.loads(lines)["rules"][0]["match"] == NAME
     project.write("tocsin.toml", IN_USE + lines)
     assert set(project("detect", counts).table()["method"]) == {better[1]}
+
+
+@pytest.mark.tasks
+def test_a_real_surge_is_shown_and_stored_and_no_rule_is_printed_without_cause(project):
+    project.write("tocsin.toml", IN_USE)
+    counts = poisson(30, 400)
+    counts[300:305] += 200
+    said = project("evaluate", project.write("counts.csv", frame(counts, NAME)), *QUICK).out
+    page = next(project.path.glob("reports/evaluation-*.html")).read_text()
+    shown = str(artifacts(last_run(project))["surges"])
+    stored = project.export("evaluations").query("measure == 'surge'")["outbreak"]
+    assert all("2023-10-29" in text for text in (said, page, shown, *stored))
+    assert len(stored) == 2
+    for text in (said, page):
+        assert "No change is called for" in text
+        assert "[[rules]]" not in text
+    assert "<img" not in page
 
 
 @pytest.mark.parametrize(

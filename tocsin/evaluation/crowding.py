@@ -1,10 +1,9 @@
-"""False alerts that crowd into a few weeks, and so may be a real outbreak that nobody has named.
+"""False alerts that crowd into a few weeks, and so may be an outbreak too slight for a surge.
 
 A method that rightly alerts on each of its days spends its whole allowance of false alerts there.
 It then looks worse than one that sleeps through the outbreak, which users must be told.
 """
 
-import datetime as dt
 from typing import NamedTuple
 
 import numpy as np
@@ -18,17 +17,18 @@ FEWEST, LEAST_SHARE, TIMES_THE_RATE = 5, 0.25, 4
 
 
 class Crowd(NamedTuple):
-    start: dt.date
-    end: dt.date
+    first: int
+    last: int
     alerts: int
     among: int
 
     def warning(self, method: str) -> str:
+        start, end = day_date(self.first), day_date(self.last)
         return (
             f"{self.alerts:,} of the {self.among:,} false alerts of {method} fall between "
-            f"{self.start} and {self.end}. If that was a real outbreak, the study counts against "
+            f"{start} and {end}. If that was a real outbreak, the study counts against "
             "the methods that found it. Name all its days at the top of tocsin.toml, as in "
-            f"outbreaks = [[{self.start}, {self.end}]], and evaluate again."
+            f"outbreaks = [[{start}, {end}]], and evaluate again."
         )
 
 
@@ -49,4 +49,4 @@ def find_crowd(alert_days: Ints, span: int) -> Crowd | None:
     if sizes.max(initial=0) < max(FEWEST, share * len(days)):
         return None
     best = int(sizes.argmax())
-    return Crowd(day_date(days[best]), day_date(days[ends[best] - 1]), int(sizes[best]), len(days))
+    return Crowd(int(days[best]), int(days[ends[best] - 1]), int(sizes[best]), len(days))

@@ -68,7 +68,7 @@ class Design:
         settings = (tocsin.__version__, self.options, self.methods, self.left_out)
         digest = hashlib.sha256(repr(settings).encode())
         for target in self.targets:
-            digest.update(repr(target.plan).encode())
+            digest.update(repr(target.plan).encode() + target.quiet.tobytes())
             for one in target.raw.values():
                 digest.update(repr((one.name, one.first_day, list(one.covariates))).encode())
                 for values in (one.count, one.reported, one.total, *one.covariates.values()):

@@ -12,7 +12,7 @@ from functools import cache
 
 import numpy as np
 
-from tocsin.arrays import Ints
+from tocsin.arrays import Bools, Ints
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.targets import Target
 from tocsin.monitors.base import Level, Limits
@@ -61,8 +61,8 @@ class Lineup:
         forecasts = self._forecast(raw)
         return [self._score(forecasts, method, limits) for method, limits in self.runs]
 
-    def red_days(self, method: int, limits: Limits, days: Ints) -> int:
-        return int(np.count_nonzero(self.unplanted(method, limits).level[days] == Level.RED))
+    def red(self, method: int, limits: Limits) -> Bools:
+        return np.asarray(self.unplanted(method, limits).level == Level.RED)
 
     def _forecast(self, raw: Mapping[str, RawSeries]) -> list[Forecasted]:
         distinct = forecast_all(prepare_all([self._plan], raw))
@@ -86,6 +86,6 @@ class Lineup:
         allowed = len(days) / false_alert_days
         rates = COARSE_RATES if self._depends_on_limit(method) else ALERT_RATES
         position = bisect_right(
-            rates, allowed, key=lambda rate: self.red_days(method, Limits(rate, True), days)
+            rates, allowed, key=lambda rate: self.red(method, Limits(rate, True))[days].sum()
         )
         return Limits(rates[max(position - 1, 0)], chosen=True)

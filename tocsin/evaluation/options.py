@@ -44,6 +44,7 @@ class StudyOptions(Model):
     start: dt.date | None = None
     end: dt.date | None = None
     seed: int = Field(0, ge=0)
+    count_surges: bool = False
 
     @model_validator(mode="before")
     @classmethod

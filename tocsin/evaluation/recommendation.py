@@ -2,22 +2,23 @@
 
 The best of many methods owes some of its lead to luck, so only the later half can say whether it
 beats the method in use. Each half has its own thresholds, matched on its own quiet days.
+No method is chosen for a series in which it would lose real surges.
 """
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Floats
-from tocsin.evaluation.crowding import false_alert_days, find_crowd
+from tocsin.arrays import Bools, Floats
+from tocsin.evaluation.flagging import Flagging, flags_fewer
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.resampling import blocks_of, difference_interval
 from tocsin.evaluation.tally import Matcher
-from tocsin.evaluation.trials import Outcome, Unit
+from tocsin.evaluation.trials import ADOPTED, AS_SET, Outcome, Unit
 from tocsin.output import one_line, toml_value
 
 KEEP, BETTER, NOISE, WORSE, SHORT = "keep", "better", "within noise", "worse", "too little history"
@@ -55,14 +56,13 @@ class Adviser:
 
     def __init__(self, methods: Sequence[str], options: StudyOptions) -> None:
         self.methods, self.options = list(methods), options
-        self.in_use: dict[str, str] = {}
+        self.flagging: dict[str, Flagging] = {}
         self.halves: dict[str, Halves] = {}
         self.rates: dict[str, tuple[Floats, int, Any]] = {}
-        self.cautions: dict[str, str] = {}
 
-    def add(self, unit: Unit, outcome: Outcome) -> None:
+    def add(self, unit: Unit, outcome: Outcome, flagging: Flagging) -> None:
         target, name = unit.target, unit.target.plan.name
-        self.in_use[name] = target.plan.options.method[0]
+        self.flagging[name] = flagging
         middle = len(target.quiet) // 2
         split, days = outcome.quiet_day[middle], outcome.daily.shape[-1]
         # An earlier outbreak must also end in the earlier half.
@@ -73,25 +73,20 @@ class Adviser:
         late = Matcher(outcome, self.options.seed, slice(middle, None), slice(begun, None))
         column = self.options.reported_days.index(self.options.false_alert_days)
         later = self._caught(late, outcome.matched[:, column])
-        in_use = self.methods.index(self.in_use[name])
         halves = Halves(
             self._caught(early, outcome.choosing)[:, 0],
             later,
-            later[in_use],
+            later[flagging.in_use],
             late.trial_weights.sum(axis=1) * len(self.options.size),
             blocks_of(outcome.quiet_day[middle:]),
         )
         self.halves[name] = self.halves[name] + halves if name in self.halves else halves
-        self.rates[name] = (outcome.earlier_rate, len(target.quiet) - middle, outcome.later_red)
-        alerts = false_alert_days(outcome, in_use, self.options, middle)
-        if crowd := find_crowd(alerts, len(target.quiet) - middle):
-            caution = f"Caution: in the later half, {crowd.warning(self.in_use[name])}"
-            lines = textwrap.wrap(one_line(caution), 96, break_on_hyphens=False)
-            self.cautions[name] = "".join(f"# {line}\n" for line in lines)
+        later_red = outcome.red[ADOPTED][:, target.quiet[middle:]].sum(axis=1)
+        self.rates[name] = (outcome.earlier_rate, len(target.quiet) - middle, later_red)
 
     def table(self) -> pd.DataFrame:
         """A row for each series, after one for a single method on all of them."""
-        rows = [self._advice(name, [name]) for name in self.in_use]
+        rows = [self._advice(name, [name]) for name in self.flagging]
         if len(self.halves) > 1:
             rows.insert(0, self._advice(None, list(self.halves)))
         return pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
@@ -102,27 +97,64 @@ class Adviser:
         return np.array([alerts.sum(axis=(0, 2, 3, 4), dtype=np.float64) for alerts in counts])
 
     def _advice(self, series: str | None, names: list[str]) -> dict[str, Any]:
-        used = {self.in_use[name] for name in names}
+        used = {self.methods[self.flagging[name].in_use] for name in names}
         in_use = min(used) if len(used) == 1 else "several"
-        row = {"series": series, "in_use": in_use, "chosen": in_use, "settings": ""}
+        row: dict[str, Any] = {"series": series, "in_use": in_use, "chosen": in_use, "settings": ""}
         if names[0] not in self.halves:
             return row | {"verdict": SHORT}
-        halves = sum((self.halves[name] for name in names[1:]), self.halves[names[0]])
+        allowed = self._allowed(names)
+        parts = [self._where_allowed(name, own) for name, own in zip(names, allowed, strict=True)]
+        halves = sum(parts[1:], parts[0])
         best = max(  # a tie goes to the method in use
-            range(len(self.methods)), key=lambda m: (halves.earlier[m], self.methods[m] in used)
+            range(len(self.methods)),
+            key=lambda m: (halves.earlier[m], not allowed[:, m].any(), self.methods[m] in used),
         )
-        rates = {name: float(self.rates[name][0][best]) for name in names}
-        row |= _comparison(halves, best) | {
+        row |= _comparison(halves, best)
+        changed = [name for name, own in zip(names, allowed, strict=True) if own[best]]
+        if not changed:
+            row |= {"verdict": KEEP, "low": 0.0, "high": 0.0}
+            if len(used) > 1 or any(self.flagging[name].loses[best] for name in names):
+                return row
+        rates = {name: float(self.rates[name][0][best]) for name in changed or names}
+        if row["verdict"] in (BETTER, NOISE):
+            row["settings"] = self._caution(series) + settings_lines(self.methods[best], rates)
+        return row | {
             "chosen": self.methods[best],
             "alert_rate": rates[series] if series is not None else np.nan,
-            "later_days": sum(self.rates[name][1] for name in names),
-            "later_false_alerts": sum(self.rates[name][2][best] for name in names),
+            "later_days": sum(self.rates[name][1] for name in rates),
+            "later_false_alerts": sum(self.rates[name][2][best] for name in rates),
         }
-        lines = settings_lines(self.methods[best], rates)
-        if row["chosen"] == in_use:
-            return row | {"verdict": KEEP, "low": 0.0, "high": 0.0, "settings": lines}
-        caution = "" if series is None else self.cautions.get(series, "")
-        return row | {"settings": caution + lines}
+
+    def _allowed(self, names: list[str]) -> Bools:
+        """By series and method, where a change may be advised.
+
+        Not in a series that keeps its method, nor where real surges would be lost: in that series,
+        or little by little over all of them.
+        """
+        found = [self.flagging[name] for name in names]
+        allowed = ~np.array([one.loses for one in found])
+        ruled, today = [], []
+        for name, one, own in zip(names, found, allowed, strict=True):
+            earlier, own[one.in_use] = self.halves[name].earlier, False
+            own &= (earlier[own] > earlier[one.in_use]).any()
+            today.append(one.red_days[AS_SET, one.in_use])
+            ruled.append(np.where(own[:, None], one.red_days[ADOPTED], today[-1]))
+        if len(names) > 1:
+            allowed &= ~flags_fewer(np.hstack(ruled), np.hstack(today))
+        return allowed
+
+    def _where_allowed(self, name: str, allowed: Bools) -> Halves:
+        """Where a method is not allowed, the one in use goes on in its place."""
+        halves = self.halves[name]
+        taken = np.where(allowed, np.arange(len(allowed)), self.flagging[name].in_use)
+        return replace(halves, earlier=halves.earlier[taken], later=halves.later[taken])
+
+    def _caution(self, series: str | None) -> str:
+        if series is None or not (crowd := self.flagging[series].crowd):
+            return ""
+        warning = crowd.warning(self.methods[self.flagging[series].in_use])
+        caution = one_line(f"Caution: in the later half, {warning}")
+        return "".join(f"# {line}\n" for line in textwrap.wrap(caution, 96, break_on_hyphens=False))
 
 
 def _comparison(halves: Halves, best: int) -> dict[str, Any]:

@@ -57,12 +57,16 @@ def interval(replicates: Floats, blocks: int) -> Interval:
 def share_interval(replicates: Floats, size: Floats, blocks: int) -> Interval:
     """Never narrower than Wilson's for `size` independent trials: at 0 and 1 nothing varies."""
     value, low, high = interval(replicates, blocks)
+    least, most = wilson_interval(value, size)
+    return value, np.clip(low, 0, least), np.clip(high, most, 1)
+
+
+def wilson_interval(value: Floats, size: Floats) -> tuple[Floats, Floats]:
     size = np.maximum(size, 1)
     centre = (value + _Z**2 / (2 * size)) / (1 + _Z**2 / size)
     half = _Z * np.sqrt(np.abs(value * (1 - value)) / size + (_Z / (2 * size)) ** 2)
     half /= 1 + _Z**2 / size
-    low, high = np.minimum(low, centre - half), np.maximum(high, centre + half)
-    return value, np.clip(low, 0, 1), np.clip(high, 0, 1)
+    return np.clip(centre - half, 0, 1), np.clip(centre + half, 0, 1)
 
 
 def difference_interval(replicates: Floats, size: Floats, blocks: int) -> Interval:

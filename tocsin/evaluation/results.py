@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from tocsin.arrays import day_date
@@ -12,19 +11,24 @@ from tocsin.evaluation.recommendation import BETTER
 
 
 class StudyResults:
-    """docs/evaluation.md describes the two frames."""
+    """docs/evaluation.md describes the three frames."""
 
     def __init__(
-        self, design: Design, measures: pd.DataFrame, recommendations: pd.DataFrame
+        self,
+        design: Design,
+        measures: pd.DataFrame,
+        recommendations: pd.DataFrame,
+        surges: pd.DataFrame,
     ) -> None:
         self.name, self.options = design.name, design.options
         self.methods, self.featured = design.methods, design.featured
         self.series = [target.plan.name for target in design.targets]
         self.left_out = design.left_out
         """Why each series that could not be studied was left out."""
-        days = [target.first_day + target.quiet[[0, -1]] for target in design.targets]
-        self.first_date, self.last_date = day_date(int(np.min(days))), day_date(int(np.max(days)))
-        self.measures, self.recommendations = measures, recommendations
+        ends = (one.first_day + int(day) for one in design.targets for day in one.quiet[[0, -1]])
+        dates = [*map(day_date, ends), *surges["start"], *surges["end"]]
+        self.first_date, self.last_date = min(dates), max(dates)
+        self.measures, self.recommendations, self.surges = measures, recommendations, surges
         self._places: Any = measures.groupby("measure", sort=False).indices
         self.caution = ""
         """Says so where the false alerts look like a real outbreak."""
@@ -33,9 +37,9 @@ class StudyResults:
 
     @property
     def settings(self) -> str:
-        """The lines of tocsin.toml that adopt each series' choice, where it proved better."""
-        rows = self.recommendations
-        return "\n".join(rows["settings"][rows["series"].notna() & (rows["verdict"] == BETTER)])
+        """The lines of tocsin.toml that adopt what proved better: by series, or else for all."""
+        rows = self.recommendations[self.recommendations["verdict"] == BETTER]
+        return "\n".join(rows.dropna(subset="series")["settings"]) or "".join(rows["settings"])
 
     def select(self, measure: str, **columns: Any) -> pd.DataFrame:
         """The rows of a measure with these values, where None is an empty cell and ... is any.

@@ -12,6 +12,7 @@ from tocsin.arrays import Floats, Ints
 from tocsin.errors import InputError, InputWarning, suggest
 from tocsin.evaluation.crowding import false_alert_days, find_crowd
 from tocsin.evaluation.design import Design
+from tocsin.evaluation.flagging import Flagging, details, flagging, shares, surge_table
 from tocsin.evaluation.measures import Measurer, Rows, as_frame
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.prediction import DIAGNOSTICS, predicted_measures
@@ -93,6 +94,7 @@ class Collector:
         self.measurer = Measurer(design.methods, design.featured, design.options)
         self.adviser = Adviser(design.methods, design.options)
         self.rows: list[Rows] = []
+        self.flagging: list[Flagging] = []
         self.alert_days: list[Ints] = []
         self.tallies: dict[str, Tally] = {}
         self.cases: dict[str, list[Floats]] = {shape: [] for shape in design.options.shape}
@@ -107,10 +109,12 @@ class Collector:
             self._keep(self.measurer.false_alerts(own, by_weekday=False), **series)
             self._keep(self._diagnostics(outcome), **series)
             self.alert_days.append(false_alert_days(outcome, 0, unit.options))
+            self.flagging.append(found := flagging(unit, outcome))
+            self._keep([*self._surges([found]), *details(found, unit.methods)], **series)
         self.tallies[shape] = self.tallies[shape] + own if shape in self.tallies else own
         self.cases[shape].append(cases)
         self.predicted[shape].append((outcome.predicted, len(outcome.onset)))
-        self.adviser.add(unit, outcome)
+        self.adviser.add(unit, outcome, self.flagging[-1])
 
     def study(self) -> Study:
         """A typical outbreak of several series has the median of their cases."""
@@ -122,7 +126,9 @@ class Collector:
             self._keep(self._theory(np.average(predicted, 0, trials), cases), outbreak=shape)
         first = self.tallies[self.design.options.shape[0]]
         self._keep(self.measurer.false_alerts(first, by_weekday=True))
-        study = Study(self.design, as_frame(self.rows + by_series), self.adviser.table())
+        self._keep(self._surges(self.flagging))
+        measures, surges = as_frame(self.rows + by_series), surge_table(self.flagging)
+        study = Study(self.design, measures, self.adviser.table(), surges)
         span = (study.last_date - study.first_date).days + 1
         if crowd := find_crowd(np.concatenate(self.alert_days), span):
             study.caution = crowd.warning(study.featured)
@@ -131,6 +137,9 @@ class Collector:
 
     def _keep(self, parts: Iterable[Rows], **labels: str) -> None:
         self.rows += [rows | labels for rows in parts]
+
+    def _surges(self, found: Sequence[Flagging]) -> Iterable[Rows]:
+        return shares(found, self.design.methods, self.design.options.false_alert_days)
 
     def _theory(self, predicted: Floats, cases: Floats) -> Iterable[Rows]:
         measures = predicted_measures(predicted).items()

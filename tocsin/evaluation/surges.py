@@ -10,6 +10,7 @@ import numpy as np
 from scipy import ndimage, stats
 
 from tocsin.arrays import Bools, Floats, Ints
+from tocsin.history import Calendar, History
 
 
 class Rise(NamedTuple):
@@ -26,6 +27,22 @@ DAY = Rise(reach=0, times=1.5, chance=1e-6)  # stricter, since one odd day is of
 BASELINE_DAYS, FEWEST_DAYS = 21, 10
 NOISE_REACH = 91  # half a year in all, since noise changes with the season and the sites
 PLATEAU_DAYS = 28  # what stays high for longer than this after its rise is a new level
+
+
+class Surge(NamedTuple):
+    """Days are positions in the series."""
+
+    first: int
+    last: int
+    peak: int
+    """The day that stands furthest above its usual count."""
+    cases: float
+    usual: float
+    """The cases of as many days before it."""
+
+    @property
+    def days(self) -> int:
+        return self.last - self.first + 1
 
 
 def find_surges(counts: Floats, ordinary: Bools | None = None) -> Ints:
@@ -46,9 +63,39 @@ def find_surges(counts: Floats, ordinary: Bools | None = None) -> Ints:
     return spans(surging)
 
 
+def measure_surge(counts: Floats, first: int, last: int) -> Surge:
+    days = np.arange(first, last + 1)
+    usual = usual_before(counts, first)[days % 7] * ~np.isnan(counts[days])
+    own = np.nan_to_num(counts[days])
+    return Surge(first, last, first + int((own - usual).argmax()), own.sum(), usual.sum())
+
+
+def usual_before(counts: Floats, day: int) -> Floats:
+    """The mean of the last 21 counts before a day, for each position modulo 7."""
+    days = np.flatnonzero(~np.isnan(counts[:day]))[-BASELINE_DAYS:]
+    sums, seen = np.bincount(days % 7, counts[days], 7), np.bincount(days % 7, minlength=7)
+    return np.where(seen, sums / np.maximum(seen, 1), sums.sum() / max(len(days), 1))
+
+
+def surge_days(history: History) -> Bools:
+    """Of what is monitored: a share is judged as its cases in a total of the usual size."""
+    surging, known = np.zeros(len(history), np.bool_), ~np.isnan(history.value)
+    if known.any():
+        counts = history.value / np.median(history.unit[known])
+        for first, last in find_surges(counts, ordinary_days(history.calendar)):
+            surging[first : last + 1] = True
+    return surging
+
+
+def ordinary_days(calendar: Calendar) -> Bools:
+    """Leaving out a holiday's crowd would favour the methods that know no holidays."""
+    return ~(calendar.holiday | calendar.after_holiday)
+
+
 def spans(days: Bools) -> Ints:
     """The first and last position of each run of true days."""
-    return np.flatnonzero(np.diff(days, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
+    edges = np.flatnonzero(np.diff(days, prepend=False, append=False))
+    return np.column_stack([edges[::2], edges[1::2] - 1])
 
 
 def _rises(counts: Floats, weight: Floats, dispersion: Floats, rise: Rise) -> list[tuple[int, int]]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from tocsin.arrays import Bools, Ints, day_number
 from tocsin.evaluation.options import AREA_DAYS, StudyOptions
+from tocsin.evaluation.surges import Surge, measure_surge, spans, surge_days
 from tocsin.preprocessing.prepare import known_outbreaks
 from tocsin.scoring.groups import FEWEST_DAYS
 from tocsin.scoring.method import parse_method
@@ -33,9 +34,11 @@ class Target:
     """The series that get the planted cases."""
     first_day: int
     quiet: Ints
-    """The days after the warm-up that have a value and no known outbreak, counted from 0."""
+    """The days after the warm-up that have a value and no real outbreak, counted from 0."""
     known: Bools
-    """Whether each day belongs to a known outbreak."""
+    """Whether each day belongs to a real outbreak: a named one, or a surge."""
+    surges: tuple[Surge, ...]
+    """Those of the days under study, named outbreaks included."""
 
     @property
     def split(self) -> int:
@@ -50,8 +53,13 @@ class Target:
 
 
 def make_target(
-    plan: Plan, raw: Mapping[str, RawSeries], methods: Sequence[str], options: StudyOptions
+    plan: Plan,
+    raw: Mapping[str, RawSeries],
+    methods: Sequence[str],
+    options: StudyOptions,
+    surging: Bools | bool = False,
 ) -> Target:
+    """`surging` adds days to the series' own surges."""
     inputs = {name: raw[name] for name in plan.inputs if name in raw}
     if options.end:
         inputs = before(inputs, day_number(options.end) + 1)
@@ -62,13 +70,21 @@ def make_target(
     first_day, known = history.calendar.first_day, np.zeros(len(history), np.bool_)
     for one in (plan, *plan.members):
         known |= known_outbreaks(first_day, len(history), one.options)
-    usable = ~np.isnan(history.value + (history.first_view or history).value) & ~known
+    usable = ~np.isnan(history.value + (history.first_view or history).value)
     warm_up = _warm_up(plan, methods)
-    quiet = np.flatnonzero(usable)[warm_up:]
+    days = np.flatnonzero(usable & ~known)[warm_up:]
     if options.start:
-        quiet = quiet[quiet >= day_number(options.start) - first_day]
-    target = Target(plan, inputs, _hosts(plan, inputs, options), first_day, quiet, known)
-    _require_history(target, warm_up, options)
+        days = days[days >= day_number(options.start) - first_day]
+    real = known | surging | surge_days(history)
+    surges = tuple(
+        measure_surge(history.value / history.unit, max(first, days[0]), last)
+        for first, last in spans(real).tolist()
+        if len(days) and usable[max(first, days[0]) : last + 1].any()
+    )
+    known = known if options.count_surges else real
+    hosts = _hosts(plan, inputs, options)
+    target = Target(plan, inputs, hosts, first_day, days[~known[days]], known, surges)
+    _require_history(target, warm_up, len(days) - len(target.quiet), options)
     return target
 
 
@@ -92,12 +108,13 @@ def _hosts(plan: Plan, raw: Mapping[str, RawSeries], options: StudyOptions) -> t
     return hosts
 
 
-def _require_history(target: Target, warm_up: int, options: StudyOptions) -> None:
+def _require_history(target: Target, warm_up: int, surging: int, options: StudyOptions) -> None:
     needed = math.ceil(max(*AREA_DAYS, options.false_alert_days))
     if len(target.quiet) < needed:
+        surges = f" and {surging:,} in real surges" * (surging > 0)
         raise Unusable(
-            f"has too little history: after the {warm_up} days that the methods learn from, "
-            f"{len(target.quiet):,} usable days are left, and the study needs {needed:,}"
+            f"has too little history: after the {warm_up} days that the methods learn from"
+            f"{surges}, {len(target.quiet):,} usable days are left, and the study needs {needed:,}"
         )
     for shape in options.shape:
         if len(target.onsets(len(curve(shape)))) < FEWEST_ONSETS:

@@ -20,6 +20,8 @@ from tocsin.preprocessing.calendar import weekdays
 from tocsin.scoring.stages import Scores
 
 _TIE = 1e-7  # p-values this close, relatively, count as tied
+AS_SET, WANTED, ADOPTED = range(3)
+"""The limits: the series' own, and those of the study's rate on all days and the earlier half."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ class Outcome:
     """By run and quiet day."""
     quiet_red: Bools
     """By method and quiet day, at the series' own limit."""
+    red: Bools
+    """By limit, method and day of the series, without outbreaks."""
     diagnostics: Floats
     """By method, those of its forecast on the quiet days."""
     predicted: Floats
@@ -64,8 +68,6 @@ class Outcome:
     """By method, the setting that gives the wanted rate."""
     earlier_rate: Floats
     """The one that gives it on the earlier half."""
-    later_red: Ints
-    """By method, the false alerts at that setting in the later half."""
     unscored: Ints
     """By method, the quiet days without a score."""
 
@@ -79,11 +81,12 @@ def run_unit(unit: Unit) -> Outcome:
     quiet_key, quiet_red = _read(unplanted, quiet, lots)
     daily, key, red = _try_all(target, lineup, outbreaks, lots)
     onset = target.first_day + np.array([outbreak.onset for outbreak in outbreaks[0]])
-    later = quiet[quiet >= target.split]
+    limits = ([target.plan.limits] * len(unit.methods), lineup.wanted, lineup.adopted)
     return Outcome(
         quiet_day=target.first_day + quiet,
         quiet_key=quiet_key,
         quiet_red=quiet_red[lineup.as_set],
+        red=np.array([[lineup.red(*run) for run in enumerate(own)] for own in limits]),
         diagnostics=np.array([diagnostics(item, quiet) for item in lineup.forecasts]),
         predicted=predict(lineup, quiet, weekdays(onset), daily, unit.options.false_alert_days),
         onset=onset,
@@ -95,7 +98,6 @@ def run_unit(unit: Unit) -> Outcome:
         choosing=lineup.choosing,
         alert_rate=np.array([limits.red for limits in lineup.wanted]),
         earlier_rate=np.array([limits.red for limits in lineup.adopted]),
-        later_red=np.array([lineup.red_days(*run, later) for run in enumerate(lineup.adopted)]),
         unscored=np.array([np.isnan(unplanted[run].p_value[quiet]).sum() for run in lineup.as_set]),
     )
 

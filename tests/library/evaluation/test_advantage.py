@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from support.data import frame
+from support.data import frame, poisson
 from tocsin import InputError
 from tocsin.evaluation.advantage import detection_advantage
 from tocsin.scoring.frames import series_of
@@ -29,6 +29,13 @@ def test_an_unrelated_noisy_total_hurts():
 def test_a_total_that_never_moves_changes_nothing():
     series, total = visits()
     assert detection_advantage(series, np.full(len(total), 1e9)).value == pytest.approx(0, abs=0.01)
+
+
+def test_a_total_gains_nothing_by_hiding_an_epidemic():
+    """This total has no noise, and differs from a constant only in the epidemic."""
+    rise = np.interp(np.arange(700), [660, 700], [1, 5])
+    series = series_of(frame(poisson(200 * rise, 700)))["a"]
+    assert detection_advantage(series, 1e4 * rise).value == pytest.approx(0, abs=0.05)
 
 
 def test_too_little_history_is_refused():

@@ -292,7 +292,7 @@ def test_known_outbreaks_are_neither_false_alerts_nor_planted_on():
     counts = poisson(20, 300)
     counts[150:170] += 200
     named = {"outbreaks": [("2023-06-01", "2023-06-20")]}
-    target, options = only_target(frame(counts), named, every_day=True)
+    target, options = only_target(frame(counts), named, every_day=True, count_surges=True)
     assert set(range(56, 300)) - set(target.quiet) == set(range(150, 170))
     onsets = {outbreak.onset for outbreak in draw_outbreaks(target, "ramp", options, 10)[0]}
     assert set(range(56, 298)) - onsets == set(range(148, 170))

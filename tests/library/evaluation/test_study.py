@@ -169,7 +169,7 @@ def test_the_stated_alert_rate_gives_the_false_alerts_of_the_headline():
 
 def test_the_better_method_in_use_is_kept():
     study, row = advice(weekly(), [BLIND_TO_WEEKS, KNOWS_WEEKS], in_use=KNOWS_WEEKS)
-    assert (row["verdict"], study.settings) == ("keep", "")
+    assert (row["verdict"], row["settings"], study.settings) == ("keep", "", "")
 
 
 def test_the_choice_knows_nothing_of_the_later_half():
@@ -197,11 +197,11 @@ def test_a_real_outbreak_that_counts_as_false_alerts_is_pointed_out():
     counts[900:912] += 30 * 1.5 ** np.arange(12)
     methods = ["moving_average(window=2,guard=14)+shewhart", "moving_average_56+shewhart"]
     with pytest.warns(InputWarning, match="fall between 2025-06-2. and 2025-07-01"):
-        study, row = advice(frame(counts), methods, 3)
+        study, row = advice(frame(counts), methods, 3, count_surges=True)
     assert row["settings"].startswith("# Caution")
     assert tomllib.loads(row["settings"])["rules"][0]["method"] == methods[1]
     named = tomllib.loads(re.search(r"outbreaks = .*\]\]", study.caution)[0])
-    again, mended = advice(frame(counts), methods, 3, **named)
+    again, mended = advice(frame(counts), methods, 3, count_surges=True, **named)
     assert again.caution == ""
     assert mended["detection_in_use"] > row["detection_in_use"]
 

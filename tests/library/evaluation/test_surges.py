@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support.data import poisson, shared
+from support.data import poisson, shared
 from tocsin.evaluation.surges import find_surges
 
 WEEK = np.resize([1.3, 1.1, 1.0, 1.0, 1.0, 0.7, 0.1], 1000)

@@ -51,6 +51,7 @@ class _Pictures:
         self.size = words.telling_size(study, shape)
         self.kind = words.outbreaks(shape).capitalize()
         self.title = f"{self.kind}, {words.size_text(study, self.size)}"
+        self.all_sizes = f"{self.kind}, all sizes together"
 
     def grid(self) -> Heatmap | None:
         """Forecasters by monitors. Presets are in the table of all methods."""
@@ -65,7 +66,7 @@ class _Pictures:
                 cells[pair] = Cell(words.percent(row.value), shade(strength), ends)
         forecasters, monitors = ([*dict.fromkeys(pair[side] for pair in cells)] for side in (0, 1))
         body = [(f, [cells.get((f, m), Cell("", "")) for m in monitors]) for f in forecasters]
-        return Heatmap(self.kind, "forecaster", monitors, body) if cells else None
+        return Heatmap(self.all_sizes, "forecaster", monitors, body) if cells else None
 
     def roc(self) -> Plot:
         return self._over_rates(Plot(self.title, self._rate_axis()), "detection")

@@ -18,17 +18,25 @@ def every_size(study: StudyResults) -> float | None:
 
 def ranking(study: StudyResults) -> list[str]:
     """The methods by their detection over all shapes and sizes, the best first."""
-    means = study.select("detection", size=every_size(study)).groupby("method")["value"].mean()
+    means = _overall(study)
     return sorted(study.methods, key=lambda method: -means[method])
 
 
+def _overall(study: StudyResults) -> "pd.Series[float]":
+    return study.select("detection", size=every_size(study)).groupby("method")["value"].mean()
+
+
 def overview(study: StudyResults) -> pd.DataFrame:
-    """A row for each method, with its detection of each shape."""
+    """A row for each method. Each shape is at the size that the headline tells of."""
     table = pd.DataFrame(index=pd.Index(ranking(study), name="method"))
     for shape in study.options.shape:
-        at = {"outbreak": shape, "size": every_size(study)}
-        table[f"{shape}: caught"] = _texts(study.select("detection", **at))
+        at = {"outbreak": shape, "size": words.telling_size(study, shape)}
+        title = f"{shape} of {words.telling_cases(study, shape)} {study.unit}"
+        table[title] = _texts(study.select("detection", **at))
         table[f"{shape}: delay"] = _texts(study.select("delay", **at), lambda r: _delay(r.value))
+    table["all"] = _overall(study).map(words.percent)
+    if len(study.surges):
+        table["real surges"] = _texts(study.select("surges_flagged"), _so_many)
     table["days per false alert, as set"] = _texts(
         study.select("atfs"), lambda r: words.days(r.value)
     )
@@ -54,8 +62,34 @@ def present_limits(study: StudyResults) -> pd.DataFrame:
     table["days per false alert"] = _texts(study.select("atfs"), _shown_as(words.days))
     for shape in study.options.shape:
         at = {"outbreak": shape, "size": every_size(study), "false_alert_days": None}
-        table[f"{shape}: caught"] = _texts(study.select("detection", **at))
+        table[f"{shape}, all sizes: caught"] = _texts(study.select("detection", **at))
     return table.reset_index()
+
+
+def surges(study: StudyResults) -> pd.DataFrame:
+    """A row for each real surge, those with the most extra cases first."""
+    rows = study.surges.iloc[(study.surges["usual"] - study.surges["cases"]).argsort(kind="stable")]
+    return pd.DataFrame(
+        {
+            "series": rows["series"],
+            "from": rows["start"].map(str),
+            "to": rows["end"].map(str),
+            study.unit: rows["cases"].map(number),
+            "usual": rows["usual"].map(number),
+            "red days": rows["red_days"].map(number),
+        }
+    )
+
+
+def surges_flagged(study: StudyResults) -> pd.DataFrame:
+    table = pd.DataFrame(index=pd.Index(ranking(study), name="method"))
+    rate = study.options.false_alert_days
+    for title, days in ((f"1 in {rate:,.0f} days", rate), ("as set", None)):
+        for name, measure in (("flagged", "surges_flagged"), ("red days", "surge_days_red")):
+            rows = study.select(measure, false_alert_days=days)
+            table[f"{name}, {title}"] = _texts(rows, _so_many)
+    losing = study.select("loses_surges", series=...).groupby("method")["value"].sum()
+    return table.assign(**{"unsafe in series": losing.map(number)}).reset_index()
 
 
 def forecast_errors(study: StudyResults) -> pd.DataFrame:
@@ -91,6 +125,8 @@ def by_series(study: StudyResults) -> pd.DataFrame:
     rates = study.select("alert_rate", **at)
     title = f"alert_rate for 1 in {study.options.false_alert_days:,.0f} days"
     table[title] = _texts(rates, lambda row: f"{row.value:g}", "series")
+    unsafe = study.select("loses_surges", **at).query("value == 1")["series"]
+    table.loc[unsafe, title] = "would lose surges"
     return table.loc[caught.groupby("series")["value"].mean().sort_values().index].reset_index()
 
 
@@ -113,7 +149,7 @@ def _recommendation(row: Any) -> dict[str, str]:
         "in use": f"{row.in_use}: {words.percent(row.detection_in_use)}",
         "points gained": gain if compared else "–",
         "later false alerts": (
-            f"{row.later_false_alerts:,} in {row.later_days:,} days" if row.settings else "–"
+            f"{row.later_false_alerts:,} in {row.later_days:,} days" if compared else "–"
         ),
     }
 
@@ -126,6 +162,10 @@ def _texts(
 
 def _shown_as(shown: Callable[[Any], str]) -> Callable[[Any], str]:
     return lambda row: words.with_interval(row, shown)
+
+
+def _so_many(row: Any) -> str:
+    return f"{row.value * row.trials:,.0f} of {row.trials:,}"
 
 
 def _delay(days: float) -> str:

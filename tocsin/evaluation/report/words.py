@@ -66,14 +66,20 @@ def telling_size(study: StudyResults, shape: str) -> float:
     return float(rows["size"].iloc[(rows["value"] - TELLING_DETECTION).abs().argmin()])
 
 
+def telling_cases(study: StudyResults, shape: str) -> str:
+    """The cases of an outbreak of that size, which the headline and its table both name."""
+    at = {"method": study.featured, "outbreak": shape, "size": telling_size(study, shape)}
+    return number(study.select("detection", **at)["cases"][0])
+
+
 def catch(study: StudyResults, shape: str) -> str:
     """Such as '80% of three-day outbreaks of 45 extra visits, after 1.4 days on average'."""
     at = {"method": study.featured, "outbreak": shape, "size": telling_size(study, shape)}
     caught, delay = (study.select(name, **at).iloc[0] for name in ("detection", "delay"))
     about = "typically " * (study.options.size_in == "sd" and len(study.series) > 1)
     text = (
-        f"{percent(caught['value'])} of {outbreaks(shape)} of {about}{number(caught['cases'])} "
-        f"extra {study.unit}"
+        f"{percent(caught['value'])} of {outbreaks(shape)} of {about}"
+        f"{telling_cases(study, shape)} extra {study.unit}"
     )
     if pd.isna(delay["value"]):
         return text
@@ -99,26 +105,74 @@ def as_set(study: StudyResults) -> str:
     """What the featured method does at its present limit, which the matched figures hide."""
     row = study.select("atfs", method=study.featured).iloc[0]
     if np.isinf(row["value"]):
-        return f"At its present limit it was red on none of {row['trials']:,} ordinary days."
+        return f"At its present limit it was red on none of {row['trials']:,} quiet days."
     each = " per series" * (len(study.series) > 1)
     return (
-        f"At its present limit, it is red once in {days(row['value'])} days{each} without a "
-        f"planted outbreak (95% interval: {days(row['low'])} to {days(row['high'])})."
+        f"At its present limit, it is red once in {days(row['value'])} quiet days{each} "
+        f"(95% interval: {days(row['low'])} to {days(row['high'])})."
     )
+
+
+def overview(study: StudyResults) -> str:
+    """What the table of all methods shows."""
+    return (
+        f"Caught with one false alert in {span(study.options.false_alert_days)}. The methods are "
+        'ranked by "all", the planted outbreaks of every shape and size.'
+    )
+
+
+def surges(study: StudyResults) -> str:
+    if study.surges.empty:
+        return "The counts show no real surge, so every alert on them counts as false."
+    many, series = len(study.surges), study.surges["series"].nunique()
+    rate, length = study.options.false_alert_days, study.select("surge_days_red")["trials"][0]
+    matched, present = (
+        many * study.select("surges_flagged", method=study.featured, false_alert_days=d)["value"][0]
+        for d in (rate, None)
+    )
+    where = f" in {series:,} series" * (len(study.series) > 1)
+    counted = "count as false, as asked" if study.options.count_surges else "do not count as false"
+    return (
+        f"The counts show {many:,} real surge{'s' * (many > 1)}{where}, {length:,} days in "
+        f"all. Alerts on those days {counted}. {study.featured} flags {matched:,.0f} with one "
+        f"false alert in {span(rate)}, and {present:,.0f} at its present limit."
+    )
+
+
+def passed_over(study: StudyResults) -> str:
+    """Why a method that leads the table may not be advised."""
+    rows = study.select("loses_surges", series=...).query("value == 1")
+    in_use = study.recommendations.dropna(subset="series").set_index("series")["in_use"]
+    rows = rows[rows["method"] != rows["series"].map(in_use)]
+    if rows.empty:
+        return ""
+    if len(study.series) > 1:
+        which = f"In {rows['series'].nunique():,} series, some methods were"
+    else:
+        which = ", ".join(rows["method"]) + (" were" if len(rows) > 1 else " was")
+    text = f" {which} passed over for losing alerts that you now get in real surges."
+    now = study.select("atfs").set_index("method").loc[in_use.mode()[0]]
+    if 5 <= now["value"] <= now["high"] < study.options.false_alert_days:
+        text += (
+            " You also get more false alerts than this study allows. To compare at your own rate, "
+            f"give --false-alert-days {now['value']:.0f}."
+        )
+    return text
 
 
 def advice(row: Any) -> str:
     """A row of `StudyResults.recommendations` in words."""
     if row.verdict == SHORT:
         return "There is too little history to choose on one half and test on the other."
+    in_use = "the methods in use" if row.in_use == "several" else row.in_use
     if row.verdict == KEEP:
         return (
-            f"Keep {row.in_use}: no method caught more in the earlier half. In the later half it "
-            f"caught {percent(row.detection_chosen)} of all planted outbreaks."
+            f"Keep {in_use}: no safe method caught more in the earlier half. The later half's "
+            f"catch was {percent(row.detection_chosen)} of all planted outbreaks."
         )
-    in_use = "the methods in use" if row.in_use == "several" else row.in_use
+    where = ", in the series where a change is safe and called for," * pd.isna(row.series)
     facts = (
-        f"{row.chosen} did best in the earlier half. In the later half it caught "
+        f"{row.chosen}{where} did best in the earlier half. In the later half it caught "
         f"{percent(row.detection_chosen)} of all planted outbreaks, and {in_use} "
         f"{percent(row.detection_in_use)}: {points(row.gain)} points (95% interval: "
         f"{points(row.low)} to {points(row.high)})."
@@ -134,7 +188,7 @@ def advice(row: Any) -> str:
 def overall_advice(study: StudyResults) -> str:
     row = next(study.recommendations.itertuples())
     if len(study.series) == 1:
-        return advice(row)
+        return advice(row) + passed_over(study)
     verdicts = study.recommendations.dropna(subset="series")["verdict"].value_counts()
     told = {
         BETTER: "another method is clearly better for {}",
@@ -145,4 +199,5 @@ def overall_advice(study: StudyResults) -> str:
     }
     parts = "; ".join(text.format(verdicts[key]) for key, text in told.items() if key in verdicts)
     together = f"For all series together: {advice(row)} " if pd.isna(row.series) else ""
-    return f"{together}Of the {len(study.series):,} series taken one by one, {parts}."
+    each = f"Of the {len(study.series):,} series taken one by one, {parts}."
+    return together + each + passed_over(study)
