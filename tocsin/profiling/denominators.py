@@ -1,6 +1,7 @@
 """Whether to monitor a series as a share, and of what (Burkom et al.).
 
 A denominator helps where it rises and falls with the series for reasons other than an outbreak.
+One that holds the same visits, or the same illness, does so best of all, and hides the outbreak.
 """
 
 from collections.abc import Sequence
@@ -9,13 +10,16 @@ from typing import Literal
 
 import numpy as np
 
-from tocsin.arrays import Floats
+from tocsin.arrays import Floats, Ints
+from tocsin.evaluation.surges import measure_surge, usual_before
 from tocsin.profiling.information import HISTOGRAM, SPLINE, mutual_information
 
 WINDOW = 200
 FEWEST_DAYS = 100  # with fewer, unrelated series seem related: the histogram has 100 cells
 ADVISED_FROM = 0.5
 LARGEST_SHARE = 0.5  # above it, the series is mostly divided by itself, outbreak included
+LARGEST_LIFT = 0.25  # an epidemic brings a few other visits too, so 0 would rule out true totals
+STEP_DAYS, RETURN_DAYS = 28, 182  # an epidemic is over within half a year, and a new site stays
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,7 @@ class Candidate:
     """The series' own total, the sum of all series, or another series."""
     counts: Floats
     """On the days of the series."""
+    includes_series: bool
 
 
 @dataclass(frozen=True)
@@ -35,28 +40,80 @@ class Denominator:
     """The series' cases over the denominator's."""
     histogram: float = np.nan
     spline: float = np.nan
+    same_visits: float = np.nan
+    """At least this part of the denominator is the series itself."""
+    lifted: float = np.nan
+    """How its other visits rose in the series' real surges: 0 is not at all, and 1 as steeply."""
+
+    @property
+    def safe(self) -> bool:
+        return self.same_visits <= LARGEST_SHARE and not self.lifted > LARGEST_LIFT
 
     @property
     def suitable(self) -> bool:
-        return self.histogram >= ADVISED_FROM and self.share <= LARGEST_SHARE
+        return self.histogram >= ADVISED_FROM and self.safe
 
 
-def measure(counts: Floats, candidate: Candidate) -> Denominator:
-    """Over the last 200 days on which the series has a count and the denominator is above 0."""
-    days = np.flatnonzero(~np.isnan(counts) & (candidate.counts > 0))[-WINDOW:]
+def measure(usual: Floats, candidate: Candidate, counts: Floats, surges: Ints) -> Denominator:
+    """Over the last 200 days with a `usual` count and a denominator above 0.
+
+    What an outbreak would do to it is measured on all `counts`, in their surges.
+    """
+    days = np.flatnonzero(~np.isnan(usual) & (candidate.counts > 0))[-WINDOW:]
     if len(days) < FEWEST_DAYS:
         return Denominator(candidate, len(days))
-    x, y = counts[days], candidate.counts[days]
+    x, y = usual[days], candidate.counts[days]
     # A series that swings more than all the others would be found again in their sum.
     context = y - x if candidate.kind == "sum" else y
-    information = (mutual_information(x, context, order) for order in (HISTOGRAM, SPLINE))
-    return Denominator(candidate, len(days), float(x.sum() / y.sum()), *information)
+    histogram, spline = (mutual_information(x, context, order) for order in (HISTOGRAM, SPLINE))
+    risks = same_visits(x, y), _lifted(counts, candidate, surges)
+    return Denominator(candidate, len(days), float(x.sum() / y.sum()), histogram, spline, *risks)
+
+
+def same_visits(x: Floats, y: Floats) -> float:
+    """The share p = Σx / Σy, or more where x follows y more closely than chance allows.
+
+    If y holds each of x's visits k times, chance alone gives x − py a variance of about
+    (1 − kp) times the mean of x.
+    """
+    share = x.sum() / y.sum()
+    closeness = 1 - np.sum((x - share * y) ** 2) / x.sum() if share > 0 else 0
+    return float(min(max(share, closeness), 1))
+
+
+def _lifted(counts: Floats, candidate: Candidate, surges: Ints) -> float:
+    """In all surges together or in the greatest, whichever is more. NaN without one."""
+    known = ~np.isnan(counts) & (candidate.counts > 0)
+    counts, totals = (np.where(known, values, np.nan) for values in (counts, candidate.counts))
+    others = np.maximum(totals - counts, 0) if candidate.includes_series else totals
+    sums = []
+    for first, last in surges:
+        own, rest = measure_surge(counts, first, last), measure_surge(others, first, last)
+        if own.cases > own.usual and not _lasts(counts, first, last):
+            sums.append((own.cases, own.usual, rest.cases, rest.usual))
+    if not sums:
+        return np.nan
+    greatest = max(sums, key=lambda row: row[0] - row[1])
+    cases, usual, rest_cases, rest_usual = np.log(np.c_[greatest, np.sum(sums, axis=0)] + 0.5)
+    return float(((rest_cases - rest_usual) / (cases - usual)).max())
+
+
+def _lasts(counts: Floats, first: int, last: int) -> bool:
+    """Whether the counts never came halfway back, as when a site joins: a rise to be hidden."""
+    after = counts[last + 1 : last + 1 + RETURN_DAYS]
+    after = after[~np.isnan(after)]
+    if len(after) < STEP_DAYS:
+        return False
+    lowest = np.convolve(after, np.ones(STEP_DAYS), "valid").min() / STEP_DAYS
+    return bool(
+        2 * lowest > usual_before(counts, first).mean() + np.nanmean(counts[first : last + 1])
+    )
 
 
 def most_promising(measured: Sequence[Denominator]) -> Denominator | None:
-    """The advised one, or else the nearest to being so."""
-    small = (one for one in measured if one.share <= LARGEST_SHARE)
-    return advised(measured) or max(small, key=lambda one: one.histogram, default=None)
+    """The advised one, or else the safe total or sum that is nearest to being so."""
+    safe = (one for one in measured if one.safe and one.candidate.kind != "series")
+    return advised(measured) or max(safe, key=lambda one: one.histogram, default=None)
 
 
 def advised(measured: Sequence[Denominator]) -> Denominator | None:

@@ -10,11 +10,12 @@ import numpy as np
 from tocsin.arrays import Floats
 from tocsin.errors import InputError
 from tocsin.evaluation.advantage import detection_advantage
+from tocsin.evaluation.surges import find_surges, ordinary_days
 from tocsin.forecasters.base import Forecaster
 from tocsin.forecasters.diagnostics import diagnose
 from tocsin.history import History
 from tocsin.kernels import in_parallel
-from tocsin.profiling.denominators import Candidate, advised, measure, most_promising
+from tocsin.profiling.denominators import Candidate, advised, measure, most_promising, same_visits
 from tocsin.profiling.periodicity import main_period, variance_left, without_season
 from tocsin.profiling.traits import traits, usual_counts
 from tocsin.scoring import stages
@@ -26,6 +27,8 @@ OWN_TOTAL, SUM_OF_ALL = "(its total)", "(sum of all series)"
 FEWEST_DAYS_COMPARED = 28
 DENOMINATOR_COLUMNS = ("days", "share", "histogram", "spline")
 ADVANTAGE_COLUMNS = ("advantage", "advantage_low", "advantage_high")
+RISK_COLUMNS = ("same_visits", "lifted")
+NESTED_FROM = 0.75  # unrelated series that are this much of their sum round to being in it once
 
 Row = dict[str, Any]
 
@@ -70,42 +73,52 @@ class Survey:
         return Findings(facts, left, denominators, diagnostics)
 
     def _denominators(self, raw: RawSeries, history: History, options: SeriesOptions) -> list[Row]:
-        measured = [measure(usual_counts(history), one) for one in self._candidates(raw)]
+        if not (candidates := self._candidates(raw, options)):
+            return []
+        # Named outbreaks are in no baseline, but show best what a denominator would hide.
+        counts = np.where(np.isnan(history.value), np.nan, history.count)
+        surges = find_surges(counts, ordinary_days(history.calendar))
+        measured = [measure(usual_counts(history), one, counts, surges) for one in candidates]
         best = advised(measured)
         tried = most_promising(measured) if raw.name in self.detailed else None
         return [
             {
                 "series": raw.name,
                 "denominator": one.candidate.name,
-                **{name: getattr(one, name) for name in DENOMINATOR_COLUMNS},
+                **{name: getattr(one, name) for name in (*DENOMINATOR_COLUMNS, *RISK_COLUMNS)},
                 "advised": one is best,
                 **(_advantage(raw, one.candidate, options) if one is tried else {}),
             }
             for one in measured
         ]
 
-    def _candidates(self, raw: RawSeries) -> list[Candidate]:
+    def _candidates(self, raw: RawSeries, options: SeriesOptions) -> list[Candidate]:
         span = raw.first_day, len(raw)
-        found = [] if np.isnan(raw.total).all() else [Candidate(OWN_TOTAL, "total", raw.total)]
+        total = Candidate(OWN_TOTAL, "total", raw.total, options.total_includes_count)
+        found = [] if np.isnan(raw.total).all() else [total]
         if len(self.raw) > 1:
-            found.append(Candidate(SUM_OF_ALL, "sum", self.sum_of_all.counts_on(*span)))
+            found.append(Candidate(SUM_OF_ALL, "sum", self.sum_of_all.counts_on(*span), True))
         larger = takewhile(lambda name: name != raw.name, self.largest)
         others = larger if raw.name in self.detailed else ()
-        return found + [Candidate(n, "series", self.raw[n].counts_on(*span)) for n in others]
+        return found + [Candidate(n, "series", self.raw[n].counts_on(*span), False) for n in others]
 
 
-def sum_of_all(raw: Mapping[str, RawSeries]) -> RawSeries:
+def sum_of_all(raw: Mapping[str, RawSeries], largest: str) -> RawSeries:
+    """Where the series hold their own total and subtotals, each visit still counts once."""
     first, days = span_of(raw.values())
     total = np.zeros(days)
     for one in raw.values():  # one that has not begun adds 0; a gap in one leaves no sum
         total[one.first_day - first :] += one.counts_on(one.first_day, first + days - one.first_day)
+    top = raw[largest].counts_on(first, days)
+    x, y = (values[(top > 0) & (total > 0)] for values in (top, total))
+    if len(x) and same_visits(x, y) > NESTED_FROM:
+        total /= max(round(y.sum() / x.sum()), 1)
     return RawSeries(SUM_OF_ALL, first, total, np.ones(days, np.bool_), np.full(days, np.nan))
 
 
 def _advantage(raw: RawSeries, candidate: Candidate, options: SeriesOptions) -> Row:
     """Empty where the series is too short to plant outbreaks in."""
-    if candidate.kind != "total":
-        options = options.overridden({"total_includes_count": candidate.kind == "sum"})
+    options = options.overridden({"total_includes_count": candidate.includes_series})
     try:
         found = detection_advantage(raw, candidate.counts, options)
     except InputError:

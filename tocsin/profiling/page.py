@@ -95,10 +95,14 @@ def _denominator_finding(profile: ProfileTables) -> str:
             f"{FEWEST_DAYS} days or more."
         )
     advised = profile.series["denominator"].dropna()
+    close = profile.denominators.query(f"histogram >= {ADVISED_FROM}")["series"]
+    unsafe = close[~close.isin(profile.series["series"][advised.index])].nunique()
+    why = f" For {unsafe:,} series, those that fit would hide an outbreak." * (unsafe > 0)
     if advised.empty:
-        return "Denominators: none is advised. Monitor the counts."
+        return f"Denominators: none is advised. Monitor the counts.{why}"
+    caution = _CAUTION if advised.ne(OWN_TOTAL).any() else ""
     text = f"Denominators: advised for {len(advised):,} series, most often "
-    return f"{text}{_in_words(advised.mode()[0])}.{_CAUTION if advised.ne(OWN_TOTAL).any() else ''}"
+    return f"{text}{_in_words(advised.mode()[0])}.{why}{caution}"
 
 
 def _in_words(denominator: str) -> str:
@@ -173,6 +177,7 @@ def _card(profile: ProfileTables, facts: Any) -> Card:
         "histogram": ("histogram", "{:z.2f}"),
         "spline": ("spline", "{:z.2f}"),
         "share": ("share", "{:,.0%}"),
+        "lifted": ("lifted in surges", "{:z.0%}"),
     }
     diagnostic_columns: dict[str, tuple[str, Any]] = {
         "forecaster": ("forecaster", "{}"),
@@ -207,8 +212,16 @@ def _advice(facts: Any, denominators: pd.DataFrame) -> str:
         return f"{text} (mutual information {best['histogram']:.2f}){unless}."
     why = f"no denominator reaches a mutual information of {ADVISED_FROM}"
     if best["histogram"] >= ADVISED_FROM:
-        why = f"it would be over {LARGEST_SHARE:.0%} of each denominator that moves with it"
+        why = f"{_in_words(best['denominator'])} moves with it, but {_risk(best)}"
     return f"Monitor the count{', with scale = false' if facts.scaled else ''}: {why}."
+
+
+def _risk(row: pd.Series) -> str:
+    if row["same_visits"] > LARGEST_SHARE:
+        return "is made mostly of the same visits"
+    return (
+        f"real surges lifted it {row['lifted']:.0%} as steeply, so a share would hide an outbreak"
+    )
 
 
 def _advantage(denominators: pd.DataFrame) -> str:

@@ -24,6 +24,7 @@ from tocsin.output import replacing
 from tocsin.profiling.findings import (
     ADVANTAGE_COLUMNS,
     DENOMINATOR_COLUMNS,
+    RISK_COLUMNS,
     Findings,
     Survey,
     sum_of_all,
@@ -103,7 +104,7 @@ def profile_series(
         {name: _forecaster(name) for name in options.forecasters or FORECASTERS},
         {chosen[int(place)].name for place in places},
         by_size[:OTHER_SERIES],
-        sum_of_all(raw),
+        sum_of_all(raw, by_size[0]),
     )
     batches = (chosen[start : start + _BATCH] for start in range(0, len(chosen), _BATCH))
     return _tables([found for batch in batches for found in survey.of_batch(batch)])
@@ -139,6 +140,7 @@ def _tables(found: Sequence[Findings]) -> Profile:
                 *DENOMINATOR_COLUMNS,
                 "advised",
                 *ADVANTAGE_COLUMNS,
+                *RISK_COLUMNS,
             ],
         ).astype(dict.fromkeys(ADVANTAGE_COLUMNS, "float64")),
         pd.DataFrame(
