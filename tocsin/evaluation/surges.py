@@ -63,11 +63,12 @@ def find_surges(counts: Floats, ordinary: Bools | None = None) -> Ints:
     return spans(surging)
 
 
-def measure_surge(counts: Floats, first: int, last: int) -> Surge:
-    days = np.arange(first, last + 1)
+def measure_surge(counts: Floats, first: int, last: int, since: int = 0) -> Surge:
+    """Its days from `since` on, against the days before it began."""
+    days = np.arange(max(first, since), last + 1)
     usual = usual_before(counts, first)[days % 7] * ~np.isnan(counts[days])
     own = np.nan_to_num(counts[days])
-    return Surge(first, last, first + int((own - usual).argmax()), own.sum(), usual.sum())
+    return Surge(int(days[0]), last, int(days[(own - usual).argmax()]), own.sum(), usual.sum())
 
 
 def usual_before(counts: Floats, day: int) -> Floats:

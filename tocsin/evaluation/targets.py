@@ -77,7 +77,7 @@ def make_target(
         days = days[days >= day_number(options.start) - first_day]
     real = known | surging | surge_days(history)
     surges = tuple(
-        measure_surge(history.value / history.unit, max(first, days[0]), last)
+        measure_surge(history.value / history.unit, first, last, days[0])
         for first, last in spans(real).tolist()
         if len(days) and usable[max(first, days[0]) : last + 1].any()
     )

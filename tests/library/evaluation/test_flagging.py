@@ -54,6 +54,14 @@ def test_an_epidemic_is_listed_and_its_alerts_are_not_false(study):
     assert surge.red_days == study.select("surge", series="a", method=STEADY)["value"][0] > 10
 
 
+def test_a_surge_under_way_at_the_start_is_set_against_the_days_before_it():
+    rows = pd.concat([visits(week=[200]), frame(poisson(200, 100), start="2024-08-24")])
+    study = tocsin.evaluate(rows, STEADY, start="2024-06-05", **SPIKES | {"trials": 10})
+    [surge] = study.surges.itertuples()
+    assert surge.start == dt.date(2024, 6, 5)
+    assert surge.usual == pytest.approx(200 * ((surge.end - surge.start).days + 1), rel=0.05)
+
+
 def test_counting_surges_as_false_is_another_study_that_still_loses_none(study):
     with pytest.warns(tocsin.InputWarning, match="If that was a real outbreak"):
         counted = tocsin.evaluate(visits(), [STEADY, NIMBLE], count_surges=True, **SPIKES)
