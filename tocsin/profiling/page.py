@@ -211,17 +211,14 @@ def _advice(facts: Any, denominators: pd.DataFrame) -> str:
         unless = "" if name == OWN_TOTAL else ", unless an outbreak would lift that too"
         return f"{text} (mutual information {best['histogram']:.2f}){unless}."
     why = f"no denominator reaches a mutual information of {ADVISED_FROM}"
-    if best["histogram"] >= ADVISED_FROM:
-        why = f"{_in_words(best['denominator'])} moves with it, but {_risk(best)}"
+    if best["same_visits"] > LARGEST_SHARE:
+        why = f"{_in_words(best['denominator'])} is made mostly of the same visits"
+    elif best["histogram"] >= ADVISED_FROM:
+        why = (
+            f"{_in_words(best['denominator'])} rose {best['lifted']:.0%} as steeply in real "
+            "surges, so a share would hide an outbreak"
+        )
     return f"Monitor the count{', with scale = false' if facts.scaled else ''}: {why}."
-
-
-def _risk(row: pd.Series) -> str:
-    if row["same_visits"] > LARGEST_SHARE:
-        return "is made mostly of the same visits"
-    return (
-        f"real surges lifted it {row['lifted']:.0%} as steeply, so a share would hide an outbreak"
-    )
 
 
 def _advantage(denominators: pd.DataFrame) -> str:

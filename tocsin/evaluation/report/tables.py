@@ -89,7 +89,8 @@ def surges_flagged(study: StudyResults) -> pd.DataFrame:
             rows = study.select(measure, false_alert_days=days)
             table[f"{name}, {title}"] = _texts(rows, _so_many)
     losing = study.select("loses_surges", series=...).groupby("method")["value"].sum()
-    return table.assign(**{"unsafe in series": losing.map(number)}).reset_index()
+    table[f"series unsafe at 1 in {rate:,.0f}"] = losing.map(number)
+    return table.reset_index()
 
 
 def forecast_errors(study: StudyResults) -> pd.DataFrame:

@@ -149,7 +149,7 @@ def passed_over(study: StudyResults) -> str:
     if len(study.series) > 1:
         which = f"In {rows['series'].nunique():,} series, some methods were"
     else:
-        which = ", ".join(rows["method"]) + (" were" if len(rows) > 1 else " was")
+        which = f"{len(rows)} methods were" if len(rows) > 1 else f"{rows['method'].iloc[0]} was"
     text = f" {which} passed over for losing alerts that you now get in real surges."
     now = study.select("atfs").set_index("method").loc[in_use.mode()[0]]
     if 5 <= now["value"] <= now["high"] < study.options.false_alert_days:
