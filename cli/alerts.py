@@ -83,7 +83,7 @@ def alerts(
 
 def _print_events(events: "pd.DataFrame") -> None:
     """Unless each is just one of the alerts below."""
-    from tocsin.reports.words import age, day
+    from tocsin.reports.words import day
 
     sizes = events["series"].map(len)
     if (sizes > 1).any():
@@ -91,10 +91,10 @@ def _print_events(events: "pd.DataFrame") -> None:
             date=events["date"].map(day),
             event=events["summary"],
             series=sizes,
-            episode=list(map(age, events["date"], events["began"])),
+            began=events["began"].map(day),
         )
         print_table(
-            table[["date", "rank", "event", "series", "level", "episode"]], ("rank", "series")
+            table[["date", "rank", "event", "series", "level", "began"]], ("rank", "series")
         )
         print()
 

@@ -81,6 +81,8 @@ def print_summary(summary: "Summary") -> None:
         for story in stories.first(MOST_BELOW):
             print(one_line(f"{story.kind.capitalize()}: {one_liner(story, summary.units)}"))
         _print_rest(stories.size, MOST_BELOW)
+    for line in summary.rescored:
+        print(line)
     for event, size in summary.changes["event"].value_counts().items():
         print(f"Alerts {event} after late or revised data: {size:,}.")
     for note, names in summary.unscored_with_counts.items():

@@ -155,10 +155,14 @@ def _news(
     Of the latter, only a recent day that has turned red, or has its first score, is news.
     """
     said = reports.alert_changes(run.warehouse, since_run, date, date - RECENT)
+    newly_red = (said["level"] == "red") & ~said["was_red"]  # by any method
     first_score = said["previous_level"] == "unscored"
-    news = (said["date"] >= pd.Timestamp(date - RECENT)) & (first_score | (said["level"] == "red"))
+    news = (said["date"] >= pd.Timestamp(date - RECENT)) & (first_score | newly_red)
     old = (said["cause"] == "settings") & ~news
-    said, resettled = said[~old], int((old & (said["date"] < pd.Timestamp(date))).sum())
+    said, resettled = (
+        said[~old].drop(columns="was_red"),
+        int((old & (said["date"] < pd.Timestamp(date))).sum()),
+    )
     if not since_run:  # a first report: only the newest day of each feed is news
         newest = said["source"].map({feed.source: str(feed.last_date) for feed in feeds})
         said = said[(said["event"] != "raised") | (said["date"].astype("str") == newest)]

@@ -7,27 +7,22 @@ Only the days from its first changed or unscored one are written.
 import datetime as dt
 import hashlib
 from functools import cache
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-import tocsin
 from tocsin.alerts.triage import triage_options
 from tocsin.arrays import day_number, day_numbers
 from tocsin.config.settings import GROUPS, Settings
 from tocsin.feeds.differences import LONGEST_SHARE
 from tocsin.feeds.survey import Survey
 from tocsin.preprocessing.options import PrepareOptions
+from tocsin.scoring.code import code_hash
 from tocsin.scoring.plans import Plan, options_by_series
 from tocsin.tasks.warehouse.batches import Batch, Job, in_batches, trim_results
 from tocsin.tasks.warehouse.catalogue import Catalogue
 from tocsin.tasks.warehouse.connection import Warehouse
-
-_FOLDERS = "theory preprocessing forecasters monitors presets feeds scoring alerts"
-SCORING_CODE = ["history.py", "series.py", *(f"{name}/**/*.py" for name in _FOLDERS.split())]
 
 Changes = list[tuple[int, int]]
 """Loads, each with the first day that it changed."""
@@ -131,7 +126,9 @@ class _Grounds:
         own = [] if plan.group else [self._of_series(plan.name)]
         inputs = [self._of_several(names) for names in (plan.total_from, plan.related) if names]
         parts = [*own, *inputs, *map(self.of_plan, plan.members)]
-        return _together((_code(), options, plan.group, [one.name for one in plan.members]), parts)
+        return _together(
+            (code_hash("alerts"), options, plan.group, [one.name for one in plan.members]), parts
+        )
 
     def _several(self, names: tuple[str, ...]) -> _Ground:
         return _together(names, list(map(self._of_series, names)))
@@ -185,12 +182,3 @@ def _earliest(changes: Changes) -> Changes:
 
 def hashed(*things: object) -> str:
     return hashlib.sha256(repr(things).encode()).hexdigest()[:16]
-
-
-@cache
-def _code() -> str:
-    """Of all that could change a score or its context, so that no upgrade leaves an old one."""
-    root, digest = Path(tocsin.__file__).parent, hashlib.sha256(version("holidays").encode())
-    for path in sorted(path for part in SCORING_CODE for path in root.glob(part)):
-        digest.update(path.read_text("utf-8").encode())  # the same with either line ending
-    return digest.hexdigest()

@@ -159,6 +159,35 @@ def test_a_peak_whose_last_complete_day_was_red_is_still_high(project):
     assert "Still high: a (400)" in headline(project("run", project.write("a.csv", frame(counts))))
 
 
+def test_an_event_that_late_counts_join_to_a_chance_alert_keeps_its_name():
+    from tocsin.alerts.events import event_rows
+    from tocsin.alerts.strata import labels_from_names, standings
+    from tocsin.alerts.triage import checked_triage
+
+    def found(north, known=None):
+        rows = pd.concat(
+            [
+                frame([30] * 4, "gi / North", p_value=north),
+                frame([30] * 4, "gi / Bay", p_value=[0.5, 0.04, 0.5, 0.5]),
+            ]
+        )
+        rows["level"] = pd.cut(
+            rows["p_value"], [0, 0.01, 0.05, 1], labels=["red", "yellow", "normal"]
+        ).astype("str")
+        rows = checked_triage(rows.assign(expected=10.0, method="m"), 0, ())
+        standing = standings(labels_from_names(set(rows["series"])), {}, lambda _: ["2"])
+        return event_rows(rows[rows["alert"]], standing, known)
+
+    before = found([0.5, 0.5, 0.5, 1e-6])
+    days = (before[["date", "began"]].to_numpy("datetime64[D]").astype(int)).tolist()
+    known = {
+        (family, day): (name, began)
+        for family, name, (day, began) in zip(before["family"], before["event"], days, strict=True)
+    }
+    assert before["event"].nunique() == 2
+    assert set(found([1e-6, 0.5, 1e-6, 1e-6], known)["event"]) == {before["event"].iloc[-1]}
+
+
 def test_init_suggests_strata_by_their_names(project):
     rows = table(
         {("fever", "North", "0-17", "F"): 9, ("rash", "South", "18+", "M"): 9},
@@ -205,7 +234,7 @@ def test_a_changed_method_scores_the_history_again_without_a_flood(project, monk
             "forecast",
             lambda *given: stages.replace(one := real(*given), expected=0.95 * one.expected),
         )
-        monkeypatch.setattr("tocsin.tasks.warehouse.due._code", lambda: "a later release")
+        monkeypatch.setattr("tocsin.tasks.warehouse.due.code_hash", lambda *_: "a later release")
     method = "auto" if change == "code" else "essence"
     result = project("run", "--date", LAST, "--method", method)
     stored, wanted = (
@@ -214,7 +243,10 @@ def test_a_changed_method_scores_the_history_again_without_a_flood(project, monk
     )
     np.testing.assert_allclose(stored["p_value"], wanted["p_value"])
     log = project.export("alerts").query("run_id == 2 and date < @LAST")
+    said = project.export("alerts").query("run_id == 1 and level == 'red'")
     reds = log.query("level == 'red' and date >= '2023-04-04'")
+    reds = reds[~(reds["date"] + reds["series"]).isin(said["date"] + said["series"])]
+    assert "history was scored again" in result.out
     assert len(log) > 10 * len(reds) > 0
     assert f"Also {len(reds)} red and 0 yellow on earlier days" in headline(result)
     if change == "code":

@@ -195,15 +195,17 @@ def _followed(alerts: pd.DataFrame, standing: Standings) -> Iterator[_Day]:
 
 
 def _keep_names(days: Sequence[_Day], known: Known, since: int | None) -> None:
-    """By the last day before `since`, which stays as it is; or else by the first that was named."""
-    settled = set()
+    """Where late counts have joined two events, the name that was last red goes on."""
+    names: dict[_Event, list[tuple[bool, int, str]]] = defaultdict(list)
     for one in days:
         if found := known.get((one.family.key, one.day)):
-            stays = since is not None and one.day < since
-            if stays or (one.event not in settled and found[1] >= one.event.began - PAUSE):
-                one.event.name = found[0]
-                one.event.began = found[1] if stays else one.event.began
-                settled.add(one.event)
+            (name, began), event = found, one.event
+            if since is not None and one.day < since:  # such a day stays as it is
+                names[event], event.began = [(one.alerts[0].red, one.day, name)], began
+            elif began >= event.began - PAUSE:
+                names[event].append((one.alerts[0].red, one.day, name))
+    for event, own in names.items():
+        event.name = max(own)[2]
 
 
 def _related(days: Sequence[_Day], standing: Standings) -> Iterator[list[str]]:

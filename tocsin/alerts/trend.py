@@ -27,7 +27,7 @@ def growths(
     count: Floats, size: Floats, dispersion: Floats, since: int
 ) -> tuple[Floats, Floats, Codes, Bools]:
     """From the day `since` on: the slope of the log of the level, its standard error, the days that
-    it spans, and whether they follow it."""
+    it spans, and whether it is a rise that they follow closely, to their last week."""
     slope, error = np.full(len(count), np.nan), np.full(len(count), np.nan)
     spans, fits = np.full(len(count), SPANS[0], np.int8), np.zeros(len(count), np.bool_)
     sums, wander, weeks = running_sums(count, size), 1.0, WANDER_PRIOR
@@ -39,10 +39,15 @@ def growths(
             days = slice(max(t - span + 1, 0), t + 1)
             recent = _without_a_spike(count[days], size[days], dispersion[t])
             own, variance, pearson = _fit(recent, size[days], max(span // 2, 4))
-            fits[t] = pearson <= MISFIT * least
-            if fits[t] or span == SPANS[0]:
+            followed = pearson <= MISFIT * least
+            if followed or span == SPANS[0]:
                 slope[t], error[t], spans[t] = own, math.sqrt(variance * max(least, pearson)), span
-            if fits[t] or np.isnan(own):
+            if followed and own > 2 * error[t]:
+                week, noise, _ = _fit(recent[-7:], size[days][-7:], 4)
+                fits[t] = pearson <= 2 * least and week > own - 1.5 * math.sqrt(
+                    noise * dispersion[t]
+                )
+            if followed or np.isnan(own):
                 break
         bend = _bend(sums, t) / dispersion[t]
         if not np.isnan(bend):

@@ -5,12 +5,13 @@ import warnings
 from collections import Counter
 from collections.abc import Mapping
 
-import tocsin
+from tocsin.arrays import day_date
 from tocsin.errors import InputError, InputWarning
 from tocsin.evaluation.lineup import Lineup
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.targets import Target, Unusable, make_target
 from tocsin.evaluation.trials import Unit
+from tocsin.scoring.code import code_hash
 from tocsin.scoring.method import parse_method
 from tocsin.scoring.options import DetectOptions
 from tocsin.scoring.plans import Plan, make_plans, select
@@ -44,7 +45,7 @@ class Design:
             for shape in options.shape
         ]
         self.name = self._fingerprint()
-        """The same counts, settings and version of tocsin always give the same name."""
+        """The same counts, settings and code always give the same name."""
 
     def _targets(self, plans: list[Plan], raw: Mapping[str, RawSeries]) -> list[Target]:
         targets = []
@@ -62,10 +63,20 @@ class Design:
         if self.left_out:
             message = f"{len(self.left_out):,} series are left out of the study. {example}"
             warnings.warn(message, InputWarning, stacklevel=4)
+        if hiding := [target for target in targets if target.hidden]:
+            target = hiding[0]
+            first, last = (day_date(target.first_day + day) for day in target.hidden or ())
+            warnings.warn(
+                f"In {len(hiding):,} series, the share does not show the counts' greatest surge, "
+                f"such as in '{target.plan.name}' from {first} to {last}. If that was an outbreak, "
+                "the total hides real ones, whatever the planted ones show. Set scale = false.",
+                InputWarning,
+                stacklevel=4,
+            )
         return targets
 
     def _fingerprint(self) -> str:
-        settings = (tocsin.__version__, self.options, self.methods, self.left_out)
+        settings = (code_hash("evaluation"), self.options, self.methods, self.left_out)
         digest = hashlib.sha256(repr(settings).encode())
         for target in self.targets:
             digest.update(repr(target.plan).encode() + target.quiet.tobytes())

@@ -84,8 +84,26 @@ def surge_days(history: History) -> Bools:
     if known.any():
         counts = history.value / np.median(history.unit[known])
         for first, last in find_surges(counts, ordinary_days(history.calendar)):
-            surging[first : last + 1] = True
+            whole = measure_surge(
+                counts, first, last
+            )  # the days around a holiday may only catch up
+            surging[first : last + 1] = whole.cases > whole.usual
     return surging
+
+
+def hidden_surge(history: History, surging: Bools) -> tuple[int, int] | None:
+    """The greatest surge of the counts, if what is monitored has none on any of its days."""
+    if np.all(history.unit == 1):
+        return None
+    counts = np.where(np.isnan(history.value), np.nan, history.count)
+    if history.coverage:  # a site that joins brings no surge
+        counts = counts / history.coverage.exposure
+    found = [
+        measure_surge(counts, *span)
+        for span in find_surges(counts, ordinary_days(history.calendar)).tolist()
+    ]
+    top = max(found, key=lambda surge: surge.cases - surge.usual, default=None)
+    return None if not top or surging[top.first : top.last + 1].any() else (top.first, top.last)
 
 
 def ordinary_days(calendar: Calendar) -> Bools:

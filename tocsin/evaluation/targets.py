@@ -8,7 +8,7 @@ import numpy as np
 
 from tocsin.arrays import Bools, Ints, day_number
 from tocsin.evaluation.options import AREA_DAYS, StudyOptions
-from tocsin.evaluation.surges import Surge, measure_surge, spans, surge_days
+from tocsin.evaluation.surges import Surge, hidden_surge, measure_surge, spans, surge_days
 from tocsin.preprocessing.prepare import known_outbreaks
 from tocsin.scoring.groups import FEWEST_DAYS
 from tocsin.scoring.method import parse_method
@@ -39,6 +39,8 @@ class Target:
     """Whether each day belongs to a real outbreak: a named one, or a surge."""
     surges: tuple[Surge, ...]
     """Those of the days under study, named outbreaks included."""
+    hidden: tuple[int, int] | None = None
+    """For a share: the first and last day of its counts' greatest surge, if it shows none then."""
 
     @property
     def split(self) -> int:
@@ -83,7 +85,8 @@ def make_target(
     )
     known = known if options.count_surges else real
     hosts = _hosts(plan, inputs, options)
-    target = Target(plan, inputs, hosts, first_day, days[~known[days]], known, surges)
+    hidden = hidden_surge(history, real)
+    target = Target(plan, inputs, hosts, first_day, days[~known[days]], known, surges, hidden)
     _require_history(target, warm_up, len(days) - len(target.quiet), options)
     return target
 

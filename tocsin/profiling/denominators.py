@@ -13,6 +13,9 @@ import numpy as np
 from tocsin.arrays import Floats, Ints
 from tocsin.evaluation.surges import measure_surge, usual_before
 from tocsin.profiling.information import HISTOGRAM, SPLINE, mutual_information
+from tocsin.readers.columns.keys import JOIN
+from tocsin.readers.table import folded
+from tocsin.readers.vocabulary import ALL_VISITS, AN_ILLNESS
 
 WINDOW = 200
 FEWEST_DAYS = 100  # with fewer, unrelated series seem related: the histogram has 100 cells
@@ -30,6 +33,8 @@ class Candidate:
     counts: Floats
     """On the days of the series."""
     includes_series: bool
+    other_illness: bool = True
+    """Whether it is given as the total, or its name shows that it counts something else."""
 
 
 @dataclass(frozen=True)
@@ -47,11 +52,20 @@ class Denominator:
 
     @property
     def safe(self) -> bool:
-        return self.same_visits <= LARGEST_SHARE and not self.lifted > LARGEST_LIFT
+        unlifted = (
+            self.candidate.other_illness if np.isnan(self.lifted) else self.lifted <= LARGEST_LIFT
+        )
+        return self.same_visits <= LARGEST_SHARE and unlifted
 
     @property
     def suitable(self) -> bool:
         return self.histogram >= ADVISED_FROM and self.safe
+
+
+def counts_something_else(name: str, other: str) -> bool:
+    """By their names: the other is all visits, or one names an illness that the other does not."""
+    own, others = ({folded(part) for part in one.split(JOIN)} for one in (name, other))
+    return any(map(AN_ILLNESS.within, own ^ others)) or any(map(ALL_VISITS.name, others - own))
 
 
 def measure(usual: Floats, candidate: Candidate, counts: Floats, surges: Ints) -> Denominator:

@@ -15,7 +15,14 @@ from tocsin.forecasters.base import Forecaster
 from tocsin.forecasters.diagnostics import diagnose
 from tocsin.history import History
 from tocsin.kernels import in_parallel
-from tocsin.profiling.denominators import Candidate, advised, measure, most_promising, same_visits
+from tocsin.profiling.denominators import (
+    Candidate,
+    advised,
+    counts_something_else,
+    measure,
+    most_promising,
+    same_visits,
+)
 from tocsin.profiling.periodicity import main_period, variance_left, without_season
 from tocsin.profiling.traits import traits, usual_counts
 from tocsin.scoring import stages
@@ -97,10 +104,18 @@ class Survey:
         total = Candidate(OWN_TOTAL, "total", raw.total, options.total_includes_count)
         found = [] if np.isnan(raw.total).all() else [total]
         if len(self.raw) > 1:
-            found.append(Candidate(SUM_OF_ALL, "sum", self.sum_of_all.counts_on(*span), True))
+            mixed = any(counts_something_else(raw.name, name) for name in self.largest)
+            found.append(
+                Candidate(SUM_OF_ALL, "sum", self.sum_of_all.counts_on(*span), True, mixed)
+            )
         larger = takewhile(lambda name: name != raw.name, self.largest)
         others = larger if raw.name in self.detailed else ()
-        return found + [Candidate(n, "series", self.raw[n].counts_on(*span), False) for n in others]
+        return found + [
+            Candidate(
+                n, "series", self.raw[n].counts_on(*span), False, counts_something_else(raw.name, n)
+            )
+            for n in others
+        ]
 
 
 def sum_of_all(raw: Mapping[str, RawSeries], largest: str) -> RawSeries:

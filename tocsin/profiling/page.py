@@ -97,7 +97,7 @@ def _denominator_finding(profile: ProfileTables) -> str:
     advised = profile.series["denominator"].dropna()
     close = profile.denominators.query(f"histogram >= {ADVISED_FROM}")["series"]
     unsafe = close[~close.isin(profile.series["series"][advised.index])].nunique()
-    why = f" For {unsafe:,} series, those that fit would hide an outbreak." * (unsafe > 0)
+    why = f" For {unsafe:,} series, those that fit could hide an outbreak." * (unsafe > 0)
     if advised.empty:
         return f"Denominators: none is advised. Monitor the counts.{why}"
     caution = _CAUTION if advised.ne(OWN_TOTAL).any() else ""
@@ -213,6 +213,11 @@ def _advice(facts: Any, denominators: pd.DataFrame) -> str:
     why = f"no denominator reaches a mutual information of {ADVISED_FROM}"
     if best["same_visits"] > LARGEST_SHARE:
         why = f"{_in_words(best['denominator'])} is made mostly of the same visits"
+    elif best["histogram"] >= ADVISED_FROM and pd.isna(best["lifted"]):
+        why = (
+            f"{_in_words(best['denominator'])} may count the same illness, and no surge shows "
+            "whether an outbreak would lift it too"
+        )
     elif best["histogram"] >= ADVISED_FROM:
         why = (
             f"{_in_words(best['denominator'])} rose {best['lifted']:.0%} as steeply in real "

@@ -118,6 +118,10 @@ AN_ILLNESS = Terms(
     r"resp\w* gastro\w* gi diarrh\w+ vomit\w* rash cough asthma pneumonia measles dengue malaria "
     r"cholera salmonella pertussis injur(y|ies) overdoses? breathing syndromes diseases causes"
 )
+ALL_VISITS = Terms(
+    r"totals? (all|total)_(\w+_)?(visits|attendances|encounters|calls|sales|products|causes?) "
+    r"(visits|attendances|encounters|calls|sales)(_total)?"
+)
 PEOPLE = Terms(
     r"ages age_?(group|grp|band)s? altersgruppe sex sexe sexo gender geschlecht race ethnicity"
 )

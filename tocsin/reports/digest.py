@@ -68,6 +68,7 @@ def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
         ("Earlier messages that did not reach everyone", undelivered, len(undelivered)),
     ]
     lines = [summary.headline]
+    lines += summary.rescored
     if summary.first_date < summary.date:
         lines.append(f"This covers {summary.first_date} to {summary.date}.")
     for title, entries, size in sections:

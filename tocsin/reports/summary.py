@@ -146,7 +146,7 @@ class Summary(Outlook):
             )
             found.append(f"{grouped}{tally['red']:,} red and {tally['yellow']:,} yellow {among}.")
             if grouped and tally["red"]:
-                title = one_line(self.stories.first(1)[0].title.partition("; also ")[0])
+                title = one_line(self.stories.first(1)[0].title)
                 title = shorten(title, 2 * LONGEST_NAME, placeholder="…")
                 found.append(f"{'First: ' * (events > 1)}{title}.")
         if len(self.earlier):
@@ -213,6 +213,11 @@ class Summary(Outlook):
                 example = f", such as {place} ({first.reason}){value}"
             lines.append(f"Rows set aside: {loads['rows_set_aside'].sum():,}{example}.")
         return list(dict.fromkeys(lines))
+
+    @property
+    def rescored(self) -> list[str]:
+        text = "The history was scored again, after a change of settings or version, which"
+        return [f"{text} also changed {self.resettled:,} older alerts."] * bool(self.resettled)
 
     @property
     def news(self) -> list[str]:

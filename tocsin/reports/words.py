@@ -98,13 +98,14 @@ def _heading(row: Any) -> str:
         return ""
     vague = row.trend == "steady" and row.growth_high - row.growth_low > WIDEST_STEADY
     word = "No clear trend" if vague else row.trend.capitalize()
-    weekly, low, high = (_weekly(one) for one in (row.growth, row.growth_low, row.growth_high))
+    days, unit = (7, "week") if row.growth_days > 7 else (1, "day")
+    rate, low, high = (_percent(one, days) for one in (row.growth, row.growth_low, row.growth_high))
     doubling = f", doubling in {row.doubling_days:.0f} days" if row.doubling_days > 0 else ""
-    return f"{word} over {SPANS[row.growth_days]}: {weekly} a week ({low} to {high}){doubling}."
+    return f"{word} over {SPANS[row.growth_days]}: {rate} a {unit} ({low} to {high}){doubling}."
 
 
-def _weekly(growth: float) -> str:
-    percent = round(100 * ((1 + growth) ** 7 - 1))
+def _percent(growth: float, days: int) -> str:
+    percent = round(100 * ((1 + growth) ** days - 1))
     return f"{percent:+,}%".replace("-", "−") if percent else "0%"
 
 
@@ -197,7 +198,7 @@ def context_table(rows: pd.DataFrame) -> pd.DataFrame:
                 "series": row.series,
                 **{name: number(getattr(row, name)) for name in ("count", "expected", "usual")},
                 "high since": day(row.high_since),
-                "trend": f"{row.trend}, {_weekly(row.growth)} a week" if row.trend else "",
+                "trend": f"{row.trend}, {_percent(row.growth, 7)} a week" if row.trend else "",
             }
             for row in cast(Any, rows.itertuples())
         ]

@@ -1,5 +1,8 @@
 -- The last word since run $run_id on each day up to $date, but for first scores before $recent.
-SELECT date, name AS series, method, event, cause, level, previous_level, count, expected, source
+SELECT date, name AS series, method, event, cause, level, previous_level, count, expected, source,
+    (series_id, date) IN (
+        SELECT (series_id, date) FROM alerts WHERE run_id <= $run_id AND level = 'red' AND date >= $recent
+    ) AS was_red
 FROM alerts
 JOIN series USING (series_id)
 JOIN scoring USING (series_id, method)

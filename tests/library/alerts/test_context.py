@@ -97,7 +97,10 @@ def test_the_growth_and_its_interval_hold_the_truth(doubling):
     assert last["growth"].mean() == pytest.approx(truth, rel=0.03)
     assert ((last["growth_low"] < truth) & (truth < last["growth_high"])).mean() > 0.85
     assert set(last["trend"]) == {"rising" if doubling > 0 else "falling"}
-    assert last["doubling_days"].fillna(-20).mean() == pytest.approx(doubling, rel=0.03)
+    assert last["doubling_days"].mean() == pytest.approx(
+        doubling if doubling > 0 else np.nan, rel=0.03, nan_ok=True
+    )
+    assert doubling < 0 or last["doubling_days"].notna().mean() > 0.8
 
 
 def test_the_growth_is_that_of_a_poisson_regression():
@@ -117,8 +120,9 @@ def test_the_growth_is_that_of_a_poisson_regression():
         ([400, 380, 330, 280, 230, 190], "falling", np.nan),
         ([110, 170, 290, 480, 800], "rising", 1.4),
         ([300, 300, 300], "rising", np.nan),
+        ([150] * 8, "rising", np.nan),
     ],
-    ids=["past its peak", "taking off", "a step"],
+    ids=["past its peak", "taking off", "a step", "a plateau"],
 )
 def test_after_a_turn_the_trend_is_that_of_the_last_days(last, trend, doubling):
     day = triaged(frame([*np.random.default_rng(0).poisson(100, 120), *last])).iloc[-1]

@@ -63,3 +63,30 @@ def test_new_yorks_respiratory_visits_are_not_divided_by_each_other(tmp_path):
     assert not (found.denominators["advantage_low"] > 0.1).any()
     found.write_report(tmp_path / "page.html")
     assert "a share would hide an outbreak" in (tmp_path / "page.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("own", "other", "advised"),
+    [
+        ("Respiratory / Bronx", "Respiratory / Citywide", False),
+        ("Seoul", "Gyeonggi", False),
+        ("Respiratory / Bronx", "Injury / Bronx", True),
+        ("X", "All ED visits", True),
+    ],
+)
+def test_without_a_surge_only_what_is_plainly_something_else_is_advised(own, other, advised):
+    rows = pd.concat(
+        [frame(poisson(2000 * BUSY, 600), own), frame(poisson(9000 * BUSY, 600, 1), other)]
+    )
+    found = denominators(rows, details=2, forecasters="ewma").loc[own]
+    assert found["lifted"].isna().all()
+    assert found["advised"].any() == advised
+
+
+def test_a_study_warns_of_a_share_that_hides_the_greatest_surge(recwarn):
+    options = {"shape": "spike", "size": 3, "trials": 10, "workers": 1}
+    rows = frame(poisson(200 * EPIDEMIC, 600))
+    tocsin.evaluate(rows.assign(total=poisson(2000, 600, 1)), "ears_c1", **options)
+    assert not [one for one in recwarn if "greatest surge" in str(one.message)]
+    with pytest.warns(tocsin.InputWarning, match="does not show the counts' greatest surge"):
+        tocsin.evaluate(rows.assign(total=poisson(2000 * EPIDEMIC, 600, 1)), "ears_c1", **options)

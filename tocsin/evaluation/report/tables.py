@@ -76,7 +76,7 @@ def surges(study: StudyResults) -> pd.DataFrame:
             "to": rows["end"].map(str),
             study.unit: rows["cases"].map(number),
             "usual": rows["usual"].map(number),
-            "red days": rows["red_days"].map(number),
+            "red days, by the method in use": rows["red_days"].map(number),
         }
     )
 
