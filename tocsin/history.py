@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 from tocsin.arrays import Bools, Codes, Floats, Ints
 from tocsin.series import Coverage
@@ -41,6 +42,26 @@ REASONS = {
 }
 
 
+class Breaks(NamedTuple):
+    """The days around a break, which is a run of days off with a holiday among them.
+
+    Each is 0 on a holiday and far from any. All but the first two are 1 where they apply.
+    """
+
+    eve: Floats
+    """ln((1 + the days off that follow) / (1 + the weekend days that follow))."""
+    back: Floats
+    """The same for the days off that came before."""
+    long_eve: Floats
+    """The last working day before a break of three days or more."""
+    long_back: Floats
+    """The first working day after one."""
+    bridge: Floats
+    """A lone working day between a break and more days off."""
+    weekend: Floats
+    """The weekend days of a break."""
+
+
 @dataclass(frozen=True)
 class Calendar:
     """Consecutive days from `first_day`. Series share these arrays: never write to them."""
@@ -55,6 +76,7 @@ class Calendar:
     """Weekends and holidays."""
     holiday_id: Ints
     """A number that stands for the holiday's name, the same in every year; 0 on other days."""
+    breaks: Breaks | None = None
 
 
 @dataclass(frozen=True)

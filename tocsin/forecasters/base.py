@@ -19,7 +19,8 @@ class Forecast:
     spread: Floats | None = None
     """The standard deviation of the day's error, where the model has one."""
     extras: Mapping[str, Floats] = field(default_factory=dict)
-    """Further daily figures, for a preset's own monitor."""
+    """Further daily figures, for a preset's own monitor. `multichart` reads "doubt": the error
+    that the calendar adds, as a share of the forecast."""
 
 
 class Forecaster(Model):

@@ -1,39 +1,39 @@
 """Four smoothed levels, from slow to fast, blended by their recent errors.
 
-    forecast  μ = c·h·Σ wⱼLⱼ / Σ wⱼ        c and h: the factors of the weekday and the holiday
+    forecast  μ = c·h·min(L, 1.05·K + 0.1·√(φK))    c, h: the weekday's and the holiday's factors
+    blend     L = Σ wⱼLⱼ / Σ wⱼ,  and K is L smoothed at 0.2
     weight    wⱼ = exp(−Dⱼ/3 − rankⱼ)
     loss      Dⱼ = 0.9775·Dⱼ' + (y − c·h·Lⱼ')² / φμ
     level     Lⱼ = Lⱼ' + (y − c·h·Lⱼ') / Mⱼ,  Mⱼ = (1 − αⱼ)Mⱼ' + c·h
 
 where ' marks the value before the update, φ is the variance of the errors over their mean, and y
-is the count pulled in to a few standard deviations of μ. The fastest level also follows a falling
-trend. It never follows a rising one, which would explain an outbreak away. A long run of
-large errors to one side is a new level, from which all four start afresh.
+is the count pulled in to a few standard deviations of μ. The forecast follows a fall at once, but
+a steep rise only days later, or it would explain a surge away. A long run of large errors to one
+side is a new level, from which all four start afresh.
 """
 
 import math
 
 import numpy as np
 
-from tocsin.arrays import Codes, Floats, Ints
+from tocsin.arrays import Bools, Codes, Floats
 from tocsin.forecasters.base import Forecast, Forecaster
-from tocsin.forecasters.day_factors import (
-    DUE,
-    SEEN,
+from tocsin.forecasters.holiday_factors import (
     holiday_factor,
-    holiday_rows,
+    holiday_terms,
     learn_holiday,
-    learn_weekday,
-    weekday_factors,
+    prior_effects,
 )
+from tocsin.forecasters.weekday_factors import DUE, SEEN, learn_weekday, weekday_factors
 from tocsin.history import History
 from tocsin.kernels import kernel
 
 START_DAYS = 14
-RATES = (0.015, 0.06, 0.12, 0.23)
-RANKS = (0.0, 0.5, 1.0, 2.0)  # where the errors cannot tell the levels apart, the slower wins
+RATES = (0.015, 0.06, 0.12, 0.3)
+RANKS = (0.0, 0.5, 1.0, 3.0)  # where the errors cannot tell the levels apart, the slower wins
 LOSS_KEEP, LOSS_SCALE = 0.9775, 3.0
-TREND_RATE, TREND_KEEP = 0.07, 0.85
+LAG_RATE = 0.2  # of K, which is thus the blend of about five days ago
+RISE_SHARE, RISE_SD = 0.05, 0.1  # how far the forecast may stand above K: a season, and noise
 BELOW, ABOVE = 2.3, 3.5  # the largest errors that are learned from, in standard deviations
 NEW_LOW, NEW_HIGH = 7, 14  # days in a row beyond those, which make a new level
 DISPERSION_RATE = 0.02
@@ -51,15 +51,15 @@ class BlendedLevel(Forecaster):
 
     def forecast(self, history: History) -> Forecast:
         days, unit = history.calendar, history.unit
-        expected, phi = _follow(
-            history.baseline, unit, days.weekday, holiday_rows(days), self.guard
+        expected, spread, doubt = _follow(
+            history.baseline, unit, days.weekday, *holiday_terms(days), self.guard
         )
-        return Forecast(expected, np.sqrt(phi * unit * np.maximum(expected, LEAST_MEAN * unit)))
+        return Forecast(expected, spread, {"doubt": doubt})
 
 
 @kernel
 def _start(
-    y: Floats, unit: Floats, weekday: Codes, row: Ints, weekdays: Floats
+    y: Floats, unit: Floats, weekday: Codes, special: Bools, weekdays: Floats
 ) -> tuple[int, float]:
     """Fill `weekdays` from the first days with a value. Returns the next day, and their level."""
     days = np.flatnonzero(~np.isnan(y))[:START_DAYS]
@@ -70,7 +70,7 @@ def _start(
         highest, second = max(highest, y[t]), max(second, min(highest, y[t]))
     cases, exposure = 0.5, 0.0  # half a case, since no cases do not prove a mean of 0
     for t in days:
-        if row[t] == 0 or (t == days[-1] and exposure == 0):
+        if not special[t] or (t == days[-1] and exposure == 0):
             seen = min(y[t], 1.25 * second + 3 * unit[t]) / unit[t]  # one day may be a slip
             weekdays[weekday[t], SEEN] += seen
             weekdays[weekday[t], DUE] += 1 / unit[t]
@@ -100,20 +100,19 @@ def _blend(levels: Floats) -> float:
 
 
 @kernel
-def _learn_levels(
-    levels: Floats, trend: float, cases: float, sd: float, factor: float, exposure: float
-) -> float:
-    """Update every level and its loss, and return the new trend of the fastest."""
-    step = 0.0
+def _learn_levels(levels: Floats, cases: float, sd: float, scale: float, exposure: float) -> None:
+    """Update every level and its loss. `scale` turns a level into the day's cases."""
     for j in range(len(RATES)):
-        error = cases - levels[j, LEVEL] * factor * exposure
+        error = cases - levels[j, LEVEL] * scale
         levels[j, LOSS] = LOSS_KEEP * levels[j, LOSS] + (error / sd) ** 2
-        levels[j, MASS] = max((1 - RATES[j]) * levels[j, MASS], exposure) + factor * exposure
-        step = error / levels[j, MASS]
-        levels[j, LEVEL] += step
-    trend = min(TREND_KEEP * (trend + TREND_RATE * step), 0.0)
-    levels[-1, LEVEL] = max(levels[-1, LEVEL] + trend, 0.0)
-    return trend
+        levels[j, MASS] = max((1 - RATES[j]) * levels[j, MASS], exposure) + scale
+        levels[j, LEVEL] += error / levels[j, MASS]
+
+
+@kernel
+def _held_back(level: float, lagged: float, noise: float) -> float:
+    """`noise` is φ times the worth of one case."""
+    return min(level, (1 + RISE_SHARE) * lagged + RISE_SD * math.sqrt(noise * lagged))
 
 
 @kernel
@@ -133,43 +132,51 @@ def _next_run(run: int, error: float) -> int:
 
 @kernel
 def _follow(
-    y: Floats, unit: Floats, weekday: Codes, row: Ints, guard: int
-) -> tuple[Floats, Floats]:
-    """Each day's forecast and φ. `exposure` turns a value into cases: it is 1, or the total."""
-    expected, phis = np.full(len(y), np.nan), np.full(len(y), np.nan)
+    y: Floats, unit: Floats, weekday: Codes, terms: Floats, special: Bools, guard: int
+) -> tuple[Floats, Floats, Floats]:
+    """Each day's forecast, spread and doubt. `exposure`, 1 or the total, turns values to cases."""
+    expected, spread, doubts = np.full(len(y), np.nan), np.full(len(y), np.nan), np.zeros(len(y))
     levels, weekdays, factor = np.zeros((len(RATES), 3)), np.zeros((7, 3)), np.ones(7)
-    holidays = np.zeros((row.max() + 1, 2))
-    start, level = _start(y, unit, weekday, row, weekdays)
-    exposure, trend, dispersion, errors, run = 1 / unit[start - 1], 0.0, 1.0, 0, 0
-    _set_levels(levels, level, START_DAYS, exposure)
+    effects = prior_effects(terms)
+    start, lagged = _start(y, unit, weekday, special, weekdays)
+    exposure, dispersion, errors, run = 1 / unit[start - 1], 1.0, 0, 0
+    _set_levels(levels, lagged, START_DAYS, exposure)
     for t in range(start, len(y) - guard):
         phi, level, ahead = max(dispersion, 1.0), _blend(levels), t + guard
         weekday_factors(weekdays, phi, factor)
-        expected[ahead], phis[ahead] = level * factor[weekday[ahead]], phi
-        if row[ahead]:
-            expected[ahead] *= holiday_factor(holidays, row[ahead], expected[ahead] * exposure, phi)
+        holiday, doubt = 1.0, 0.0
+        if special[ahead]:
+            holiday, doubt = holiday_factor(effects, terms[ahead], factor[weekday[ahead]])
+        value = _held_back(level, lagged, phi / exposure) * factor[weekday[ahead]] * holiday
+        noise = phi * unit[ahead] * max(value, LEAST_MEAN * unit[ahead])
+        expected[ahead], doubts[ahead] = value, doubt
+        spread[ahead] = math.sqrt(noise + (doubt * value) ** 2)
         if np.isnan(y[t]):
-            trend *= TREND_KEEP
             for j in range(len(RATES)):
                 levels[j, MASS] *= 1 - RATES[j]
             continue
         exposure, w = 1 / unit[t], weekday[t]
-        cases, usual = y[t] * exposure, level * factor[w] * exposure
-        holiday = holiday_factor(holidays, row[t], usual, phi) if row[t] else 1.0
-        mean = usual * holiday
+        cases, scale = y[t] * exposure, factor[w] * exposure
+        if special[t]:
+            if guard:
+                holiday, doubt = holiday_factor(effects, terms[t], factor[w])
+            learn_holiday(effects, terms[t], cases, level * scale * holiday, doubt, phi)
+            # A day whose factor is in doubt says less about the level.
+            weight = 1 / (1 + doubt**2 * level * scale * holiday / phi)
+            cases, scale = weight * cases, weight * holiday * scale
+        mean = level * scale
         sd = math.sqrt(phi * max(mean, LEAST_MEAN))
-        if row[t]:
-            learn_holiday(holidays, row[t], min(cases, 2 * mean + 3 * sd), usual)
-        else:
+        if not special[t]:
             learn_weekday(weekdays, w, cases, level * exposure, mean, sd)
-        if row[t] == 0 and factor[w] > IDLE:
+        if not special[t] and factor[w] > IDLE:
             error, errors = (cases - mean) / sd, errors + 1
             dispersion = _learn_dispersion(dispersion, phi * error**2, mean, errors)
             run = _next_run(run, error)
         if -NEW_LOW < run < NEW_HIGH:
             cases = min(max(cases, mean - BELOW * sd), mean + ABOVE * sd + 1)
-            trend = _learn_levels(levels, trend, cases, sd, factor[w] * holiday, exposure)
+            _learn_levels(levels, cases, sd, scale, exposure)
+            lagged += LAG_RATE * (level - lagged)
         else:
-            _set_levels(levels, max(y[t], LEAST_MEAN * unit[t]) / factor[w], 1, exposure)
-            trend, run = 0.0, 0
-    return expected, phis
+            lagged, run = max(y[t], LEAST_MEAN * unit[t]) / factor[w], 0
+            _set_levels(levels, lagged, 1, exposure)
+    return expected, spread, doubts

@@ -9,6 +9,10 @@ t and turned into the normal score with the same tail.
 
 φ blends a recent and a lasting estimate, and is at least about 1. The recent one counts for little
 where the series is sparse or has long been Poisson, since its changes are then mostly noise.
+
+In a large series the errors are mostly the forecast's own, and each resembles the last. Several
+high days then say less than several of Poisson noise, by a `trust` that falls as the errors'
+autocorrelation ρ rises.
 """
 
 import math
@@ -17,6 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tocsin.arrays import Bools, Floats
+from tocsin.forecasters.base import Forecast
 from tocsin.history import History
 from tocsin.kernels import kernel
 from tocsin.theory.student import as_normal, as_student
@@ -28,13 +33,17 @@ SPARSE = 8.0  # the mean at which the recent estimate has half its weight
 # share. Skew makes up for it in a small series: the cut is halved at the mean LARGE.
 CANCELLING, LARGE = 0.1, 200.0
 RECENT_RATE, LASTING_RATE = 0.06, 0.002
-BELOW, ABOVE = 3.0, 1.5  # the recent estimate clips r here, so that outbreaks do not widen it
-CLIPPED_VARIANCE = 0.8867  # of a standard normal clipped so
+BELOW, ABOVE = 3.0, 2.0  # the recent estimate clips r here, so that outbreaks do not widen it
+CLIPPED_VARIANCE = 0.9578  # of a standard normal clipped so
 CALM, CALM_KEEP = 0.12, 0.8  # after days of errors this small, a large φ falls faster
-HOLIDAY_ERROR, AFTER_HOLIDAY_ERROR = 0.1, 0.07  # further errors, as shares of the forecast
+HOLIDAY_ERROR, AFTER_HOLIDAY_ERROR = 0.1, 0.07  # the doubt, if a forecaster gives none
 IDLE = 0.1  # a day expected at a smaller share of the usual says nothing about the noise
-WAVE_KEEP, WAVE_STEP, WAVE_MOST, WAVE_PACE = 0.9, 2.5, 8.0, 1 / 8
-WAVE_ALLOWANCE, WAVE_SHARE = 0.5, 0.06  # a wave exceeds both: in scores, and as a share of μ
+WAVE_KEEP, WAVE_STEP, WAVE_MOST, WAVE_PACE = 0.9, 2.5, 8.0, 1 / 16
+WAVE_ALLOWANCE, WAVE_SHARE = 0.65, 0.1  # a wave exceeds both: in scores, and as a share of μ
+ECHO_RATE, ECHO_PRIOR = 0.005, 30  # of ρ, which starts as if from so many unrelated errors
+UNIT_CLIPPED_VARIANCE = 0.516  # of a standard normal clipped to ±1, as r is for ρ
+HARMLESS_ECHO = 0.2  # a ρ that a mere season gives
+HUGE = 1000.0  # the mean at which ρ has half its say, where Poisson noise is 3%
 
 
 class _Noise(NamedTuple):
@@ -47,6 +56,9 @@ class _Noise(NamedTuple):
     """As the wave, for errors below the forecast."""
     size: float
     """The last few r², each cut off at 1. Its usual value is about a half."""
+    last: float
+    echo: float
+    """ρ: the mean product of each r and the `last`, both clipped."""
 
 
 class CountScores(NamedTuple):
@@ -55,25 +67,35 @@ class CountScores(NamedTuple):
     score: Floats
     wave: Floats
     """The fading sum of the earlier scores' excess."""
+    trust: Floats
+    """The worth of a run of high scores, where 1 is that of independent ones."""
     mean: Floats
     dispersion: Floats
     freedom: Floats
 
 
-def count_scores(history: History, expected: Floats) -> CountScores:
+def count_scores(history: History, forecast: Forecast) -> CountScores:
     """Score `history.value`, and learn φ from the ordinary days in `history.baseline`."""
-    days = history.calendar
+    holiday, after = history.calendar.holiday, history.calendar.after_holiday
+    doubt = forecast.extras.get("doubt")
+    if doubt is None:
+        doubt = HOLIDAY_ERROR * holiday + AFTER_HOLIDAY_ERROR * after
     return _in_cases(
-        history.value, history.baseline, expected, history.unit, days.holiday, days.after_holiday
+        history.value, history.baseline, forecast.expected, history.unit, doubt, holiday, after
     )
 
 
 @kernel
 def _in_cases(
-    value: Floats, baseline: Floats, expected: Floats, unit: Floats, holiday: Bools, after: Bools
+    value: Floats,
+    baseline: Floats,
+    expected: Floats,
+    unit: Floats,
+    doubt: Floats,
+    holiday: Bools,
+    after: Bools,
 ) -> CountScores:
-    doubt = HOLIDAY_ERROR * holiday + AFTER_HOLIDAY_ERROR * after
-    return _follow(value / unit, expected / unit, ~np.isnan(baseline), doubt)
+    return _follow(value / unit, expected / unit, doubt, ~np.isnan(baseline), holiday | after)
 
 
 @kernel
@@ -112,10 +134,15 @@ def next_wave(wave: float, score: float, allowance: float) -> float:
 def _blend(noise: _Noise, usual: float) -> tuple[float, float]:
     """φ and its degrees of freedom. A wild time long ago must not blunt a calm series."""
     dense, poisson = usual / (usual + SPARSE), 1 / max(noise.lasting, noise.recent / 3, 1.0)
-    share, lasting = dense * (1 - 0.75 * poisson), min(noise.lasting, 4 * max(noise.recent, 1.0))
+    share, lasting = dense * (1 - poisson), min(noise.lasting, 4 * max(noise.recent, 1.0))
     phi = max(share * noise.recent + (1 - share) * lasting, 1.0)
     freedom = 1 / (1 / (noise.errors + 4) + share * share * RECENT_RATE / 2)
     return phi * (1 - CANCELLING * poisson**2 * usual / (usual + LARGE)), freedom
+
+
+@kernel
+def _trust(noise: _Noise, usual: float) -> float:
+    return 1 / (1 + 2 * max(noise.echo - HARMLESS_ECHO, 0.0) * usual / (usual + HUGE))
 
 
 @kernel
@@ -134,22 +161,27 @@ def _learn(
     noise: _Noise, squares: tuple[float, float], r: float, wave: float, has_cases: bool
 ) -> _Noise:
     """A run of errors to one side is a moving level, and must not soon pass for noise."""
-    recent, lasting, errors, slump, size = noise
-    pace = WAVE_PACE if (wave > 1 and r > -2.5) or (slump > 4 and r < 2.5) else 1.0
+    recent, lasting, errors, slump, size, last, echo = noise
+    pace = WAVE_PACE if (wave > 0 and r > -2.5) or (slump > 4 and r < 2.5) else 1.0
     recent += pace * max(RECENT_RATE, 1 / (errors + 2)) * (squares[0] - recent)
     lasting += pace * max(LASTING_RATE, 1 / (errors + 2)) * (squares[1] - lasting)
     if has_cases:  # a zero is a small error in a sparse series, whatever φ is
         size += 0.25 * (min(r * r, 1.0) - size)
         if size < CALM and recent > 3:
             recent *= CALM_KEEP
-    return _Noise(recent, lasting, errors + 1, next_wave(slump, -r, WAVE_ALLOWANCE), size)
+    slump, clipped = next_wave(slump, -r, WAVE_ALLOWANCE), min(max(r, -1.0), 1.0)
+    product = clipped * last / UNIT_CLIPPED_VARIANCE
+    echo += max(ECHO_RATE, 1 / (errors + ECHO_PRIOR)) * (product - echo)
+    return _Noise(recent, lasting, errors + 1, slump, size, clipped, echo)
 
 
 @kernel
-def _follow(cases: Floats, forecast: Floats, learns: Bools, doubt: Floats) -> CountScores:
-    table = np.full((5, len(cases)), np.nan)
-    score, waves, means, phis, freedoms = table[0], table[1], table[2], table[3], table[4]
-    noise, usual, wave, days, known_outbreak = _Noise(1.0, 1.0, 0, 0.0, 0.5), 0.0, 0.0, 0, False
+def _follow(
+    cases: Floats, forecast: Floats, doubt: Floats, learns: Bools, unusual: Bools
+) -> CountScores:
+    score, waves, trusts, means, phis, freedoms = np.full((6, len(cases)), np.nan)
+    noise = _Noise(1.0, 1.0, 0, 0.0, 0.5, 0.0, 0.0)
+    usual, wave, days, known_outbreak = 0.0, 0.0, 0, False
     for t in range(len(cases)):
         if np.isnan(forecast[t] + cases[t]):
             wave *= WAVE_KEEP
@@ -160,16 +192,18 @@ def _follow(cases: Floats, forecast: Floats, learns: Bools, doubt: Floats) -> Co
             days += 1
             usual += max(RECENT_RATE, 1 / days) * (mean - usual)
             wave = 0.0 if known_outbreak else wave
-        phi, freedom = _blend(noise, usual)
-        phi += doubt[t] ** 2 * mean
+        plain, freedom = _blend(noise, usual)
+        phi = plain + doubt[t] ** 2 * mean
         r = _residual(cases[t], mean, phi)
-        if learns[t] and doubt[t] == 0 and mean > IDLE * usual:
-            squares = _squares(cases[t] - forecast[t], r, mean, phi, noise.errors)
-            noise = _learn(noise, squares, r, wave, cases[t] > 0)
         if ready:
-            waves[t], means[t], phis[t], freedoms[t] = wave, mean, phi, freedom
+            waves[t], trusts[t] = wave, _trust(noise, usual)
+            means[t], phis[t], freedoms[t] = mean, phi, freedom
+        if learns[t] and not unusual[t] and mean > IDLE * usual:
+            error = (cases[t] - forecast[t]) * math.sqrt(plain / phi)
+            squares = _squares(error, r, mean, plain, noise.errors)
+            noise = _learn(noise, squares, r, wave, cases[t] > 0)
         if ready and not np.isnan(r):
             score[t], known_outbreak = as_normal(r, freedom), not learns[t]
             allowance = max(WAVE_ALLOWANCE, WAVE_SHARE * math.sqrt(mean / phi))
             wave = next_wave(wave, score[t], allowance)
-    return CountScores(score, waves, means, phis, freedoms)
+    return CountScores(score, waves, trusts, means, phis, freedoms)

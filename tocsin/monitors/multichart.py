@@ -1,11 +1,11 @@
 """Three charts in one statistic: for a spike, for a rise over days, and for a wave.
 
-    S = z + min(max(0.25·z', 1.8·E' − 0.3, W' − 3), R)
+    S = z + min(max(0.25·z', 1.8·T·E' − 0.3, W' − 3), R)
 
 z is the day's count as a normal score, less half of the scores' long-run mean, and ' marks the day
-before. E is the exponentially weighted mean of z, and W a fading cumulative sum. Once S passes R,
-which lies just under the red limit, z' and E' restart at 0, so that a spike does not echo. W goes
-on, so that a wave stays flagged.
+before. E is the exponentially weighted mean of z, T the trust in it, and W a fading cumulative sum.
+Once S passes R, which lies just under the red limit, z' and E' restart at 0, so that a spike does
+not echo. W goes on, so that a wave stays flagged.
 
 All that S adds to the score, the head start, is known before the day's count. So the count at which
 S reaches a limit has a closed form, and P(S > s) is the mean of Φ(head start − s) over quiet days.
@@ -34,8 +34,8 @@ from tocsin.monitors.count_scores import (
 YESTERDAY = 0.25
 EWMA_RATE, EWMA_GAIN, EWMA_HANDICAP = 0.4, 1.8, 0.3
 WAVE_HANDICAP = 3.0
-BIAS_RATE, BIAS_SHARE = 0.01, 0.5
-LOWEST, HIGHEST = -2.0, 2.8  # of a score, as it is remembered
+BIAS_RATE, BIAS_SHARE = 0.015, 0.5
+LOWEST, HIGHEST = -1.5, 2.8  # of a score, as it is remembered
 RESTART = 1.1  # R, as a multiple of the limit that z alone would have
 GRID_START, GRID_STEP, GRID_SIZE = -6.0, 0.05, 900
 
@@ -48,7 +48,7 @@ class Multichart(Monitor):
         return FEWEST_ERRORS
 
     def score(self, history: History, forecast: Forecast, limits: Limits) -> Signal:
-        scale, null = count_scores(history, forecast.expected), _null(limits.red)
+        scale, null = count_scores(history, forecast), _null(limits.red)
         return Signal(*_chart(scale, history.unit, null))
 
 
@@ -64,19 +64,20 @@ class _Null(NamedTuple):
 @kernel
 def _chart(scale: CountScores, unit: Floats, null: _Null) -> tuple[Floats, Floats, Floats]:
     """Statistic, p-value and threshold."""
-    head_start = _head_starts(scale.score, scale.wave, null.restart)
+    head_start = _head_starts(scale.score, scale.wave, scale.trust, null.restart)
     statistic = scale.score + head_start
     threshold = cases_at(null.limit - head_start, scale) * unit
     return statistic, _p_values(statistic, null.log_tails), threshold
 
 
 @kernel
-def _head_starts(score: Floats, wave: Floats, restart: float) -> Floats:
+def _head_starts(score: Floats, wave: Floats, trust: Floats, restart: float) -> Floats:
     head_start = np.full(len(score), np.nan)
     last = ewma = bias = 0.0
     for t in range(len(score)):
         if not np.isnan(wave[t]):
-            best = max(YESTERDAY * last, EWMA_GAIN * ewma - EWMA_HANDICAP, wave[t] - WAVE_HANDICAP)
+            rise = EWMA_GAIN * trust[t] * ewma - EWMA_HANDICAP
+            best = max(YESTERDAY * last, rise, wave[t] - WAVE_HANDICAP)
             head_start[t] = min(best, restart) - BIAS_SHARE * bias
         last = 0.0
         if not np.isnan(score[t]):
@@ -102,7 +103,8 @@ def _null(rate: float) -> _Null:
     # Unlike the newer generators, this one promises the same numbers in every version of numpy.
     score = np.random.RandomState(0).standard_normal(200_000)
     restart = -RESTART * float(ndtri(rate))
-    days, edges = np.histogram(_head_starts(score, _quiet_waves(score), restart), 100)
+    head_starts = _head_starts(score, _quiet_waves(score), np.ones(len(score)), restart)
+    days, edges = np.histogram(head_starts, 100)
     grid = GRID_START + GRID_STEP * np.arange(GRID_SIZE)
     tails = log_ndtr((edges[1:] + edges[:-1]) / 2 - grid[:, None])
     log_tails = np.minimum(logsumexp(tails, axis=1, b=days / days.sum()), 0.0)

@@ -4,16 +4,14 @@ import datetime as dt
 import zlib
 from enum import IntEnum
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tocsin.arrays import Ints, day_date, day_number
-from tocsin.errors import InputError, suggest
-from tocsin.history import Calendar
+from tocsin.arrays import Bools, Ints, day_date, day_number
+from tocsin.history import Breaks, Calendar
+from tocsin.preprocessing.countries import holidays_in, weekends_in
 
-if TYPE_CHECKING:
-    from holidays import HolidayBase
+LONG_BREAK, LONGEST_BREAK = 3, 10  # days off in a row; any beyond the longest are not counted
 
 
 class DayType(IntEnum):
@@ -34,26 +32,35 @@ def calendar(
     first_day: int, days: int, code: str | None = None, own_dates: tuple[dt.date, ...] = ()
 ) -> Calendar:
     """The calendar of a country such as US or GB-WLS, with the user's own holidays added."""
-    numbers = np.arange(first_day - 1, first_day + days)
+    # Beyond both ends, so that a day is of the same kind wherever the series stops.
+    numbers = np.arange(first_day - LONGEST_BREAK, first_day + days + LONGEST_BREAK)
     named = {day_number(date): "own" for date in own_dates}
-    weekend: tuple[int, ...] = (5, 6)
+    weekday = weekdays(numbers).astype(np.int8)
+    weekend = weekday >= 5
     if code is not None:
-        weekend = tuple(_country(code).weekend)
-        for year in range(day_date(numbers[0]).year, day_date(numbers[-1]).year + 1):
-            named |= _holidays_in(code, year)
+        years = range(day_date(numbers[0]).year, day_date(numbers[-1]).year + 1)
+        weekend = np.isin(numbers, np.concatenate([weekends_in(code, year) for year in years]))
+        for year in years:
+            named |= holidays_in(code, year)
     ids = np.zeros(len(numbers), np.int64)
     for day, name in named.items():
         if numbers[0] <= day <= numbers[-1]:
             ids[day - numbers[0]] = 1 + zlib.crc32(name.encode())
-    holiday = ids[1:] > 0
-    after = (ids[:-1] > 0) & ~holiday
-    weekday = weekdays(numbers[1:]).astype(np.int8)
-    is_weekend = np.isin(weekday, weekend)
+    holiday = ids > 0
+    after = np.roll(holiday, 1) & ~holiday
     day_type = np.select(
-        [holiday, is_weekend, after], [DayType.HOLIDAY, DayType.WEEKEND, DayType.AFTER_HOLIDAY]
+        [holiday, weekend, after], [DayType.HOLIDAY, DayType.WEEKEND, DayType.AFTER_HOLIDAY]
     )
+    own = slice(LONGEST_BREAK, -LONGEST_BREAK)
     return Calendar(
-        first_day, weekday, day_type.astype(np.int8), holiday, after, holiday | is_weekend, ids[1:]
+        first_day,
+        weekday[own],
+        day_type[own].astype(np.int8),
+        holiday[own],
+        after[own],
+        (holiday | weekend)[own],
+        ids[own],
+        Breaks._make(kind[own] for kind in _breaks(holiday, weekend)),
     )
 
 
@@ -62,32 +69,20 @@ def weekdays(days: Ints) -> Ints:
     return (days + 3) % 7
 
 
-def checked_code(code: str | None) -> str | None:
-    """The code in its usual spelling. An empty code or "none" means no holidays."""
-    if code is None or code.strip().casefold() in ("", "none"):
-        return None
-    country, dash, region = code.strip().partition("-")
-    code = country.upper() + dash + (region.upper() if len(region) <= 3 else region)
-    _country(code)
-    return code
+def _breaks(holiday: Bools, weekend: Bools) -> Breaks:
+    off = holiday | weekend
+    ahead, behind = _in_a_row(off, 1), _in_a_row(off, -1)
+    eve = np.log((1 + ahead) / (1 + _in_a_row(weekend, 1)))
+    back = np.log((1 + behind) / (1 + _in_a_row(weekend, -1)))
+    near = eve + back > 0
+    works = near & ~off
+    long_eve, long_back = works & (ahead >= LONG_BREAK), works & (behind >= LONG_BREAK)
+    bridge = works & (ahead > 0) & (behind > 0)
+    kinds = (eve, back, long_eve, long_back, bridge, near & weekend)
+    return Breaks._make(np.where(holiday, 0.0, kind) for kind in kinds)
 
 
-@lru_cache(maxsize=4096)
-def _holidays_in(code: str, year: int) -> dict[int, str]:
-    return {day_number(date): name for date, name in _country(code, year).items()}
-
-
-@lru_cache(maxsize=64)
-def _country(code: str, year: int | None = None) -> "HolidayBase":
-    import holidays
-
-    country, _, region = code.partition("-")
-    try:
-        return holidays.country_holidays(country, region or None, year, language="en_US")
-    except NotImplementedError:
-        known = holidays.list_supported_countries()
-        codes = [f"{country}-{part}" for part in known.get(country, [])] or list(known)
-        raise InputError(
-            f"There is no holiday calendar '{code}'. Give a country's two-letter code, perhaps "
-            f"with a subdivision, such as US or GB-WLS. {suggest(code, codes)}"
-        ) from None
+def _in_a_row(days: Bools, step: int) -> Ints:
+    """How many such days follow each day without a gap, or precede it if `step` is −1."""
+    others = [np.roll(days, -step * distance) for distance in range(1, LONGEST_BREAK + 1)]
+    return np.asarray(np.cumprod(others, axis=0).sum(axis=0))

@@ -6,7 +6,7 @@ from typing import Any, Self
 from pydantic import field_validator, model_validator
 
 from tocsin.model import Model, Several
-from tocsin.preprocessing.calendar import checked_code
+from tocsin.preprocessing.countries import checked_code
 
 
 class Period(Model):

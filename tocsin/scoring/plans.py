@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 
 from tocsin.errors import InputError, InputWarning, suggest
 from tocsin.monitors.base import Limits
+from tocsin.preprocessing.countries import subdivision_advice
 from tocsin.readers.columns.keys import JOIN
 from tocsin.readers.columns.names import ALL
 from tocsin.scoring.method import Method, parse_method
@@ -96,6 +97,9 @@ def make_plans(sources: Mapping[str, str | None], options: DetectOptions) -> lis
         chosen = _once(select(group.match, sources, f"group '{group.name}'", MOST_MEMBERS))
         own, members = options_of(group.name, None), (plans[n] for n in chosen)
         plans[group.name] = Plan(group.name, own, group=group, members=tuple(members))
+    for code in sorted({one.options.holidays or "" for one in plans.values()}):
+        if code and (advice := subdivision_advice(code)):
+            warnings.warn(advice, InputWarning, 2)
     return list(plans.values())
 
 

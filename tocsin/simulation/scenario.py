@@ -7,7 +7,7 @@ from typing import Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from tocsin.model import Model, Several
-from tocsin.preprocessing.calendar import checked_code
+from tocsin.preprocessing.countries import checked_code
 from tocsin.readers.options import ReadOptions
 
 DEFAULT_END = dt.date(2024, 12, 31)

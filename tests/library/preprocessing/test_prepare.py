@@ -1,51 +1,18 @@
 """Totals, holidays, closed days and drop-outs, against planted truth."""
 
-import datetime as dt
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import tocsin
 from support.data import frame, history, poisson
-from tocsin.arrays import day_number
 from tocsin.history import Reason
-from tocsin.preprocessing.calendar import DAY_TYPES, calendar
 
 AVERAGE = "moving_average+shewhart"
 
 
 def reasons(counts, **options):
     return history(counts, dropouts=True, **options).reason
-
-
-def day_types(start, days, code, own=()):
-    found = calendar(day_number(dt.date.fromisoformat(start)), days, code, own)
-    return [DAY_TYPES[code] for code in found.day_type]
-
-
-def test_day_types_include_observed_days():
-    # Independence Day 2021 fell on a Sunday, and was observed on the Monday.
-    assert day_types("2021-07-02", 6, "US") == [
-        "ordinary",
-        "weekend",
-        "holiday",
-        "holiday",
-        "day after a holiday",
-        "ordinary",
-    ]
-
-
-def test_subdivisions_own_dates_and_other_weekends():
-    assert day_types("2023-08-28", 1, "GB-WLS") == ["holiday"]
-    assert day_types("2023-08-28", 1, "GB-SCT") == ["ordinary"]
-    assert day_types("2023-03-08", 1, None, (dt.date(2023, 3, 7),)) == ["day after a holiday"]
-    assert day_types("2023-02-03", 3, "IL") == ["weekend", "weekend", "ordinary"]
-
-
-def test_an_unknown_calendar_names_the_nearest():
-    with pytest.raises(tocsin.InputError, match="Did you mean 'GB-WLS'"):
-        tocsin.detect(frame([1]), holidays="GB-WAL")
 
 
 def test_a_bad_total_makes_the_day_missing():

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 import tocsin
 from support.data import frame, history, poisson, shared
@@ -229,48 +229,66 @@ def test_the_forecast_invents_no_weekday_pattern():
     assert np.abs(np.diff(expected[100:])).mean() < 0.15
 
 
-def test_the_forecast_follows_a_fall_more_closely_than_a_rise():
-    slope = 1.01 ** np.arange(100)
+def test_the_forecast_follows_a_steep_fall_more_closely_than_a_steep_rise():
+    slope = 1.03 ** np.arange(40)
     rise, fall = (
         BlendedLevel().forecast(history(counts)).expected[-1] / counts[-1] - 1
-        for counts in (5000 * np.r_[np.ones(50), slope], 5000 / np.r_[np.ones(50), slope])
+        for counts in (100 * np.r_[np.ones(50), slope], 300 / np.r_[np.ones(50), slope])
     )
     assert 0 < fall < -0.8 * rise
+
+
+@pytest.mark.parametrize("mean", [5000, 200_000])
+@pytest.mark.parametrize("memory", [0.5, 0.8, 0.95])
+def test_a_large_series_that_drifts_keeps_near_its_rate_and_shows_a_rise(mean, memory):
+    """The level wanders by 5%, which is far more than the Poisson noise."""
+    rng = np.random.default_rng(0)
+    drift = signal.lfilter(
+        [0.05 * np.sqrt(1 - memory**2)], [1, -memory], rng.normal(size=(40, 900))
+    )
+    drift[:, -3:] += np.log([1.1, 1.2, 1.3])
+    p_values = many(rng.poisson(mean * np.exp(drift)))["p_value"]
+    assert 0.007 < share_below(p_values[:, 182:-3], 0.01) < 0.016
+    assert (p_values[:, -3:] < 0.01).any(axis=1).mean() > 0.95
 
 
 def documented_statistics(counts, mean):
     """The formulas of docs/auto.md, for a steady forecast on ordinary days."""
     recent = lasting = 1.0
-    last = ewma = wave = slump = bias = 0.0
+    last = ewma = wave = slump = bias = rho = before = 0.0
     restart, dense, size = 1.1 * stats.norm.isf(0.01), mean / (mean + 8), 0.5
-    normal = stats.norm.expect(lambda x: np.clip(x, -3, 1.5) ** 2)
+    normal = stats.norm.expect(lambda x: np.clip(x, -3, 2) ** 2)
+    unit = stats.norm.expect(lambda x: np.clip(x, -1, 1) ** 2)
     for n, y in enumerate(counts):
         q = 1 / max(lasting, recent / 3, 1)
-        share = dense * (1 - 0.75 * q)
+        share = dense * (1 - q)
         phi = max(share * recent + (1 - share) * min(lasting, 4 * max(recent, 1)), 1)
         phi *= 1 - 0.1 * q**2 * mean / (mean + 200)
         power = 2 / 3 - 0.8 * (1 - 1 / phi) / 3
         r = ((y / mean) ** power - 1) / power * np.sqrt(mean / phi)
         r += (1 - power) / 2 * np.sqrt(phi / (mean + 0.4 * phi))
         z = stats.norm.isf(stats.t.sf(r, 1 / (1 / (n + 4) + 0.03 * share**2)))
-        for_recent = phi * np.clip(r, -3, 1.5) ** 2 / normal
+        for_recent = phi * np.clip(r, -3, 2) ** 2 / normal
         for_lasting = min((y - mean) ** 2 / mean, 9 * phi * (1 + 0.5 * phi / mean))
         if n < 7:
             for_recent = for_lasting = min((y - mean) ** 2 / mean, 9 * phi + mean / 4)
-        pace = 1 / 8 if (wave > 1 and r > -2.5) or (slump > 4 and r < 2.5) else 1
+        pace = 1 / 16 if (wave > 0 and r > -2.5) or (slump > 4 and r < 2.5) else 1
         recent += pace * max(0.06, 1 / (n + 2)) * (for_recent - recent)
         lasting += pace * max(0.002, 1 / (n + 2)) * (for_lasting - lasting)
-        slump = np.clip(0.9 * slump + min(-r - 0.5, 2.5), 0, 8)
+        slump = np.clip(0.9 * slump + min(-r - 0.65, 2.5), 0, 8)
+        trust = 1 / (1 + 2 * max(rho - 0.2, 0) * mean / (mean + 1000))
+        rho += max(0.005, 1 / (n + 30)) * (np.clip(r, -1, 1) * before / unit - rho)
+        before = np.clip(r, -1, 1)
         if y > 0:
             size = 0.75 * size + 0.25 * min(r * r, 1)
             recent *= 0.8 if size < 0.12 and recent > 3 else 1
         if n < 14:
             continue
-        statistic = z - bias / 2 + min(max(last / 4, 1.8 * ewma - 0.3, wave - 3), restart)
+        statistic = z - bias / 2 + min(max(last / 4, 1.8 * trust * ewma - 0.3, wave - 3), restart)
         yield statistic
-        last = np.clip(z - bias / 2, -2, 2.8)
-        bias, ewma = 0.99 * bias + 0.01 * last, 0.6 * ewma + 0.4 * last
-        wave = np.clip(0.9 * wave + min(z - max(0.5, 0.06 * np.sqrt(mean / phi)), 2.5), 0, 8)
+        last = np.clip(z - bias / 2, -1.5, 2.8)
+        bias, ewma = 0.985 * bias + 0.015 * last, 0.6 * ewma + 0.4 * last
+        wave = np.clip(0.9 * wave + min(z - max(0.65, 0.1 * np.sqrt(mean / phi)), 2.5), 0, 8)
         if statistic > restart:
             last = ewma = 0.0
 
@@ -278,7 +296,8 @@ def documented_statistics(counts, mean):
 @pytest.mark.parametrize(("mean", "size"), [(1.5, None), (40, 10), (2000, 500)])
 def test_the_monitor_follows_its_documented_formulas(mean, size):
     counts = simulate(np.full(200, mean), 1, size)[0]
+    counts += (0.03 * mean * (1 + np.sin(np.arange(200) / 3))).astype(int)
     counts[150:160] += int(3 * counts.std())
-    signal = Multichart().score(history(counts), Forecast(np.full(200, float(mean))), Limits())
+    found = Multichart().score(history(counts), Forecast(np.full(200, float(mean))), Limits())
     slow = list(documented_statistics(counts, mean))
-    np.testing.assert_allclose(signal.statistic[14:], slow, atol=0.03)
+    np.testing.assert_allclose(found.statistic[14:], slow, atol=0.03)

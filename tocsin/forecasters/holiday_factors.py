@@ -1,0 +1,126 @@
+"""Factors for holidays and the days around them, learned day by day with their uncertainty.
+
+    ln h = Σ βᵢxᵢ      doubt² = v·(xᵀPx + (own·s)²)      s = 0.09 + 0.3·|β of all holidays|
+
+A Kalman filter holds the effects β and their covariance P. A holiday has three terms x: 1 for all
+holidays; −ln c, which undoes as much of the weekday's factor c as the series shows, since a clinic
+cannot close twice on a Sunday; and s for its name. The days around it have s times their values in
+the calendar. So where holidays as a whole matter much, their names and neighbours may too.
+
+v starts at 1 and follows the size of the errors, so a series with regular holidays is watched
+closely on them. Holidays have one v, and the days around them another.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tocsin.arrays import Bools, Floats, Ints
+from tocsin.history import Breaks, Calendar
+from tocsin.kernels import kernel
+
+ANY, WEEKDAY, AFTER = 0, 1, 2  # the first terms, which those of `Breaks` follow
+NAME = AFTER + 1 + len(Breaks._fields)  # the last term, with an effect for each name
+ANY_SD, WEEKDAY_SD, AROUND_SD = 0.25, 0.4, 0.5  # of β before any holiday; a name's is 1
+UNDONE = 0.7  # the share of the weekday's effect that a holiday is at first taken to undo
+LEAST_WEEKDAY = 0.1  # a smaller factor is a closed day, which no holiday opens
+LEAST_SIZE, SIZE_SHARE, MOST_SIZE = 0.09, 0.3, 0.55  # of s
+OWN_HOLIDAY, OWN_AROUND = 0.5, 0.25  # what no term foresees, in units of s
+DRIFT = 0.005  # the variance that an effect gains with each use, in units of s²
+SCALE_RATE, LEAST_SCALE, MOST_SCALE = 0.25, 0.1, 2.0  # of v
+FEW_CASES = 3.0  # times φ. Below so many, an error counts as a difference rather than a ratio
+LARGEST_ERROR = 3.0  # standard deviations, so that an outbreak is not next year's forecast
+
+
+class Effects(NamedTuple):
+    mean: Floats
+    covariance: Floats
+    scale: Floats
+    """v, around holidays and on them."""
+    gain: Floats
+    """Px, of the day last forecast."""
+
+
+def holiday_terms(days: Calendar) -> tuple[Floats, Bools]:
+    """A row of terms for each day, with its name's number last; and the days that have any."""
+    breaks = days.breaks or (np.zeros(len(days.holiday)),) * len(Breaks._fields)
+    return _terms(days.holiday_id, days.after_holiday, tuple(breaks))
+
+
+@kernel
+def _terms(ids: Ints, after: Bools, breaks: tuple[Floats, ...]) -> tuple[Floats, Bools]:
+    terms, special, names = np.zeros((len(ids), NAME + 1)), (ids > 0) | after, [0]
+    for term, kind in enumerate(breaks):
+        for t in range(len(ids)):
+            if kind[t]:
+                terms[t, AFTER + 1 + term], special[t] = kind[t], True
+    for t in range(len(ids)):
+        terms[t, AFTER] = after[t]
+        if ids[t]:
+            if ids[t] not in names:
+                names.append(ids[t])
+            terms[t, ANY], terms[t, WEEKDAY], terms[t, NAME] = 1, 1, names.index(ids[t])
+    return terms, special
+
+
+@kernel
+def prior_effects(terms: Floats) -> Effects:
+    size = NAME + 1 + int(terms[:, NAME].max())
+    mean, sd = np.zeros(size), np.ones(size)
+    mean[WEEKDAY], sd[ANY], sd[WEEKDAY], sd[AFTER:NAME] = UNDONE, ANY_SD, WEEKDAY_SD, AROUND_SD
+    return Effects(mean, np.diag(sd**2), np.ones(2), np.zeros(size))
+
+
+@kernel
+def _size(mean: Floats) -> float:
+    return min(LEAST_SIZE + SIZE_SHARE * abs(float(mean[ANY])), MOST_SIZE)
+
+
+@kernel
+def _place(day: Floats, term: int) -> int:
+    """Of a term's effect."""
+    return NAME + int(day[NAME]) if term == NAME else term
+
+
+@kernel
+def holiday_factor(effects: Effects, day: Floats, weekday: float) -> tuple[float, float]:
+    """The factor and the doubt of a day with these terms, given the factor of its weekday."""
+    mean, covariance, scale, gain = effects
+    size, x = _size(mean), day.copy()
+    x[AFTER:NAME] *= size
+    x[WEEKDAY], x[NAME] = -day[ANY] * math.log(max(weekday, LEAST_WEEKDAY)), day[ANY] * size
+    effect, variance = 0.0, (size * (OWN_HOLIDAY if day[ANY] else OWN_AROUND)) ** 2
+    gain[:] = 0.0
+    for term in range(len(x)):
+        if x[term]:
+            i = _place(day, term)
+            effect += mean[i] * x[term]
+            for j in range(len(gain)):
+                gain[j] += covariance[i, j] * x[term]
+    for term in range(len(x)):
+        variance += x[term] * gain[_place(day, term)]
+    return math.exp(effect), math.sqrt(scale[int(day[ANY])] * variance)
+
+
+@kernel
+def learn_holiday(
+    effects: Effects, day: Floats, cases: float, expected: float, doubt: float, phi: float
+) -> None:
+    """Learn from the day that `holiday_factor` was last given."""
+    mean, covariance, scale, gain = effects
+    expected, few, kind = max(expected, 1e-9), FEW_CASES * phi, int(day[ANY])
+    variance = doubt**2 + phi / expected
+    error = math.log((cases + few) / (expected + few)) * (expected + few) / expected
+    error = math.copysign(min(abs(error), LARGEST_ERROR * math.sqrt(variance)), error)
+    for i in range(len(gain)):
+        share = scale[kind] * gain[i] / variance
+        mean[i] += share * error
+        for j in range(len(gain)):
+            covariance[i, j] -= share * gain[j]
+    for term in range(len(day)):
+        if day[term]:
+            i = _place(day, term)
+            covariance[i, i] += DRIFT * (_size(mean) ** 2 if term <= WEEKDAY else 1.0)
+    step = SCALE_RATE * doubt**2 / variance * (error**2 / variance - 1)
+    scale[kind] = min(max(scale[kind] * (1 + step), LEAST_SCALE), MOST_SCALE)
