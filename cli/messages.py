@@ -4,6 +4,7 @@ import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from tocsin.errors import InputWarning
@@ -17,9 +18,10 @@ class _Terminal(logging.Handler):
             say(("Warning: " if record.levelno == logging.WARNING else "") + record.getMessage())
 
 
-def _show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
-    """Other libraries' warnings are for their developers."""
-    if issubclass(category, InputWarning):
+def _show_warning(said: set[str], message: Any, category: type[Warning], *_: Any) -> None:
+    """Each once. Other libraries' warnings are for their developers."""
+    if issubclass(category, InputWarning) and str(message) not in said:
+        said.add(str(message))
         say(f"Warning: {message}")
 
 
@@ -30,7 +32,9 @@ def show_messages() -> Iterator[None]:
     logger.setLevel(logging.INFO)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+            # Great Expectations does this on import, and only the first call takes the warnings.
+            logging.captureWarnings(True)
+            warnings.showwarning = partial(_show_warning, set())
             yield
     finally:
         logger.removeHandler(handler)

@@ -13,6 +13,13 @@ def counts():
     return panel(40, north=20, south=9)
 
 
+def test_a_calendar_that_needs_a_subdivision_is_warned_of_once(server, tmp_path, counts):
+    counts.to_csv(path := tmp_path / "counts.csv", index=False)
+    for name in ("detect", "run"):
+        result = command(name, path, "--holidays", "GB", "--dir", tmp_path)
+        assert (result.code, result.err.count("GB-WLS")) == (0, 1), name
+
+
 def test_every_reading_setting_has_a_flag():
     assert READING.keys() == ReadOptions.model_fields.keys() - {"aliases"}  # a table
 
