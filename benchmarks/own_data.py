@@ -18,7 +18,7 @@ import pandas as pd
 
 import tocsin
 from tocsin.arrays import day_number
-from tocsin.evaluation.surges import find_surges
+from tocsin.evaluation.surges import find_surges, ordinary_days
 from tocsin.preprocessing.calendar import calendar
 from tocsin.preprocessing.countries import checked_code
 from tocsin.theory.outbreaks import cases, credited_days, curve
@@ -35,7 +35,7 @@ def quiet_days(days, holidays):
     dates = calendar(day_number(days.index[0]), len(days), holidays)
     quiet, surges = days["count"].notna().to_numpy(copy=True), []
     quiet[:LEARNING] = False
-    for first, last in find_surges(days["count"].to_numpy(), ~dates.holiday & ~dates.after_holiday):
+    for first, last in find_surges(days["count"].to_numpy(), ordinary_days(dates)):
         quiet[first : last + 1] = False
         if last >= LEARNING:
             surges.append(slice(max(first, LEARNING), last + 1))

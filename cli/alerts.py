@@ -53,7 +53,7 @@ def alerts(
         events = events_between(warehouse, first or dt.date.min, last or dt.date.max)
         scored_through = last_scored(warehouse)
     rows = with_events(flagged[flagged["alert"]], events).drop(
-        columns=["alert", "series_id", *INNER]
+        columns=["alert", "series_id", "place", *INNER]
     )
     for least, small in flagged[~flagged["alert"]].groupby("min_excess"):
         days = [

@@ -51,7 +51,7 @@ def server(tmp_path_factory):
     started = Server(HOME, "127.0.0.1", PORT, ui=False)
     # One process compiles the default method's kernels, and the others find them cached.
     with FileLock(tmp_path_factory.getbasetemp().parent / "kernels.lock"):
-        tocsin.detect(panel(a=5), holidays="US")
+        tocsin.triage(tocsin.detect(panel(a=5), holidays="US"))
     started.wait()
     yield started
     started.stop()

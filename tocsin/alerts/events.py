@@ -40,8 +40,8 @@ def events(
 
     date
     event     its name, which stays the same from day to day, and across two days without an alert
-    series    a list of those that are red or yellow: reds first, and then by rank
-    lead      the first of them
+    series    a list of those that are red or yellow: the lead, the other reds, and the yellows, by rank
+    lead      the best-ranked red, or a sum around it of which most parts are red too
     summary   such as 'Respiratory: citywide, mostly ages 18-64, highest in Queens'
     rank      from 1 among the day's events, in the order of their best-ranked series
     began     the day of its first alert
@@ -70,14 +70,18 @@ def events(
 
 
 def with_events(rows: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
-    """Triaged rows with the column `event`, which is empty where they are in none."""
+    """Triaged rows with the column `event`, which is empty where they are in none.
+
+    `place` is each one's position in its event, where the lead has 0.
+    """
     members = (
         events[["date", "series", "event"]]
         .explode("series")
         .astype({"series": "str", "event": "str"})
     )
-    found = rows[["date", "series"]].astype({"series": "str"}).merge(members, "left")["event"]
-    return rows.assign(event=found.fillna("").array)
+    members["place"] = members.groupby(level=0).cumcount()
+    found = rows[["date", "series"]].astype({"series": "str"}).merge(members, "left")
+    return rows.assign(event=found["event"].fillna("").array, place=found["place"].to_numpy())
 
 
 class _Alert(NamedTuple):
@@ -180,7 +184,8 @@ def _followed(alerts: pd.DataFrame, standing: Standings) -> Iterator[_Day]:
         for alert in own:
             families[standing[alert.series].family].append(alert)
         for family, members in families.items():
-            members.sort(key=lambda one: not one.red)  # a priority yellow must not hide a red
+            if len(members) > 1:
+                members = _lead_first(family, members)
             before = [one for one in lately[family] if day - one.day <= PAUSE]
             strong = {one.series for one in members if one.red >= members[0].red}
             links = [one for one in before if one.firm] or [
@@ -192,6 +197,16 @@ def _followed(alerts: pd.DataFrame, standing: Standings) -> Iterator[_Day]:
             firm |= min(one.p_value for one in members) * size < BEYOND_CHANCE
             lately[family] = [*before, _Day(event, family, members, firm)]
             yield lately[family][-1]
+
+
+def _lead_first(family: Family, members: Sequence[_Alert]) -> list[_Alert]:
+    """A priority yellow must not hide a red, nor a seasonal sum a part that is not seasonal."""
+    first = min(members, key=lambda one: not one.red)
+    alike = [
+        one.series for one in members if (one.red, one.seasonal) == (first.red, first.seasonal)
+    ]
+    lead = family.widest(list(dict.fromkeys(alike)))
+    return sorted(members, key=lambda one: (not one.red, one.series != lead))
 
 
 def _keep_names(days: Sequence[_Day], known: Known, since: int | None) -> None:

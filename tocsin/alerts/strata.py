@@ -5,7 +5,7 @@ The series of a source that differ only in their strata are a family, and its al
 
 import hashlib
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ COLUMNS = "columns"
 """In `strata`, it stands for the headers of a file with a column for each series."""
 NOT = "!"
 """In `strata`, before a key that is none although it has a sum."""
+FEWEST_PARTS = 3
 
 _OF_PEOPLE = re.compile(
     r"(?i)ages? .*|.*\d ?(y|yrs?|years?|jahre|ans)|[<>≤≥]?\d{1,2} ?([-–] ?\d{1,3}|\+)"
@@ -50,6 +51,21 @@ class Family:
             values = {own[key] for own in self.strata.values() if fixed.items() <= own.items()}
             self._choices[series, key] = sum(not is_a_sum(value) for value in values)
         return self._choices[series, key]
+
+    def widest(self, names: Sequence[str]) -> str:
+        """The first of these series, or a sum around it that is among them with most of its parts.
+
+        When every borough is red, the city says it best, whichever has the least p-value.
+        """
+        lead = names[0]
+        for key in self.strata[lead] if len(names) > FEWEST_PARTS else ():
+            rest = {k: v for k, v in self.strata[lead].items() if k != key}.items()
+            row = [name for name in names if rest <= self.strata[name].items()]
+            sums = [name for name in row if is_a_sum(self.strata[name][key])]
+            parts = len(row) - len(sums)
+            if sums and parts >= FEWEST_PARTS and 2 * parts > self.choices(sums[0], key):
+                lead = sums[0]
+        return lead
 
 
 class Standing(NamedTuple):

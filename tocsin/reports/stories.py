@@ -114,7 +114,7 @@ class Stories(NamedTuple):
             )
             members, beside = own[that_day], own[~that_day]
             if self.kind == "alert":
-                members = members.sort_values(["level", "rank"])
+                members = members.sort_values(["level", "place", "rank"])
             elif self.alerts is not None:
                 members, beside = own, self.alerts[self.alerts["series"].isin(family.strata)]
             yield Story(self.kind, family, members, beside)

@@ -216,8 +216,8 @@ class Summary(Outlook):
 
     @property
     def rescored(self) -> list[str]:
-        text = "The history was scored again, after a change of settings or version, which"
-        return [f"{text} also changed {self.resettled:,} older alerts."] * bool(self.resettled)
+        text = f"A change of settings or version also changed {self.resettled:,} older alerts"
+        return [f"{text}, when the history was scored again."] * bool(self.resettled)
 
     @property
     def news(self) -> list[str]:

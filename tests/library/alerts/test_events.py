@@ -42,6 +42,8 @@ def test_new_yorks_twelfth_of_march_is_one_event():
     assert "Citywide" in event.lead
     assert event.summary.startswith("Respiratory: citywide, ")
     assert "ages 18-64" in event.summary
+    spread = found.query("'2020-03-10' <= date <= '2020-03-20'")
+    assert spread["lead"].str.contains("Citywide").all()
     alerts = (
         tocsin.triage(scores)
         .query("'2020-03-12' <= date <= '2020-03-12' and alert")
@@ -138,6 +140,11 @@ def test_diseases_with_a_total_row_stay_apart(tmp_path, key, values, strata):
     rows = table(dict.fromkeys([*values, "Total"], 20), (key,))
     rows.loc[where(rows), "count"] = 90
     assert len(of_file(tmp_path, rows, strata=strata)) == 3
+
+
+def test_a_sum_leads_where_most_of_its_parts_are_red():
+    scores = said(flu_All="rr", flu_A="RR", flu_B="r.", flu_C="ry", flu_D="..")
+    assert list(tocsin.events(scores)["lead"]) == ["flu / All", "flu / A"]
 
 
 def test_a_priority_yellow_puts_its_event_first_and_hides_no_red():
