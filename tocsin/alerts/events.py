@@ -40,7 +40,7 @@ def events(
 
     date
     event     its name, which stays the same from day to day, and across two days without an alert
-    series    a list of those that are red or yellow: the lead, the other reds, and the yellows, by rank
+    series    a list of those that are red or yellow: the lead, then reds, then yellows
     lead      the best-ranked red, or a sum around it of which most parts are red too
     summary   such as 'Respiratory: citywide, mostly ages 18-64, highest in Queens'
     rank      from 1 among the day's events, in the order of their best-ranked series
