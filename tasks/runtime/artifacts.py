@@ -19,7 +19,7 @@ from tocsin.reports.words import alert_table, completeness_sentence, context_tab
 
 log = logging.getLogger(__name__)
 Item = TypeVar("Item")
-MOST_ROWS = 200
+MOST_ROWS, MOST_EVENTS = 200, 40
 
 
 @contextmanager
@@ -33,11 +33,12 @@ def only_warning() -> Iterator[None]:
 
 @only_warning()
 def publish_artifacts(summary: Summary) -> None:
-    stories = [
-        *summary.stories.first(MOST_ROWS + 1),
-        *summary.earlier_stories.first(MOST_ROWS // 4),
-    ]
-    publish_table("events", event_table(summary, stories), summary.headline)
+    today, earlier = summary.stories, summary.earlier_stories
+    stories = [*today.first(MOST_EVENTS), *earlier.first(MOST_EVENTS // 2)]
+    more = f" These are the first {len(stories)} events." * (
+        today.size + earlier.size > len(stories)
+    )
+    publish_table("events", event_table(summary, stories), summary.headline + more)
     calm = pd.concat([summary.still_high.rows, summary.rising.rows])
     if len(calm):
         publish_table(

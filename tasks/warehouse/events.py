@@ -8,7 +8,7 @@ import pandas as pd
 
 from tocsin.alerts.events import PAUSE, event_rows
 from tocsin.alerts.strata import Standings, standings, unknown_stratum
-from tocsin.arrays import day_date, day_number, day_numbers
+from tocsin.arrays import day_date, day_number
 from tocsin.config.settings import Settings
 from tocsin.errors import InputWarning
 from tocsin.scoring.options import TriageOptions
@@ -17,7 +17,7 @@ from tocsin.tasks.warehouse.due import hashed
 from tocsin.tasks.warehouse.scores import chosen
 from tocsin.tasks.warehouse.series import labels_in
 
-_EVER = day_number(dt.date.min) + PAUSE
+SERIES_DAYS, FEWEST_DAYS = 2_000_000, 60  # in a span that is grouped at once
 
 
 def stored_standings(warehouse: Warehouse, settings: Settings) -> Standings:
@@ -41,25 +41,33 @@ def refresh_events(
 ) -> None:
     """`since` is the first day with a new score, if any."""
     basis = _basis(warehouse, settings, standing)
-    if basis != warehouse.value("events/basis"):
-        since = _EVER
-    if since is None:
+    start, end, *_ = warehouse.run("scores/extent")[0]
+    stale = basis != warehouse.value("events/basis")
+    if end is None or not (stale or since is not None):
         return
-    first = day_date(since - PAUSE)
-    rows = chosen(warehouse, settings, "flagged", first=first)
-    names = warehouse.frame("events/names", first=first)
-    days, began = (day_numbers(names[name]).tolist() for name in ("date", "began"))
-    known = dict(
-        zip(
-            zip(names["family"].tolist(), days, strict=True),
-            zip(names["event"].tolist(), began, strict=True),
-            strict=True,
+    first = day_number(start) if stale or since is None else since
+    # The spans are counted from the end, so that the days on which late counts fall lie in one.
+    days = max(SERIES_DAYS // max(len(standing), 1), FEWEST_DAYS)
+    for last in range(day_number(end), first - 1, -days)[::-1]:
+        found = _found(warehouse, settings, standing, max(last - days + 1, first), last)
+        warehouse.run(
+            "events/clear", first=day_date(max(last - days + 1, first)), last=day_date(last)
         )
+        if len(found):
+            warehouse.run("events/append", found=found, basis=basis)
+    warehouse.run("events/trim", first=start, basis=basis)
+
+
+def _found(
+    warehouse: Warehouse, settings: Settings, standing: Standings, since: int, last: int
+) -> pd.DataFrame:
+    span = {"first": day_date(since - PAUSE), "last": day_date(last)}
+    rows, names = (
+        chosen(warehouse, settings, "flagged", **span),
+        warehouse.run("events/names", **span),
     )
-    found = event_rows(rows[rows["alert"]], standing, known, since)
-    warehouse.run("events/clear", first=day_date(since))
-    if len(found):
-        warehouse.run("events/append", found=found, basis=basis)
+    known = {(family, day): (name, began) for family, day, name, began in names}
+    return event_rows(rows[rows["alert"]], standing, known, since)
 
 
 def _basis(warehouse: Warehouse, settings: Settings, standing: Standings) -> str:

@@ -97,7 +97,9 @@ def test_every_output_leads_with_the_events_that_the_library_finds(project, brow
     assert page.locator(".related a").first.get_attribute("href") == f"#{rash.event}"
 
 
-def test_mornings_give_the_events_of_one_run_and_late_counts_rename_none(project, tmp_path):
+def test_mornings_give_the_events_of_one_run_and_late_counts_rename_none(
+    project, tmp_path, monkeypatch
+):
     rows, once = outbreak(), Folder(tmp_path / "once")
     for one in (project, once):
         one.write("tocsin.toml", source(*KEYS, more="strata = 'town'"))
@@ -105,7 +107,10 @@ def test_mornings_give_the_events_of_one_run_and_late_counts_rename_none(project
         project.write(f"inbox/{day}.csv", rows[rows["date"] <= day])
         project("run", "--date", day)
     once.write("inbox/all.csv", rows)
-    once("run", "--date", LAST)
+    with monkeypatch.context() as patch:  # in many spans
+        patch.setattr("tocsin.tasks.warehouse.events.SERIES_DAYS", 0)
+        patch.setattr("tocsin.tasks.warehouse.events.FEWEST_DAYS", 3)
+        once("run", "--date", LAST)
     before = project.export("events")
     pd.testing.assert_frame_equal(before, once.export("events"))
 

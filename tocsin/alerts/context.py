@@ -37,6 +37,8 @@ COLUMNS: dict[str, Any] = {
     "slope_fits": np.bool_,
 }
 
+DECIMALS = {"usual": 2, "usual_spread": 2, "excess_since": 1, "slope": 5, "slope_error": 5}
+"""Finer digits would say nothing, and the warehouse could not compress them."""
 _UNKNOWN = Backdrop(0, None, np.zeros(0, np.bool_), np.zeros(0, np.bool_), None)
 
 
@@ -77,7 +79,10 @@ def _context(days: _Days, skipped: int = 0) -> dict[str, np.ndarray]:
     )
     since = np.where(since < 0, np.iinfo(np.int64).min, days.first_day + since)
     found = [*usual, since, excess, seasonal, *growths(plain, size, dispersion, skipped)]
-    return {name: one.astype(COLUMNS[name]) for name, one in zip(COLUMNS, found, strict=True)}
+    return {
+        name: (one.round(DECIMALS[name]) if name in DECIMALS else one).astype(COLUMNS[name])
+        for name, one in zip(COLUMNS, found, strict=True)
+    }
 
 
 def context_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:

@@ -1,1 +1,1 @@
-DELETE FROM events WHERE date >= $first;
+DELETE FROM events WHERE date BETWEEN $first AND $last;

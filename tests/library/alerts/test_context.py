@@ -51,7 +51,7 @@ def test_the_peak_of_new_yorks_pandemic_is_still_high(new_york):
     assert peak["count"] >= 2.5 * peak["usual"]
     assert pd.Timestamp("2020-03-01") < peak["high_since"] <= pd.Timestamp("2020-03-09")
     since = city.loc[peak["high_since"] : "2020-03-30"]
-    assert peak["excess_since"] == pytest.approx((since["count"] - since["usual"]).sum())
+    assert peak["excess_since"] == pytest.approx((since["count"] - since["usual"]).sum(), abs=0.5)
     assert (city["alert"] | city["still_high"]).loc["2020-03-09":].all()
 
 
