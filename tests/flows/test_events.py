@@ -193,6 +193,23 @@ def test_an_event_that_late_counts_join_to_a_chance_alert_keeps_its_name():
     assert set(found([1e-6, 0.5, 1e-6, 1e-6], known)["event"]) == {before["event"].iloc[-1]}
 
 
+def test_a_grid_holds_a_third_key_at_the_leads_value(project):
+    means = {
+        (town, age, sex): 40
+        for town in "AB"
+        for age in ("0-17", "18+")
+        for sex in ("female", "male")
+    }
+    rows = table(means, ("town", "age", "sex"))
+    rows.loc[where(rows, "2023-01-01"), "count"] = 40
+    rows.loc[where(rows, town="A", sex="female"), "count"] = 100
+    rows.loc[where(rows, town="A", sex="male"), "count"] = 30
+    project.write("tocsin.toml", "strata = ['town', 'age', 'sex']")
+    project("run", project.write("a.csv", rows))
+    assert "Count minus expected, female only" in project.report(LAST)
+    assert project.report(LAST).count('<td class="red">+60 ') == 2
+
+
 def test_init_suggests_strata_by_their_names(project):
     rows = table(
         {("fever", "North", "0-17", "F"): 9, ("rash", "South", "18+", "M"): 9},

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from tocsin.alerts.strata import spoken
 from tocsin.readers.columns.names import Labels, is_a_sum
 from tocsin.reports.stories import Story
 
@@ -25,6 +26,8 @@ class Grid(NamedTuple):
     rows: list[tuple[str, list[Cell | None]]]
     left_out: int
     """The values that found no room, which are those with the least excess."""
+    only: list[str]
+    """The values of further keys that it is limited to."""
 
 
 def grid_of(story: Story, day: pd.DataFrame) -> Grid | None:
@@ -38,10 +41,22 @@ def grid_of(story: Story, day: pd.DataFrame) -> Grid | None:
     for row in scored.itertuples():
         own = strata[str(row.series)]
         found[own[keys[0]], own[keys[1]] if keys[1:] else ""].append((own, row))
-    cells = {at: _cell(story, members, keys, own) for at, own in found.items()}
+    lead = strata[story.lead.series]
+    held = {  # a further key stands at the lead's value, so that the lead has a cell
+        key: value
+        for key, value in lead.items()
+        if key not in keys
+        and not is_a_sum(value)
+        and len({one[key] for one in strata.values()}) > 1
+        and all(any(one[key] == value for one, _ in own) for own in found.values())
+    }
+    kept = {
+        at: [pair for pair in own if held.items() <= pair[0].items()] for at, own in found.items()
+    }
+    cells = {at: _cell(story, members, keys, own) for at, own in kept.items() if own}
     (down, fewer), (across, narrower) = _side(cells, 0, MOST_ROWS), _side(cells, 1, MOST_COLUMNS)
     rows = [(value, [cells.get((value, other)) for other in across]) for value in down]
-    return Grid(across, rows, fewer + narrower)
+    return Grid(across, rows, fewer + narrower, [spoken(*item) for item in held.items()])
 
 
 def _keys(story: Story) -> list[str]:

@@ -96,12 +96,13 @@ def _against_usual(row: Any) -> str:
 def _heading(row: Any) -> str:
     if not row.trend:
         return ""
-    vague = row.trend == "steady" and row.growth_high - row.growth_low > WIDEST_STEADY
-    word = "No clear trend" if vague else row.trend.capitalize()
     days, unit = (7, "week") if row.growth_days > 7 else (1, "day")
     rate, low, high = (_percent(one, days) for one in (row.growth, row.growth_low, row.growth_high))
+    span = f"over {SPANS[row.growth_days]}"
+    if row.trend == "steady" and row.growth_high - row.growth_low > WIDEST_STEADY:
+        return f"No clear trend {span} ({low} to {high} a {unit})."
     doubling = f", doubling in {row.doubling_days:.0f} days" if row.doubling_days > 0 else ""
-    return f"{word} over {SPANS[row.growth_days]}: {rate} a {unit} ({low} to {high}){doubling}."
+    return f"{row.trend.capitalize()} {span}: {rate} a {unit} ({low} to {high}){doubling}."
 
 
 def _percent(growth: float, days: int) -> str:
