@@ -33,7 +33,8 @@ def page_of(browser, project, name, width=1200):
     return page
 
 
-def test_new_yorks_mornings(project, browser, webhook):
+def test_new_yorks_mornings(project, browser, webhook, monkeypatch):
+    monkeypatch.setattr("tocsin.tasks.report.MOST_MISSED_PAGES", 1)  # for speed
     project("init", shared("data/files/nyc_ed_resp.xlsx"), "--holidays", "US")
     assert headline(project("run", "--date", "2020-03-12")).startswith("1 event: ")
     (card,) = page_of(browser, project, "2020-03-12", 360).locator("#alerts .card").all()
@@ -56,7 +57,7 @@ def test_new_yorks_mornings(project, browser, webhook):
     page.click("a[rel=prev]")
     assert "2020-03-29" in page.inner_text("h1")
     page.click("text=All reports")
-    assert page.locator("tr").count() == 19
+    assert page.locator("tr").count() == 3
     page.click("text=2020-03-12")
     assert page.inner_text("#headline").startswith("1 event: ")
 
