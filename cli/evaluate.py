@@ -9,7 +9,7 @@ from typer import Option
 from tocsin.cli import flags as shared
 from tocsin.cli.cluster_flag import CLUSTER
 from tocsin.cli.flags import Text, Texts
-from tocsin.cli.results import MOST_ROWS, print_table
+from tocsin.cli.results import MOST_ROWS, print_rest, print_table
 from tocsin.output import one_line
 
 if TYPE_CHECKING:
@@ -99,5 +99,4 @@ def _print_study(study: "Study") -> None:
 
 def _print_first(rows: "pd.DataFrame", right: Collection[str] = ()) -> None:
     print_table(rows[:MOST_ROWS], right)
-    if len(rows) > MOST_ROWS:
-        print(f"And {len(rows) - MOST_ROWS:,} more, in the report.")
+    print_rest(len(rows), MOST_ROWS)

@@ -52,10 +52,10 @@ def _print_events(summary: "Summary", stories: "Stories", dated: bool) -> None:
         if story.size > 1 or story.named:
             event = f"Event {row.rank}" + f" of {row.date}" * dated
             print(one_line(f"{event} is led by {story.lead.series}.{behind_the_lead(story)}"))
-    _print_rest(stories.size, MOST_ROWS)
+    print_rest(stories.size, MOST_ROWS)
 
 
-def _print_rest(size: int, shown: int) -> None:
+def print_rest(size: int, shown: int) -> None:
     if size > shown:
         print(f"And {size - shown:,} more, in the report.")
 
@@ -73,14 +73,14 @@ def print_summary(summary: "Summary") -> None:
         print("Below min_excess:")
         for row in summary.small[:MOST_ROWS].itertuples():
             print(f"  {one_line(small_alert(row, summary.units))}")
-    _print_rest(len(summary.small), MOST_ROWS)
+    print_rest(len(summary.small), MOST_ROWS)
     if len(summary.earlier):
         print(f"Alerts on earlier days that no report has shown: {len(summary.earlier):,}.")
         _print_events(summary, summary.earlier_stories, dated=True)
     for stories in (summary.still_high, summary.rising):
         for story in stories.first(MOST_BELOW):
             print(one_line(f"{story.kind.capitalize()}: {one_liner(story, summary.units)}"))
-        _print_rest(stories.size, MOST_BELOW)
+        print_rest(stories.size, MOST_BELOW)
     for line in summary.rescored:
         print(line)
     for event, size in summary.changes["event"].value_counts().items():

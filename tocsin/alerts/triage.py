@@ -84,7 +84,7 @@ def triaged_rows(
         rows, min_excess, [rule for rule in rules if rule.given(TriageOptions)]
     )
     rows["excess"] = rows["count"] - rows["expected"]
-    rows["q_value"] = _q_values(rows)
+    rows["q_value"] = q_values(rows)
     too_small = (rows["excess"] < least) & (least > 0)
     rows["alert"] = rows["level"].isin(["red", "yellow"]) & ~too_small
     rows["episode"], rows["episode_start"] = _episodes(rows)
@@ -155,7 +155,8 @@ def _listing(
     return np.array(least, np.float64)[codes], np.array(priority, np.bool_)[codes]
 
 
-def _q_values(rows: pd.DataFrame) -> pd.Series:
+def q_values(rows: pd.DataFrame) -> pd.Series:
+    """Benjamini and Hochberg's, within each date and method."""
     tested = rows.loc[rows["p_value"].notna(), ["date", "method", "p_value"]]
     tested = tested.sort_values("p_value", ascending=False)
     days = tested.groupby(["date", "method"], observed=True)

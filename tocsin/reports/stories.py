@@ -12,7 +12,7 @@ from scipy.special import ndtr
 
 from tocsin.alerts.describing import Part, described
 from tocsin.alerts.strata import Family, Standings
-from tocsin.alerts.triage import INTERVAL
+from tocsin.alerts.triage import INTERVAL, q_values
 from tocsin.readers.columns.names import is_a_sum
 
 Kind = Literal["alert", "still high", "rising", "largest"]
@@ -136,9 +136,9 @@ def rising(latest: pd.DataFrame) -> pd.DataFrame:
     """Those above their usual whose rise is more than so many series would bring by chance."""
     rows = latest[latest["trend"] != ""]
     slope = np.log1p(rows["growth"])
-    p_value = pd.Series(ndtr(-INTERVAL * slope / (slope - np.log1p(rows["growth_low"]))))
-    bound = FALSE_RISES * p_value.rank(method="max") / max(len(rows), 1)
-    sure = p_value <= p_value[p_value <= bound].max()  # Benjamini and Hochberg's rule
+    p_value = ndtr(-INTERVAL * slope / (slope - np.log1p(rows["growth_low"])))
+    together = pd.DataFrame({"p_value": p_value, "date": 0, "method": 0}, rows.index)
+    sure = q_values(together).reindex(rows.index) <= FALSE_RISES
     above = rows["count"] + rows["expected"] > 2 * ABOVE_USUAL * rows["usual"]
     listed = (rows["level"] != "normal") | rows["still_high"]
     return _by_excess(rows[sure & above & (rows["trend"] == "rising") & ~listed])
