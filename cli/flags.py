@@ -72,6 +72,7 @@ SCORING: dict[str, Any] = {
     "false_alert_days": Annotated[
         float | None, Option(help="The rate as one false red alert per this many days and series.")
     ],
+    "sum_weeks": Annotated[Text, Option(help="Sum daily counts into whole weeks: iso or mmwr.")],
     **PREPARING,
 }
 

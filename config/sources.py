@@ -40,14 +40,19 @@ def read_sources(
         for survey in merged.surveys():
             _tell(survey)
             surveys.append((survey, names))
-    last = max(survey.last_day for survey, _ in surveys) if to_last_day else None
+    last = max(survey.step.first_day(survey.last) for survey, _ in surveys)
     raw = {
         names[name]: replace(one, name=names[name])
         for survey, names in surveys
-        for name, one in survey.all_completed(last).items()
+        for name, one in survey.all_completed(_end(survey, last) if to_last_day else None).items()
     }
     series = ready(raw, sums, project.settings.scoring(), sources)
     return series, {name: sources[name] for name in series}
+
+
+def _end(survey: Survey, last_day: int) -> int:
+    """A week that other sources have reached may not yet be due."""
+    return survey.last if survey.step.weekly else last_day
 
 
 def wording_for(source: str, verb: str, paths: Sequence[Path]) -> Wording:
@@ -64,7 +69,7 @@ def _claim(name: str, source: str, sources: dict[str, str]) -> str:
 def _tell(survey: Survey) -> None:
     """What the scores themselves do not show."""
     tell_of(survey)
-    for finding in examine(survey, survey.last_day).findings:
+    for finding in examine(survey, survey.last).findings:
         if finding.trouble in (Trouble.FROZEN, Trouble.RENAMED):
             warnings.warn(finding.text, InputWarning, stacklevel=2)
 

@@ -20,7 +20,17 @@ FORBIDDEN = {
 }
 
 
-FOUNDATIONS = {"arrays", "errors", "history", "kernels", "model", "output", "processes", "series"}
+FOUNDATIONS = {
+    "arrays",
+    "errors",
+    "history",
+    "kernels",
+    "model",
+    "output",
+    "processes",
+    "series",
+    "steps",
+}
 # Each may import those before it.
 LIBRARY = (
     *("readers", "theory", "preprocessing", "forecasters", "monitors", "presets", "feeds"),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from tocsin.arrays import Bools, Codes, Floats, Ints
 from tocsin.series import Coverage
+from tocsin.steps import DAILY, Step
 
 
 class Reason(IntEnum):
@@ -64,7 +65,10 @@ class Breaks(NamedTuple):
 
 @dataclass(frozen=True)
 class Calendar:
-    """Consecutive days from `first_day`. Series share these arrays: never write to them."""
+    """Consecutive days, or weeks, from `first_day`. A week is never a weekend or a holiday.
+
+    Series share these arrays: never write to them.
+    """
 
     first_day: int
     weekday: Codes
@@ -77,11 +81,17 @@ class Calendar:
     holiday_id: Ints
     """A number that stands for the holiday's name, the same in every year; 0 on other days."""
     breaks: Breaks | None = None
+    step: Step = DAILY
+
+    @property
+    def first(self) -> int:
+        """The number of the first period."""
+        return self.step.period(self.first_day)
 
 
 @dataclass(frozen=True)
 class History:
-    """One series on consecutive days. Every array has an entry for each day.
+    """One series on consecutive days, or weeks. Every array has an entry for each.
 
     A method scores `value` and learns from `baseline`, and skips the NaN in either. It must be
     causal: its result for day t reads no array beyond t.

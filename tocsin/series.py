@@ -1,4 +1,4 @@
-"""Raw daily counts, one array per series, and how a frame becomes them."""
+"""Raw counts, one array per series, and how a frame becomes them."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,6 +9,7 @@ import pandas as pd
 
 from tocsin.arrays import Bools, Floats, Ints, day_date, day_numbers
 from tocsin.errors import InputError
+from tocsin.steps import DAILY, Step
 
 LONGEST_SPAN = 150 * 366
 
@@ -40,14 +41,14 @@ class Start(NamedTuple):
 
 @dataclass(frozen=True)
 class RawSeries:
-    """One series on consecutive days from `first_day`. NaN stands for no value.
+    """One series in consecutive periods from `first`. NaN stands for no value.
 
     `reported` tells a row with an empty count from no row. `total` is NaN throughout where the
     series has none.
     """
 
     name: str
-    first_day: int
+    first: int
     count: Floats
     reported: Bools
     total: Floats
@@ -56,13 +57,22 @@ class RawSeries:
     start: Start | None = None
     silent: Bools | None = None
     """The days on which its whole site, though usually busy, sent zeros."""
+    step: Step = DAILY
 
     def __len__(self) -> int:
         return len(self.count)
 
-    def counts_on(self, first_day: int, days: int) -> Floats:
+    @property
+    def first_day(self) -> int:
+        return self.step.first_day(self.first)
+
+    @property
+    def reported_periods(self) -> Ints:
+        return self.first + np.flatnonzero(self.reported)
+
+    def counts_on(self, first: int, days: int) -> Floats:
         """The counts on another range of days."""
-        return shifted(self.count, first_day - self.first_day, days)
+        return shifted(self.count, first - self.first, days)
 
     @classmethod
     def without_rows(cls, name: str, day: int) -> "RawSeries":
@@ -82,19 +92,39 @@ class RawSeries:
 
     def through(self, day: int) -> "RawSeries":
         """At least up to that day."""
-        return self.over(self.first_day, max(day + 1 - self.first_day, len(self)))
+        return self.over(self.first, max(day + 1 - self.first, len(self)))
 
-    def over(self, first_day: int, days: int) -> "RawSeries":
+    def over(self, first: int, days: int) -> "RawSeries":
         """On another range of days, without what was derived for the present one."""
-        shift = first_day - self.first_day
+        shift = first - self.first
         return RawSeries(
             self.name,
-            first_day,
+            first,
             shifted(self.count, shift, days),
             shifted(self.reported, shift, days, False),
             shifted(self.total, shift, days),
             {name: shifted(values, shift, days) for name, values in self.covariates.items()},
+            step=self.step,
         )
+
+    def as_weeks(self, step: Step) -> "RawSeries":
+        """Of a series that `split_rows` has spread over days, and whose rows stand for weeks."""
+        rows = np.flatnonzero(self.reported)
+        first, last = step.period(self.first), step.period(self.first + len(self) - 1)
+        places = step.period(self.first + rows) - first
+
+        def weekly(values: np.ndarray, outside: float = np.nan) -> np.ndarray:
+            weeks = np.full(last + 1 - first, outside, values.dtype)
+            weeks[places] = values[rows]
+            return weeks
+
+        count, reported, total = (
+            weekly(self.count),
+            weekly(self.reported, False),
+            weekly(self.total),
+        )
+        covariates = {name: weekly(values) for name, values in self.covariates.items()}
+        return RawSeries(self.name, first, count, reported, total, covariates, step=step)
 
 
 def shifted(values: np.ndarray, skipped: int, days: int, outside: float = np.nan) -> np.ndarray:
@@ -110,8 +140,8 @@ def shifted(values: np.ndarray, skipped: int, days: int, outside: float = np.nan
 
 def span_of(series: Collection[RawSeries]) -> tuple[int, int]:
     """The first day of any, and the number of days up to the last of any."""
-    first = min(one.first_day for one in series)
-    return first, max(one.first_day + len(one) for one in series) - first
+    first = min(one.first for one in series)
+    return first, max(one.first + len(one) for one in series) - first
 
 
 def split_rows(

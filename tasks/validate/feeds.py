@@ -92,7 +92,7 @@ def _examined(
 ) -> Feed:
     """Without `news_from`, as for a first report, all is news."""
     surveys, day = catalogue.feeds.surveys.get(feed.source, []), day_number(date)
-    spoken = [one.first_day + np.flatnonzero(one.spoken) for one in surveys]
+    spoken = [one.first + np.flatnonzero(one.spoken) for one in surveys]
     last = max((int(days[days <= day].max(initial=EVER)) for days in spoken), default=EVER)
     if last == EVER:
         return replace(feed, last_date=None, stale=False, findings=())

@@ -163,7 +163,7 @@ class _Grounds:
 
     def _feed(self, survey: Survey) -> Changes:
         """Without zero rows, a new row can turn all days since the row before into zeros."""
-        days = np.r_[survey.first_day - 1, survey.first_day + np.flatnonzero(survey.spoken)]
+        days = np.r_[survey.first - 1, survey.first + np.flatnonzero(survey.spoken)]
         changes = _earliest([change for name in survey.raw for change in self._own_changes(name)])
         return [(load, int(days[max(days.searchsorted(day), 1) - 1]) + 1) for load, day in changes]
 

@@ -22,6 +22,7 @@ from tocsin.scoring.backdrop import Backdrop
 from tocsin.scoring.stages import Scored
 from tocsin.scoring.tables import TOO_SHORT, Rows, Since
 from tocsin.series import shifted
+from tocsin.steps import DAILY
 
 COLUMNS: dict[str, Any] = {
     "usual": np.float32,
@@ -39,7 +40,7 @@ COLUMNS: dict[str, Any] = {
 
 DECIMALS = {"usual": 2, "usual_spread": 2, "excess_since": 1, "slope": 5, "slope_error": 5}
 """Finer digits would say nothing, and the warehouse could not compress them."""
-_UNKNOWN = Backdrop(0, None, np.zeros(0, np.bool_), np.zeros(0, np.bool_), None)
+_UNKNOWN = Backdrop(DAILY, 0, None, np.zeros(0, np.bool_), np.zeros(0, np.bool_), None)
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def _context(days: _Days, skipped: int = 0) -> dict[str, np.ndarray]:
     length, backdrop = len(days.count), days.backdrop
 
     def own(values: np.ndarray, outside: float) -> np.ndarray:
-        return shifted(values, days.first_day - backdrop.first_day, length, outside)
+        return shifted(values, days.first_day - backdrop.first, length, outside)
 
     if backdrop.unit is None:
         exposure, count = np.ones(length), np.where(days.partial, np.nan, days.count)

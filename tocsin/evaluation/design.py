@@ -14,7 +14,7 @@ from tocsin.evaluation.trials import Unit
 from tocsin.scoring.code import code_hash
 from tocsin.scoring.method import parse_method
 from tocsin.scoring.options import DetectOptions
-from tocsin.scoring.plans import Plan, make_plans, select
+from tocsin.scoring.plans import Plan, plans_for, select
 from tocsin.series import RawSeries
 
 
@@ -29,7 +29,7 @@ class Design:
         sources: Mapping[str, str] | None = None,
     ) -> None:
         self.options, self.sources = options, sources or {}
-        plans = _chosen(make_plans(sources or dict.fromkeys(raw), scoring), options)
+        plans = _chosen(plans_for(raw, scoring, sources), options)
         in_use = [name for name, _ in Counter(p.options.method[0] for p in plans).most_common()]
         self.featured = parse_method((*options.method, *in_use)[0]).name
         """The method that the report opens with, and that the others are set against."""

@@ -13,7 +13,7 @@ from tocsin.evaluation.options import AREA_DAYS, StudyOptions
 from tocsin.evaluation.resampling import blocks_of, weights
 from tocsin.evaluation.trials import Outcome
 from tocsin.kernels import kernel
-from tocsin.preprocessing.calendar import weekdays
+from tocsin.steps import weekdays
 
 
 @dataclass(frozen=True)

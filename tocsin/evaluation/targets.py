@@ -71,7 +71,7 @@ def make_target(
     history = prepared[0].history
     first_day, known = history.calendar.first_day, np.zeros(len(history), np.bool_)
     for one in (plan, *plan.members):
-        known |= known_outbreaks(first_day, len(history), one.options)
+        known |= known_outbreaks(history.calendar, one.options)
     usable = ~np.isnan(history.value + (history.first_view or history).value)
     warm_up = _warm_up(plan, methods)
     days = np.flatnonzero(usable & ~known)[warm_up:]

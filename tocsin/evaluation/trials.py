@@ -16,8 +16,8 @@ from tocsin.evaluation.planting import Outbreak, draw_outbreaks, planted
 from tocsin.evaluation.prediction import diagnostics, predict
 from tocsin.evaluation.targets import Target
 from tocsin.monitors.base import Level
-from tocsin.preprocessing.calendar import weekdays
 from tocsin.scoring.stages import Scores
+from tocsin.steps import weekdays
 
 _TIE = 1e-7  # p-values this close, relatively, count as tied
 AS_SET, WANTED, ADOPTED = range(3)

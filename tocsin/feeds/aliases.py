@@ -29,5 +29,6 @@ def joined(name: str, versions: Sequence[RawSeries]) -> RawSeries:
                 )
                 for key in {**new.covariates, **old.covariates}
             },
+            step=new.step,
         )
     return new

@@ -20,7 +20,7 @@ from tocsin.readers.refusal import as_command
 from tocsin.series import RawSeries
 
 ATTRIBUTE = "tocsin"
-"""In the frame's `attrs`: the series' keys and roll-ups, as JSON, which is quick to copy."""
+"""In the frame's `attrs`: the series' keys, roll-ups and steps, as JSON, which is quick to copy."""
 
 _PLURALS = ("count_columns", "series_columns", "covariate_columns", "ignore_columns")
 
@@ -43,7 +43,9 @@ def read_counts(source: str | Path | Sequence[str | Path], **options: Any) -> pd
         raise InputError("Give at least one file.")
     merged = read_files(paths, checked, as_command("detect", *patterns))
     rows = _in_order(_with_derived(merged, checked.roll_up))
-    rows.attrs[ATTRIBUTE] = json.dumps({"labels": merged.labels, "roll_up": checked.roll_up})
+    rows.attrs[ATTRIBUTE] = json.dumps(
+        {"labels": merged.labels, "roll_up": checked.roll_up, "steps": merged.steps}
+    )
     return rows
 
 
@@ -65,7 +67,7 @@ def _with_derived(merged: Merged, roll_up: Sequence[str]) -> pd.DataFrame:
 
 
 def _as_rows(series: Collection[RawSeries], like: pd.DataFrame) -> pd.DataFrame:
-    days = [one.first_day + np.flatnonzero(one.reported) for one in series]
+    days = [one.step.first_day(one.reported_periods) for one in series]
     codes = np.repeat(np.arange(len(days)), list(map(len, days)))
     columns: dict[Any, Any] = {
         "date": timestamps(np.concatenate(days)),

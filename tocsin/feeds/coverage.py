@@ -194,7 +194,7 @@ def _admit(parts: _Parts, y: Floats, w: int, scale: Floats, even: float, foundin
 
 
 @kernel
-def follow(counts: Floats, first_weekday: int, restart: Ints) -> Followed:
+def follow(counts: Floats, first_weekday: int, restart: Ints, step: int = 1) -> Followed:
     """`counts` has a row for each day and a column for each part, with NaN where it is not in.
 
     On its day of `restart`, if that is above 0, a part is forgotten, and begins as a newcomer.
@@ -205,7 +205,7 @@ def follow(counts: Floats, first_weekday: int, restart: Ints) -> Followed:
     result = Followed(counted, np.ones(days), np.zeros(days), tallies[0], tallies[1])
     scale, age, even = np.ones(7), 0, 1.0
     for t in range(days):
-        y, w = counts[t], (first_weekday + t) % 7
+        y, w = counts[t], (first_weekday + t * step) % 7
         for i in range(size):
             if (t > 0 and t == restart[i]) or parts.away[i] == GONE_AFTER:
                 _move(parts, i, OUT, scale, even)
@@ -224,6 +224,6 @@ def follow(counts: Floats, first_weekday: int, restart: Ints) -> Followed:
                 result.present[t] += counted[t, i] * parts.has_cases[i]
                 _learn(parts, i, w, y[i], cases / result.exposure[t], even)
             parts.away[i] = 0 if there else parts.away[i] + 1
-            parts.skipped[i, w] = 0 if there else parts.skipped[i, w] + 1
+            parts.skipped[i, w] = 0 if there or step > 1 else parts.skipped[i, w] + 1
             parts.newness[i] *= NEWNESS_KEEP
     return result

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Floats, Ints, day_date
+from tocsin.arrays import Floats, Ints
 from tocsin.output import some_of
 from tocsin.readers.columns.names import Labels
 from tocsin.readers.rows.courses import Courses, written_as_zero
@@ -46,20 +46,21 @@ class Differences:
             [raw[name].count for name in names], {n: labels[n] for n in names}
         )
         self.left_daily = [name for name, daily in zip(names, courses.daily, strict=True) if daily]
+        self.step = next(iter(raw.values())).step
         self.falls: list[Fall] = []
         self.series: dict[str, RawSeries] = {}
-        first_day = min(one.first_day for one in raw.values())
+        first = min(one.first for one in raw.values())
         for name, daily in zip(names, courses.daily, strict=True):
             if not daily:
                 self.series[name] = self._daily(
-                    _standing_still(raw[name], first_day) if zeros else raw[name]
+                    _standing_still(raw[name], first) if zeros else raw[name]
                 )
 
     def _daily(self, one: RawSeries) -> RawSeries:
         known = np.flatnonzero(~np.isnan(one.count))
         steps = np.diff(one.count[known])
         for at in np.flatnonzero(steps < 0):
-            self.falls.append(Fall(one.name, one.first_day + int(known[at + 1]), -float(steps[at])))
+            self.falls.append(Fall(one.name, one.first + int(known[at + 1]), -float(steps[at])))
         count = new_counts(one.count)
         total = new_counts(one.total) if _is_running(one.total) else one.total
         return replace(one, count=count, total=total, reported=one.reported | ~np.isnan(count))
@@ -68,7 +69,7 @@ class Differences:
         """Of the falls on those days, newest first."""
         falls = [f for f in self.falls if (since or f.day) <= f.day <= (through or f.day)]
         each = [
-            f"{name} by {size:,.10g} on {day_date(day)}"
+            f"{name} by {size:,.10g} {self.step.at(day)}"
             for name, day, size in sorted(falls, key=lambda fall: -fall.day)
         ]
         if not falls:
@@ -87,8 +88,8 @@ class Differences:
         )
 
 
-def _standing_still(one: RawSeries, first_day: int) -> RawSeries:
-    one = one.over(first_day, one.first_day + len(one) - first_day)
+def _standing_still(one: RawSeries, first: int) -> RawSeries:
+    one = one.over(first, one.first + len(one) - first)
     absent = ~one.reported & (np.cumsum(one.reported[::-1])[::-1] > 0)
     latest = pd.Series(np.r_[0.0, np.where(one.reported, one.count, np.nan)]).ffill()[1:]
     return replace(one, count=np.where(absent, latest, one.count), reported=one.reported | absent)

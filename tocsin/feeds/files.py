@@ -27,6 +27,7 @@ from tocsin.readers.rows.running import not_daily
 from tocsin.readers.rows.screening import Screened
 from tocsin.readers.table import folded
 from tocsin.series import RawSeries, split_rows
+from tocsin.steps import Step
 
 log = logging.getLogger(__name__)
 _OWN_COLUMNS = ("date", "series", "count", "total")
@@ -41,12 +42,15 @@ class Merged:
     """Whether a day without a row is 0, if the settings or the kind of file tell."""
     set_aside: Mapping[str, list[int]]
     cumulative: bool
+    steps: Mapping[str, Step]
+    """Of the series whose files or settings tell it."""
 
     def surveys(self) -> list[Survey]:
         raw = self.series()
         running = self.labels if self.cumulative else ()
         return [
-            Survey(raw, feed, self.zeros, self.set_aside, running) for feed in by_keys(self.labels)
+            Survey(raw, feed, self.zeros, self.set_aside, running, self.steps.get(min(feed)))
+            for feed in by_keys(self.labels, self.steps)
         ]
 
     def series(self) -> dict[str, RawSeries]:
@@ -67,19 +71,22 @@ def read_files(paths: Sequence[Path], options: ReadOptions, wording: Wording) ->
     parts = [_with_names(part, names) for part in parts]
     labels: dict[str, Labels] = {}
     set_aside: dict[str, list[int]] = {}
+    steps: dict[str, Step] = {}
     for file in files.values():
         for name in file.kept["series"].unique():
             labels.setdefault(names[folded(name)], file.reading.labels[name])
+            if file.reading.step.weekly or options.assume_daily:
+                steps[names[folded(name)]] = file.reading.step
         dated = file.rejects.dropna(subset="date")
         for name, day in zip(dated["series"], day_numbers(dated["date"]), strict=True):
             set_aside.setdefault(names.get(folded(name), name), []).append(day)
     zeros = any(file.reading.tallied for file in files.values()) or options.absent_is_zero
     if len(parts) == 1 and not options.as_of_column:
-        return Merged(_plain(parts[0]), labels, zeros, set_aside, options.cumulative)
+        return Merged(_plain(parts[0]), labels, zeros, set_aside, options.cumulative, steps)
     rows = _last_versions(parts)
     if zeros and not options.as_of_column:
         _warn_of_lost_cases(parts, rows, list(files))
-    merged = Merged(_plain(rows), labels, zeros, set_aside, options.cumulative)
+    merged = Merged(_plain(rows), labels, zeros, set_aside, options.cumulative, steps)
     if not zeros and len(parts) > 1:
         _refuse_running_totals(merged, list(files), options, wording)
     left_out = _left_out(rows, parts, files, labels)
@@ -91,7 +98,7 @@ def read_files(paths: Sequence[Path], options: ReadOptions, wording: Wording) ->
     elif left_out.any():
         omitting = [name for one in merged.surveys() if one.omits_zeros for name in one.labels]
         rows = rows[~(left_out & rows["series"].isin(omitting).to_numpy())]
-    return Merged(_plain(rows), labels, zeros, set_aside, options.cumulative)
+    return Merged(_plain(rows), labels, zeros, set_aside, options.cumulative, steps)
 
 
 def tell_of(survey: Survey) -> None:

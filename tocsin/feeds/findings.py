@@ -30,6 +30,8 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True)
 class Circumstances:
+    """Its days are periods of the feed."""
+
     news_from: int = EVER
     """The first day that the last report could not tell of."""
     patience: int = 3

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tocsin.arrays import Ints, day_date
+from tocsin.arrays import Ints
+from tocsin.steps import DAILY, Step
 
 
 def absent_days(present: Ints) -> Ints:
@@ -18,14 +19,14 @@ def absent_days(present: Ints) -> Ints:
     return np.asarray(absent[~day_off[absent % 7]])
 
 
-def describe_days(days: Ints, most: int = 3) -> str:
+def describe_days(days: Ints, step: Step = DAILY, most: int = 3) -> str:
     """Such as '8 days: 2019-07-31 to 2019-08-06, 2019-09-01'; the newest ranges are named."""
     if len(days) == 0:
-        return "no day"
+        return f"no {step.noun}"
     runs = np.split(days, np.flatnonzero(np.diff(days) > 1) + 1)
     named = [
-        " to ".join(dict.fromkeys(str(day_date(day)) for day in (run[0], run[-1])))
+        " to ".join(dict.fromkeys(str(step.date(day)) for day in (run[0], run[-1])))
         for run in runs[-most:]
     ]
     earlier = ", and earlier ones" if len(runs) > most else ""
-    return f"{len(days):,} day{'s' if len(days) > 1 else ''}: {', '.join(named)}{earlier}"
+    return f"{step.counted(len(days))}: {', '.join(named)}{earlier}"

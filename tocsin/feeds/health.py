@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tocsin.arrays import day_date
 from tocsin.feeds.findings import EVER, Circumstances, Finding, Trouble
 from tocsin.feeds.gaps import absent_days, describe_days
 from tocsin.feeds.meanings import of_meanings
@@ -15,10 +14,10 @@ from tocsin.feeds.sites import Slice, is_illness
 from tocsin.feeds.survey import Survey
 from tocsin.feeds.volume import frozen_days, sudden_steps
 from tocsin.output import some_of, toml_value
+from tocsin.steps import Step
 
 RECENT_GAP, GAPS_NOTED, JOINS_NOTED = 28, 90, 56
 FOUNDING_DAYS = 7
-_ONCE_SCORED = "scored, and counted in roll-ups, after four weeks of counts"
 
 
 class Health(NamedTuple):
@@ -37,7 +36,7 @@ def examine(survey: Survey, day: int, given: Circumstances | None = None) -> Hea
     silent = _silent_since(recent, given)
     told = {*given.retired, *(name for one in renames if not one.of_site for name in one.series)}
     findings = [
-        *(_renamed(one, day, given) for one in renames),
+        *(_renamed(one, survey.step, day, given) for one in renames),
         *_silences(survey, {n: since for n, since in silent.items() if n not in told}, day, given),
         *_awaited(survey, day, {*silent, *explained}, given),
         *_frozen(recent, given),
@@ -80,7 +79,9 @@ def _silences(
         is_new = not gone or first + given.patience >= given.news_from  # or still worth chasing
         groups.setdefault((is_new, gone), []).append((part, first))
     for (is_new, gone), parts in sorted(groups.items(), reverse=True):
-        names = some_of([f"{part.value} (since {day_date(first)})" for part, first in parts])
+        names = some_of(
+            [f"{part.value} (since {survey.step.named(first)})" for part, first in parts]
+        )
         size = sum(len(part.names) for part, _ in parts)
         text = (
             f"{size:,} series stopped reporting: {names}. Add any that has closed to `retired` "
@@ -99,21 +100,22 @@ def _awaited(
     for part in survey.slices if survey.omits_zeros else ():
         if part.key == given.file_for_each and not all(name in told for name in part.names):
             own = [survey.raw[name] for name in part.names]
-            rows = [one.first_day + np.flatnonzero(one.reported).max(initial=EVER) for one in own]
-            if min(one.first_day for one in own) <= day and max(rows) < day:
+            rows = [one.first + np.flatnonzero(one.reported).max(initial=EVER) for one in own]
+            if min(one.first for one in own) <= day and max(rows) < day:
                 late.append((part.value, max(rows) + 1))
     if late:
         names = some_of([name for name, _ in late])
-        text = f"No file has come from {names} for {day_date(day)}. Until then it counts as 0."
+        when = survey.step.named(day)
+        text = f"No file has come from {names} for {when}. Until then it counts as 0."
         is_new = max(first for _, first in late) >= given.news_from
         yield Finding(Trouble.SILENT, text, is_new, len(late), f"no file from {names}")
 
 
-def _renamed(rename: Rename, day: int, given: Circumstances) -> Finding:
+def _renamed(rename: Rename, step: Step, day: int, given: Circumstances) -> Finding:
     line = f"aliases = {{ {toml_value(rename.old)} = {toml_value(rename.new)} }}"
     text = (
-        f"'{rename.old}' stopped as '{rename.new}' began, on {day_date(rename.day)}. The new name "
-        f"has {rename.cases:,.0f} on {day_date(day)}, where the old one usually had "
+        f"'{rename.old}' stopped as '{rename.new}' began, {step.at(rename.day)}. The new name "
+        f"has {rename.cases:,.0f} {step.at(day)}, where the old one usually had "
         f"{rename.usual:,.0f}. If they are one, add to the source in tocsin.toml: {line}"
     )
     return Finding(Trouble.RENAMED, text, True)  # it needs action until it is settled
@@ -123,9 +125,9 @@ def _frozen(recent: Recent, given: Circumstances) -> Iterator[Finding]:
     days = frozen_days(recent)
     rows = [row for row in np.flatnonzero(days) if recent.names[row] not in given.retired]
     if rows:
-        names = [recent.names[row] for row in rows]
+        names, step = [recent.names[row] for row in rows], recent.survey.step
         each = [
-            f"{recent.names[r]} ({recent.count[r, -1]:,.10g} on {days[r]} days running)"
+            f"{recent.names[r]} ({recent.count[r, -1]:,.10g} on {step.counted(days[r])} running)"
             for r in rows
         ]
         text = f"The feed looks frozen: {some_of(each)}. Check that the export is still updated."
@@ -136,28 +138,28 @@ def _frozen(recent: Recent, given: Circumstances) -> Iterator[Finding]:
 
 def _gaps(survey: Survey, day: int, given: Circumstances) -> Iterator[Finding]:
     """An old one is told once, by the first report."""
-    heard = ~survey.gaps if survey.omits_zeros else survey.spoken
-    absent = absent_days(
-        survey.first_day + np.flatnonzero(heard[: max(day + 1 - survey.first_day, 0)])
-    )
-    new = absent >= max(given.news_from - 1, day - RECENT_GAP + 1)
+    step, heard = survey.step, ~survey.gaps if survey.omits_zeros else survey.spoken
+    absent = absent_days(survey.first + np.flatnonzero(heard[: max(day + 1 - survey.first, 0)]))
+    new = absent >= max(given.news_from - 1, day - step.periods(RECENT_GAP) + 1)
     if new.any():
-        text = f"The feed has a gap of {describe_days(absent[new])}."
+        text = f"The feed has a gap of {describe_days(absent[new], step)}."
         yield Finding(Trouble.GAP, text, True, int(new.sum()))
-    if len(old := absent[~new & (absent > min(day - GAPS_NOTED, given.news_from))]):
-        yield Finding(None, f"It has no counts for {describe_days(old)}.", False)
+    if len(old := absent[~new & (absent > min(day - step.periods(GAPS_NOTED), given.news_from))]):
+        yield Finding(None, f"It has no counts for {describe_days(old, step)}.", False)
 
 
 def _steps(recent: Recent, told: Collection[str], given: Circumstances) -> Iterator[Finding]:
+    step = recent.survey.step
+    when = "of late" if step.weekly else "for that weekday"
     for day, volume, usual in sudden_steps(recent, told, given.provisional_from)[-1:]:
         change, cause = (
             ("jumped", "Unless rows were sent twice, the rise is real")
             if volume > usual
-            else ("fell", "Unless it was a quiet day, some rows are missing")
+            else ("fell", f"Unless it was a quiet {step.noun}, some rows are missing")
         )
         text = (
-            f"The feed's volume {change}: {volume:,.0f} on {day_date(day)}, where {usual:,.0f} is "
-            f"usual for that weekday. {cause}."
+            f"The feed's volume {change}: {volume:,.0f} {step.at(day)}, where {usual:,.0f} is "
+            f"usual {when}. {cause}."
         )
         is_new = day >= given.news_from
         yield Finding(Trouble.VOLUME if is_new else None, text, is_new)
@@ -169,23 +171,26 @@ def _newcomers(
     def is_open(names: Sequence[str]) -> bool:
         return not all(name in told or name in given.settled for name in names)
 
+    step, noted = survey.step, survey.step.periods(JOINS_NOTED)
+    wait = "half a year" if step.weekly else "four weeks"
+    once_scored = f"scored, and counted in roll-ups, after {wait} of counts"
     for part, start in survey.started:
         known = start.known or start.day
-        if min(day - JOINS_NOTED, given.news_from - 1) < known <= day and is_open(part.names):
+        if min(day - noted, given.news_from - 1) < known <= day and is_open(part.names):
             text = (
-                f"{part.value} joined on {day_date(start.day)}: it had no case until then, and is "
-                f"taken not to have been live. It is {_ONCE_SCORED}. If it was live all along, "
-                f"this is a real rise: give it a rule with starts = {day_date(survey.first_day)}."
+                f"{part.value} joined {step.at(start.day)}: it had no case until then, and is "
+                f"taken not to have been live. It is {once_scored}. If it was live all along, "
+                f"this is a real rise: give it a rule with starts = {step.date(survey.first)}."
             )
             yield Finding(None, text, known >= given.news_from)
     firsts = {name: survey.begins(name) for name in survey.raw if is_open([name])}
-    since = max(day - JOINS_NOTED, survey.first_day + FOUNDING_DAYS - 1)
+    since = max(day - noted, survey.first + FOUNDING_DAYS - 1)
     parts = _as_sites(survey, {name for name, first in firsts.items() if since < first <= day})
     joins = [(min(firsts[name] for name in part.names), part.value) for part in parts]
     for is_new in (True, False):
         if names := [
-            f"{name} joined on {day_date(first)}"
+            f"{name} joined {step.at(first)}"
             for first, name in joins
             if is_new == (first >= given.news_from)
         ]:
-            yield Finding(None, f"{some_of(names)}. A newcomer is {_ONCE_SCORED}.", is_new)
+            yield Finding(None, f"{some_of(names)}. A newcomer is {once_scored}.", is_new)

@@ -53,7 +53,7 @@ def _constants(recent: Recent, given: Circumstances) -> Iterator[Finding]:
 
 
 def _corrections(survey: Survey, day: int, given: Circumstances) -> Iterator[Finding]:
-    since = day - FALLS_NOTED + 1
+    since = day - survey.step.periods(FALLS_NOTED) + 1
     if text := survey.differences.told(given.news_from, day):
         yield Finding(None, text, True)
     if text := survey.differences.told(since, min(given.news_from - 1, day)):

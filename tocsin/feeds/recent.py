@@ -29,11 +29,13 @@ class Recent:
             self.heard[row] = shifted(heard, len(one) - DAYS, DAYS, False)
             self.last_heard[row] = day - heard[::-1].argmax()
             if (cases := one.count > 0).any():
-                self.first_case[row] = one.first_day + cases.argmax()
+                self.first_case[row] = one.first + cases.argmax()
 
     @property
     def day_off(self) -> Bools:
         """Those that skip this weekday as a rule: they were heard in each week, but never on it."""
+        if self.survey.step.weekly:
+            return np.zeros(len(self.names), np.bool_)
         weeks = self.heard[:, -7 * (WEEKS_OFF + 1) :].reshape(len(self.names), WEEKS_OFF + 1, 7)
         weekly = np.count_nonzero(weeks[:, 1:], axis=2) > 0
         return np.asarray(~weeks[:, :, -1].any(axis=1) & np.all(weekly, axis=1))
@@ -45,6 +47,6 @@ class Recent:
     def zeros_since(self, row: int) -> int | None:
         """The first of a busy series' impossible zeros, if they last to the end."""
         one = self.series[row]
-        if self.count[row, -1] != 0 or not silent_days(one.count, one.first_day)[-1]:
+        if self.count[row, -1] != 0 or not silent_days(one.count, one.first, one.step)[-1]:
             return None
-        return one.first_day + int(np.flatnonzero(one.count > 0)[-1]) + 1
+        return one.first + int(np.flatnonzero(one.count > 0)[-1]) + 1

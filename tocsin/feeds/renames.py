@@ -68,8 +68,8 @@ def find_renames(recent: Recent) -> list[Rename]:
 
 
 def _lives(recent: Recent) -> _Lives:
-    since = max(recent.day - WATCHED_DAYS, recent.survey.first_day + PAUSE)
-    first_row = np.array([one.first_day for one in recent.series], np.int64)
+    since = max(recent.day - WATCHED_DAYS, recent.survey.first + PAUSE)
+    first_row = np.array([one.first for one in recent.series], np.int64)
     began = np.where(first_row > since, first_row, recent.first_case)
     cases = recent.count > 0
     ended = np.where(cases.any(axis=1), recent.day - cases[:, ::-1].argmax(axis=1), recent.day)

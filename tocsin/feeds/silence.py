@@ -12,6 +12,7 @@ from tocsin.history import Reason
 from tocsin.preprocessing.calendar import calendar
 from tocsin.preprocessing.dropouts import FAR_FROM_ZERO, find_dropouts
 from tocsin.series import Start
+from tocsin.steps import Step
 
 BUSY = FAR_FROM_ZERO
 STEADY_DAYS = 3
@@ -19,12 +20,12 @@ LEAST_START, LEAST_LEVEL = 5, 3  # a site's first cases, and its cases a day
 PEER_DAYS, PEERS_TIMES = 14, 3  # a site over so many times the largest other may have an outbreak
 
 
-def silent_days(volume: Floats, first_day: int, also_small: bool = False) -> Bools:
+def silent_days(volume: Floats, first: int, step: Step, also_small: bool = False) -> Bools:
     """Runs of zeros whose first is already impossible; or also small ones, once long enough."""
     zero = volume == 0
     if not zero.any() or (np.nanmax(volume) < BUSY and not also_small):
         return np.zeros(len(volume), np.bool_)
-    days, never = calendar(first_day, len(volume)), np.zeros(len(volume), np.bool_)
+    days, never = calendar(first, len(volume), step=step), np.zeros(len(volume), np.bool_)
     verdict = find_dropouts(volume, np.ones(len(volume)), days.weekday, never, never).on_the_day
     place = np.arange(len(volume))
     closed, open_ = (
@@ -42,7 +43,7 @@ def is_steady(counts: Floats) -> bool:
     return bool(first[-1] < 2 * first[0] and first[0] < 4 * first[-1])
 
 
-def find_start(volume: Floats, first_day: int, site: bool, peers: Iterable[Floats]) -> Start | None:
+def find_start(volume: Floats, first: int, site: bool, peers: Iterable[Floats]) -> Start | None:
     """Nothing but zeros, and then a level like that of its `peers`, which rules the zeros out.
 
     A site can be told on its first day. What may as well be an outbreak must first be steady.
@@ -61,4 +62,4 @@ def find_start(volume: Floats, first_day: int, site: bool, peers: Iterable[Float
     if levels and np.median(levels) < LEAST_LEVEL:
         return None
     known = days[steady | (plain & (cases <= PEERS_TIMES * max(levels, default=0) * numbers))]
-    return Start(first_day + begins, first_day + int(known[0])) if len(known) else None
+    return Start(first + begins, first + int(known[0])) if len(known) else None

@@ -33,11 +33,13 @@ def slices(labels: Mapping[str, Labels]) -> list[Slice]:
     return list(found.values())
 
 
-def by_keys(labels: Mapping[str, Labels]) -> list[dict[str, Labels]]:
-    """Series with other key columns come from other exports, and tell nothing of each other."""
-    feeds: dict[tuple[str, ...], dict[str, Labels]] = {}
+def by_keys(
+    labels: Mapping[str, Labels], steps: Mapping[str, object] = {}
+) -> list[dict[str, Labels]]:
+    """Series with other keys or steps come from other exports, and tell nothing of each other."""
+    feeds: dict[object, dict[str, Labels]] = {}
     for name, own in labels.items():
-        feed = feeds.setdefault(tuple(sorted(map(folded, own))), {})
+        feed = feeds.setdefault((*sorted(map(folded, own)), steps.get(name)), {})
         spelling = {folded(key): key for key in next(iter(feed.values()), own)}
         feed[name] = {spelling[folded(key)]: value for key, value in own.items()}
     return list(feeds.values())

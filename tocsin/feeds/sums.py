@@ -11,11 +11,11 @@ from tocsin.arrays import Bools, Codes, Floats
 from tocsin.feeds.coverage import Followed, follow
 from tocsin.feeds.sites import is_illness
 from tocsin.history import History, Reason
-from tocsin.preprocessing.calendar import weekdays
 from tocsin.readers.columns.names import ALL, Labels, name_of
 from tocsin.readers.table import folded
 from tocsin.readers.vocabulary import PERSONAL
 from tocsin.series import Coverage, RawSeries, shifted, span_of
+from tocsin.steps import weekdays
 
 
 class Sum(NamedTuple):
@@ -47,8 +47,8 @@ def is_rolled_up(labels: Labels, columns: Sequence[str]) -> bool:
 
 def plain_sum(name: str, parts: Sequence[RawSeries]) -> RawSeries:
     """Without a coverage, it is missing on a day when any part that has begun is."""
-    first_day, days = span_of(parts)
-    aligned = [part.over(first_day, days) for part in parts]
+    first, days = span_of(parts)
+    aligned = [part.over(first, days) for part in parts]
     counts = np.column_stack([part.count for part in aligned])
     has_row = np.column_stack([part.reported for part in aligned])
     begun = np.logical_or.accumulate(has_row)
@@ -65,17 +65,18 @@ def covered_sum(
     name: str, parts: Sequence[RawSeries], histories: Sequence[History], words: str, scale: bool
 ) -> RawSeries:
     """The sum of the parts that are in, with its coverage. `histories` says which those are."""
-    first_day, days = span_of(parts)
-    aligned = [part.over(first_day, days) for part in parts]
+    first, days = span_of(parts)
+    aligned = [part.over(first, days) for part in parts]
     counts = np.column_stack([part.count for part in aligned])
-    shifts = [first_day - part.first_day for part in parts]
+    shifts = [first - part.first for part in parts]
     judged = list(zip(histories, shifts, strict=True))
     reasons = [shifted((one.first_view or one).reason, s, days, Reason.ABSENT) for one, s in judged]
     usable = _usable(counts, np.column_stack(reasons))
     restart = np.array([one.restart and one.restart - shift for one, shift in judged])
 
     def followed(table: Floats, restart: np.ndarray) -> Followed:
-        return follow(np.ascontiguousarray(table), int(weekdays(np.array(first_day))), restart)
+        weekday, step = weekdays(aligned[0].first_day), parts[0].step.days
+        return follow(np.ascontiguousarray(table), weekday, restart, step)
 
     counted, exposure, doubt, present, due = followed(np.where(usable, counts, np.nan), restart)
     summed = _summed(name, aligned, counted)
@@ -117,9 +118,8 @@ def _summed(name: str, parts: Sequence[RawSeries], counted: Bools) -> RawSeries:
         table = np.column_stack([part.covariates[key] for part in parts if key in part.covariates])
         known = np.count_nonzero(~np.isnan(table), axis=1)
         covariates[key] = np.nansum(table, axis=1) / np.where(known > 0, known, np.nan)
-    return RawSeries(
-        name, parts[0].first_day, np.where(some, count, np.nan), some, total, covariates
-    )
+    count = np.where(some, count, np.nan)
+    return RawSeries(name, parts[0].first, count, some, total, covariates, step=parts[0].step)
 
 
 def _totals(parts: Sequence[RawSeries], counted: Bools, sharing: Sequence[list[int]]) -> Floats:

@@ -14,9 +14,11 @@ from tocsin.arrays import Bools, Floats
 from tocsin.feeds.differences import Differences
 from tocsin.feeds.silence import BUSY, find_start, silent_days
 from tocsin.feeds.sites import Slice, is_illness, is_site, slices
+from tocsin.feeds.weeks import feed_step
 from tocsin.feeds.zeros import omits_zeros
 from tocsin.readers.columns.names import Labels
 from tocsin.series import RawSeries, Start, shifted, span_of
+from tocsin.steps import DAILY, Step
 
 MOST_PEERS = 50
 LEVEL_DAYS = 28
@@ -26,7 +28,8 @@ class Survey:
     """`zeros` says whether a day without a row is 0, or is None for the counts to tell.
 
     `set_aside` has each series' days whose row could not be used. They are never 0. `running`
-    names the series that were sent as running totals.
+    names the series that were sent as running totals. `step` is None for the dates to tell.
+    The series come spread over days, and all else here counts in the feed's periods.
     """
 
     def __init__(
@@ -36,19 +39,23 @@ class Survey:
         zeros: bool | None,
         set_aside: Mapping[str, Collection[int]] | None = None,
         running: Collection[str] = (),
+        step: Step | None = DAILY,
     ) -> None:
         self.raw = {name: raw[name] for name in labels}
+        self.step = step or feed_step(self.raw.values())
+        if self.step.weekly:
+            self.raw = {name: one.as_weeks(self.step) for name, one in self.raw.items()}
         self.differences = Differences(self.raw, labels, running, bool(zeros))
         self.raw |= self.differences.series
         zeros = bool(zeros) if self.differences.series else zeros
         self.labels, self.set_aside = labels, set_aside or {}
-        self.first_day = min(one.first_day for one in self.raw.values())
+        self.first = min(one.first for one in self.raw.values())
         self.spoken = self._spoken()
-        """The days from `first_day` to its last count on which the feed has any."""
-        self.last_day = self.first_day + len(self.spoken) - 1
+        """The days from `first` to its last count on which the feed has any."""
+        self.last = self.first + len(self.spoken) - 1
         by_illness = any(map(is_illness, next(iter(labels.values()))))
         self.recognised = zeros is None and omits_zeros(
-            self.raw, self.first_day, self.spoken, by_illness
+            self.raw, self.first, self.spoken, by_illness
         )
         self.omits_zeros = bool(zeros) or self.recognised
         self.slices = slices(labels)
@@ -60,33 +67,31 @@ class Survey:
             self._judge(part)
 
     def begins(self, name: str) -> int:
-        return self.first_day if self.omits_zeros else self.raw[name].first_day
+        return self.first if self.omits_zeros else self.raw[name].first
 
     def completed(self, one: RawSeries) -> RawSeries:
         """A series of the feed, up to its own last day, with what the others imply."""
         silent = self.silent.get(one.name)
         if self.omits_zeros:
-            days = one.first_day + len(one) - self.first_day
-            one = one.over(self.first_day, days)
+            days = one.first + len(one) - self.first
+            one = one.over(self.first, days)
             unheard = shifted(self.gaps if silent is None else self.gaps | silent, 0, days, False)
             zero = shifted(self._unstated(one.name), 0, days, False) & ~one.reported
             count = np.where(unheard, np.nan, np.where(zero, 0.0, one.count))
             one = replace(one, count=count, reported=(one.reported | zero) & ~unheard)
         elif silent is not None:
-            one = replace(
-                one, silent=shifted(silent, one.first_day - self.first_day, len(one), False)
-            )
+            one = replace(one, silent=shifted(silent, one.first - self.first, len(one), False))
         return replace(one, start=self.starts[one.name]) if one.name in self.starts else one
 
     def up_to(self, name: str, day: int) -> RawSeries:
         """A completed series that has begun by a day, and ends on it."""
         whole = self.completed(self.raw[name].through(day))
-        return whole.head(day + 1 - whole.first_day)
+        return whole.head(day + 1 - whole.first)
 
     def all_completed(self, through: int | None = None) -> dict[str, RawSeries]:
         """Each up to that day at least. Where zeros are left out, up to the feed's last too."""
         ends = [
-            day for day in (through, self.last_day if self.omits_zeros else None) if day is not None
+            day for day in (through, self.last if self.omits_zeros else None) if day is not None
         ]
         return {
             name: self.completed(one.through(max(ends)) if ends else one)
@@ -97,26 +102,26 @@ class Survey:
         """These series' daily sum. It is NaN where none has a case, unless all are known as 0."""
         days = len(self.spoken)
         if len(names) == 1 and not self.omits_zeros:
-            return self.raw[names[0]].counts_on(self.first_day, days)
+            return self.raw[names[0]].counts_on(self.first, days)
         cases, counted, blank = np.zeros(days), np.zeros(days, np.bool_), np.zeros(days, np.bool_)
         for name in names:
             one = self.raw[name]
-            count = one.counts_on(self.first_day, days)
+            count = one.counts_on(self.first, days)
             unknown = np.isnan(count)
             cases += np.where(unknown, 0.0, count)
             counted |= ~unknown
-            blank |= unknown & shifted(one.reported, self.first_day - one.first_day, days, False)
+            blank |= unknown & shifted(one.reported, self.first - one.first, days, False)
         return np.where((cases > 0) | ((counted | self.omits_zeros) & ~blank), cases, np.nan)
 
     def _spoken(self) -> Bools:
         spoken = np.zeros(span_of(self.raw.values())[1], np.bool_)
         for one in self.raw.values():
-            spoken[one.first_day - self.first_day :][: len(one)] |= ~np.isnan(one.count)
+            spoken[one.first - self.first :][: len(one)] |= ~np.isnan(one.count)
         return spoken[: np.flatnonzero(spoken).max(initial=0) + 1]
 
     def _unstated(self, name: str) -> Bools:
         free = np.ones(len(self.spoken), np.bool_)
-        days = np.array(list(self.set_aside.get(name, ())), np.int64) - self.first_day
+        days = self.step.period(np.array(list(self.set_aside.get(name, ())), np.int64)) - self.first
         free[days[(days >= 0) & (days < len(free))]] = False
         return free
 
@@ -128,8 +133,8 @@ class Survey:
         if self.recognised and self.spoken.mean() > 0.5:
             level = pd.Series(volume[self.spoken]).rolling(LEVEL_DAYS, min_periods=1).median()
             busy = level.to_numpy()[np.maximum(np.cumsum(self.spoken) - 1, 0)] >= BUSY
-            return np.asarray(~self.spoken & busy | silent_days(volume, self.first_day))
-        return silent_days(volume, self.first_day)
+            return np.asarray(~self.spoken & busy | silent_days(volume, self.first, self.step))
+        return silent_days(volume, self.first, self.step)
 
     def _judge(self, part: Slice) -> None:
         may_be_site, several = not is_illness(part.key), len(part.names) > 1
@@ -139,15 +144,15 @@ class Survey:
         if may_be_site and (start := self._start_of(part, volume)):
             self.started.append((part, start))
             self.starts |= {name: max(start, self.starts.get(name, start)) for name in part.names}
-            live = np.arange(len(volume)) >= start.day - self.first_day
+            live = np.arange(len(volume)) >= start.day - self.first
             volume = np.where(live, volume, np.nan)
         if several or self.omits_zeros:
             volume = np.where(self.gaps, np.nan, volume)
-            silent = silent_days(volume, self.first_day, several and is_site(part.key))
+            silent = silent_days(volume, self.first, self.step, several and is_site(part.key))
             for name in part.names if silent.any() else ():
                 self.silent[name] = silent | self.silent.get(name, False)
 
     def _start_of(self, part: Slice, volume: Floats) -> Start | None:
         others = (one for one in self.slices if one.key == part.key and one is not part)
         peers = (self.volume(other.names) for other in islice(others, MOST_PEERS))
-        return find_start(volume, self.first_day, is_site(part.key), peers)
+        return find_start(volume, self.first, is_site(part.key), peers)

@@ -8,6 +8,7 @@ import numpy as np
 from tocsin.arrays import Bools, Floats
 from tocsin.feeds.recent import DAYS, Recent
 from tocsin.readers.columns.names import is_a_sum
+from tocsin.steps import WEEK
 
 STEP = 2.0
 SUDDEN = 0.8  # the share of that step which must be made in one day
@@ -15,13 +16,13 @@ BEYOND_CHANCE = 5.0  # Poisson standard deviations
 FROZEN_CHANCE = 1e-7  # small enough for thousands of series, every morning
 
 
-class Step(NamedTuple):
+class Jump(NamedTuple):
     day: int
     volume: float
     usual: float
 
 
-def sudden_steps(recent: Recent, but: Collection[str], provisional_from: int) -> list[Step]:
+def sudden_steps(recent: Recent, but: Collection[str], provisional_from: int) -> list[Jump]:
     """The last week's days that jump to twice their weekday's volume, or fall to half of it.
 
     An epidemic takes days to double, so most of the change must come in one. Silent series and
@@ -29,10 +30,10 @@ def sudden_steps(recent: Recent, but: Collection[str], provisional_from: int) ->
     """
     left_out = np.array([name in but for name in recent.names], np.bool_)
     counts = np.where(recent.heard, recent.count, np.nan)[~_own_totals(recent) & ~left_out]
-    steps, before = [], 1.0
-    for column in range(DAYS - 8, DAYS):
+    steps, before, week = [], 1.0, recent.survey.step.periods(WEEK)
+    for column in range(DAYS - week - 1, DAYS):
         day = recent.day - (DAYS - 1 - column)
-        weeks = counts[:, column - 7 * np.arange(1, 5)]
+        weeks = counts[:, column - week * np.arange(1, 5)]
         compared = ~np.isnan(weeks).all(axis=1) & ~np.isnan(counts[:, column])
         weeks = weeks[compared]
         sums = np.where(np.isnan(weeks), np.nanmean(weeks, axis=1, keepdims=True), weeks).sum(
@@ -43,8 +44,8 @@ def sudden_steps(recent: Recent, but: Collection[str], provisional_from: int) ->
         jumped = min(ratio, ratio / before / SUDDEN) > STEP
         fell = max(ratio, ratio / before * SUDDEN) < 1 / STEP and day < provisional_from
         clear = 2 * abs(np.sqrt(volume) - np.sqrt(usual)) > BEYOND_CHANCE
-        if column > DAYS - 8 and clear and (jumped or fell):
-            steps.append(Step(day, float(volume), float(usual)))
+        if column >= DAYS - week and clear and (jumped or fell):
+            steps.append(Jump(day, float(volume), float(usual)))
         before = ratio
     return steps
 

@@ -29,10 +29,8 @@ def may_omit_zeros(rows: pd.DataFrame) -> bool:
     return _are_stray(int((rows["count"] == 0).sum()), absent)
 
 
-def omits_zeros(
-    raw: Mapping[str, RawSeries], first_day: int, spoken: Bools, by_illness: bool
-) -> bool:
-    """`spoken` has the days from `first_day` on which the feed has any row."""
+def omits_zeros(raw: Mapping[str, RawSeries], first: int, spoken: Bools, by_illness: bool) -> bool:
+    """`spoken` has the days from `first` on which the feed has any row."""
     rows = np.bincount(np.flatnonzero(spoken) % 7, minlength=7)
     days_off = (rows <= 0.2 * rows.max()) & (rows.max() >= 5)
     working = ~days_off[np.arange(len(spoken)) % 7]
@@ -46,14 +44,14 @@ def omits_zeros(
             or np.count_nonzero(one.reported) >= len(spoken)
         ):
             continue
-        whole = one.over(first_day, len(spoken))
+        whole = one.over(first, len(spoken))
         has_row, counts = whole.reported[working], whole.count[whole.count > 0]
         absent += len(spoken) * (not one.reported.any())  # only such a feed withdraws counts
         if len(counts) == 0 or has_row.all():
             continue
         if has_row[has_row.argmax() :].all():
             ends = _last_days_of_busy(raw) if ends is None else ends
-            renamed = any(-1 <= first_day + whole.reported.argmax() - end <= 3 for end in ends)
+            renamed = any(-1 <= first + whole.reported.argmax() - end <= 3 for end in ends)
             shows_it = by_illness and not renamed and _is_new_disease(counts, has_row)
         else:
             shows_it = _is_scattered(counts, has_row, by_illness)
@@ -81,7 +79,7 @@ def _is_new_disease(counts: Floats, has_row: Bools) -> bool:
 def _last_days_of_busy(raw: Mapping[str, RawSeries]) -> set[int]:
     """Of those that have stopped."""
     ends = {
-        name: one.first_day + int(np.flatnonzero(one.reported)[-1])
+        name: one.first + int(np.flatnonzero(one.reported)[-1])
         for name, one in raw.items()
         if one.reported.any()
     }

@@ -3,12 +3,14 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from pydantic import Field
 
 from tocsin.arrays import Floats
 from tocsin.history import History
 from tocsin.model import Model
+from tocsin.steps import DAY
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,9 @@ class Forecast:
 
 class Forecaster(Model):
     """A subclass declares its parameters as fields. Its docstring's first line is its summary."""
+
+    steps: ClassVar[tuple[int, ...]] = (DAY,)
+    """DAY, WEEK or both. For a weekly series, each "day" below is a week."""
 
     guard: int = Field(0, ge=0, le=60)
     """The forecast for day t learns from days up to t − guard − 1."""

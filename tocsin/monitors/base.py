@@ -9,6 +9,7 @@ from tocsin.arrays import Bools, Floats
 from tocsin.forecasters.base import Forecast
 from tocsin.history import History
 from tocsin.model import Model
+from tocsin.steps import DAY
 
 
 class Level(IntEnum):
@@ -49,6 +50,8 @@ class Signal:
 class Monitor(Model):
     """A subclass declares its parameters as fields. Its docstring's first line is its summary."""
 
+    steps: ClassVar[tuple[int, ...]] = (DAY,)
+    """DAY, WEEK or both. For a weekly series, each "day" below is a week."""
     zero_can_alert: ClassVar[bool] = False
     """A day without cases gets p = 1, unless a published definition says otherwise."""
     uses_forecast: ClassVar[bool] = True

@@ -10,6 +10,7 @@ import numpy as np
 from tocsin.arrays import Bools, Ints, day_date, day_number
 from tocsin.history import Breaks, Calendar
 from tocsin.preprocessing.countries import holidays_in, weekends_in
+from tocsin.steps import DAILY, Step, weekdays
 
 LONG_BREAK, LONGEST_BREAK = 3, 10  # days off in a row; any beyond the longest are not counted
 
@@ -29,9 +30,29 @@ WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", 
 
 @lru_cache(maxsize=256)
 def calendar(
-    first_day: int, days: int, code: str | None = None, own_dates: tuple[dt.date, ...] = ()
+    first: int,
+    periods: int,
+    code: str | None = None,
+    own_dates: tuple[dt.date, ...] = (),
+    step: Step = DAILY,
 ) -> Calendar:
     """The calendar of a country such as US or GB-WLS, with the user's own holidays added."""
+    return (
+        _of_weeks(first, periods, step)
+        if step.weekly
+        else _of_days(first, periods, code, own_dates)
+    )
+
+
+def _of_weeks(first: int, weeks: int, step: Step) -> Calendar:
+    never, ordinary = np.zeros(weeks, np.bool_), np.zeros(weeks, np.int8)
+    kinds = (ordinary + step.weekday, ordinary, never, never, never, np.zeros(weeks, np.int64))
+    return Calendar(step.first_day(first), *kinds, step=step)
+
+
+def _of_days(
+    first_day: int, days: int, code: str | None, own_dates: tuple[dt.date, ...]
+) -> Calendar:
     # Beyond both ends, so that a day is of the same kind wherever the series stops.
     numbers = np.arange(first_day - LONGEST_BREAK, first_day + days + LONGEST_BREAK)
     named = {day_number(date): "own" for date in own_dates}
@@ -62,11 +83,6 @@ def calendar(
         ids[own],
         Breaks._make(kind[own] for kind in _breaks(holiday, weekend)),
     )
-
-
-def weekdays(days: Ints) -> Ints:
-    """Of day numbers."""
-    return (days + 3) % 7
 
 
 def _breaks(holiday: Bools, weekend: Bools) -> Breaks:

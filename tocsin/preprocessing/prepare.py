@@ -17,8 +17,8 @@ _View = tuple[Floats, Floats, Codes]  # value, baseline and reason
 
 
 def prepare(raw: RawSeries, options: PrepareOptions) -> History:
-    days = calendar(raw.first_day, len(raw), options.holidays, options.holiday_dates)
-    outbreak = known_outbreaks(raw.first_day, len(raw), options)
+    days = calendar(raw.first, len(raw), options.holidays, options.holiday_dates, raw.step)
+    outbreak = known_outbreaks(days, options)
     reason, unit, has_total = _unscaled(raw.count, raw.reported, raw.total)
     if options.total_series or has_total:
         faults, unit = _by_total(raw, days, options)
@@ -54,11 +54,11 @@ def _start(raw: RawSeries, options: PrepareOptions) -> tuple[int, int]:
     """Counted from 0: the first live day, and the day on which that became plain, if any."""
     if raw.start is None:
         return 0, 0
-    live, known = max(raw.start.day - raw.first_day, 0), raw.start.known
+    live, known = max(raw.start.day - raw.first, 0), raw.start.known
     if known is None or live == 0:
         return live, 0
-    if options.dropouts and known < raw.first_day + len(raw):
-        return live, known - raw.first_day
+    if options.dropouts and known < raw.first + len(raw):
+        return live, known - raw.first
     return 0, 0
 
 
@@ -118,10 +118,12 @@ def _views(
     return late, _view(count, unit, (reason + now).astype(np.int8), outbreak), undecided
 
 
-def known_outbreaks(first_day: int, days: int, options: PrepareOptions) -> Bools:
-    outbreak = np.zeros(days, np.bool_)
+def known_outbreaks(days: Calendar, options: PrepareOptions) -> Bools:
+    """A week is in one if any of its days is."""
+    outbreak = np.zeros(len(days.weekday), np.bool_)
     for period in options.outbreaks:
-        start, end = (day_number(date) - first_day for date in (period.start, period.end))
+        dates = (period.start, period.end)
+        start, end = (days.step.period(day_number(date)) - days.first for date in dates)
         outbreak[max(start, 0) : max(end + 1, 0)] = True
     return outbreak
 

@@ -12,3 +12,7 @@ class Preset(Model):
 
     @abstractmethod
     def parts(self) -> tuple[Forecaster, Monitor]: ...
+
+    def weekly_parts(self) -> tuple[Forecaster, Monitor]:
+        """For a weekly series. They are used only if their `steps` allow it."""
+        return self.parts()

@@ -34,7 +34,7 @@ from tocsin.profiling.tables import ProfileTables
 from tocsin.scoring.frames import ready_series
 from tocsin.scoring.method import parse_method
 from tocsin.scoring.options import DetectOptions
-from tocsin.scoring.plans import make_plans, select
+from tocsin.scoring.plans import plans_for, select
 from tocsin.series import RawSeries
 
 OTHER_SERIES = 10  # the largest are tried as denominators
@@ -95,7 +95,7 @@ def profile_series(
     if not raw:
         raise InputError("There are no counts to profile. Give at least one row with a date.")
     wanted = set(select(options.series, raw, "series") or raw)
-    plans = {plan.name: plan for plan in make_plans(sources or dict.fromkeys(raw), scoring)}
+    plans = {plan.name: plan for plan in plans_for(raw, scoring, sources)}
     by_size = sorted(raw, key=lambda name: (-_mean(raw[name].count), name))
     chosen = [plans[name] for name in by_size if name in wanted]
     places = np.linspace(0, len(chosen) - 1, min(options.details, len(chosen))).round()

@@ -56,7 +56,7 @@ def read_opened(file: Opened, options: ReadOptions) -> Reading:
 
 def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
     """The order of dates, the span of days and the shape are the whole file's, before `where`."""
-    whole = _dated(table, options)
+    whole = dated_table(table, options)
     shape = shape_of(whole, options)
     whole, warnings = mended(whole, shape, options)
     dated, unmet = whole, ""
@@ -98,7 +98,7 @@ def _refuse_longer_periods(dated: Dated, shape: Shape, options: ReadOptions) -> 
     )
 
 
-def _dated(table: Table, options: ReadOptions) -> Dated:
+def dated_table(table: Table, options: ReadOptions) -> Dated:
     table, date = with_date_column(table, options)
     table = without_margins(table, date)
     if not len(table):

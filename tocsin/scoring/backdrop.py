@@ -8,12 +8,14 @@ import numpy as np
 from tocsin.arrays import Bools, Floats
 from tocsin.preprocessing.prepare import known_outbreaks
 from tocsin.scoring.stages import Prepared
+from tocsin.steps import Step
 
 
 class Backdrop(NamedTuple):
     """None stands for an array that would say nothing."""
 
-    first_day: int
+    step: Step
+    first: int
     unit: Floats | None
     holiday: Bools
     after_holiday: Bools
@@ -23,11 +25,12 @@ class Backdrop(NamedTuple):
     def of(cls, item: Prepared) -> Self:
         history, options, days = item.history, item.plan.options, item.history.calendar
         return cls(
-            days.first_day,
+            days.step,
+            days.first,
             history.unit if np.any(history.unit != 1) else None,
             days.holiday,
             days.after_holiday,
-            known_outbreaks(days.first_day, len(history), options) if options.outbreaks else None,
+            known_outbreaks(days, options) if options.outbreaks else None,
         )
 
 

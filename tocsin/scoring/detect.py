@@ -10,7 +10,7 @@ from tocsin.feeds.counts import ATTRIBUTE
 from tocsin.scoring.backdrop import Backdrop, Carried
 from tocsin.scoring.frames import ready_series
 from tocsin.scoring.options import DEFAULT_METHOD, DetectOptions
-from tocsin.scoring.plans import make_plans
+from tocsin.scoring.plans import plans_for
 from tocsin.scoring.stages import forecast_all, monitor_all, prepare_all
 from tocsin.scoring.tables import score_table
 from tocsin.series import RawSeries
@@ -29,6 +29,7 @@ def detect(
 
     `counts` has the columns `date` and `count`, and optionally `series` and `total`. Its other
     numeric columns, or those named in `covariates`, go to the forecasters that take covariates.
+    Dates a week apart are weekly counts, each dated by its week's first day.
     `method` is a preset or FORECASTER+MONITOR, or a list of them. `holidays` is a code such as
     "US" or "GB-WLS". The other keywords are the scoring settings of docs/settings.md.
 
@@ -47,7 +48,7 @@ def score_series(
     sources: Mapping[str, str] | None = None,
     keys: str = "{}",
 ) -> pd.DataFrame:
-    plans = make_plans(sources or dict.fromkeys(raw), options)
+    plans = plans_for(raw, options, sources)
     prepared = prepare_all(plans, raw)
     scores = score_table(monitor_all(forecast_all(prepared)))
     for name in ("series", "level", "method", "note"):

@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,30 +15,51 @@ from tocsin.feeds.counts import ATTRIBUTE
 from tocsin.feeds.sites import by_keys
 from tocsin.feeds.sums import Sum, plain_sum, roll_ups
 from tocsin.feeds.survey import Survey
+from tocsin.feeds.weeks import feed_step
 from tocsin.readers.columns.names import COLUMN
 from tocsin.scoring.inputs import ready
 from tocsin.scoring.options import DetectOptions
 from tocsin.series import RawSeries, split_rows
+from tocsin.steps import DAILY, Step
 
 _OWN_COLUMNS = ("date", "series", "count", "total", "as_of")
+FEWEST_WEEKS = 8
 
 
 def ready_series(
     frame: pd.DataFrame, options: DetectOptions, covariates: Sequence[str] | None = None
 ) -> dict[str, RawSeries]:
     """As a run would score them. A frame from `read_counts` knows its keys and roll-ups."""
-    raw = series_of(frame, covariates)
+    raw = _by_day(frame, covariates)
     known = json.loads(frame.attrs.get(ATTRIBUTE, "{}"))
     read = known.get("labels", {})
+    steps = _steps(raw, {name: Step(*step) for name, step in known.get("steps", {}).items()}, read)
     sums = {
         name: total
         for name, total in roll_ups(read, known.get("roll_up", ())).items()
         if _is_intact(name, total, raw)
     }
     labels = {name: read.get(name) or {COLUMN: name} for name in raw if name not in sums}
-    surveys = (Survey(raw, feed, zeros=False) for feed in by_keys(labels))
+    surveys = (
+        Survey(raw, feed, zeros=False, step=steps[min(feed)]) for feed in by_keys(labels, steps)
+    )
     parts = {name: one for survey in surveys for name, one in survey.all_completed().items()}
     return ready(parts, sums, options)
+
+
+def _steps(
+    raw: Mapping[str, RawSeries], told: Mapping[str, Step], read: Collection[str]
+) -> dict[str, Step]:
+    """Among daily series, one must show its weeks at length, and not be known from a file."""
+    daily = [name for name in raw if told.get(name) == DAILY]
+    whole = DAILY if daily else feed_step(raw.values())
+
+    def own(name: str, one: RawSeries) -> Step:
+        if whole.weekly or (name in read and not told.get(name, DAILY).weekly):
+            return whole
+        return feed_step([one], 1 if name in told else FEWEST_WEEKS)
+
+    return {name: own(name, one) for name, one in raw.items()}
 
 
 def _is_intact(name: str, total: Sum, raw: Mapping[str, RawSeries]) -> bool:
@@ -50,7 +71,16 @@ def _is_intact(name: str, total: Sum, raw: Mapping[str, RawSeries]) -> bool:
 
 
 def series_of(frame: pd.DataFrame, covariates: Sequence[str] | None = None) -> dict[str, RawSeries]:
-    """The frame's series. Impossible counts and conflicting rows become missing, with a warning."""
+    """The frame's series as they stand, each in its own step."""
+    raw = _by_day(frame, covariates)
+    steps = _steps(raw, {}, ())
+    return {
+        name: one.as_weeks(steps[name]) if steps[name].weekly else one for name, one in raw.items()
+    }
+
+
+def _by_day(frame: pd.DataFrame, covariates: Sequence[str] | None) -> dict[str, RawSeries]:
+    """Impossible counts and conflicting rows become missing, with a warning."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError("Give a pandas DataFrame. tocsin.read_counts makes one from a file.")
     if "date" not in frame and "date" in frame.index.names:

@@ -34,14 +34,16 @@ FEWEST_DAYS = 14
 
 def summed_history(name: str, members: Sequence[History], options: SeriesOptions) -> History:
     """The sum of the members that have a usable count on each day."""
-    first = min(member.calendar.first_day for member in members)
-    length = max(member.calendar.first_day + len(member) for member in members) - first
-    days = calendar(first, length, options.holidays, options.holiday_dates)
+    first = min(member.calendar.first for member in members)
+    length = max(member.calendar.first + len(member) for member in members) - first
+    days = calendar(
+        first, length, options.holidays, options.holiday_dates, members[0].calendar.step
+    )
     views = [member.first_view or member for member in members]
     counts = _side_by_side(views, [view.value / view.unit for view in views], first, length)
     count = _sum(counts)
     reason = np.where(np.isnan(count), Reason.NO_MEMBER, Reason.NONE).astype(np.int8)
-    baseline = np.where(known_outbreaks(first, length, options), np.nan, count)
+    baseline = np.where(known_outbreaks(days, options), np.nan, count)
     # Its forecast is that of the members that are in, so there is nothing left to allow for.
     heard = np.cumsum(~np.isnan(counts), axis=0)
     lately = heard - np.r_[np.zeros((GONE_AFTER, len(members))), heard][:length] > 0
@@ -58,8 +60,8 @@ def combine(
 
     def as_counts(arrays: Sequence[Floats]) -> Floats:
         scaled = [array / view.unit for array, view in zip(arrays, views, strict=True)]
-        table = _side_by_side(views, scaled, summed.calendar.first_day, len(summed))
-        return _split_at_restarts(table, members, summed.calendar.first_day)
+        table = _side_by_side(views, scaled, summed.calendar.first, len(summed))
+        return _split_at_restarts(table, members, summed.calendar.first)
 
     counts = as_counts([view.value for view in views])
     expected = as_counts([forecast.expected for forecast in forecasts])
@@ -79,21 +81,21 @@ def combine(
 
 
 def _side_by_side(
-    members: Sequence[History], arrays: Sequence[Floats], first_day: int, days: int
+    members: Sequence[History], arrays: Sequence[Floats], first: int, days: int
 ) -> Floats:
     table = np.full((days, len(members)), np.nan)
     for column, (member, array) in enumerate(zip(members, arrays, strict=True)):
-        start = member.calendar.first_day - first_day
+        start = member.calendar.first - first
         table[start : start + len(array), column] = array
     return table
 
 
-def _split_at_restarts(table: Floats, members: Sequence[History], first_day: int) -> Floats:
+def _split_at_restarts(table: Floats, members: Sequence[History], first: int) -> Floats:
     """A member's zeros from before it went live get a column of their own, and no say after."""
     earlier = []
     for column, member in enumerate(members):
         if member.restart:
-            before = np.arange(len(table)) < member.calendar.first_day + member.restart - first_day
+            before = np.arange(len(table)) < member.calendar.first + member.restart - first
             earlier.append(np.where(before, table[:, column], np.nan))
             table[before, column] = np.nan
     return np.column_stack([table, *earlier])

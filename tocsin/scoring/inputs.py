@@ -8,6 +8,7 @@ import numpy as np
 
 from tocsin.arrays import day_number
 from tocsin.feeds.sums import Sum, covered_sum
+from tocsin.feeds.weeks import in_step
 from tocsin.kernels import in_parallel
 from tocsin.preprocessing.options import PrepareOptions
 from tocsin.preprocessing.prepare import prepare
@@ -22,13 +23,16 @@ def ready(
     options: DetectOptions,
     sources: Mapping[str, str] | None = None,
 ) -> dict[str, RawSeries]:
-    """The series with the starts that the settings give, and the sums that have any part here."""
+    """The series with the starts that the settings give, and the sums that have any part here.
+
+    Those with `sum_weeks` come as weeks, and only once they have a whole one.
+    """
     lookup = options_by_series(options)
     options_of = cache(lambda name: lookup(name, (sources or {}).get(name)))
 
     def started(one: RawSeries) -> RawSeries:
         day = options_of(one.name).starts
-        return replace(one, start=Start(day_number(day))) if day else one
+        return replace(one, start=Start(one.step.period(day_number(day) - 1) + 1)) if day else one
 
     series = {name: started(one) for name, one in raw.items()}
     needed = list({part for total in sums.values() for part in total.parts if part in raw})
@@ -39,7 +43,10 @@ def ready(
             parts, judged = [series[n] for n in names], [histories[n] for n in names]
             words = f"{{}} of {{}} {total.noun}"
             series[name] = started(covered_sum(name, parts, judged, words, options_of(name).scale))
-    return dict(sorted(series.items()))
+    stepped = (
+        in_step(one, options_of(name).step_for(one.step)) for name, one in sorted(series.items())
+    )
+    return {one.name: one for one in stepped if len(one)}
 
 
 def _alone(options: PrepareOptions) -> PrepareOptions:
@@ -61,7 +68,7 @@ def with_inputs(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[Raw
             own = _with_total(own, whole, plan.options.scale)
         if plan.related:
             yesterday = {
-                f"{name}, the day before": raw[name].counts_on(own.first_day - 1, len(own))
+                f"{name}, the day before": raw[name].counts_on(own.first - 1, len(own))
                 for name in plan.related
                 if name in raw
             }
@@ -83,7 +90,7 @@ def _total(members: Sequence[RawSeries], options: PrepareOptions) -> RawSeries:
     ]
     whole = covered_sum("", steady, histories, "{} of {} series", False)
     assert whole.coverage
-    sent = np.nansum([one.counts_on(whole.first_day, len(whole)) for one in members], axis=0)
+    sent = np.nansum([one.counts_on(whole.first, len(whole)) for one in members], axis=0)
     usable = whole.count > 0
     exposure = (
         whole.coverage.exposure * np.where(usable, sent, 1) / np.where(usable, whole.count, 1)
@@ -95,12 +102,12 @@ def _total(members: Sequence[RawSeries], options: PrepareOptions) -> RawSeries:
 def _with_total(own: RawSeries, whole: RawSeries | None, scale: bool) -> RawSeries:
     if whole is None:
         return replace(own, total=np.full(len(own), np.nan))
-    own = replace(own, total=whole.counts_on(own.first_day, len(own)))
+    own = replace(own, total=whole.counts_on(own.first, len(own)))
     if whole.coverage is None or not scale:
         return own
 
     def aligned(values: np.ndarray, outside: float) -> np.ndarray:
-        return shifted(values, own.first_day - whole.first_day, len(own), outside)
+        return shifted(values, own.first - whole.first, len(own), outside)
 
     exposure, doubt, present, due, words = whole.coverage
     exposure, doubt = 1 / aligned(exposure, 1), aligned(doubt, 0)

@@ -11,6 +11,7 @@ from tocsin.model import Model
 from tocsin.monitors.base import Monitor
 from tocsin.presets.base import Preset
 from tocsin.scoring import registry
+from tocsin.steps import DAILY, Step
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,12 @@ class Method:
         """The length of the shortest series that gets a score."""
         return self.forecaster.days_needed + self.monitor.days_needed + 1
 
+    def takes(self, step: Step) -> bool:
+        return step.days in self.forecaster.steps and step.days in self.monitor.steps
+
 
 @lru_cache(maxsize=1024)
-def parse_method(text: str) -> Method:
+def parse_method(text: str, step: Step = DAILY) -> Method:
     """The text is parsed, never evaluated. The method's name is the text without its spaces."""
     name = "".join(text.split())
     try:
@@ -36,7 +40,8 @@ def parse_method(text: str) -> Method:
     if isinstance(tree, ast.BinOp) and isinstance(tree.op, ast.Add):
         forecaster = cast(Forecaster, _build("forecasters", tree.left, text))
         return Method(name, forecaster, cast(Monitor, _build("monitors", tree.right, text)))
-    return Method(name, *cast(Preset, _build("presets", tree, text)).parts())
+    preset = cast(Preset, _build("presets", tree, text))
+    return Method(name, *(preset.weekly_parts() if step.weekly else preset.parts()))
 
 
 def _build(kind: str, node: ast.expr, text: str) -> Model:

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from tocsin.model import Model, Several
 from tocsin.preprocessing.options import PrepareOptions
+from tocsin.steps import WEEK_STARTS, Step
 
 DEFAULT_METHOD = "auto"
 
@@ -19,6 +20,7 @@ class SeriesOptions(PrepareOptions):
     false_alert_days: float | None = Field(None, ge=5, le=1e6)
     related: Several[str] = ()
     starts: dt.date | None = None
+    sum_weeks: Literal["iso", "mmwr"] | None = None
 
     @field_validator("method")
     @classmethod
@@ -32,6 +34,11 @@ class SeriesOptions(PrepareOptions):
         if self.alert_rate is not None and self.false_alert_days is not None:
             raise ValueError("alert_rate and false_alert_days say the same thing: give only one")
         return self
+
+    def step_for(self, own: Step) -> Step:
+        """At which a series is scored, whose counts have that step."""
+        summed = self.sum_weeks and not own.weekly
+        return Step.weeks_from(WEEK_STARTS[str(self.sum_weeks)]) if summed else own
 
     def overridden(self, changes: dict[str, Any]) -> Self:
         """A copy with already checked changes. Either way to give the rate replaces the other."""

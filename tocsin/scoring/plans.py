@@ -13,9 +13,12 @@ from tocsin.readers.columns.keys import JOIN
 from tocsin.readers.columns.names import ALL
 from tocsin.scoring.method import Method, parse_method
 from tocsin.scoring.options import DetectOptions, Group, SeriesOptions, SeriesRule
+from tocsin.series import RawSeries
+from tocsin.steps import DAILY, Step
 
 MOST_MEMBERS = 500
 MOST_RELATED = 20
+HIGHEST_RATE = 0.2
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Plan:
     related: tuple[str, ...] = ()
     group: Group | None = None
     members: tuple["Plan", ...] = ()
+    step: Step = DAILY
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -36,12 +40,12 @@ class Plan:
 
     @property
     def methods(self) -> list[Method]:
-        return [parse_method(name) for name in self.options.method]
+        return [parse_method(name, self.step) for name in self.options.method]
 
     @property
     def limits(self) -> Limits:
         days = self.options.false_alert_days
-        rate = 1 / days if days else self.options.alert_rate
+        rate = min(self.step.days / days, HIGHEST_RATE) if days else self.options.alert_rate
         return Limits(rate, chosen=True) if rate else Limits()
 
 
@@ -67,9 +71,25 @@ def options_by_series(options: DetectOptions) -> Callable[[str, str | None], Ser
     return lambda name, source: under(rules_for(name, source, options.rules))
 
 
-def make_plans(sources: Mapping[str, str | None], options: DetectOptions) -> list[Plan]:
-    """A plan for each series, given as its name and its source, and then for each group."""
+def plans_for(
+    raw: Mapping[str, RawSeries], options: DetectOptions, sources: Mapping[str, str] | None = None
+) -> list[Plan]:
+    steps = {name: one.step for name, one in raw.items()}
+    return make_plans(sources or dict.fromkeys(raw), options, steps)
+
+
+def make_plans(
+    sources: Mapping[str, str | None], options: DetectOptions, steps: Mapping[str, Step] = {}
+) -> list[Plan]:
+    """A plan for each series, given as its name and its source, and then for each group.
+
+    A series is daily unless `steps` says otherwise.
+    """
     options_of = options_by_series(options)
+
+    @cache
+    def shared_step(names: tuple[str, ...], setting: str) -> Step:
+        return _shared_step({name: steps.get(name, DAILY) for name in names}, setting)
 
     @cache
     def inputs(totals: tuple[str, ...], related: tuple[str, ...]) -> tuple[tuple[str, ...], ...]:
@@ -82,8 +102,12 @@ def make_plans(sources: Mapping[str, str | None], options: DetectOptions) -> lis
         total_from, related = inputs(own.total_series, own.related)
         related = tuple(other for other in related if other != name)
         if total_from == (name,):  # the total itself is monitored as a count
-            return Plan(name, own.overridden({"total_series": ()}), (), related)
-        return Plan(name, own, total_from, related)
+            own, total_from = own.overridden({"total_series": ()}), ()
+        step = steps.get(name, DAILY)
+        for setting, others in (("total_series", total_from), ("related", related)):
+            if others and shared_step(others, setting) != step:
+                shared_step((name, *others), setting)
+        return Plan(name, _with_fitting_methods(own, step, name), total_from, related, step=step)
 
     plans = {name: plan(name) for name in sources}
     names = [*sources, *(group.name for group in options.groups)]
@@ -95,12 +119,43 @@ def make_plans(sources: Mapping[str, str | None], options: DetectOptions) -> lis
         if group.name in plans:
             raise InputError(f"groups: the name '{group.name}' is taken. Give the group another.")
         chosen = _once(select(group.match, sources, f"group '{group.name}'", MOST_MEMBERS))
-        own, members = options_of(group.name, None), (plans[n] for n in chosen)
-        plans[group.name] = Plan(group.name, own, group=group, members=tuple(members))
+        step, members = shared_step(chosen, f"group '{group.name}'"), (plans[n] for n in chosen)
+        own = _with_fitting_methods(options_of(group.name, None), step, group.name)
+        plans[group.name] = Plan(group.name, own, group=group, members=tuple(members), step=step)
     for code in sorted({one.options.holidays or "" for one in plans.values()}):
         if code and (advice := subdivision_advice(code)):
             warnings.warn(advice, InputWarning, 2)
     return list(plans.values())
+
+
+def _shared_step(steps: Mapping[str, Step], setting: str) -> Step:
+    (first, step), *others = steps.items()
+    for name, own in others:
+        if own != step:
+            how = (
+                "weeks that begin on different days" if own.days == step.days else "days and weeks"
+            )
+            raise InputError(
+                f"{setting}: '{first}' and '{name}' are counted in {how}. Choose series that are "
+                "alike, or give the daily ones sum_weeks."
+            )
+    return step
+
+
+def _with_fitting_methods(options: SeriesOptions, step: Step, name: str) -> SeriesOptions:
+    """One list of methods can serve daily and weekly series: each takes those that it can."""
+    fitting = tuple(one for one in options.method if parse_method(one, step).takes(step))
+    if fitting == options.method:
+        return options
+    unfit = next(one for one in options.method if one not in fitting)
+    needs = f"The method {unfit} needs {'daily' if step.weekly else 'weekly'} counts"
+    if not fitting:
+        remedy = "or farrington" if step.weekly else 'or sum the days with sum_weeks = "iso"'
+        raise InputError(
+            f"{needs}, and '{name}' is {step.adjective}. Give it the method auto, {remedy}."
+        )
+    warnings.warn(f"{needs}, so {step.adjective} series are scored without it.", InputWarning, 2)
+    return options.model_copy(update={"method": fitting})
 
 
 def _once(names: tuple[str, ...]) -> tuple[str, ...]:

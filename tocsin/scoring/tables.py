@@ -1,4 +1,4 @@
-"""The stages' results as long tables, with a row per series and day. Text is categorical."""
+"""The stages' results as long tables, with a row per series and period. Text is categorical."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -29,13 +29,17 @@ class Rows:
 
     def __init__(self, batch: Sequence[Prepared], since: Since) -> None:
         first = np.array([item.history.calendar.first_day for item in batch], np.int64)
+        step = np.array([item.history.calendar.step.days for item in batch], np.int64)
         days = np.array([len(item.history) for item in batch], np.int64)
         wanted = first if since is None else np.array([since[i.plan.name] for i in batch], np.int64)
-        self.skipped = np.clip(wanted - first, 0, days)
+        self.skipped = np.clip((wanted - first) // step, 0, days)
         self.lengths = days - self.skipped
-        offsets = first + self.skipped - (np.cumsum(self.lengths) - self.lengths)
+        offsets = first + step * (self.skipped - (np.cumsum(self.lengths) - self.lengths))
+        places = np.arange(self.lengths.sum())
+        if np.any(step > 1):
+            places *= np.repeat(step, self.lengths)
         self.keys = {
-            "date": timestamps(np.arange(self.lengths.sum()) + np.repeat(offsets, self.lengths)),
+            "date": timestamps(places + np.repeat(offsets, self.lengths)),
             "series": self.labels([item.plan.name for item in batch]),
         }
 
@@ -71,9 +75,9 @@ def prepared_table(batch: Sequence[Prepared], since: Since = None) -> pd.DataFra
 
 
 def _reach(history: History, since: int) -> int:
-    first_day = history.calendar.first_day
-    earlier = np.flatnonzero(~np.isnan(history.count[: max(since - first_day, 0)]))
-    return first_day + int(earlier[-HINDSIGHT:][0]) if len(earlier) else since
+    first, step = history.calendar.first, history.calendar.step
+    earlier = np.flatnonzero(~np.isnan(history.count[: max(step.period(since) - first, 0)]))
+    return step.first_day(first + int(earlier[-HINDSIGHT:][0])) if len(earlier) else since
 
 
 def forecast_table(batch: Sequence[Forecasted], since: Since = None) -> pd.DataFrame:
@@ -112,7 +116,7 @@ def _note_codes(item: Scored, notes: dict[str, int]) -> np.ndarray:
     """Why a day was unscored, as judged on the day; or which parts were in. Adds to `notes`."""
     reason = (item.history.first_view or item.history).reason
     needed = item.method.days_needed + (FEWEST_DAYS if item.plan.group else 0)
-    short = f"{TOO_SHORT}: needs {needed} days with counts"
+    short = f"{TOO_SHORT}: needs {item.history.calendar.step.counted(needed)} with counts"
     codes = reason.astype(np.int32)
     codes[(reason == 0) & (item.scores.level == Level.UNSCORED)] = notes.setdefault(
         short, len(notes)

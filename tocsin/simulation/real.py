@@ -8,7 +8,7 @@ import numpy as np
 from tocsin.arrays import Bools, Floats
 from tocsin.history import Calendar
 from tocsin.scoring.options import DetectOptions, SeriesOptions
-from tocsin.scoring.plans import make_plans
+from tocsin.scoring.plans import plans_for
 from tocsin.scoring.stages import prepare
 from tocsin.series import RawSeries
 
@@ -28,7 +28,7 @@ class RealSeries:
 def real_series(
     raw: Mapping[str, RawSeries], options: DetectOptions, sources: Mapping[str, str] | None = None
 ) -> list[RealSeries]:
-    plans = make_plans(sources or dict.fromkeys(raw), options.overridden({"groups": ()}))
+    plans = plans_for(raw, options.overridden({"groups": ()}), sources)
     return [_ordinary_days(raw[plan.name], plan.options) for plan in plans]
 
 

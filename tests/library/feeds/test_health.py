@@ -12,7 +12,7 @@ from tocsin.scoring.frames import series_of
 def troubles(rows, days_back=(0,)):
     raw = series_of(rows)
     survey = Survey(raw, {name: {"place": name} for name in raw}, None)
-    found = (examine(survey, survey.last_day - back).findings for back in days_back)
+    found = (examine(survey, survey.last - back).findings for back in days_back)
     return [one.trouble for findings in found for one in findings]
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from tocsin.readers.columns.names import Labels, labels_of
 from tocsin.readers.refusal import Refusal
+from tocsin.steps import DAILY, Step
 
 
 class Unfiltered(NamedTuple):
@@ -60,6 +61,8 @@ class Reading:
     warnings: tuple[str, ...] = ()
     doubt: Refusal | None = None
     """Why it cannot start a feed. A later file holds too few days to outweigh the feed's past."""
+    step: Step = DAILY
+    """If it is a week, each date is its week's first day."""
 
     @cached_property
     def labels(self) -> dict[str, Labels]:

@@ -1,0 +1,86 @@
+"""Feeds whose rows stand for weeks, and daily series that are summed into weeks."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from tocsin.arrays import Bools, Floats
+from tocsin.feeds.coverage import WEEKS_OFF
+from tocsin.series import Coverage, RawSeries, Start, shifted
+from tocsin.steps import DAILY, WEEK, Step, step_of
+
+DAY_SWAY = 0.3  # how far one day's part in its week may lie from an even one, as a share of that
+
+
+def feed_step(series: Collection[RawSeries], fewest: int = 3) -> Step:
+    """What the dates of their rows tell. The series are spread over days."""
+    longest = max(series, key=len, default=None)
+    if longest is None or np.any(longest.reported[1:] & longest.reported[:-1]):
+        return DAILY
+    return step_of(np.concatenate([one.reported_periods for one in series]), fewest)
+
+
+def in_step(one: RawSeries, step: Step) -> RawSeries:
+    """A daily series' whole weeks: a week that it has not seen to its end is left out.
+
+    A week that lacks some days has a coverage, as a sum that lacks some sites has.
+    """
+    if one.step == step:
+        return one
+    first = step.period(one.first - 1) + 1
+    weeks = max(step.period(one.first + len(one)) - first, 0)
+
+    def by_week(values: np.ndarray) -> np.ndarray:
+        return shifted(values, step.first_day(first) - one.first, WEEK * weeks).reshape(weeks, WEEK)
+
+    count = by_week(one.count if one.silent is None else np.where(one.silent, np.nan, one.count))
+    there = ~np.isnan(count)
+    due = there | ~_days_off(there)
+    present, some = there.sum(axis=1), there.any(axis=1)
+
+    def summed(values: Floats) -> Floats:
+        return np.where(some, np.where(there, values, 0.0).sum(axis=1), np.nan)
+
+    def mean(values: Floats) -> Floats:
+        return np.asarray(summed(by_week(values)) / np.maximum(present, 1))
+
+    total, lacking = summed(by_week(one.total)), due.sum(axis=1) - present
+    # A share needs no allowance for the days that it lacks, since its total lacks them too.
+    share = np.where(some & np.isnan(total), present / np.maximum(present + lacking, 1), 1.0)
+    doubt = np.where(share < 1, DAY_SWAY * np.sqrt(lacking) / np.maximum(present, 1), 0.0)
+    coverage = Coverage(share, doubt, present, present + lacking, "{} of {} days")
+    if own := one.coverage:
+        exposure, doubt = np.nan_to_num(mean(own.exposure), nan=1), np.nan_to_num(mean(own.doubt))
+        tallies = (
+            np.nan_to_num(summed(by_week(n))).astype(np.int64) for n in (own.present, own.due)
+        )
+        of_parts, all_parts = tallies
+        coverage = Coverage(
+            share * exposure,
+            np.hypot(coverage.doubt, doubt),
+            of_parts,
+            all_parts + lacking * by_week(own.due).max(axis=1, initial=0),
+            "{} of {} daily counts",
+        )
+    return RawSeries(
+        one.name,
+        first,
+        summed(count),
+        by_week(one.reported).any(axis=1) & some,
+        total,
+        {name: mean(values) for name, values in one.covariates.items()},
+        coverage,
+        one.start and _start_in(one.start, step),
+        step=step,
+    )
+
+
+def _days_off(there: Bools) -> Bools:
+    """The weekdays that no recent week had, as in a five-day feed. The first week sets the rule."""
+    seen = np.cumsum(there, axis=0)
+    return np.asarray(seen == np.r_[np.zeros((WEEKS_OFF + 1, WEEK)), seen][: len(there)])
+
+
+def _start_in(start: Start, step: Step) -> Start:
+    live = step.period(start.day - 1) + 1
+    return Start(live, None if start.known is None else max(step.period(start.known), live))
