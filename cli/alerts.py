@@ -26,6 +26,9 @@ def alerts(
     end: Annotated[str | None, Option("--to", help="The last day.")] = None,
     method: Annotated[str | None, Option(help="By default, the methods of the last run.")] = None,
     form: Annotated[Literal["table", "csv", "json"], Option("--format")] = "table",
+    series: Annotated[
+        list[str] | None, Option(help="Only this series, or a pattern with * and ?. Repeatable.")
+    ] = None,
 ) -> None:
     """List red and yellow days.
 
@@ -35,6 +38,8 @@ def alerts(
     from tocsin.alerts.triage import INNER
     from tocsin.output import one_line, some_of, write_csv
     from tocsin.reports.words import alert_table
+    from tocsin.scoring.plans import select
+    from tocsin.tasks.warehouse.series import series_names
     from tocsin.tasks.warehouse.connection import open_warehouse
     from tocsin.tasks.warehouse.events import events_between
     from tocsin.tasks.warehouse.scores import flagged_days, last_scored
@@ -52,6 +57,9 @@ def alerts(
         )
         events = events_between(warehouse, first or dt.date.min, last or dt.date.max)
         scored_through = last_scored(warehouse)
+        if series:
+            names = select(series, series_names(warehouse), "--series")
+            flagged = flagged[flagged["series"].isin(names)]
     rows = with_events(flagged[flagged["alert"]], events).drop(
         columns=["alert", "series_id", "place", *INNER]
     )
@@ -70,7 +78,7 @@ def alerts(
         _print_events(events.merge(shown[["date", "event"]].drop_duplicates()))
         print_alerts(alert_table(shown), dated=True)
         if rows.empty:
-            found = "No alerts on these days" if flagged.empty else "None reaches min_excess"
+            found = f"No alerts{' in these series' * bool(series)} on these days" if flagged.empty else "None reaches min_excess"
             print(f"{found}. The last day scored is {scored_through or 'none'}.")
         elif not first and len(rows) > NEWEST_ROWS:
             print(f"The newest {NEWEST_ROWS} of {len(rows):,}. For more, give --from or --format.")

@@ -15,7 +15,7 @@ def backup(
         Path | None, Option(help="The folder to put it in. By default the project's backups/.")
     ] = None,
 ) -> None:
-    """Copy the warehouse, settings and reports.
+    """Copy the warehouse, settings, notes and reports.
 
     It waits for a run to finish. To restore, copy the backup's folder to where the project is to
     be, and add the input files.

@@ -11,7 +11,7 @@ from tocsin.errors import InputError
 
 
 def export(
-    table: Annotated[str, Argument(help="Such as scores, alerts, observations or rejects.")],
+    table: Annotated[str, Argument(help="Such as scores, alerts, notes or observations.")],
     folder: Folder = Path(),
     output: Annotated[Path | None, Option(help="A .csv or .parquet file to write.")] = None,
     as_of: Annotated[str | None, Option(help="The observations as known on this day.")] = None,
@@ -25,7 +25,7 @@ def export(
         raise InputError(f"--output {output} must end in .csv or .parquet.")
     project = load_project(folder)
     with open_warehouse(project) as warehouse:
-        rows = Export(warehouse, table, parse_date(as_of, "--as-of", project))
+        rows = Export(project, warehouse, table, parse_date(as_of, "--as-of", project))
         if output is None:
             rows.to_csv(sys.stdout)
         elif output.suffix.lower() == ".parquet":

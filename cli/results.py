@@ -38,6 +38,7 @@ def print_table(table: "pd.DataFrame", figures: Collection[str] = ()) -> None:
 def print_alerts(table: "pd.DataFrame", dated: bool) -> None:
     """A table of alerts or events, as text."""
     if len(table):
+        dated = dated or table["date"].str.startswith("week").any()
         hidden = ["date"] * (not dated) + ["method"] * (table["method"].nunique() == 1)
         print_table(table.drop(columns=hidden), ("rank", "count", "expected", "usual", "p", "q"))
 
@@ -61,21 +62,27 @@ def print_rest(size: int, shown: int) -> None:
 
 
 def print_summary(summary: "Summary") -> None:
-    from tocsin.reports.words import one_liner, small_alert
+    from tocsin.reports.words import one_liner, sentence, small_alert, weeks
 
     for line in summary.troubles[:MOST_ROWS]:
         say(f"Warning: {line}")
     for line in summary.news[:MOST_ROWS]:
         say(f"Note: {line}")
     print(f"\n{one_line(summary.project)}, {summary.date}: {summary.headline}")
+    if summary.weeks and summary.alerts.empty:
+        print(one_line(weeks(summary)))
     _print_events(summary, summary.stories, dated=False)
+    for row in summary.muted[:MOST_ROWS].itertuples():
+        print(one_line(f"Muted, {row.level}: {row.series}: {sentence(row, summary.units)}"))
+    print_rest(len(summary.muted), MOST_ROWS)
     if len(summary.small):
         print("Below min_excess:")
         for row in summary.small[:MOST_ROWS].itertuples():
             print(f"  {one_line(small_alert(row, summary.units))}")
     print_rest(len(summary.small), MOST_ROWS)
     if len(summary.earlier):
-        print(f"Alerts on earlier days that no report has shown: {len(summary.earlier):,}.")
+        when = "in earlier weeks" if summary.step.weekly else "on earlier days"
+        print(f"Alerts {when} that no report has shown: {len(summary.earlier):,}.")
         _print_events(summary, summary.earlier_stories, dated=True)
     for stories in (summary.still_high, summary.rising):
         for story in stories.first(MOST_BELOW):

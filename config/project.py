@@ -41,6 +41,10 @@ class Project:
         return self.folder / "tocsin.duckdb"
 
     @property
+    def notes(self) -> Path:
+        return self.folder / "notes.jsonl"
+
+    @property
     def reports(self) -> Path:
         return self.folder / "reports"
 

@@ -13,6 +13,9 @@ from typing import Any
 
 import pandas as pd
 
+from tocsin.feeds.weeks import feeds_calendar
+from tocsin.steps import Step
+from tocsin.tasks.warehouse.series import SeriesTable
 from tocsin.config.sources import wording_for
 from tocsin.errors import InputError
 from tocsin.readers.checked import with_advice
@@ -22,7 +25,7 @@ from tocsin.readers.formats.loading import Opened
 from tocsin.readers.refusal import Refusal
 from tocsin.readers.rows.reading import Reading
 from tocsin.tasks.runtime.run import Run, stage
-from tocsin.tasks.warehouse.loads import Load
+from tocsin.tasks.warehouse.loads import Load, step_sent
 
 log = logging.getLogger(__name__)
 RETRY_DELAYS = [1.0, 3.0, 9.0]
@@ -133,7 +136,10 @@ def ingest(run: Run, delivery: Delivery) -> Ingested | None:
         delivery.as_of = twin["as_of"].date()
     log.info("Reading %s.", path)
     try:
-        ingested = Ingested(delivery, read_file(path, delivery.options))
+        reading = read_file(path, delivery.options)
+        if again := feeds_calendar(reading, _known_step(run, delivery, reading), delivery.options):
+            reading = read_file(path, again)
+        ingested = Ingested(delivery, reading)
     except Refusal as refusal:
         ingested = Ingested(delivery, None, delivery.advised(refusal))
     except InputError as error:
@@ -141,6 +147,13 @@ def ingest(run: Run, delivery: Delivery) -> Ingested | None:
     if delivery.stamp_now() != delivery.stamp:
         raise OSError("it is still being written")
     return ingested
+
+
+def _known_step(run: Run, delivery: Delivery, reading: Reading) -> Step | None:
+    if not reading.step.weekly and all(pd.isna(load["week_start"]) for load in run.loads.all()):
+        return None
+    ids = SeriesTable(run.warehouse, run.settings).ids_of(delivery.source, reading.keys)
+    return step_sent(run.warehouse, ids)
 
 
 def _twin(run: Run, delivery: Delivery) -> Load | None:

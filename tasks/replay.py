@@ -43,8 +43,8 @@ def _batches(run: Run, morning: dt.date) -> list[Batch]:
         day_number(min(newest, morning)),
     )
     jobs = [
-        Job(plan, first_day, through - DAYS_KEPT + 1, through, "", is_new=True)
-        for plan, first_day in catalogue.begun(through)
+        Job(plan, first, last - (DAYS_KEPT - 1) * plan.step.days, last, "", is_new=True)
+        for plan, first, last in catalogue.begun(through)
     ]
     catalogue.feeds.table.save()
-    return in_batches(jobs, catalogue)
+    return in_batches(jobs, catalogue, through)

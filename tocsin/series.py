@@ -110,6 +110,8 @@ class RawSeries:
     def as_weeks(self, step: Step) -> "RawSeries":
         """Of a series that `split_rows` has spread over days, and whose rows stand for weeks."""
         rows = np.flatnonzero(self.reported)
+        # A row that is dated by its week's first day outranks one of another calendar.
+        rows = rows[np.argsort((self.first + rows - step.shift) % step.days == 0, kind="stable")]
         first, last = step.period(self.first), step.period(self.first + len(self) - 1)
         places = step.period(self.first + rows) - first
 

@@ -6,9 +6,10 @@ through a `Step`.
 """
 
 import datetime as dt
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from tocsin.arrays import Ints, day_date
 
@@ -27,6 +28,15 @@ class Step(NamedTuple):
     @classmethod
     def weeks_from(cls, weekday: int) -> "Step":
         return cls(WEEK, (weekday - weekdays(0)) % WEEK)
+
+    @classmethod
+    def stored(cls, week_start: Any) -> "Step":
+        """From the warehouse's `week_start`."""
+        return cls() if pd.isna(week_start) else cls.weeks_from(int(week_start))
+
+    @property
+    def week_start(self) -> int | None:
+        return self.weekday if self.weekly else None
 
     @classmethod
     def weeks_with(cls, first_day: int) -> "Step":
@@ -70,6 +80,13 @@ class Step(NamedTuple):
     def at(self, period: int) -> str:
         """Such as 'on 2024-03-04', or 'in the week of 2024-03-04'."""
         return f"{'in' if self.weekly else 'on'} {self.named(period)}"
+
+    def overdue(self, day: int, patience: int) -> int:
+        """The newest period that a feed should have sent by a day, given so many days' grace.
+
+        A week must first end, and may then take up to another week to arrive.
+        """
+        return self.period(day - 2 * (self.days - 1) - patience)
 
     def periods(self, days: int) -> int:
         """How many it takes to cover so many days."""

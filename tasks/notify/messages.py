@@ -13,7 +13,7 @@ from tocsin.tasks.runtime.run import Run, stage
 def queue_messages(run: Run, summary: Summary, backfill: bool = False) -> Outbox:
     """Comes before the run is recorded as finished, so that a crash cannot lose the digest."""
     outbox, name = Outbox(run.project), inert(summary.project)
-    quiet = summary.headline.startswith("No alerts") and not summary.troubles
+    quiet = summary.headline.startswith(("No alerts", "No new alerts")) and not summary.troubles
     days = f"backfill of {summary.first_date} to " * backfill + str(summary.date)
     outbox.add(
         # The alert log only grows, so its size tells whether an alert has changed since.
@@ -28,7 +28,7 @@ def queue_messages(run: Run, summary: Summary, backfill: bool = False) -> Outbox
     for feed in summary.feeds:
         if feed.stale:
             title = f"{name}: the feed {inert(feed.source)} is stale"
-            body = f"Its last count is for {feed.last_date}. Later days are not being watched."
+            body = f"Its last count is for {feed.last_period}. Later {feed.step.noun}s are not being watched."
             outbox.add(f"stale {feed.source} {feed.last_date}", title, body, "warning")
     if run.failures:
         queue_failure(run.project, "\n".join(message for *_, message in run.failures))

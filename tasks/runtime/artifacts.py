@@ -15,7 +15,7 @@ from prefect.artifacts import (
 
 from tocsin.output import inert, markdown_text
 from tocsin.reports.summary import Summary
-from tocsin.reports.words import alert_table, completeness_sentence, context_table, event_table
+from tocsin.reports.words import alert_table, context_table, event_table
 
 log = logging.getLogger(__name__)
 Item = TypeVar("Item")
@@ -54,9 +54,9 @@ def publish_artifacts(summary: Summary) -> None:
     publish_table("validation", summary.validations, "The checks of the files, feeds and scores.")
     lines = []
     for feed in summary.feeds:
-        notes = [*feed.failures, *feed.warnings, *feed.notes, completeness_sentence(feed)]
+        notes = [*feed.failures, *feed.warnings, *feed.notes, feed.completeness_sentence]
         lines.append(f"### {markdown_text(feed.source)}: {feed.status}")
-        lines.append(f"{feed.series:,} series; last count for {feed.last_date or 'no day'}.\n")
+        lines.append(f"{feed.series:,} series; last count for {feed.last_period}.\n")
         lines += [f"- {markdown_text(note)}" for note in notes if note]
     create_markdown_artifact("\n".join(lines), "feed-health", "The health of each source.")
 

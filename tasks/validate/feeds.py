@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from prefect import get_run_logger
 
+from tocsin.feeds.survey import Survey
 from tocsin.arrays import day_date, day_number
 from tocsin.config.suites import feed_suite
 from tocsin.feeds.completeness import completeness
@@ -18,7 +19,7 @@ from tocsin.feeds.health import examine
 from tocsin.feeds.recent import Recent
 from tocsin.feeds.sites import is_illness
 from tocsin.feeds.zeros import RECOGNISED
-from tocsin.reports.summary import Feed
+from tocsin.reports.feed import Feed
 from tocsin.scoring.plans import options_by_series
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.validate.checks import check_measures
@@ -72,14 +73,15 @@ def check_feeds(
 def _with_completeness(run: Run, catalogue: Catalogue, feed: Feed) -> Feed:
     deliveries = stored_feeds.delivered_days(run.warehouse, feed.source)
     newest = deliveries["last_date"].max().date()
-    running = any(survey.differences.series for survey in catalogue.feeds.surveys[feed.source])
-    volumes = stored_feeds.added_volumes(run.warehouse, feed.source, newest)
-    shares = completeness(volumes, deliveries, running)
+    surveys = catalogue.feeds.surveys[feed.source]
+    running, step = any(one.differences.series for one in surveys), min(one.step for one in surveys)
+    volumes = stored_feeds.added_volumes(run.warehouse, feed.source, newest, step)
+    shares = completeness(volumes, deliveries, running, step)
     given = run.settings.feed(feed.source).provisional_days
-    open_days = len(shares) if given is None else given
-    provisional = newest - dt.timedelta(days=open_days - 1) if open_days else None
+    periods = len(shares) if given is None else step.periods(given)
+    provisional = step.date(step.period(day_number(newest)) + 1 - periods) if periods else None
     stored_feeds.record_feed(run.warehouse, feed.source, newest, provisional, shares)
-    return replace(feed, provisional_from=provisional, completeness=shares)
+    return replace(feed, provisional_from=provisional, completeness=shares, step=step)
 
 
 def _examined(
@@ -91,21 +93,51 @@ def _examined(
     news_from: dt.date | None,
 ) -> Feed:
     """Without `news_from`, as for a first report, all is news."""
-    surveys, day = catalogue.feeds.surveys.get(feed.source, []), day_number(date)
-    spoken = [one.first + np.flatnonzero(one.spoken) for one in surveys]
-    last = max((int(days[days <= day].max(initial=EVER)) for days in spoken), default=EVER)
-    if last == EVER:
+    surveys = catalogue.feeds.surveys.get(feed.source, [])
+    days = (day_number(date), day_number(today), day_number(news_from) if news_from else EVER)
+    parts = [
+        _of_one_step(run, catalogue, feed, [one for one in surveys if one.step == step], *days)
+        for step in sorted({one.step for one in surveys})
+    ]
+    if not (parts := [part for part in parts if part.last_date]):
         return replace(feed, last_date=None, stale=False, findings=())
+    return replace(
+        max(parts, key=lambda part: str(part.last_date)),
+        stale=any(part.stale for part in parts),
+        findings=[finding for part in parts for finding in part.findings],
+        silent={name for part in parts for name in part.silent},
+        day_off={name for part in parts for name in part.day_off},
+    )
+
+
+def _of_one_step(
+    run: Run,
+    catalogue: Catalogue,
+    feed: Feed,
+    surveys: Sequence[Survey],
+    date: int,
+    today: int,
+    news_from: int,
+) -> Feed:
+    step = surveys[0].step
+    day = step.period(date)
+    last = max(one.newest(day) for one in surveys)
+    if last == EVER:
+        return replace(feed, last_date=None)
+    if news_from != EVER:  # a feed that runs behind brings its news late, and a weekly one once
+        news_from = step.period(news_from) - (day - last)
+        news_from = last + 1 if step.weekly and not feed.new_files else news_from
     names, options_of = (
         [name for one in surveys for name in one.raw],
         options_by_series(catalogue.scoring),
     )
-    patience, behind = run.settings.feed(feed.source).stale_after_days, day_number(today) - last
+    patience, behind = run.settings.feed(feed.source).stale_after_days, today - step.last_day(last)
+    stale = last < step.overdue(today, patience)
+    provisional = feed.provisional_from and step.period(day_number(feed.provisional_from))
     given = Circumstances(
-        # A feed that runs behind brings its news late.
-        news_from=day_number(news_from) - (day - last) if news_from else EVER,
-        patience=patience,
-        provisional_from=day_number(feed.provisional_from) if feed.provisional_from else NEVER,
+        news_from=news_from,
+        patience=step.periods(patience),
+        provisional_from=provisional or NEVER,
         retired={name for name in names if name not in catalogue.watched},
         settled={name for name in names if options_of(name, feed.source).starts},
         file_for_each=_key_of_files(run, catalogue, feed.source),
@@ -113,20 +145,20 @@ def _examined(
     )
     healths = [examine(survey, last, given) for survey in surveys]
     findings = [finding for health in healths for finding in health.findings]
-    if behind > patience:
-        text = f"The feed is stale: its last count is for {day_date(last)}, {behind:,} days behind."
+    if stale:
+        text = f"The feed is stale: its last count is for {step.named(last)}, {behind:,} days behind."
         findings.insert(0, Finding(Trouble.STALE, text, True, behind))
     if any(survey.recognised for survey in surveys):
         findings.append(Finding(None, RECOGNISED, feed.new_files > 0))
     off: set[str] = set()
-    if day - last < 7:  # a series that was not heard within the week is not merely off
+    if day - last < 7 and not step.weekly:  # a series that was not heard within the week is not merely off
         for survey, health in zip(surveys, healths, strict=True):
             off |= health.day_off if day == last else Recent(survey, day).names_off
     sums = catalogue.feeds.sums.items()
     return replace(
         feed,
-        last_date=day_date(last),
-        stale=behind > patience,
+        last_date=step.date(last),
+        stale=stale,
         findings=findings,
         silent={name for health in healths for name in health.silent},
         day_off=off | {name for name, total in sums if off.issuperset(total.parts)},

@@ -187,6 +187,7 @@ def _record(
         "rows_kept": screened.reading.size - screened.rows_lost if screened and as_of else 0,
         "summary": summary,
         "rows_a_day": unfiltered.rows_a_day if unfiltered else None,
+        "week_start": screened.reading.step.week_start if screened and as_of else None,
     }
     record_load(run.warehouse, load, screened.rejects if screened else None)
     record_checks(run.warehouse, "file", checks, delivery.source, load_id)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from tocsin.tasks.warehouse.notes import notes_locked
 from tocsin.config.project import SETTINGS_FILE, Project
 from tocsin.errors import InputError
 from tocsin.tasks.runtime.turns import turn
@@ -38,6 +39,9 @@ def _copy(project: Project, folder: Path) -> None:
     copy_warehouse(project, folder / project.warehouse.name)
     if (project.folder / SETTINGS_FILE).exists():
         shutil.copy2(project.folder / SETTINGS_FILE, folder)
+    if project.notes.exists():
+        with notes_locked(project):
+            shutil.copy2(project.notes, folder)
     with FileLock(project.state / "outbox.lock"):  # its marks keep digests from being sent again
         for part in filter(Path.is_dir, (project.reports, project.state / "outbox")):
             shutil.copytree(part, folder / part.relative_to(project.folder))

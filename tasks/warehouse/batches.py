@@ -22,7 +22,8 @@ class Job:
     first_day: int
     since: int
     """The first day to write."""
-    through: int
+    last_day: int
+    """The date of its last score."""
     fingerprint: str
     is_new: bool
     """Nothing of this series has been scored before."""
@@ -32,13 +33,13 @@ class Job:
 
 
 class Batch:
-    def __init__(self, jobs: Sequence[Job], catalogue: Catalogue, label: str) -> None:
+    def __init__(self, jobs: Sequence[Job], catalogue: Catalogue, through: int, label: str) -> None:
         self.jobs = jobs
         self.label = label
         self.catalogue, self.ids = catalogue, catalogue.ids
         self.plans = [job.plan for job in jobs]
         self.since = {job.plan.name: job.since for job in jobs}
-        self.through = day_date(jobs[0].through)
+        self.through = day_date(through)
 
     def read(self) -> dict[str, RawSeries]:
         names = {name for plan in self.plans for name in plan.inputs}
@@ -56,7 +57,7 @@ class Batch:
         warehouse.run(f"{name}/{verb}", batch=table)
 
 
-def in_batches(jobs: Sequence[Job], catalogue: Catalogue) -> list[Batch]:
+def in_batches(jobs: Sequence[Job], catalogue: Catalogue, through: int) -> list[Batch]:
     groups: list[list[Job]] = []
     size = BATCH_DAYS
     for job in jobs:
@@ -64,13 +65,14 @@ def in_batches(jobs: Sequence[Job], catalogue: Catalogue) -> list[Batch]:
             groups.append([])
             size = 0
         groups[-1].append(job)
-        size += (job.through - job.first_day + 1) * (
+        size += ((job.last_day - job.first_day) // job.plan.step.days + 1) * (
             len(job.plan.options.method) + len(catalogue.parts([job.plan.name])) - 1
         )
     return [
         Batch(
             group,
             catalogue,
+            through,
             f"{len(group):,} series" + f", {number} of {len(groups)}" * (len(groups) > 1),
         )
         for number, group in enumerate(groups, 1)
@@ -106,11 +108,11 @@ def publish_scores(warehouse: Warehouse, run_id: int, batch: Batch, scores: pd.D
     )
     batch.write(warehouse, "scores", table)
     rows = [
-        (batch.ids[job.plan.name], method, job.fingerprint)
+        (batch.ids[job.plan.name], method, job.fingerprint, day_date(job.last_day))
         for job in batch.jobs
         for method in job.plan.options.method
     ]
-    state = pd.DataFrame(rows, columns=["series_id", "method", "fingerprint"]).assign(
-        active=True, scored_through=batch.through, load_id=newest_load_id(warehouse)
+    state = pd.DataFrame(rows, columns=["series_id", "method", "fingerprint", "scored_through"]).assign(
+        active=True, load_id=newest_load_id(warehouse)
     )
     warehouse.run("scoring/record", batch=state)

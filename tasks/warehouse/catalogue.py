@@ -3,11 +3,12 @@
 import datetime as dt
 from collections.abc import Iterable, Iterator
 
+from tocsin.steps import DAILY, Step
 from tocsin.arrays import day_number
 from tocsin.config.project import Project
 from tocsin.config.settings import GROUPS, Settings
 from tocsin.scoring.inputs import ready
-from tocsin.scoring.plans import Plan, fits, make_plans
+from tocsin.scoring.plans import Plan, fits, make_plans, options_by_series
 from tocsin.series import RawSeries
 from tocsin.tasks.warehouse.connection import Warehouse, open_warehouse
 from tocsin.tasks.warehouse.observations import last_day
@@ -21,6 +22,7 @@ class Catalogue:
         self, warehouse: Warehouse, settings: Settings, as_of: dt.date | None = None
     ) -> None:
         self.feeds, self.scoring = StoredFeeds(warehouse, settings, as_of), settings.scoring()
+        self._settings, self._options = settings, options_by_series(self.scoring)
         self.sources = {name: one.source for name, one in self.feeds.series.items()}
         self.watched = {
             name: source
@@ -37,26 +39,44 @@ class Catalogue:
         found = (part for name in names for part in (sums[name].parts if name in sums else [name]))
         return list(dict.fromkeys(found))
 
-    def begun(self, through: int) -> Iterator[tuple[Plan, int]]:
-        """The plans whose series has a day by `through`, each with its first day."""
-        for plan in make_plans(self.watched, self.scoring):
-            surveys = [
-                (name, self.feeds.series[name].survey)
-                for name in self.parts(one.name for one in plan.members or [plan])
-            ]
-            first = min((one.begins(name) for name, one in surveys if one), default=through + 1)
-            if first <= through:
-                yield plan, first
+    def step_of(self, name: str) -> Step:
+        """At which a series is scored."""
+        surveys = filter(None, (self.feeds.series[part].survey for part in self.parts([name])))
+        own = next((survey.step for survey in surveys), DAILY)
+        return self._options(name, self.sources[name]).step_for(own)
+
+    def begun(self, through: int) -> Iterator[tuple[Plan, int, int]]:
+        """The plans whose series has a score by `through`, with the dates of its first and last."""
+        steps = {name: self.step_of(name) for name in self.watched}
+        for plan in make_plans(self.watched, self.scoring, steps):
+            parts = self.parts(one.name for one in plan.members or [plan])
+            spans = list(filter(None, (self._span(name, through) for name in parts)))
+            if spans:  # of whole periods
+                first = plan.step.period(min(first for first, _ in spans) - 1) + 1
+                last = plan.step.period(max(last for _, last in spans) + 1) - 1
+                if first <= last:
+                    yield plan, plan.step.first_day(first), plan.step.first_day(last)
 
     def counts(self, names: Iterable[str], through: int) -> dict[str, RawSeries]:
         """Those of these series that have begun by a day, up to that day."""
         wanted, raw = set(names), {}
         for name in self.parts(wanted):
-            if (survey := self.feeds.series[name].survey) and survey.begins(name) <= through:
-                raw[name] = survey.up_to(name, through)
+            if (survey := self.feeds.series[name].survey) and (span := self._span(name, through)):
+                raw[name] = survey.up_to(name, survey.step.period(span[1]))
         sums = {name: self.feeds.sums[name] for name in wanted & self.feeds.sums.keys()}
         series = ready(raw, sums, self.scoring, self.sources)
         return {name: one for name, one in series.items() if name in wanted}
+
+    def _span(self, name: str, through: int) -> tuple[int, int] | None:
+        """Its first and last day. A week that has not come is missed only once it is overdue."""
+        stored = self.feeds.series[name]
+        if (survey := stored.survey) is None:
+            return None
+        step, first, last = survey.step, survey.begins(name), through
+        if step.weekly:
+            overdue = step.overdue(through, self._settings.feed(stored.source).stale_after_days)
+            last = max(survey.newest(step.period(through)), overdue)
+        return (step.first_day(first), step.last_day(last)) if first <= last else None
 
 
 def stored_series(project: Project) -> tuple[dict[str, RawSeries], dict[str, str]]:

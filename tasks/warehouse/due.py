@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from tocsin.steps import Step
+from collections.abc import Collection, Sequence
 from tocsin.alerts.triage import triage_options
 from tocsin.arrays import day_number, day_numbers
 from tocsin.config.settings import GROUPS, Settings
@@ -34,20 +36,22 @@ def due_batches(
     """The work that brings the scores up to date through `date`, or as far as they went before."""
     catalogue.feeds.table.save()
     _forget_former_names(warehouse, catalogue)
+    through = day_number(max(date, warehouse.value("scoring/through") or date))
+    begun = list(catalogue.begun(through))
+    _forget_other_steps(warehouse, catalogue, [plan for plan, *_ in begun])
     scoring = warehouse.frame("scoring/all")
     scoring["scored_through"] = day_numbers(scoring["scored_through"])
-    through = int(scoring["scored_through"].to_numpy().max(initial=day_number(date)))
     states: dict[Any, Any] = {(row.series_id, row.method): row for row in scoring.itertuples()}
     scored_before = set(scoring["series_id"])
     grounds = _Grounds(catalogue, _changes(warehouse, scoring))
     jobs, wanted = [], []
-    for plan, first_day in catalogue.begun(through):
+    for plan, first_day, last_day in begun:
         series_id, ground = catalogue.ids[plan.name], grounds.of_plan(plan)
         fingerprint = f"{ground.settings}:{ground.inferred}"
         before = [states.get((series_id, method)) for method in plan.options.method]
-        since = min(_first_due(state, fingerprint, first_day, ground.changes) for state in before)
+        since = min(_first_due(state, fingerprint, first_day, ground.changes, plan.step) for state in before)
         wanted += [(series_id, method) for method in plan.options.method]
-        if since <= through:
+        if since <= last_day:
             is_new = series_id not in scored_before
             resettled = not is_new and not all(
                 one and one.active and one.fingerprint.startswith(ground.settings) for one in before
@@ -61,7 +65,7 @@ def due_batches(
                     plan,
                     first_day,
                     since,
-                    through,
+                    last_day,
                     fingerprint,
                     is_new,
                     resettled,
@@ -71,7 +75,7 @@ def due_batches(
     if wanted:
         active = pd.DataFrame(wanted, columns=["series_id", "method"])
         warehouse.run("scoring/mark_active", wanted=active)
-    return in_batches(jobs, catalogue)
+    return in_batches(jobs, catalogue, through)
 
 
 def _forget_former_names(warehouse: Warehouse, catalogue: Catalogue) -> None:
@@ -81,6 +85,20 @@ def _forget_former_names(warehouse: Warehouse, catalogue: Catalogue) -> None:
     if former and sums:  # and the roll-ups of such names
         rows = (row for row in catalogue.feeds.table.rows if row["source"] != GROUPS)
         former |= {row["series_id"] for row in rows} - set(catalogue.ids.values())
+    _forget(warehouse, former)
+
+
+def _forget_other_steps(warehouse: Warehouse, catalogue: Catalogue, plans: Sequence[Plan]) -> None:
+    """Results by day must not stand among those by week, nor weeks of two calendars."""
+    stepped = {
+        "series_id": pd.array([catalogue.ids[plan.name] for plan in plans], "int32"),
+        "week_start": pd.array([plan.step.week_start for plan in plans], "Int8"),
+    }
+    changed = warehouse.run("series/set_weeks", stepped=pd.DataFrame(stepped))
+    _forget(warehouse, [series_id for (series_id,) in changed])
+
+
+def _forget(warehouse: Warehouse, former: Collection[int]) -> None:
     if former:
         ids = pd.array(sorted(former), "int32")
         starts = pd.DataFrame({"series_id": ids, "first_date": dt.date.max})
@@ -88,11 +106,11 @@ def _forget_former_names(warehouse: Warehouse, catalogue: Catalogue) -> None:
             trim_results(warehouse, starts)
 
 
-def _first_due(state: Any, fingerprint: str, first_day: int, changed: Changes) -> int:
+def _first_due(state: Any, fingerprint: str, first_day: int, changed: Changes, step: Step) -> int:
     if state is None or state.fingerprint != fingerprint:
         return first_day
     unseen = [day for load_id, day in changed if load_id > state.load_id]
-    return int(min([state.scored_through + 1, *unseen]))
+    return step.first_day(step.period(int(min([state.scored_through + step.days, *unseen]))))
 
 
 def _changes(warehouse: Warehouse, scoring: pd.DataFrame) -> dict[int, Changes]:
@@ -153,8 +171,8 @@ class _Grounds:
         settings = hashed(options, survey.omits_zeros, stored.ids[1:])
         if name in survey.differences.series:  # a rise may be shared among the days before it
             settings = hashed(settings, "differences")
-            first = survey.begins(name)
-            changes = [(load, max(day - LONGEST_SHARE, min(day, first))) for load, day in changes]
+            first, reach = survey.step.first_day(survey.begins(name)), LONGEST_SHARE * survey.step.days
+            changes = [(load, max(day - reach, min(day, first))) for load, day in changes]
         return _Ground(settings, hashed(inferred), changes)
 
     def _own_changes(self, name: str) -> Changes:
@@ -163,7 +181,7 @@ class _Grounds:
 
     def _feed(self, survey: Survey) -> Changes:
         """Without zero rows, a new row can turn all days since the row before into zeros."""
-        days = np.r_[survey.first - 1, survey.first + np.flatnonzero(survey.spoken)]
+        days = survey.step.last_day(survey.first + np.r_[-1, np.flatnonzero(survey.spoken)])
         changes = _earliest([change for name in survey.raw for change in self._own_changes(name)])
         return [(load, int(days[max(days.searchsorted(day), 1) - 1]) + 1) for load, day in changes]
 

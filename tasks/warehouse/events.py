@@ -7,7 +7,7 @@ from collections.abc import Collection
 import pandas as pd
 
 from tocsin.alerts.events import PAUSE, event_rows
-from tocsin.alerts.strata import Standings, standings, unknown_stratum
+from tocsin.alerts.strata import Standings, longest_step, standings, unknown_stratum
 from tocsin.arrays import day_date, day_number
 from tocsin.config.settings import Settings
 from tocsin.errors import InputWarning
@@ -15,7 +15,7 @@ from tocsin.scoring.options import TriageOptions
 from tocsin.tasks.warehouse.connection import Warehouse
 from tocsin.tasks.warehouse.due import hashed
 from tocsin.tasks.warehouse.scores import chosen
-from tocsin.tasks.warehouse.series import labels_in
+from tocsin.tasks.warehouse.series import labels_in, step_in
 
 SERIES_DAYS, FEWEST_DAYS = 2_000_000, 60  # in a span that is grouped at once
 
@@ -33,7 +33,8 @@ def stored_standings(warehouse: Warehouse, settings: Settings) -> Standings:
     check(settings.strata, None)
     for source in settings.sources:
         check(source.strata, source.name)
-    return standings(labels, sources, lambda source: settings.feed(source).strata)
+    weekly = [row["name"] for row in rows if step_in(row).weekly]
+    return standings(labels, sources, lambda source: settings.feed(source).strata, weekly)
 
 
 def refresh_events(
@@ -61,7 +62,7 @@ def refresh_events(
 def _found(
     warehouse: Warehouse, settings: Settings, standing: Standings, since: int, last: int
 ) -> pd.DataFrame:
-    span = {"first": day_date(since - PAUSE), "last": day_date(last)}
+    span = {"first": day_date(since - PAUSE * longest_step(standing)), "last": day_date(last)}
     rows, names = (
         chosen(warehouse, settings, "flagged", **span),
         warehouse.run("events/names", **span),

@@ -7,6 +7,7 @@ from typing import Any, TextIO
 import duckdb
 import pyarrow as pa
 
+from tocsin.tasks.warehouse.notes import notes_table, read_notes, stored_record
 from tocsin import sql
 from tocsin.config.project import Project
 from tocsin.errors import InputError, suggest
@@ -21,9 +22,14 @@ class Export:
     """One table, ready to be written. `ordered=False` saves the time and memory of a sort."""
 
     def __init__(
-        self, warehouse: Warehouse, table: str, as_of: dt.date | None = None, ordered: bool = True
+        self,
+        project: Project,
+        warehouse: Warehouse,
+        table: str,
+        as_of: dt.date | None = None,
+        ordered: bool = True,
     ) -> None:
-        if table not in (tables := warehouse.tables()):
+        if table not in (tables := [*warehouse.tables(), "notes"]):
             raise InputError(f"There is no table '{table}'. {suggest(table, tables)}")
         if as_of and table != "observations":
             raise InputError("--as-of applies to observations. For past scores, export replays.")
@@ -36,6 +42,9 @@ class Export:
             name, self.values = "known", as_known(ids, as_of, as_of)
         elif table in ("scores", "events"):
             name, self.values = table, {}
+        elif table == "notes":
+            notes = stored_record(warehouse, read_notes(project)).notes
+            name, self.values, ordered = table, {"notes": notes_table(notes)}, False
         self.query = sql.nestable(f"export/{name}").format(
             known=sql.nestable("observations/as_known")
         )
@@ -67,9 +76,10 @@ class Export:
 def refresh_exports(project: Project, warehouse: Warehouse) -> list[str]:
     """A line for each that keeps its old content."""
     faults = []
-    for table in ("events", "scores", "alerts"):
+    for table in ("events", "scores", "alerts", "notes"):
         try:
-            Export(warehouse, table, ordered=False).to_parquet(project.exports / f"{table}.parquet")
+            export = Export(project, warehouse, table, ordered=False)
+            export.to_parquet(project.exports / f"{table}.parquet")
         except (OSError, duckdb.IOException, duckdb.OutOfMemoryException) as error:
             cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
             faults.append(f"exports/{table}.parquet could not be replaced: {cause}. {CLOSE_IT}")

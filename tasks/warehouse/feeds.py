@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from tocsin.steps import Step
 from tocsin.tasks.warehouse.connection import Warehouse
 
 LOOK_BACK = dt.timedelta(days=70)
@@ -16,9 +17,10 @@ def delivered_days(warehouse: Warehouse, source: str) -> pd.DataFrame:
     return warehouse.frame("feeds/deliveries", source=source)
 
 
-def added_volumes(warehouse: Warehouse, source: str, last: dt.date) -> pd.DataFrame:
+def added_volumes(warehouse: Warehouse, source: str, last: dt.date, step: Step) -> pd.DataFrame:
     """How much each as-of date added to each recent day's volume."""
-    return warehouse.frame("feeds/volumes", source=source, first=last - LOOK_BACK, last=last)
+    first = last - LOOK_BACK * step.days
+    return warehouse.frame("feeds/volumes", source=source, first=first, last=last)
 
 
 def record_feed(

@@ -4,6 +4,8 @@ from typing import Any
 
 import pandas as pd
 
+from collections.abc import Sequence
+from tocsin.steps import Step
 from tocsin.readers.rows.screening import file_rows
 from tocsin.tasks.warehouse.connection import Warehouse
 
@@ -41,3 +43,10 @@ def record_load(warehouse: Warehouse, load: Load, rejects: pd.DataFrame | None) 
         warehouse.run(
             "loads/add_rejects", load_id=load["load_id"], file=load["name"], set_aside=rejects
         )
+
+
+def step_sent(warehouse: Warehouse, ids: Sequence[int]) -> Step | None:
+    """That of these series' files so far, if they tell."""
+    wanted = pd.DataFrame({"series_id": pd.array(list(ids), "int32")})
+    week_start, daily = warehouse.run("loads/weeks", wanted=wanted)[0]
+    return Step.stored(week_start) if daily or week_start is not None else None

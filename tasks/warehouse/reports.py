@@ -10,10 +10,10 @@ from tocsin.tasks.warehouse.connection import Warehouse
 
 
 def alert_changes(
-    warehouse: Warehouse, since_run: int, date: dt.date, recent: dt.date
+    warehouse: Warehouse, since_run: int, date: dt.date, periods: int
 ) -> pd.DataFrame:
-    """The log's last word since that run on each day, but for first scores before `recent`."""
-    return warehouse.frame("alerts/changes", run_id=since_run, date=date, recent=recent)
+    """The log's last word since that run on each day. It is `recent` within so many periods."""
+    return warehouse.frame("alerts/changes", run_id=since_run, date=date, periods=periods)
 
 
 def things_said(warehouse: Warehouse) -> int:
@@ -38,9 +38,8 @@ def dropouts(warehouse: Warehouse, first: dt.date, last: dt.date) -> pd.DataFram
     return warehouse.frame("report/dropouts", first=first, last=last, reasons=reasons)
 
 
-def histories(
-    warehouse: Warehouse, alerts: pd.DataFrame, first: dt.date, last: dt.date
-) -> pd.DataFrame:
+def histories(warehouse: Warehouse, alerts: pd.DataFrame, last: dt.date, periods: int) -> pd.DataFrame:
     """The days of each alert's chart."""
     charted = alerts[["series_id", "method"]].drop_duplicates().astype({"method": "str"})
-    return warehouse.frame("report/charts", charted=charted, first=first, last=last)
+    first = last - dt.timedelta(days=periods * int(alerts["step"].to_numpy().max(initial=1)))
+    return warehouse.frame("report/charts", charted=charted, first=first, last=last, periods=periods)

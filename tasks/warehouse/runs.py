@@ -46,3 +46,8 @@ def previous_report(warehouse: Warehouse, date: dt.date, notifies: bool) -> tupl
     """The run and the day of the report before this one. Without one, 0 and the day before."""
     found = warehouse.run("runs/previous_report", date=date, notifies=notifies)
     return found[0] if found else (0, date - dt.timedelta(days=1))
+
+
+def first_reported(warehouse: Warehouse, run_id: int) -> dt.datetime:
+    """When that run's day had its first report. Later ones may have sent no digest."""
+    return dt.datetime.fromtimestamp(warehouse.value("runs/first_report", run_id=run_id) or 0, dt.UTC)

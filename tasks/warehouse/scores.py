@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from tocsin.steps import DAY, WEEK
 from tocsin import sql
 from tocsin.alerts.context import COLUMNS as CONTEXT
-from tocsin.alerts.triage import triaged_rows
+from tocsin.alerts.triage import ranked_as_one, triaged_rows
 from tocsin.config.settings import Settings
 from tocsin.errors import InputError, suggest
 from tocsin.tasks.warehouse.connection import Warehouse
@@ -22,10 +23,26 @@ def triaged(
     last: dt.date,
     settings: Settings,
     method: str | None = None,
+    step: int | None = None,
 ) -> pd.DataFrame:
     """Every score of these days, by the methods now in use or by the one named."""
-    rows = chosen(warehouse, settings, "for_triage", first=first, last=last, method=method)
+    rows = chosen(warehouse, settings, "for_triage", first=first, last=last, method=method, step=step)
     return rows[rows["date"] >= pd.Timestamp(first)]
+
+
+def current(warehouse: Warehouse, date: dt.date, settings: Settings, weekly: bool) -> pd.DataFrame:
+    """A day's scores, and each weekly series' newest by that day; by rank."""
+    rows = triaged(warehouse, date, date, settings, step=DAY)
+    if weekly and (first := warehouse.value("scores/newest_weeks", date=date)):
+        weeks = triaged(warehouse, first, date, settings, step=WEEK)
+        rows = ranked_as_one(pd.concat([rows, weeks.drop_duplicates(["series", "method"], keep="last")]))
+    return rows.sort_values(["rank", "series"])
+
+
+def latest(warehouse: Warehouse, settings: Settings, date: dt.date, periods: int, longest_step: int) -> pd.DataFrame:
+    """Each series' newest score within so many periods, a complete one if there is any."""
+    first = date - dt.timedelta(days=periods * longest_step)
+    return chosen(warehouse, settings, "latest", first=first, last=date, periods=periods)
 
 
 def chosen(warehouse: Warehouse, settings: Settings, query: str, /, **values: Any) -> pd.DataFrame:

@@ -1,11 +1,13 @@
 """The names of the stored series, and the ids that other tables know them by."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
+from tocsin.errors import InputError, suggest
+from tocsin.steps import Step
 from tocsin.config.settings import GROUPS, LOOSE_FILES, Settings
 from tocsin.readers.columns.names import Labels, labels_of
 from tocsin.readers.table import folded
@@ -49,6 +51,11 @@ class SeriesTable:
         rows = sorted(self._usable(source).items(), key=lambda item: item[1]["series_id"])
         return {name: labels_in(row) for name, row in rows}
 
+    def ids_of(self, source: str, names: Iterable[str]) -> list[int]:
+        """Of those that it has already."""
+        usable = self._usable(source)
+        return [usable[name]["series_id"] for name in map(folded, names) if name in usable]
+
     def _usable(self, source: str) -> dict[str, Row]:
         taken = {GROUPS, *(configured.name for configured in self._settings.sources)}
         if source in (GROUPS, LOOSE_FILES):
@@ -83,3 +90,21 @@ class SeriesTable:
 
 def labels_in(row: Row) -> Labels:
     return labels_of(row["name_in_source"], json.loads(row["keys"]))
+
+
+def step_in(row: Row) -> Step:
+    """At which it is scored."""
+    return Step.stored(row["week_start"])
+
+
+def scored_series(warehouse: Warehouse, name: str) -> Row:
+    """By its name, in any case."""
+    rows = {folded(row["name"]): row for row in warehouse.frame("series/scored").to_dict("records")}
+    if folded(name) not in rows:
+        hint = suggest(name, [row["name"] for row in rows.values()])
+        raise InputError(f"No series '{name}' is scored. {hint}")
+    return rows[folded(name)]
+
+
+def series_names(warehouse: Warehouse) -> list[str]:
+    return list(warehouse.frame("series/all")["name"])

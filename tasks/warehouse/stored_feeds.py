@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
 
+from tocsin.steps import DAILY, Step
 from tocsin.arrays import day_number
 from tocsin.config.settings import LOOSE_FILES, Settings
 from tocsin.feeds.aliases import joined
@@ -62,11 +63,16 @@ class StoredFeeds:
         rows = [row for row in rows if not (roll_up and is_rolled_up(labels_in(row), roll_up))]
         versions = self._by_present_name(source, rows, options.aliases)
         labels = {name: labels_in(own[0]) for name, own in versions.items()}
-        for feed in by_keys(labels):
+        weeks = {
+            name: step
+            for name, own in versions.items()
+            for row in reversed(own)
+            if (step := Step.stored(row.get("sent_week_start"))).weekly
+        }
+        for feed in by_keys(labels, weeks):
             own = {name: versions[name] for name in feed}
-            self._add_feed(
-                source, feed, own, flags.get("absent_is_zero") if zeros is None else zeros
-            )
+            given = flags.get("absent_is_zero") if zeros is None else zeros
+            self._add_feed(source, feed, own, given, weeks.get(min(feed)))
         self._add_sums(source, labels, roll_up)
 
     def _add_feed(
@@ -75,6 +81,7 @@ class StoredFeeds:
         labels: Mapping[str, Labels],
         versions: Mapping[str, list[Row]],
         zeros: bool | None,
+        weeks: Step | None,
     ) -> None:
         stored = [row for own in versions.values() for row in own if "load_id" in row]
         newest = max(stored, key=lambda row: row["load_id"])
@@ -88,8 +95,10 @@ class StoredFeeds:
         if raw:
             known = {name: labels[name] for name in raw}
             running = self._read_with("cumulative", source, versions)
-            survey = Survey(raw, known, zeros, self._set_aside(source, versions), running)
-            self.surely_daily |= self._read_with("assume_daily", source, versions)
+            daily = self._read_with("assume_daily", source, versions)
+            step = weeks or (DAILY if daily or zeros else None)
+            survey = Survey(raw, known, zeros, self._set_aside(source, versions), running, step)
+            self.surely_daily |= daily
             self.surveys.setdefault(source, []).append(survey)
             self.series |= {name: Stored(source, ids[name], survey) for name in raw}
 

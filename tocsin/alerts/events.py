@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from tocsin.steps import DAY
 from tocsin.alerts.describing import Part, described
 from tocsin.alerts.strata import Family, Standings, labels_from_names, standings, unknown_stratum
 from tocsin.alerts.triage import checked_triage
@@ -20,7 +21,7 @@ from tocsin.errors import InputError
 from tocsin.feeds.counts import ATTRIBUTE
 from tocsin.feeds.sums import roll_ups
 
-PAUSE = 3  # days from one alert to the next within an event
+PAUSE = 3  # days, or weeks, from one alert to the next within an event
 BEYOND_CHANCE = 0.02  # the least p-value, times the number of series in the family
 MANY = 4  # alerts, which are beyond chance too if they are a quarter of the family
 MOST_RELATED = 5
@@ -65,7 +66,8 @@ def events(
     if fault := unknown_stratum(named, labels.values()):
         raise InputError(f"events: {fault}")
     sources = dict(zip(rows["series"], rows["source"], strict=True)) if "source" in rows else {}
-    found = event_rows(rows[rows["alert"]], standings(labels, sources, lambda _: named))
+    weekly = rows.loc[rows["step"] > DAY, "series"].unique()
+    found = event_rows(rows[rows["alert"]], standings(labels, sources, lambda _: named, weekly))
     return found.drop(columns="family")
 
 
@@ -134,7 +136,7 @@ def _without_collections() -> Iterator[None]:
 def event_rows(
     alerts: pd.DataFrame, standing: Standings, known: Known | None = None, since: int | None = None
 ) -> pd.DataFrame:
-    """Of triaged alerts, from the day `since` on. For that, give those of PAUSE days before too.
+    """Of triaged alerts, from the day `since` on. For that, give those of PAUSE steps before too.
 
     An event that is `known` keeps its name, even if late counts have moved its first day.
     """
@@ -186,7 +188,7 @@ def _followed(alerts: pd.DataFrame, standing: Standings) -> Iterator[_Day]:
         for family, members in families.items():
             if len(members) > 1:
                 members = _lead_first(family, members)
-            before = [one for one in lately[family] if day - one.day <= PAUSE]
+            before = [one for one in lately[family] if day - one.day <= PAUSE * family.step]
             strong = {one.series for one in members if one.red >= members[0].red}
             links = [one for one in before if one.firm] or [
                 one for one in before if one.alerts[0].series in strong
@@ -217,7 +219,7 @@ def _keep_names(days: Sequence[_Day], known: Known, since: int | None) -> None:
             (name, began), event = found, one.event
             if since is not None and one.day < since:  # such a day stays as it is
                 names[event], event.began = [(one.alerts[0].red, one.day, name)], began
-            elif began >= event.began - PAUSE:
+            elif began >= event.began - PAUSE * one.family.step:
                 names[event].append((one.alerts[0].red, one.day, name))
     for event, own in names.items():
         event.name = max(own)[2]

@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from tocsin.steps import DAY, WEEK
 from tocsin.errors import suggest
 from tocsin.feeds.sites import by_keys, is_illness
 from tocsin.readers.columns.keys import JOIN
@@ -41,6 +42,8 @@ class Family:
     """Each series' values, with the keys that have most values first."""
     personal: Collection[str]
     """The strata that tell who, and not where."""
+    step: int
+    """In days."""
 
     _choices: dict[tuple[str, str], int] = field(default_factory=dict)
 
@@ -83,21 +86,23 @@ def standings(
     labels: Mapping[str, Labels],
     sources: Mapping[str, str],
     named: Callable[[str], Collection[str]],
+    weekly: Collection[str] = (),
 ) -> dict[str, Standing]:
-    """`named` gives the setting `strata` of a source."""
+    """`named` gives the setting `strata` of a source. Weekly series meet no daily ones."""
+    steps = dict.fromkeys(weekly, WEEK)
     by_source: dict[str, dict[str, Labels]] = {}
     for name, own in labels.items():
         by_source.setdefault(sources.get(name, ""), {})[name] = own
     return {
         name: standing
         for source, own in by_source.items()
-        for feed in by_keys(own)
-        for name, standing in _of_feed(source, feed, named(source)).items()
+        for feed in by_keys(own, steps)
+        for name, standing in _of_feed(source, feed, named(source), steps.get(min(feed), DAY)).items()
     }
 
 
 def _of_feed(
-    source: str, feed: Mapping[str, Labels], named: Collection[str]
+    source: str, feed: Mapping[str, Labels], named: Collection[str], step: int
 ) -> dict[str, Standing]:
     values = {key: {own[key] for own in feed.values()} for key in next(iter(feed.values()))}
     barred = [name[1:] for name in named if name.startswith(NOT)]
@@ -111,7 +116,7 @@ def _of_feed(
     places = [key for key in values if key not in personal and (key in strata or _is_place(key))]
     places.sort(key=lambda key: -len(values[key]))
     rest = sorted(values.keys() - strata, key=folded)
-    kind = repr((source, sorted(map(folded, strata)), list(map(folded, rest))))
+    kind = repr((source, sorted(map(folded, strata)), list(map(folded, rest)))) + "weeks" * (step > DAY)
     families: dict[str, Family] = {}
     found = {}
     for name, own in feed.items():
@@ -120,10 +125,11 @@ def _of_feed(
         ]
         if key not in families:
             title = JOIN.join(spoken(one, own[one]) for one in values if one in rest)
-            families[key] = Family(kind, key, title, {}, personal)
+            families[key] = Family(kind, key, title, {}, personal, step)
         families[key].strata[name] = {one: own[one] for one in strata}
         where = [folded(own[one]) for one in places if not is_a_sum(own[one])]
-        found[name] = Standing(families[key], tuple(where or ["everywhere"] * bool(places)))
+        where = where or ["everywhere"] * bool(places)
+        found[name] = Standing(families[key], tuple(f"{place} {step}" for place in where))
     return found
 
 
@@ -182,3 +188,7 @@ def labels_from_names(names: Collection[str]) -> dict[str, Labels]:
         else {COLUMN: name}
         for name in names
     }
+
+
+def longest_step(standing: Standings) -> int:
+    return max((one.family.step for one in standing.values()), default=DAY)

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_datetime64_any_dtype
 
-from tocsin.alerts.context import context_of_frame
+from tocsin.alerts.context import context_of_frame, steps_of_frame
 from tocsin.arrays import Bools, Floats
 from tocsin.errors import InputError
 from tocsin.scoring.options import DetectOptions, SeriesRule, TriageOptions
 from tocsin.scoring.plans import rules_for
 
-LONGEST_PAUSE = pd.Timedelta(days=7)  # an episode outlasts this many days without a score
+LONGEST_PAUSE = 7  # an episode outlasts this many days, or weeks, without a score
 MOST_EVIDENCE = 10  # p-values below 10^−10 are all equally certain, and the excess decides
 INTERVAL = 1.8  # standard errors on each side, so that under 1 flat day in 20 is rising
 LEAST_SLOPE = 0.004  # 3% a week; anything slower is steady, however sure
 LONGEST_DOUBLING = 90  # days
-INNER = ["min_excess", "usual_spread", "years", "high", "weight"]
+INNER = ["min_excess", "usual_spread", "years", "high", "weight", "step"]
 
 
 def triage(
@@ -45,6 +45,7 @@ def triage(
     trend          `rising`, `steady`, `falling`, or empty where there is too little to tell
     doubling_days  where a rise is clear enough
 
+    For a weekly series, growth is still a day's, and `growth_days` and `doubling_days` are days.
     Give whole histories, and choose days afterwards. `rules` are those of `tocsin.detect`. Here
     their `min_excess` and `priority` apply.
     """
@@ -60,7 +61,8 @@ def checked_triage(
     checked = DetectOptions.parse({"rules": rules}, "triage").rules
     if not is_datetime64_any_dtype(scores["date"]):  # as read from `tocsin detect`'s CSV
         scores = scores.assign(date=pd.to_datetime(scores["date"]))
-    return triaged_rows(scores, context_of_frame(scores), min_excess, checked)
+    stepped = scores.assign(step=steps_of_frame(scores))
+    return triaged_rows(stepped, context_of_frame(scores), min_excess, checked)
 
 
 def triage_options(
@@ -78,7 +80,7 @@ def triage_options(
 def triaged_rows(
     scores: pd.DataFrame, context: pd.DataFrame, min_excess: float, rules: Sequence[SeriesRule]
 ) -> pd.DataFrame:
-    """As `triage`, and with the INNER columns. `context` has a row for each score."""
+    """As `triage`, and with the INNER columns. `scores` has each one's `step` in days."""
     rows, context = scores.reset_index(drop=True), context.reset_index(drop=True)
     least, priority = _listing(
         rows, min_excess, [rule for rule in rules if rule.given(TriageOptions)]
@@ -156,20 +158,21 @@ def _listing(
 
 
 def q_values(rows: pd.DataFrame) -> pd.Series:
-    """Benjamini and Hochberg's, within each date and method."""
-    tested = rows.loc[rows["p_value"].notna(), ["date", "method", "p_value"]]
+    """Benjamini and Hochberg's, within each date, method and step."""
+    tested = rows.loc[rows["p_value"].notna(), ["date", "method", "step", "p_value"]]
     tested = tested.sort_values("p_value", ascending=False)
-    days = tested.groupby(["date", "method"], observed=True)
+    days = tested.groupby(["date", "method", "step"], observed=True)
     position = days.cumcount(ascending=False) + 1
     bound = tested["p_value"] * days["p_value"].transform("size") / position
     return bound.groupby(days.ngroup()).cummin()
 
 
 def _episodes(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-    scored = rows.loc[rows["level"] != "unscored", ["series", "method", "date", "alert"]]
+    scored = rows.loc[rows["level"] != "unscored", ["series", "method", "date", "step", "alert"]]
     chart = scored.groupby(["series", "method"], observed=True).ngroup()
     scored = scored.assign(chart=chart).sort_values(["chart", "date"])
-    adjacent = (scored["chart"].diff() == 0) & (scored["date"].diff() <= LONGEST_PAUSE)
+    pause = scored["date"].diff().dt.days / scored["step"]
+    adjacent = (scored["chart"].diff() == 0) & (pause <= LONGEST_PAUSE)
     follows = adjacent & scored["alert"].shift(fill_value=False)
     within = scored["alert"] | follows
     codes = np.select([~within, ~follows, scored["alert"]], [0, 1, 2], 3)
@@ -181,6 +184,12 @@ def _episodes(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
 def _weight(alerts: pd.DataFrame) -> pd.Series:
     evidence = -np.log10(alerts["p_value"].clip(lower=10.0**-MOST_EVIDENCE))
     return pd.Series(evidence + np.log10(1 + alerts["excess"].fillna(0).clip(lower=0)))
+
+
+def ranked_as_one(rows: pd.DataFrame) -> pd.DataFrame:
+    """Triaged rows of several dates, such as a day's and the newest week's, ranked together."""
+    rows = rows.reset_index(drop=True)
+    return rows.assign(rank=_ranks(rows[rows["alert"]].assign(date=0)))
 
 
 def _ranks(alerts: pd.DataFrame) -> pd.Series:

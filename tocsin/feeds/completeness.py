@@ -1,6 +1,7 @@
 """How incomplete a feed's newest days usually are, from its own past revisions."""
 
 import numpy as np
+from tocsin.steps import DAILY, Step
 import pandas as pd
 
 COMPLETE = 0.95
@@ -10,9 +11,9 @@ RECENT_DELIVERIES = 28
 
 
 def completeness(
-    volumes: pd.DataFrame, deliveries: pd.DataFrame, running: bool = False
+    volumes: pd.DataFrame, deliveries: pd.DataFrame, running: bool = False, step: Step = DAILY
 ) -> list[float]:
-    """The usual share of its final volume that a day has at first, a day later, and so on.
+    """The usual share of its final volume that a period has at first, a period later, and so on.
 
     `volumes` has what each `as_of` date `added` to each `date`, and `deliveries` has each `as_of`
     date's `last_date`. The list ends before the first age that is usually 95% complete. `running`
@@ -28,7 +29,7 @@ def completeness(
     judged = (settled if len(settled) else deliveries[:-1]).tail(RECENT_DELIVERIES)
     shares: list[float] = []
     for age in range(OLDEST_AGE):
-        days = judged["last_date"] - pd.Timedelta(days=age)
+        days = judged["last_date"] - pd.Timedelta(days=age * step.days)
         seen = [
             known[as_of][day] / final[day]
             for as_of, day in zip(judged["as_of"], days, strict=True)

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from tocsin.feeds.weeks import feeds_calendar
 from tocsin.arrays import day_number, day_numbers
 from tocsin.errors import InputWarning
 from tocsin.feeds.resending import Sent, held_whole
@@ -27,7 +28,7 @@ from tocsin.readers.rows.running import not_daily
 from tocsin.readers.rows.screening import Screened
 from tocsin.readers.table import folded
 from tocsin.series import RawSeries, split_rows
-from tocsin.steps import Step
+from tocsin.steps import DAILY, Step
 
 log = logging.getLogger(__name__)
 _OWN_COLUMNS = ("date", "series", "count", "total")
@@ -48,8 +49,9 @@ class Merged:
     def surveys(self) -> list[Survey]:
         raw = self.series()
         running = self.labels if self.cumulative else ()
+        unless = DAILY if self.zeros else None
         return [
-            Survey(raw, feed, self.zeros, self.set_aside, running, self.steps.get(min(feed)))
+            Survey(raw, feed, self.zeros, self.set_aside, running, self.steps.get(min(feed), unless))
             for feed in by_keys(self.labels, self.steps)
         ]
 
@@ -114,10 +116,18 @@ def _screened(
 ) -> dict[Path, Screened]:
     files: dict[Path, Screened] = {}
     known: dict[str, Labels] = {}
+    steps: dict[str, Step] = {}
     for path in paths:
-        files[path] = as_known(screened_file(path, options, wording, first=not files), known)
-        for name, labels in files[path].reading.labels.items() if len(paths) > 1 else ():
-            known.setdefault(folded(name), labels)
+        file = as_known(screened_file(path, options, wording, first=not files), known)
+        step = next(filter(None, (steps.get(folded(name)) for name in file.reading.keys)), None)
+        if again := feeds_calendar(file.reading, step, options):
+            file = as_known(screened_file(path, again, wording, first=False), known)
+        files[path] = file
+        if len(paths) > 1:
+            tells = file.reading.step.weekly or file.kept["date"].dt.weekday.nunique() > 1
+            for name, labels in file.reading.labels.items():
+                known.setdefault(folded(name), labels)
+                steps |= {folded(name): file.reading.step} if tells else {}
     return files
 
 

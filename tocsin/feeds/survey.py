@@ -10,6 +10,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
+from tocsin.feeds.findings import EVER
 from tocsin.arrays import Bools, Floats
 from tocsin.feeds.differences import Differences
 from tocsin.feeds.silence import BUSY, find_start, silent_days
@@ -68,6 +69,11 @@ class Survey:
 
     def begins(self, name: str) -> int:
         return self.first if self.omits_zeros else self.raw[name].first
+
+    def newest(self, by: int) -> int:
+        """The last period up to that one in which the feed has a count; EVER if there is none."""
+        spoken = np.flatnonzero(self.spoken[: max(by + 1 - self.first, 0)])
+        return self.first + int(spoken[-1]) if len(spoken) else EVER
 
     def completed(self, one: RawSeries) -> RawSeries:
         """A series of the feed, up to its own last day, with what the others imply."""

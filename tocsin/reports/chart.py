@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tocsin.steps import DAY
 from tocsin.arrays import Floats
-from tocsin.reports.words import day, number
+from tocsin.reports.words import number, period
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,7 @@ def series_chart(days: pd.DataFrame, provisional_from: dt.date | None) -> Chart:
         marks,
         _bands(_kinds(days, provisional_from), width),
         [(round(100 - 100 * v / top, 2), number(v)) for v in np.arange(0, top + step / 2, step)],
-        [
-            (round(x[i], 2), f"{days['date'].iloc[i].day} {days['date'].iloc[i]:%b}")
-            for i in range(len(days) - 1, 2, -21)
-        ],
+        [(round(x[i], 2), _tick(days["date"].iloc[i], days["step"].iloc[i])) for i in range(len(days) - 1, 2, -21)],
         _band(x, *(100 - 100 * edge / top for edge in usual_band(days))),
     )
 
@@ -67,12 +65,16 @@ def usual_band(days: pd.DataFrame) -> tuple[Floats, Floats]:
     return np.maximum(root - width, 0) ** 2, (root + width) ** 2
 
 
+def _tick(date: pd.Timestamp, step: int) -> str:
+    return f"{date:%b %Y}" if step > DAY else f"{date.day} {date:%b}"
+
+
 def _rows(days: pd.DataFrame) -> list[Any]:
     return list(days.itertuples())
 
 
 def _caption(row: Any) -> str:
-    return f"{day(row.date)}: {number(row.count)}, expected {number(row.expected)} ({row.level})"
+    return f"{period(row)}: {number(row.count)}, expected {number(row.expected)} ({row.level})"
 
 
 def _round_step(least: float) -> float:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from tocsin.alerts.notes import MUTED
 from tocsin.reports import words
 from tocsin.reports.chart import Chart, series_chart
 from tocsin.reports.grid import Grid, grid_of
@@ -17,7 +18,7 @@ MOST_CHARTS = 20
 MOST_BELOW = 4  # cards of each kind below the alerts
 MOST_ROWS = 100
 MOST_MEMBERS = 40
-CHART_DAYS = 77
+CHART_DAYS = 77  # or weeks
 
 
 class Card(NamedTuple):
@@ -33,11 +34,11 @@ class Card(NamedTuple):
 def charted(summary: Summary) -> dict[str, list[Story]]:
     """The stories that get a card, by section. Only a worse earlier day gets an event a second."""
     today, earlier = summary.stories, summary.earlier_stories
-    since = pd.Timestamp(summary.date - dt.timedelta(days=CHART_DAYS))
     rows = earlier.rows
+    charted_day = (pd.Timestamp(summary.date) - rows["date"]).dt.days < CHART_DAYS * rows["step"]
     now = rows["event"].map(today.rows.groupby("event")["weight"].max()).astype(float)
     worse = rows.loc[~(rows["weight"] <= now), "event"]
-    in_view = rows[(rows["date"] > since) & rows["event"].isin(worse)]
+    in_view = rows[charted_day & rows["event"].isin(worse)]
     found = {
         "alerts": today.first(MOST_CHARTS),
         "earlier": earlier._replace(rows=in_view).first(MOST_CHARTS // 2),
@@ -69,11 +70,12 @@ def daily_page(summary: Summary, before: str | None = None) -> str:
             {kind for own in cards.values() for one in own for *_, kind in one.chart.bands}
         ),
         more={
-            "alerts": further(summary.alerts, "alerts"),
-            "earlier": further(summary.earlier, "earlier"),
+            "alerts": further(summary.stories.rows, "alerts"),
+            "earlier": further(summary.earlier[summary.earlier["mark"] != MUTED], "earlier"),
             "high": further(summary.still_high.rows, "high"),
             "rising": further(summary.rising.rows, "rising"),
         },
+        mutes=summary.record.mutes(summary.date),
         most=MOST_ROWS,
         before=before,
         index=INDEX,

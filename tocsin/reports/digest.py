@@ -2,24 +2,29 @@
 
 from collections.abc import Iterable, Sequence
 
+from tocsin.steps import Step
+from tocsin.alerts.notes import Note
 from tocsin.feeds.findings import Trouble
 from tocsin.output import inert, some_of
 from tocsin.reports.stories import Stories
 from tocsin.reports.summary import Summary
-from tocsin.reports.words import age, behind_the_lead, chance, day, number, one_liner, small_alert
+from tocsin.reports.words import age, behind_the_lead, chance, day, number, one_liner, small_alert, status, weeks, sentence
 
 MOST_LINES = 15
+LONGEST_NOTE = 300  # characters; the report has all of it
 
 
 def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
     def event_lines(stories: Stories) -> Iterable[str]:
         for story in stories.first(MOST_LINES):
             row, event = story.lead, summary.event_of(story)
-            marks = [age(event.date, event.began), f"q {chance(row.q_value)}"]
+            marks = [age(event.date, event.began, row.step), f"q {chance(row.q_value)}"]
             marks += ["provisional"] * bool(row.provisional)
+            marks += [f"marked as {marked}" for marked in [status(summary, story)] if marked]
             lists = {
-                "Other days": sorted(set(map(day, story.beside["date"]))),
+                f"Other {Step(row.step).noun}s": sorted(set(map(day, story.beside["date"]))),
                 "Same place": [one.summary for one in summary.related_to(story)],
+                "Last note": [_brief(one).rstrip(".") for one in summary.notes_on(story)[-1:]],
             }
             yield (
                 f"{day(row.date)} {row.level.upper()} {one_liner(story, summary.units)} "
@@ -43,7 +48,7 @@ def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
     behind = [
         f"{feed.source}: its last count is for {feed.last_date}."
         for feed in summary.feeds
-        if feed.last_date and feed.last_date < summary.date and not feed.stale
+        if feed.last_date and feed.last_date < summary.date and not (feed.stale or feed.step.weekly)
     ]
     silent = [
         f"{feed.source}: {one.text}"
@@ -52,9 +57,13 @@ def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
         if one.trouble is Trouble.SILENT
     ]
     feeds = [line for line in (*summary.troubles, *summary.news) if line not in silent]
+    muted = [f"{day(row.date)} {row.level} {row.series}: {sentence(row, summary.units)}" for row in summary.muted[:MOST_LINES].itertuples()]
+    notes = [f"{one.subject}. {_brief(one)}" for one in summary.new_notes[::-1]]
     sections = [
         ("Events", event_lines(summary.stories), summary.stories.size),
-        ("Earlier days", event_lines(summary.earlier_stories), summary.earlier_stories.size),
+        (f"Earlier {summary.step.noun}s", event_lines(summary.earlier_stories), summary.earlier_stories.size),
+        ("Muted", muted, len(summary.muted)),
+        ("Notes since the last report", notes, len(notes)),
         ("Below min_excess", small, len(summary.small)),
         ("Still high", lines_of(summary.still_high), summary.still_high.size),
         ("Rising, without an alert", lines_of(summary.rising), summary.rising.size),
@@ -68,7 +77,7 @@ def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
         ("Earlier messages that did not reach everyone", undelivered, len(undelivered)),
     ]
     lines = [summary.headline]
-    lines += summary.rescored
+    lines += filter(None, [weeks(summary), *summary.rescored])
     if summary.first_date < summary.date:
         lines.append(f"This covers {summary.first_date} to {summary.date}.")
     for title, entries, size in sections:
@@ -76,3 +85,7 @@ def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
             lines += ["", f"{title}:", *(f"- {entry}" for entry in list(entries)[:MOST_LINES])]
             lines += [f"- and {size - MOST_LINES:,} more"] if size > MOST_LINES else []
     return "\n".join(map(inert, lines))
+
+
+def _brief(note: Note) -> str:
+    return note.said[:LONGEST_NOTE] + "…" * (len(note.said) > LONGEST_NOTE)

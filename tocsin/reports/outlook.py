@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from tocsin.alerts.notes import DISMISSED, MOST_NOTES, MUTED, Note, Record
 from tocsin.alerts.strata import Standings
 from tocsin.reports.stories import Kind, Stories, Story, largest, rising, still_high
 
@@ -17,7 +18,11 @@ MOST_RELATED = 3
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Outlook:
     scores: pd.DataFrame
-    """The day's scores with their triage, by rank."""
+    """The day's scores, and each weekly series' newest, with their triage and by rank.
+
+    `announced` marks a red or yellow week that an earlier report has told of. `mark` is what the
+    notes make of a row, here and in `earlier` and `latest`.
+    """
     earlier: pd.DataFrame
     """Alerts of earlier days that no report has shown: of missed days, or raised by late data."""
     events: pd.DataFrame
@@ -27,21 +32,40 @@ class Outlook:
     """Each series' newest scored day of the last week, a complete one if there is any."""
     cells: pd.DataFrame
     """The scores of each charted story's family, on its day."""
+    record: Record
 
     @cached_property
     def alerts(self) -> pd.DataFrame:
-        return self.scores[self.scores["alert"]]
+        """The new ones, muted or not."""
+        return self.scores[self.scores["alert"] & ~self.scores["announced"]]
+
+    @cached_property
+    def stories(self) -> Stories:
+        return Stories("alert", _to_look_at(self.alerts), self.standing)
 
     @property
-    def stories(self) -> Stories:
-        return Stories("alert", self.alerts, self.standing)
+    def announced(self) -> pd.DataFrame:
+        return self.scores[self.scores["announced"]]
+
+    @cached_property
+    def muted(self) -> pd.DataFrame:
+        rows = pd.concat([self.alerts, self.earlier])
+        return rows[rows["mark"] == MUTED]
+
+    def notes_on(self, story: Story) -> list[Note]:
+        """Those of its event, and the mutes that its series have broken through."""
+        if story.kind != "alert":
+            return []
+        mutes = self.record.mutes(story.lead.date.date())
+        broken = [mutes[name] for name in story.members["series"] if name in mutes]
+        return [*broken[:MOST_NOTES], *self.record.newest(story.lead.event)]
 
     @property
     def earlier_stories(self) -> Stories:
         """Each on its worst day."""
         order = ["priority", "level", "weight"]
         rows = self.earlier.sort_values(order, ascending=[False, True, False], kind="stable")
-        return Stories("alert", rows, self.standing)
+        return Stories("alert", _to_look_at(rows), self.standing)
 
     @cached_property
     def still_high(self) -> Stories:
@@ -50,7 +74,7 @@ class Outlook:
     @cached_property
     def rising(self) -> Stories:
         """Not within a red event, which says more."""
-        reds = self.alerts.loc[self.alerts["level"] == "red", "series"]
+        reds = self.scores.loc[self.scores["alert"] & (self.scores["level"] == "red"), "series"]
         return self._calm("rising", self._outside(rising(self.latest), reds))
 
     @property
@@ -64,7 +88,8 @@ class Outlook:
         late = pd.MultiIndex.from_frame(rows[keys]).isin(
             pd.MultiIndex.from_frame(self.earlier[keys])
         )
-        rows = rows[~(rows["series"].isin(self.alerts["series"]) | late)]
+        shown = rows["series"].isin(self.scores.loc[self.scores["alert"], "series"])
+        rows = rows[~(shown | late | (rows["mark"] == MUTED))]
         return Stories(kind, rows.drop_duplicates("series"), self.standing, self.alerts)
 
     def _outside(self, rows: pd.DataFrame, series: pd.Series) -> pd.DataFrame:
@@ -95,6 +120,13 @@ class Outlook:
     @property
     def ended(self) -> pd.DataFrame:
         """Not those still high, whose event goes on, or whose alerts no report has yet shown."""
-        ended = self.scores[self.scores["episode"] == "ended"]
+        ended = self.scores[(self.scores["episode"] == "ended") & self.scores["fresh"]]
         ended = self._outside(ended, self.alerts["series"])
         return ended[~(ended["series"].isin(self.earlier["series"]) | ended["still_high"])]
+
+
+def _to_look_at(alerts: pd.DataFrame) -> pd.DataFrame:
+    """Without the muted ones, and with the events that were dismissed at the end."""
+    rows = alerts[alerts["mark"] != MUTED]
+    dismissed = ~rows["event"].isin(rows.loc[rows["mark"] != DISMISSED, "event"])
+    return pd.concat([rows[~dismissed], rows[dismissed]]) if dismissed.any() else rows

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from tocsin.steps import DAY
 from tocsin.alerts.describing import Part, described
 from tocsin.alerts.strata import Family, Standings
 from tocsin.alerts.triage import INTERVAL, q_values
@@ -30,6 +31,8 @@ class Story:
     """Triaged rows, the lead first."""
     beside: pd.DataFrame
     """Those of its event on other days; or, if it is no alert, its family's alerts."""
+    position: int
+    """From 1, among the stories of its section."""
 
     @cached_property
     def lead(self) -> Any:
@@ -62,14 +65,14 @@ class Story:
         sums = [sum(map(is_a_sum, self.family.strata[name].values())) for name in own["series"]]
         parts = own.iloc[np.argsort(sums, kind="stable")]
         later = parts["episode_start"] > self.lead.episode_start
-        young = parts["date"] - parts["episode_start"] <= pd.Timedelta(days=1)
+        young = (parts["date"] - parts["episode_start"]).dt.days <= parts["step"]
         lists = {
             "Priority": own[own["priority"]],
             "Newly red": parts[(parts["level"] == "red") & later & young],
             "Also red": own[own["level"] == "red"].sort_values(
                 "count", ascending=False, kind="stable"
             ),
-            "Red on other days": self.beside[self.beside["level"] == "red"],
+            f"Red {'in other weeks' if self.lead.step > DAY else 'on other days'}": self.beside[self.beside["level"] == "red"],
         }
         found, said = {}, {self.lead.series}
         for title, rows in lists.items():
@@ -117,7 +120,7 @@ class Stories(NamedTuple):
                 members = members.sort_values(["level", "place", "rank"])
             elif self.alerts is not None:
                 members, beside = own, self.alerts[self.alerts["series"].isin(family.strata)]
-            yield Story(self.kind, family, members, beside)
+            yield Story(self.kind, family, members, beside, code + 1)
 
 
 def still_high(latest: pd.DataFrame) -> pd.DataFrame:
@@ -127,7 +130,7 @@ def still_high(latest: pd.DataFrame) -> pd.DataFrame:
 
 def beyond_chance(high: pd.DataFrame, series: int) -> pd.DataFrame:
     """Those still high with an excess that so many flat series would seldom bring."""
-    days = (high["date"] - high["high_since"]).dt.days + 1
+    days = (high["date"] - high["high_since"]).dt.days / high["step"] + 1
     z = high["excess_since"] / (high["usual_spread"] * np.sqrt(days))
     return high[ndtr(-z) * series < CHANCE_HIGH]
 
@@ -137,7 +140,7 @@ def rising(latest: pd.DataFrame) -> pd.DataFrame:
     rows = latest[latest["trend"] != ""]
     slope = np.log1p(rows["growth"])
     p_value = ndtr(-INTERVAL * slope / (slope - np.log1p(rows["growth_low"])))
-    together = pd.DataFrame({"p_value": p_value, "date": 0, "method": 0}, rows.index)
+    together = pd.DataFrame({"p_value": p_value, "date": 0, "method": 0, "step": 0}, rows.index)
     sure = q_values(together).reindex(rows.index) <= FALSE_RISES
     above = rows["count"] + rows["expected"] > 2 * ABOVE_USUAL * rows["usual"]
     listed = (rows["level"] != "normal") | rows["still_high"]

@@ -9,6 +9,10 @@ from textwrap import shorten
 
 import pandas as pd
 
+from tocsin.reports.feed import Feed
+from tocsin.steps import DAILY, DAY, Step
+from tocsin.alerts.notes import Note
+from typing import cast
 from tocsin.feeds.findings import Finding
 from tocsin.history import REASONS, Reason
 from tocsin.output import one_line, some_of
@@ -18,39 +22,6 @@ from tocsin.reports.stories import beyond_chance
 PROVISIONAL = "provisional: the day is still being reported"
 DAY_OFF = "not due on this weekday"
 LONGEST_NAME = 40  # in the headline, which is also a subject line
-
-
-@dataclass(frozen=True)
-class Feed:
-    source: str
-    series: int
-    last_date: dt.date | None = None
-    stale: bool = False
-    provisional_from: dt.date | None = None
-    completeness: Sequence[float] = ()
-    findings: Sequence[Finding] = ()
-    failures: Sequence[str] = ()
-    new_files: int = 0
-    """How many files were stored since the last day's report."""
-    silent: Collection[str] = ()
-    day_off: Collection[str] = ()
-    """The series that are not due on the day's weekday."""
-
-    @property
-    def warnings(self) -> list[str]:
-        return [one.text for one in self.findings if one.trouble]
-
-    @property
-    def notes(self) -> list[str]:
-        return [one.text for one in self.findings if not one.trouble]
-
-    @property
-    def status(self) -> str:
-        if self.failures:
-            return "failed"
-        if self.last_date is None:
-            return "no counts"
-        return "stale" if self.stale else "warning" if self.warnings else "healthy"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,8 +46,21 @@ class Summary(Outlook):
     rejects: pd.DataFrame
     dropouts: pd.DataFrame
     things_said: int
+    new_notes: Sequence[Note]
+    """Those written since the last report."""
     not_updated: Sequence[str] = ()
     """A line for each export that could not be written."""
+
+    @cached_property
+    def step(self) -> Step:
+        """A week, if all its series are weekly."""
+        return Step(min(self.scores["step"], default=DAY))
+
+    @cached_property
+    def weeks(self) -> dict[dt.date, list[str]]:
+        """The sources of its weekly scores, by their week."""
+        rows = self.scores[self.scores["step"] > DAY].drop_duplicates(["date", "source"])
+        return {cast(pd.Timestamp, date).date(): sorted(own) for date, own in rows.groupby("date")["source"]}
 
     @property
     def too_small(self) -> int:
@@ -142,7 +126,7 @@ class Summary(Outlook):
         if len(self.alerts):
             events = self.stories.size
             grouped = f"{events:,} event{'s' * (events > 1)}: " * (
-                events < tally["red"] + tally["yellow"]
+                0 < events < tally["red"] + tally["yellow"]
             )
             found.append(f"{grouped}{tally['red']:,} red and {tally['yellow']:,} yellow {among}.")
             if grouped and tally["red"]:
@@ -150,20 +134,22 @@ class Summary(Outlook):
                 title = shorten(title, 2 * LONGEST_NAME, placeholder="…")
                 found.append(f"{'First: ' * (events > 1)}{title}.")
         if len(self.earlier):
-            found.append(
-                f"{'Also ' * bool(len(self.alerts))}{_levels(self.earlier)} on earlier days."
-            )
+            when = "in earlier weeks" if (self.earlier["step"] > DAY).all() else "on earlier days"
+            found.append(f"{'Also ' * bool(len(self.alerts))}{_levels(self.earlier)} {when}.")
+        if len(self.muted):
+            found.append(f"Muted among them: {_brief(self.muted)}.")
         if len(self.small):
             found.append(f"{_levels(self.small)} below min_excess: {_brief(self.small)}.")
         sure = beyond_chance(self.still_high.rows, tally["scored"])
         high = [f"Still high: {_brief(sure, 1)}."] * bool(len(sure))
+        weekly = [f"Announced before: {_levels(self.announced)} in weekly series."] * bool(len(self.announced))
         if not tally["scored"]:
             nothing = f"Nothing was scored: none of the {tally['unscored']:,} series could be."
             return " ".join([*found, nothing, *caveats, *high])
         if not (found or caveats):
-            return " ".join([*high, f"No alerts {among}."])
-        calm = f"Nothing {'else ' * bool(found or high)}stands out {among}."
-        return " ".join([*found, *caveats, *high, *[calm] * self.alerts.empty])
+            return " ".join([*high, f"No {'new ' * bool(weekly)}alerts {among}.", *weekly])
+        calm = f"Nothing {'else ' * bool(found or high or weekly)}stands out {among}."
+        return " ".join([*found, *caveats, *high, *weekly, *[calm] * self.alerts.empty])
 
     def _caveats(self) -> list[str]:
         """What could not be seen."""

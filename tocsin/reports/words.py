@@ -6,9 +6,11 @@ from typing import Any, cast
 
 import pandas as pd
 
+from tocsin.steps import DAY, WEEK, Step
+from tocsin.alerts.notes import BROKE_THROUGH, DISMISSALS
 from tocsin.output import some_of
-from tocsin.reports.stories import Story
-from tocsin.reports.summary import Feed, Summary
+from tocsin.reports.stories import Kind, Story
+from tocsin.reports.summary import Summary
 
 SPANS = {21: "three weeks", 14: "two weeks", 7: "the last week", 5: "the last five days"}
 WIDEST_STEADY = 0.03  # an interval of about 10% a week to each side
@@ -39,17 +41,20 @@ def day(value: Any) -> str:
 
 
 def episode(row: Any) -> str:
-    return age(row.date, row.episode_start) if row.episode == "continuing" else str(row.episode)
+    return age(row.date, row.episode_start, row.step) if row.episode == "continuing" else str(row.episode)
 
 
-def age(date: pd.Timestamp, began: pd.Timestamp) -> str:
-    return f"day {(date - began).days + 1}" if began < date else "new"
+def age(date: pd.Timestamp, began: pd.Timestamp, step: int) -> str:
+    return f"{Step(step).noun} {(date - began).days // step + 1}" if began < date else "new"
+
+
+def period(row: Any) -> str:
+    return "week of " * (row.step > DAY) + day(row.date)
 
 
 def _both(row: Any, units: Mapping[str, str]) -> str:
-    text = (
-        f"{number(row.count)} {units.get(row.source, 'counted')}, {number(row.expected)} expected"
-    )
+    unit = units.get(row.source, "counted") + f" in the {period(row)}" * (row.step > DAY)
+    text = f"{number(row.count)} {unit}, {number(row.expected)} expected"
     return text + (
         f" ({row.note})" if row.note.startswith("total") else f" at {row.note}" * bool(row.note)
     )
@@ -59,7 +64,8 @@ def sentence(row: Any, units: Mapping[str, str]) -> str:
     """Such as '2,207 visits, 1,650 expected: 557 more (+34%).'"""
     text, excess = _both(row, units), row.count - row.expected
     if not excess > 0:
-        return f"{text}; the alert rests on the days before." if excess <= 0 else f"{text}."
+        before = f"; the alert rests on the {Step(row.step).noun}s before"
+        return f"{text}{before * (excess <= 0)}."
     share = f" (+{excess / row.expected:,.0%})" if row.expected >= 1 else ""
     shown = (
         round(row.count) - round(row.expected) if row.expected >= 10 else 0
@@ -67,10 +73,9 @@ def sentence(row: Any, units: Mapping[str, str]) -> str:
     return f"{text}: {number(shown or excess)} more{share}."
 
 
-def told(story: Story, units: Mapping[str, str]) -> str:
-    """The lead against both of its baselines, and where it is heading."""
-    row = story.lead
-    first = sentence(row, units) if story.kind == "alert" else f"{_both(row, units)}."
+def told(row: Any, units: Mapping[str, str], kind: Kind = "alert") -> str:
+    """A score against both of its baselines, and where it is heading."""
+    first = sentence(row, units) if kind == "alert" else f"{_both(row, units)}."
     return " ".join(filter(None, [first, _against_usual(row), _heading(row)]))
 
 
@@ -98,7 +103,7 @@ def _heading(row: Any) -> str:
         return ""
     days, unit = (7, "week") if row.growth_days > 7 else (1, "day")
     rate, low, high = (_percent(one, days) for one in (row.growth, row.growth_low, row.growth_high))
-    span = f"over {SPANS[row.growth_days]}"
+    span = f"over {SPANS.get(row.growth_days) or f'{row.growth_days // WEEK} weeks'}"
     if row.trend == "steady" and row.growth_high - row.growth_low > WIDEST_STEADY:
         return f"No clear trend {span} ({low} to {high} a {unit})."
     doubling = f", doubling in {row.doubling_days:.0f} days" if row.doubling_days > 0 else ""
@@ -142,7 +147,7 @@ def behind_the_lead(story: Story, most: int = 3) -> str:
 
 def one_liner(story: Story, units: Mapping[str, str]) -> str:
     lead = f" ({members(story)}). {story.lead.series}" * (story.size > 1)
-    return f"{story.title}{lead}: {told(story, units)}"
+    return f"{story.title}{lead}: {told(story.lead, units, story.kind)}"
 
 
 def alert_table(alerts: pd.DataFrame) -> pd.DataFrame:
@@ -150,7 +155,7 @@ def alert_table(alerts: pd.DataFrame) -> pd.DataFrame:
     table = pd.DataFrame(
         [
             {
-                "date": day(row.date),
+                "date": period(row),
                 "rank": str(row.rank),
                 "series": row.series,
                 "level": _level(row),
@@ -181,13 +186,28 @@ def event_table(summary: Summary, stories: Sequence[Story]) -> pd.DataFrame:
     events = [summary.event_of(story) for story in stories]
     table = alert_table(pd.concat([story.members[:1] for story in stories]))
     table = table.rename(columns={"series": "event"}).assign(
-        rank=[str(event.rank) for event in events],
+        rank=[str(story.position if story.lead.current else event.rank) for story, event in zip(stories, events, strict=True)],
         event=[story.title for story in stories],
-        episode=[age(event.date, event.began) for event in events],
+        episode=[age(event.date, event.began, story.lead.step) for story, event in zip(stories, events, strict=True)],
     )
     if any(story.size > 1 for story in stories):
         table.insert(3, "series", [str(story.size) for story in stories])
-    return table
+    marked = [status(summary, story) for story in stories]
+    return table.assign(marked=marked) if any(marked) else table
+
+
+def status(summary: Summary, story: Story) -> str:
+    """Such as 'false', or 'muted, but much worse now'."""
+    note = summary.record.statuses.get(story.lead.event) if story.kind == "alert" else None
+    if not (story.members["mark"] == BROKE_THROUGH).any():
+        return note.verdict if note else ""
+    return f"{note.verdict if note and note.action in DISMISSALS else 'muted'}, but much worse now"
+
+
+def weeks(summary: Summary) -> str:
+    """Which weeks a report's weekly scores are of."""
+    each = [f"{date} ({some_of(sources)})" for date, sources in summary.weeks.items()]
+    return f"Weekly counts are of the week from {some_of(each[::-1])}." * bool(each)
 
 
 def context_table(rows: pd.DataFrame) -> pd.DataFrame:
@@ -195,7 +215,7 @@ def context_table(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         [
             {
-                "date": day(row.date),
+                "date": period(row),
                 "series": row.series,
                 **{name: number(getattr(row, name)) for name in ("count", "expected", "usual")},
                 "high since": day(row.high_since),
@@ -212,12 +232,5 @@ def small_alert(row: Any, units: Mapping[str, str]) -> str:
     return f"{day(row.date)} {row.level} {row.series}: {sentence(row, units)} {least}"
 
 
-def completeness_sentence(feed: Feed) -> str:
-    if feed.provisional_from is None:
-        return ""
-    text = f"Days from {feed.provisional_from} are provisional."
-    if not feed.completeness:
-        return text
-    first, *rest = (f"{share:.0%}" for share in feed.completeness)
-    before = f", and the days before it {', '.join(rest)}" if rest else ""
-    return f"{text} The newest day is usually {first} complete{before}."
+def length(row: Any) -> str:
+    return Step(row.step).counted(row.days)

@@ -13,7 +13,7 @@ from tocsin.kernels import in_parallel
 from tocsin.preprocessing.options import PrepareOptions
 from tocsin.preprocessing.prepare import prepare
 from tocsin.scoring.options import DetectOptions
-from tocsin.scoring.plans import Plan, options_by_series
+from tocsin.scoring.plans import Plan, options_by_series, shared_step
 from tocsin.series import Coverage, RawSeries, Start, shifted
 
 
@@ -41,6 +41,7 @@ def ready(
     for name, total in sums.items():
         if names := [part for part in total.parts if part in raw]:
             parts, judged = [series[n] for n in names], [histories[n] for n in names]
+            shared_step({one.name: one.step for one in parts}, "roll_up")
             words = f"{{}} of {{}} {total.noun}"
             series[name] = started(covered_sum(name, parts, judged, words, options_of(name).scale))
     stepped = (

@@ -88,8 +88,8 @@ def make_plans(
     options_of = options_by_series(options)
 
     @cache
-    def shared_step(names: tuple[str, ...], setting: str) -> Step:
-        return _shared_step({name: steps.get(name, DAILY) for name in names}, setting)
+    def step_of(names: tuple[str, ...], setting: str) -> Step:
+        return shared_step({name: steps.get(name, DAILY) for name in names}, setting)
 
     @cache
     def inputs(totals: tuple[str, ...], related: tuple[str, ...]) -> tuple[tuple[str, ...], ...]:
@@ -105,8 +105,8 @@ def make_plans(
             own, total_from = own.overridden({"total_series": ()}), ()
         step = steps.get(name, DAILY)
         for setting, others in (("total_series", total_from), ("related", related)):
-            if others and shared_step(others, setting) != step:
-                shared_step((name, *others), setting)
+            if others and step_of(others, setting) != step:
+                step_of((name, *others), setting)
         return Plan(name, _with_fitting_methods(own, step, name), total_from, related, step=step)
 
     plans = {name: plan(name) for name in sources}
@@ -119,7 +119,7 @@ def make_plans(
         if group.name in plans:
             raise InputError(f"groups: the name '{group.name}' is taken. Give the group another.")
         chosen = _once(select(group.match, sources, f"group '{group.name}'", MOST_MEMBERS))
-        step, members = shared_step(chosen, f"group '{group.name}'"), (plans[n] for n in chosen)
+        step, members = step_of(chosen, f"group '{group.name}'"), (plans[n] for n in chosen)
         own = _with_fitting_methods(options_of(group.name, None), step, group.name)
         plans[group.name] = Plan(group.name, own, group=group, members=tuple(members), step=step)
     for code in sorted({one.options.holidays or "" for one in plans.values()}):
@@ -128,7 +128,7 @@ def make_plans(
     return list(plans.values())
 
 
-def _shared_step(steps: Mapping[str, Step], setting: str) -> Step:
+def shared_step(steps: Mapping[str, Step], setting: str) -> Step:
     (first, step), *others = steps.items()
     for name, own in others:
         if own != step:
@@ -173,6 +173,11 @@ def _once(names: tuple[str, ...]) -> tuple[str, ...]:
 def fits(name: str, patterns: Sequence[str]) -> bool:
     """Whether a name fits any pattern, in any case. Only * and ? are special."""
     return any(_expression(pattern).fullmatch(name) for pattern in patterns)
+
+
+def pattern_for(name: str) -> str:
+    """A pattern cannot quote a *, and ? is the narrowest fit."""
+    return name.replace("*", "?")
 
 
 def select(

@@ -1,0 +1,156 @@
+"""Gathering all that a report says of a day."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tocsin.alerts.events import PAUSE, with_events
+from tocsin.alerts.strata import longest_step
+from tocsin.feeds.findings import Finding, Trouble
+from tocsin.output import some_of
+from tocsin.reports.daily import CHART_DAYS, MOST_ROWS, charted
+from tocsin.reports.feed import Feed
+from tocsin.reports.summary import Summary, with_counts
+from tocsin.steps import DAY
+from tocsin.tasks.events import Grouped
+from tocsin.tasks.runtime.run import Run
+from tocsin.tasks.warehouse import reports
+from tocsin.tasks.warehouse.events import events_between
+from tocsin.tasks.warehouse.notes import read_notes, stored_record
+from tocsin.tasks.warehouse.runs import first_reported
+from tocsin.tasks.warehouse.scores import chosen, current, flagged_days, latest
+
+DROPOUT_DAYS = 90
+RECENT = 7  # an alert of so many days, or weeks, is news, whatever brought it
+_DAY = dt.timedelta(days=1)
+_KEYS = ["date", "series", "method"]
+
+
+def summarise(
+    run: Run, grouped: Grouped, date: dt.date, feeds: Sequence[Feed], first: dt.date, since_run: int
+) -> Summary:
+    """Of the days from `first`, and of what else has been said since that run."""
+    warehouse, settings, step = run.warehouse, run.settings, longest_step(grouped.standing)
+    said, resettled = _news(run, date, feeds, since_run)
+    raised = said[said["event"].isin(["raised", "raised late"])]
+    scores = current(warehouse, date, settings, weekly=step > DAY)
+    scores = _with_newness(scores, raised, feeds, first if since_run else None)
+    late = raised[(raised["date"] < pd.Timestamp(date)) & ~_among(raised, scores)]
+    flagged = _earlier_days(run, late, first, date) if first < date or len(late) else scores[:0]
+    flagged = flagged[~_among(flagged, scores)].assign(current=False, announced=False)
+    earlier, flagged = flagged[flagged["alert"]], pd.concat([scores, flagged])
+    small = flagged[flagged["level"].isin(["red", "yellow"]) & ~(flagged["alert"] | flagged["announced"])]
+    oldest = min([date, *flagged.loc[flagged["alert"], "date"].dt.date])
+    events = events_between(warehouse, oldest - (PAUSE - 1) * _DAY, date)
+    loads = reports.shown_loads(warehouse, since_run, [file for _, file, _ in run.failures])
+    record = stored_record(warehouse, read_notes(run.project))
+    since = first_reported(warehouse, since_run) if since_run != run.id else dt.datetime.now(dt.UTC)
+
+    def marked(rows: pd.DataFrame) -> pd.DataFrame:
+        return rows.assign(mark=record.marks(rows))
+
+    summary = Summary(
+        project=run.project.name,
+        date=date,
+        first_date=first,
+        page=run.project.report_for(date),
+        min_excess=settings.min_excess,
+        units={feed.source: settings.feed(feed.source).unit for feed in feeds},
+        scores=marked(with_events(scores, events)),
+        earlier=marked(with_events(earlier, events)),
+        small=small.sort_values("level", kind="stable"),
+        changes=said[said["event"] != "raised"],
+        resettled=resettled,
+        histories=pd.DataFrame(),
+        feeds=[_with_dropouts(feed, scores) for feed in feeds],
+        loads=loads,
+        validations=reports.checks_of(warehouse, date, loads),
+        rejects=reports.rejects_of(warehouse, loads, MOST_ROWS),
+        dropouts=reports.dropouts(warehouse, date - DROPOUT_DAYS * _DAY, date),
+        things_said=reports.things_said(warehouse),
+        events=events,
+        standing=grouped.standing,
+        latest=marked(latest(warehouse, settings, date, RECENT, step).assign(event="")),
+        cells=pd.DataFrame(),
+        record=record,
+        new_notes=[note for note in record.notes if note.written_at > since],
+    )
+    return _with_charts(run, summary)
+
+
+def _among(rows: pd.DataFrame, others: pd.DataFrame) -> np.ndarray:
+    if rows.empty or others.empty:
+        return np.zeros(len(rows), np.bool_)
+    return pd.MultiIndex.from_frame(rows[_KEYS]).isin(pd.MultiIndex.from_frame(others[_KEYS]))
+
+
+def _with_newness(
+    scores: pd.DataFrame, raised: pd.DataFrame, feeds: Sequence[Feed], first: dt.date | None
+) -> pd.DataFrame:
+    """A week stays the newest for several mornings. Its alert is news on the first of them."""
+    before = (pd.Timestamp(first) - scores["date"]).dt.days if first else 0 * scores["step"]
+    unreported = before <= 0
+    delivered = scores["source"].isin([one.source for one in feeds if one.step.weekly and one.new_files])
+    told = scores["level"].isin(["red", "yellow"]) & ~unreported & ~_among(scores, raised)
+    return scores.assign(current=True, fresh=delivered | (before < scores["step"]), announced=told)
+
+
+def _with_charts(run: Run, summary: Summary) -> Summary:
+    stories = [story for section in charted(summary).values() for story in section]
+    leads = pd.concat([summary.scores[:0], *(story.members[:1] for story in stories)])
+    asked = {
+        (name, story.lead.date, story.lead.method)
+        for story in stories
+        for name in (story.family.strata if story.size > 1 else ())
+    }
+    wanted = pd.DataFrame(sorted(asked), columns=["name", "date", "method"])
+    return replace(
+        summary,
+        histories=reports.histories(run.warehouse, leads, summary.date, CHART_DAYS),
+        cells=chosen(run.warehouse, run.settings, "on_days", asked=wanted) if asked else wanted,
+    )
+
+
+def _with_dropouts(feed: Feed, scores: pd.DataFrame) -> Feed:
+    """Lesser outages show only once a series is prepared."""
+    own = scores[
+        (scores["source"] == feed.source)
+        & ~scores["provisional"]
+        & ~scores["series"].isin(feed.silent)
+    ]
+    low = own[own["note"].str.contains("drop-out")].drop_duplicates("series")
+    if low.empty:
+        return feed
+    text = f"So low that it is taken as a drop-out: {some_of(with_counts(low))}."
+    return replace(feed, findings=[*feed.findings, Finding(Trouble.SILENT, text, False, len(low))])
+
+
+def _news(
+    run: Run, date: dt.date, feeds: Sequence[Feed], since_run: int
+) -> tuple[pd.DataFrame, int]:
+    """What the log has said since that run, and how much of it only new settings or code did.
+
+    Of the latter, only a recent day that has turned red, or has its first score, is news.
+    """
+    said = reports.alert_changes(run.warehouse, since_run, date, RECENT)
+    newly_red = (said["level"] == "red") & ~said["was_red"]  # by any method
+    first_score = said["previous_level"] == "unscored"
+    old = (said["cause"] == "settings") & ~(said["recent"] & (first_score | newly_red))
+    resettled = int((old & (said["date"] < pd.Timestamp(date))).sum())
+    said = said[~old].drop(columns=["was_red", "recent"])
+    if not since_run:  # a first report: only the newest day of each feed is news
+        newest = said["source"].map({feed.source: str(feed.last_date) for feed in feeds})
+        said = said[(said["event"] != "raised") | (said["date"].astype("str") == newest)]
+    return said, resettled
+
+
+def _earlier_days(run: Run, late: pd.DataFrame, first: dt.date, date: dt.date) -> pd.DataFrame:
+    """The red and yellow days that were missed or raised late: red first, then newest first."""
+    reach = CHART_DAYS * int(late["step"].to_numpy().max(initial=DAY)) * _DAY
+    oldest = max(late["date"].min().date(), date - reach) if len(late) else first
+    rows = flagged_days(run.warehouse, min(first, oldest), date - _DAY, run.settings)
+    rows = rows[_among(rows, late) | (rows["date"] >= pd.Timestamp(first))]
+    return rows.sort_values(["priority", "level"], ascending=[False, True], kind="stable")

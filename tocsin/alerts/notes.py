@@ -1,0 +1,121 @@
+"""What people have said of events and series, and what that means for the alerts of later days.
+
+A note changes no score. It can only move an alert down or aside, and only while the series is not
+much worse than it was when the note was written.
+"""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import AwareDatetime, Field
+
+from tocsin.model import Model
+
+STATUSES = {
+    "seen": "seen",
+    "investigating": "under investigation",
+    "real": "real",
+    "data-problem": "a data problem",
+    "false": "false",
+}
+DISMISSALS = ("data-problem", "false")
+MUTED, DISMISSED, BROKE_THROUGH = "muted", "dismissed", "much worse"
+LONGEST_NAME, LONGEST_TEXT = 80, 2000  # characters
+MOST_NOTES = 3  # beside an event
+MUCH_WORSE = 2.0  # times the excess at the time of the note
+
+Action = Literal["note", "seen", "investigating", "real", "data-problem", "false", "mute", "unmute"]
+
+
+class Note(Model):
+    written_at: AwareDatetime
+    by: str
+    action: Action
+    text: str = ""
+    series: str
+    """With `date`, it finds the event again after rescoring has changed the event's name."""
+    date: dt.date
+    event: str = ""
+    summary: str = ""
+    until: dt.date | None = None
+    sizes: dict[str, float] = Field(default_factory=dict)
+    """The excess that each series had, or that it would have needed to be red."""
+
+    @property
+    def verdict(self) -> str:
+        mutes = {"mute": f"muted until {self.until}", "unmute": "no longer muted"}
+        return (STATUSES | mutes).get(self.action, "")
+
+    @property
+    def said(self) -> str:
+        """Such as 'Ana, 2024-03-09: false. The lab sent a week at once.'"""
+        words = " ".join(filter(None, [f"{self.verdict}." * bool(self.verdict), self.text]))
+        return f"{self.by}, {self.written_at:%Y-%m-%d}: {words}"
+
+    @property
+    def subject(self) -> str:
+        return self.series if self.action in ("mute", "unmute") else f"{self.summary or self.series} ({self.date})"
+
+
+class Record:
+    """All notes, oldest first, each with its event's present name."""
+
+    def __init__(self, notes: Sequence[Note] = ()) -> None:
+        self.notes = notes
+        self.by_event: dict[str, list[Note]] = {}
+        for note in notes:
+            if note.event:
+                self.by_event.setdefault(note.event, []).append(note)
+        self.statuses = {note.event: note for note in notes if note.action in STATUSES}
+        """Each event's last."""
+        self._mutes = [note for note in notes if note.action in ("mute", "unmute")]
+
+    def newest(self, event: str) -> list[Note]:
+        """An event's last few notes, and the one that gave it its status."""
+        notes, status = self.by_event.get(event, []), self.statuses.get(event)
+        return [note for note in notes[:-MOST_NOTES] if note is status] + notes[-MOST_NOTES:]
+
+    def mutes(self, date: dt.date) -> dict[str, Note]:
+        """By series, those in force on a day."""
+        last = {note.series: note for note in self._mutes if note.date <= date}
+        return {name: note for name, note in last.items() if note.until and date <= note.until}
+
+    @property
+    def open(self) -> list[Note]:
+        """Of the events that are still under investigation, the newest first."""
+        return [one for one in self.statuses.values() if one.action == "investigating"][::-1]
+
+    def marks(self, rows: pd.DataFrame) -> pd.Series:
+        """MUTED, DISMISSED, BROKE_THROUGH or nothing, for each score. It has its `event`."""
+        marks = pd.Series("", rows.index, "str")
+        dismissals = {e: note for e, note in self.statuses.items() if note.action in DISMISSALS}
+        muted = {note.series for note in self._mutes}
+        rows = rows[rows["series"].isin(muted) | rows["event"].isin(dismissals)]
+        mutes = {date: self.mutes(date.date()) for date in rows["date"].unique()}
+        columns = (rows[name] for name in ("series", "date", "event", "level"))
+        for at, size, series, date, event, level in zip(rows.index, _excess(rows), *columns, strict=True):
+            if note := mutes[date].get(series):
+                marks[at] = BROKE_THROUGH if _is_worse(size, note.sizes, series) else MUTED
+            elif note := dismissals.get(event):
+                worse = level == "red" and _is_worse(size, note.sizes, series)
+                marks[at] = BROKE_THROUGH if worse else DISMISSED
+        return marks
+
+
+def _is_worse(size: float, sizes: Mapping[str, float], series: str) -> bool:
+    return series not in sizes or size >= MUCH_WORSE * sizes[series]
+
+
+def _excess(rows: pd.DataFrame) -> pd.Series:
+    """Over the usual, if that is lower: the forecast follows a slow rise."""
+    return pd.Series(rows["count"] - np.fmin(rows["expected"], rows["usual"]))
+
+
+def sizes_of(rows: pd.DataFrame) -> dict[str, float]:
+    """For a note on these scores. A series without any has none, so its first alert is shown."""
+    to_red = np.fmax(rows["threshold"] - rows["expected"], 2 * np.sqrt(rows["expected"].clip(lower=1)))
+    sizes = np.fmax(_excess(rows), to_red).groupby(rows["series"]).max().dropna()
+    return {str(name): round(float(size), 2) for name, size in sizes.items()}

@@ -1,0 +1,58 @@
+"""A source as a report tells of it."""
+
+import datetime as dt
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from tocsin.feeds.findings import Finding
+from tocsin.steps import DAILY, Step
+
+
+@dataclass(frozen=True)
+class Feed:
+    source: str
+    series: int
+    last_date: dt.date | None = None
+    stale: bool = False
+    provisional_from: dt.date | None = None
+    completeness: Sequence[float] = ()
+    findings: Sequence[Finding] = ()
+    failures: Sequence[str] = ()
+    new_files: int = 0
+    """How many files were stored since the last day's report."""
+    silent: Collection[str] = ()
+    day_off: Collection[str] = ()
+    """The series that are not due on the day's weekday."""
+    step: Step = DAILY
+
+    @property
+    def warnings(self) -> list[str]:
+        return [one.text for one in self.findings if one.trouble]
+
+    @property
+    def notes(self) -> list[str]:
+        return [one.text for one in self.findings if not one.trouble]
+
+    @property
+    def status(self) -> str:
+        if self.failures:
+            return "failed"
+        if self.last_date is None:
+            return "no counts"
+        return "stale" if self.stale else "warning" if self.warnings else "healthy"
+
+    @property
+    def last_period(self) -> str:
+        return "the week of " * self.step.weekly + str(self.last_date) if self.last_date else "no day"
+
+    @property
+    def completeness_sentence(self) -> str:
+        if self.provisional_from is None:
+            return ""
+        noun = self.step.noun
+        text = f"{noun.capitalize()}s from {self.provisional_from} are provisional."
+        if not self.completeness:
+            return text
+        first, *rest = (f"{share:.0%}" for share in self.completeness)
+        before = f", and the {noun}s before it {', '.join(rest)}" if rest else ""
+        return f"{text} The newest {noun} is usually {first} complete{before}."
