@@ -4,7 +4,7 @@ It is causal, and changes no score. A run works it out beside the scores and sto
 `tocsin.triage` works it out from a frame of scores, by the same function.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from tocsin.alerts.pattern import day_sizes, dispersions
-from tocsin.alerts.trend import growths
+from tocsin.alerts.spans import Spans
+from tocsin.alerts.trend import Fitting, growths
 from tocsin.alerts.usual import follow_usual
-from tocsin.arrays import Bools, Codes, Floats, day_numbers
+from tocsin.arrays import Bools, Codes, Floats, Ints, day_numbers
 from tocsin.feeds.counts import ATTRIBUTE
 from tocsin.kernels import in_parallel
 from tocsin.monitors.base import LEVELS, Level
@@ -22,7 +23,7 @@ from tocsin.scoring.backdrop import Backdrop
 from tocsin.scoring.stages import Scored
 from tocsin.scoring.tables import TOO_SHORT, Rows, Since
 from tocsin.series import shifted
-from tocsin.steps import DAILY
+from tocsin.steps import DAILY, Step, step_of
 
 COLUMNS: dict[str, Any] = {
     "usual": np.float32,
@@ -45,9 +46,10 @@ _UNKNOWN = Backdrop(DAILY, 0, None, np.zeros(0, np.bool_), np.zeros(0, np.bool_)
 
 @dataclass(frozen=True)
 class _Days:
-    """One series by one method, on consecutive days."""
+    """One series by one method, on consecutive days or weeks."""
 
-    first_day: int
+    first: int
+    """The first period, in the step of the backdrop."""
     count: Floats
     """NaN on a day that was missing or a drop-out."""
     partial: Bools
@@ -59,10 +61,11 @@ class _Days:
 
 def _context(days: _Days, skipped: int = 0) -> dict[str, np.ndarray]:
     """The first `skipped` days get no trend."""
-    length, backdrop = len(days.count), days.backdrop
+    length, backdrop, step = len(days.count), days.backdrop, days.backdrop.step
+    spans = Spans.of(step)
 
     def own(values: np.ndarray, outside: float) -> np.ndarray:
-        return shifted(values, days.first_day - backdrop.first, length, outside)
+        return shifted(values, days.first - backdrop.first, length, outside)
 
     if backdrop.unit is None:
         exposure, count = np.ones(length), np.where(days.partial, np.nan, days.count)
@@ -73,13 +76,14 @@ def _context(days: _Days, skipped: int = 0) -> dict[str, np.ndarray]:
     plain = learned = np.where(holiday, np.nan, count)
     if backdrop.outbreak is not None:
         learned = np.where(own(backdrop.outbreak, False), np.nan, plain)
-    size = day_sizes(learned, exposure)
-    dispersion = dispersions(plain, size)
+    size = exposure if step.weekly else day_sizes(learned, exposure)
+    dispersion = dispersions(plain, size, spans.noise)
     *usual, since, excess, seasonal = follow_usual(
-        count, plain, learned, size, dispersion, days.expected, days.level
+        count, plain, learned, size, dispersion, days.expected, days.level, spans
     )
-    since = np.where(since < 0, np.iinfo(np.int64).min, days.first_day + since)
-    found = [*usual, since, excess, seasonal, *growths(plain, size, dispersion, skipped)]
+    since = np.where(since < 0, np.iinfo(np.int64).min, step.first_day(days.first + since))
+    trend = growths(plain, size, dispersion, skipped, Fitting.of(step))
+    found = [*usual, since, excess, seasonal, *trend]
     return {
         name: (one.round(DECIMALS[name]) if name in DECIMALS else one).astype(COLUMNS[name])
         for name, one in zip(COLUMNS, found, strict=True)
@@ -97,7 +101,7 @@ def context_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
         if coverage:
             partial = (coverage.present < coverage.due) & (item.scores.level != Level.UNSCORED)
         scores = item.scores.expected, item.scores.level
-        days = _Days(history.calendar.first_day, count, partial, *scores, Backdrop.of(item))
+        days = _Days(history.calendar.first, count, partial, *scores, Backdrop.of(item))
         return _context(days, skipped)
 
     rows = Rows(batch, since)
@@ -109,7 +113,6 @@ def context_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
 
 def context_of_frame(scores: pd.DataFrame) -> pd.DataFrame:
     """A row for each of `tocsin.detect`'s, in any order."""
-    backdrops = getattr(scores.attrs.get(ATTRIBUTE), "backdrops", {})
     dates = day_numbers(scores["date"])
     level = pd.Categorical(scores["level"], LEVELS).codes.clip(0).astype(np.int8)
     note = scores.get("note", pd.Series("", scores.index)).fillna("").astype("str")
@@ -120,10 +123,11 @@ def context_of_frame(scores: pd.DataFrame) -> pd.DataFrame:
     expected = scores["expected"].to_numpy(np.float64, na_value=np.nan)
     columns = {name: np.zeros(len(scores), kind) for name, kind in COLUMNS.items()}
 
-    def each(chart: tuple[Any, Any]) -> None:
-        (name, _), rows = chart
-        first_day = int(dates[rows].min())
-        places = dates[rows] - first_day
+    def each(chart: tuple[Ints, Backdrop]) -> None:
+        rows, backdrop = chart
+        periods = backdrop.step.period(dates[rows]) if backdrop.step.weekly else dates[rows]
+        first = int(periods.min())
+        places = periods - first
 
         def spread(values: np.ndarray, blank: float) -> Any:
             daily = np.full(places.max() + 1, blank, values.dtype)
@@ -131,10 +135,36 @@ def context_of_frame(scores: pd.DataFrame) -> pd.DataFrame:
             return daily
 
         own = spread(count, np.nan), spread(partial, False), spread(expected, np.nan)
-        days = _Days(first_day, *own, spread(level, Level.UNSCORED), backdrops.get(name, _UNKNOWN))
+        days = _Days(first, *own, spread(level, Level.UNSCORED), backdrop)
         for column, values in _context(days).items():
             columns[column][rows] = values[places]
 
-    charts = scores.groupby(["series", "method"], observed=True, dropna=False).indices
-    in_parallel(each, list(charts.items()))
+    in_parallel(each, _charts(scores, dates))
     return pd.DataFrame(columns, scores.index, copy=False)
+
+
+def steps_of_frame(scores: pd.DataFrame) -> Ints:
+    """The days that each row of `tocsin.detect`'s result stands for: 1 or 7."""
+    steps = np.full(len(scores), DAILY.days, np.int64)
+    for rows, backdrop in _charts(scores, day_numbers(scores["date"])):
+        steps[rows] = backdrop.step.days
+    return steps
+
+
+def _charts(scores: pd.DataFrame, dates: Ints) -> list[tuple[Ints, Backdrop]]:
+    """The rows of each series and method, and their backdrop."""
+    carried: Mapping[str, Backdrop] = getattr(scores.attrs.get(ATTRIBUTE), "backdrops", {})
+    charts: Any = scores.groupby(["series", "method"], observed=True, dropna=False).indices
+    return [(rows, _backdrop(carried.get(name), dates, rows)) for (name, _), rows in charts.items()]
+
+
+def _backdrop(carried: Backdrop | None, dates: Ints, rows: Ints) -> Backdrop:
+    """Scores have a row for every period, so their dates tell a step that the frame has lost."""
+    if carried and _begin_periods(dates, rows, carried.step):
+        return carried
+    return _UNKNOWN._replace(step=step_of(dates[rows], fewest=2))
+
+
+def _begin_periods(dates: Ints, rows: Ints, step: Step) -> bool:
+    """Frames that were joined keep the backdrops of the first, which may be another series'."""
+    return not (step.weekly and np.any((dates[rows] - step.shift) % step.days))

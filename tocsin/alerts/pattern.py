@@ -1,7 +1,8 @@
 """A series' weekly pattern and its noise, learned from its counts whatever method scored it.
 
 A day's *size* is its weekday factor times its total or coverage. Cases over size is a *level*,
-which compares between any two stretches of days. Each entry uses no later day.
+which compares between any two stretches of days. Each entry uses no later day. A weekly
+series has no weekday factors.
 """
 
 import numpy as np
@@ -11,7 +12,6 @@ from tocsin.kernels import kernel
 
 WEEKDAY_KEEP = 0.97  # from one week to the next
 WEEKDAY_PRIOR = 30.0  # cases, which hold a sparse series' factors near 1
-NOISE_DAYS = 40
 CASES, SIZE, DAYS = 0, 1, 2
 
 
@@ -34,7 +34,7 @@ def day_sizes(count: Floats, exposure: Floats) -> Floats:
 
 
 @kernel
-def dispersions(count: Floats, size: Floats) -> Floats:
+def dispersions(count: Floats, size: Floats, memory: int) -> Floats:
     """Variance over mean, at least 1, from the step between each day and the one before it."""
     result, dispersion, pairs, last = np.empty(len(count)), 1.0, 0, -1
     for t in range(len(count)):
@@ -46,7 +46,7 @@ def dispersions(count: Floats, size: Floats) -> Floats:
             square = (count[t] - both * share) ** 2 / (both * share * (1 - share))
             pairs += 1
             square = square if pairs <= 7 else min(square, 9 * result[t])
-            dispersion += (square - dispersion) / min(pairs, NOISE_DAYS)
+            dispersion += (square - dispersion) / min(pairs, memory)
         last = t
     return result
 

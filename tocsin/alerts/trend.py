@@ -3,65 +3,94 @@
 One day far above all others is a spike, and is left out. The variance is widened by the greater of
 the fit's own dispersion and the series' usual one from week to week, which allows for days that
 resemble their neighbours. Where the three weeks plainly follow no one rate, as after a turn, the
-growth is that of the longest recent stretch that does.
+growth is that of the longest recent stretch that does. A weekly series is fitted over six weeks.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from tocsin.alerts.pattern import running_sums, stretch
 from tocsin.arrays import Bools, Codes, Floats
 from tocsin.kernels import kernel
+from tocsin.steps import DAY, WEEK, Step
 
-SPANS = (21, 14, 7, 5)  # days; half of them, and four, must have a count
 MISFIT = 4.0  # times the usual dispersion
 FEWEST_CASES = 10
-STEEPEST = 0.7  # a doubling every day
 SPIKE = 1.2  # times what the next two highest days lead to
 WANDER_PRIOR, WANDER_DAYS, MOST_WANDER = 60, 365, 4.0
 
 
+class Fitting(NamedTuple):
+    """In the periods of a series."""
+
+    step: int
+    """The days in a period."""
+    spans: tuple[int, ...]
+    """The longest first."""
+    fewest: int
+    """So many of a span must have a count, and half of it."""
+    last: int
+    """That must keep up with a rise, for it to have a doubling time."""
+    steepest: float
+
+    @classmethod
+    def of(cls, step: Step) -> "Fitting":
+        return _WEEKLY if step.weekly else _DAILY
+
+
+_DAILY = Fitting(DAY, (21, 14, 7, 5), fewest=4, last=7, steepest=0.7)  # a doubling every day
+_WEEKLY = Fitting(WEEK, (6, 4, 3), fewest=3, last=3, steepest=1.8)  # sixfold every week
+
+
 @kernel
 def growths(
-    count: Floats, size: Floats, dispersion: Floats, since: int
+    count: Floats, size: Floats, dispersion: Floats, since: int, fitting: Fitting = _DAILY
 ) -> tuple[Floats, Floats, Codes, Bools]:
     """From the day `since` on: the slope of the log of the level, its standard error, the days that
-    it spans, and whether it is a rise that they follow closely, to their last week."""
+    it spans, and whether it is a rise that they follow closely, to their end.
+
+    The results are in real days, whatever the step.
+    """
+    step, longest, fewest, last = fitting.step, fitting.spans[0], fitting.fewest, fitting.last
     slope, error = np.full(len(count), np.nan), np.full(len(count), np.nan)
-    spans, fits = np.full(len(count), SPANS[0], np.int8), np.zeros(len(count), np.bool_)
-    sums, wander, weeks = running_sums(count, size), 1.0, WANDER_PRIOR
+    spans, fits = np.full(len(count), longest * step, np.int8), np.zeros(len(count), np.bool_)
+    sums, wander, weeks = running_sums(count, size), 1.0, WANDER_PRIOR // step
     for t in range(len(count)):
         least = dispersion[t] * min(max(wander, 1.0), MOST_WANDER)
-        for span in SPANS:
+        for span in fitting.spans:
             if t < since:
                 break
             days = slice(max(t - span + 1, 0), t + 1)
             recent = _without_a_spike(count[days], size[days], dispersion[t])
-            own, variance, pearson = _fit(recent, size[days], max(span // 2, 4))
+            own, variance, pearson = _fit(
+                recent, size[days], max(span // 2, fewest), fitting.steepest
+            )
             followed = pearson <= MISFIT * least
-            if followed or span == SPANS[0]:
-                slope[t], error[t], spans[t] = own, math.sqrt(variance * max(least, pearson)), span
-            if followed and own > 2 * error[t]:
-                week, noise, _ = _fit(recent[-7:], size[days][-7:], 4)
-                fits[t] = pearson <= 2 * least and week > own - 1.5 * math.sqrt(
+            if followed or span == longest:
+                slope[t], spans[t] = own / step, span * step
+                error[t] = math.sqrt(variance * max(least, pearson)) / step
+            if followed and slope[t] > 2 * error[t]:
+                late, noise, _ = _fit(recent[-last:], size[days][-last:], fewest, fitting.steepest)
+                fits[t] = pearson <= 2 * least and late > own - 1.5 * math.sqrt(
                     noise * dispersion[t]
                 )
             if followed or np.isnan(own):
                 break
-        bend = _bend(sums, t) / dispersion[t]
+        bend = _bend(sums, t, longest // 3) / dispersion[t]
         if not np.isnan(bend):
-            weeks = min(weeks + 1, WANDER_DAYS)
+            weeks = min(weeks + 1, WANDER_DAYS // step)
             wander += (min(bend, 6 * max(wander, 1.0)) - wander) / weeks
     return slope, error, spans, fits
 
 
 @kernel
-def _bend(sums: Floats, t: int) -> float:
-    """How far the middle of three weeks lies off the line through the others, as a χ²."""
-    new, new_size = stretch(sums, t - 6, t)
-    middle, middle_size = stretch(sums, t - 13, t - 7)
-    old, old_size = stretch(sums, t - 20, t - 14)
+def _bend(sums: Floats, t: int, third: int) -> float:
+    """How far the middle third of a span lies off the line through the others, as a χ²."""
+    new, new_size = stretch(sums, t - third + 1, t)
+    middle, middle_size = stretch(sums, t - 2 * third + 1, t - third)
+    old, old_size = stretch(sums, t - 3 * third + 1, t - 2 * third)
     variance = (new + middle + old) / 3 * (1 / new_size + 4 / middle_size + 1 / old_size)
     return (new - 2 * middle + old) ** 2 / variance
 
@@ -85,7 +114,9 @@ def _without_a_spike(count: Floats, size: Floats, dispersion: float) -> Floats:
 
 
 @kernel
-def _fit(count: Floats, size: Floats, fewest_days: int) -> tuple[float, float, float]:
+def _fit(
+    count: Floats, size: Floats, fewest_days: int, steepest: float
+) -> tuple[float, float, float]:
     """The slope, its variance for Poisson counts, and Pearson's dispersion."""
     days, cases, timed = 0, 0.0, 0.0
     for x in range(len(count)):
@@ -97,7 +128,7 @@ def _fit(count: Floats, size: Floats, fewest_days: int) -> tuple[float, float, f
     for _ in range(20):  # Newton's method, until the fit's cases have the mean day of the real ones
         weight, mean, variance = _moments(count, size, slope)
         step = min(max((timed / cases - mean) / variance, -0.1), 0.1)
-        if abs(step) < 1e-5 or abs(slope + step) > STEEPEST:
+        if abs(step) < 1e-5 or abs(slope + step) > steepest:
             break
         slope += step
     pearson, fitted, factor = 0.0, cases / weight, math.exp(slope)

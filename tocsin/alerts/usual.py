@@ -1,6 +1,6 @@
 """Each day's usual count, and the spells in which a series stands above it.
 
-A spell opens with an alert, and closes after a week of scored days on which the series was neither
+A spell opens with an alert, and closes after a pause in which the series was scored, and neither
 red nor high. While it lasts, nothing of it is learned as usual, for up to half a year.
 """
 
@@ -9,13 +9,14 @@ import math
 import numpy as np
 
 from tocsin.alerts.pattern import running_sums, stretch
+from tocsin.alerts.spans import Spans
 from tocsin.alerts.years import BLOCKS, YEARS, is_seasonal, learn_drift, usual_level
 from tocsin.arrays import Bools, Codes, Floats, Ints
 from tocsin.kernels import kernel
 from tocsin.monitors.base import Level
+from tocsin.steps import WEEK
 
-WEEK = 7
-BEFORE_DAYS = 28  # in the level before an episode, which ends a week before it
+BEFORE_DAYS = 28  # in the level before an episode, which ends a pause before it
 LONGEST_FREEZE = 182
 SWAY, LEAST_SWAY, MOST_SWAY, SWAY_DAYS = 0.07, 0.05, 0.15, 180
 """How far a week's level strays from the usual, beyond its noise: at first, and its bounds."""
@@ -30,34 +31,36 @@ def follow_usual(
     dispersion: Floats,
     expected: Floats,
     level: Codes,
+    spans: Spans,
 ) -> tuple[Floats, Floats, Codes, Bools, Ints, Floats, Bools]:
     """For each day: the usual count, its standard deviation, the number of earlier years behind it,
     whether the series is high, the spell's first day or −1, the spell's excess, and `seasonal`.
 
     `plain` is `count` without holidays, and `learned` is that without known outbreaks.
     """
-    days = len(count)
+    days, step, pause = len(count), spans.step, spans.pause
+    week, kept = WEEK // step, BEFORE_DAYS // step
     usual, spread, excess = np.full(days, np.nan), np.full(days, np.nan), np.full(days, np.nan)
     years, since = np.zeros(days, np.int8), np.full(days, -1)
     high, seasonal = np.zeros(days, np.bool_), np.zeros(days, np.bool_)
     sums, all_sums = running_sums(learned, size), running_sums(plain, size)
-    drift, scratch, before = np.ones(YEARS), np.empty(BLOCKS), np.zeros((BEFORE_DAYS, 2))
+    drift, scratch, before = np.ones(YEARS), np.empty(BLOCKS), np.zeros((kept, 2))
     sway, admitted, former, forecast = SWAY**2, 0, np.nan, np.nan
     start, calm, total, was_high, alerted = -1, 0, 0.0, False, False
     for t in range(days):
-        frozen = start >= 0 and t - start < LONGEST_FREEZE
-        if not frozen and t >= WEEK:
-            day = t - WEEK
+        frozen = start >= 0 and (t - start) * step < LONGEST_FREEZE
+        if not frozen and t >= pause:
+            day = t - pause
             in_episode = start < 0 and (high[day] or level[day] == Level.RED)
             if not (np.isnan(learned[day]) or in_episode):
-                before[admitted % BEFORE_DAYS, 0] = learned[day]
-                before[admitted % BEFORE_DAYS, 1] = size[day]
+                before[admitted % kept, 0] = learned[day]
+                before[admitted % kept, 1] = size[day]
                 admitted += 1
                 former = before[:, 0].sum() / before[:, 1].sum()
-            if t % WEEK == 0:
-                learn_drift(sums, day, drift, scratch)
-        rate, years[t] = usual_level(sums, t, drift, dispersion[t], scratch)
-        rate = rate if years[t] else former if admitted >= WEEK else np.nan
+            if t % week == 0:
+                learn_drift(sums, day, drift, scratch, step)
+        rate, years[t] = usual_level(sums, t, drift, dispersion[t], scratch, step)
+        rate = rate if years[t] else former if admitted >= pause else np.nan
         usual[t] = rate * size[t]
         if not np.isnan(plain[t]):
             forecast = expected[t] / size[t]
@@ -69,26 +72,27 @@ def follow_usual(
             continue
         alert = level[t] >= Level.YELLOW
         if alert:
-            seasonal[t] = is_seasonal(all_sums, count, size, t, drift, dispersion[t])
+            seasonal[t] = is_seasonal(all_sums, count, size, t, drift, dispersion[t], spans)
             if not (was_high or alerted):
                 start, calm, total = t, 0, 0.0
         if start >= 0:
-            high[t] = _is_high(count, usual, max(start, t - WEEK + 1), t, dispersion[t], stray)
+            first = max(start, t - spans.recent + 1)
+            high[t] = _is_high(count, usual, first, t, dispersion[t], stray)
             calm = 0 if high[t] or level[t] == Level.RED else calm + 1
             total, was_high = total + count[t] - usual[t], was_high or high[t]
             since[t], excess[t] = start, total
         alerted = alert
-        if calm >= WEEK:
+        if calm >= pause:
             start, calm, was_high, alerted = -1, 0, False, False
         if not was_high:
-            sway += (_swayed(sums, t, rate, dispersion[t]) - sway) / SWAY_DAYS
+            sway += (_swayed(sums, t, week, rate, dispersion[t]) - sway) * step / SWAY_DAYS
     return usual, spread, years, high, since, excess, seasonal
 
 
 @kernel
-def _swayed(sums: Floats, t: int, rate: float, dispersion: float) -> float:
+def _swayed(sums: Floats, t: int, week: int, rate: float, dispersion: float) -> float:
     """The squared share by which the last week missed the usual, less what noise would give."""
-    level, size = stretch(sums, t - WEEK + 1, t)
+    level, size = stretch(sums, t - week + 1, t)
     if not rate * size > 100 * dispersion:  # noise would drown it
         return SWAY**2
     return min((level / rate - 1) ** 2, 0.1) - dispersion / (rate * size)

@@ -5,22 +5,23 @@ import math
 import numpy as np
 
 from tocsin.alerts.pattern import stretch
+from tocsin.alerts.spans import Spans
 from tocsin.arrays import Floats
 from tocsin.kernels import kernel
+from tocsin.steps import WEEK
 
 YEARS = 5
 NEAR = 10  # days on each side of the date
-BLOCK, BLOCKS = 28, 13
+BLOCK_DAYS, BLOCKS = 28, 13
 DRIFT_PRIOR = 20.0  # cases in a block, which hold a sparse series' drift near 1
 SURROUNDING_WEEKS = 12  # on each side; an outbreak fills under half of them
 MARGIN = 1.1  # levels within it are alike
-SHIFT = 7  # days by which a season may come early or late
 LEAST_RISE = 1.15
 
 
 @kernel
-def years_before(t: int, years: int) -> int:
-    return t - int(365.25 * years + 0.5)
+def years_before(t: int, years: int, step: int) -> int:
+    return t - int(365.25 * years / step + 0.5)
 
 
 @kernel
@@ -42,17 +43,18 @@ def _median(ordered: Floats, known: int) -> float:
 
 
 @kernel
-def learn_drift(sums: Floats, t: int, drift: Floats, scratch: Floats) -> None:
+def learn_drift(sums: Floats, t: int, drift: Floats, scratch: Floats, step: int) -> None:
     """Fill `drift`: the year up to t over each earlier year, as the median of like blocks."""
+    length = BLOCK_DAYS // step
     for year in range(YEARS):
         known = 0
         for block in range(BLOCKS):
-            last = t - BLOCK * block
-            then = years_before(last, year + 1)
+            last = t - length * block
+            then = years_before(last, year + 1, step)
             if then < 0:
                 break
-            level, size = stretch(sums, last - BLOCK + 1, last)
-            earlier = stretch(sums, then - BLOCK + 1, then)[0]
+            level, size = stretch(sums, last - length + 1, last)
+            earlier = stretch(sums, then - length + 1, then)[0]
             ratio = (level * size + DRIFT_PRIOR) / (earlier * size + DRIFT_PRIOR)
             known = _insert(scratch, known, ratio)
         drift[year] = _median(scratch, known) ** min(known / 4, 1.0) if known else 1.0
@@ -60,24 +62,26 @@ def learn_drift(sums: Floats, t: int, drift: Floats, scratch: Floats) -> None:
 
 @kernel
 def usual_level(
-    sums: Floats, t: int, drift: Floats, dispersion: float, scratch: Floats
+    sums: Floats, t: int, drift: Floats, dispersion: float, scratch: Floats, step: int
 ) -> tuple[float, int]:
     """The median of the earlier years, and their number.
 
     Of two middle years, the higher may hold an outbreak, and counts only as far as the lower
     bears it out. A single year must be borne out by the months around its date.
     """
-    years, newest, size = 0, 0, 0.0
+    years, newest, size, near = 0, 0, 0.0, NEAR // step
     for year in range(YEARS - 1, -1, -1):
-        then = years_before(t, year + 1)
-        level, own = stretch(sums, then - NEAR, then + NEAR)
+        then = years_before(t, year + 1, step)
+        level, own = stretch(sums, then - near, then + near)
         if not np.isnan(level):
             years, newest, size = _insert(scratch, years, level * drift[year]), year, own
     if years == 0:
         return np.nan, 0
     lower, higher = scratch[(years - 1) // 2], scratch[years // 2]
     if years == 1:
-        around = drift[newest] * _surrounding(sums, years_before(t, newest + 1), scratch)
+        around = drift[newest] * _surrounding(
+            sums, years_before(t, newest + 1, step), scratch, step
+        )
         return _borne_out(higher, around, dispersion, size), 1
     return (lower + _borne_out(higher, lower, dispersion, size)) / 2, years
 
@@ -90,10 +94,10 @@ def _borne_out(level: float, other: float, dispersion: float, size: float) -> fl
 
 
 @kernel
-def _surrounding(sums: Floats, t: int, scratch: Floats) -> float:
-    known = 0
-    for last in range(t - 7 * SURROUNDING_WEEKS + 14, t + 7 * SURROUNDING_WEEKS + 1, 14):
-        known = _insert(scratch, known, stretch(sums, last - 13, last)[0])
+def _surrounding(sums: Floats, t: int, scratch: Floats, step: int) -> float:
+    known, reach, fortnight = 0, WEEK * SURROUNDING_WEEKS // step, 2 * WEEK // step
+    for last in range(t - reach + fortnight, t + reach + 1, fortnight):
+        known = _insert(scratch, known, stretch(sums, last - fortnight + 1, last)[0])
     return _median(scratch, known) if known else np.inf
 
 
@@ -105,28 +109,35 @@ def _alike(level: float, dispersion: float, size: float) -> float:
 
 @kernel
 def is_seasonal(
-    sums: Floats, count: Floats, size: Floats, t: int, drift: Floats, dispersion: float
+    sums: Floats,
+    count: Floats,
+    size: Floats,
+    t: int,
+    drift: Floats,
+    dispersion: float,
+    spans: Spans,
 ) -> bool:
     """Whether most earlier years rose at this date, and at least two of them as high as day t.
 
     They may have done so for a week near the date, or on the date alone, as with fireworks.
     """
-    today, lately = count[t] / size[t], stretch(sums, t - 2, t)
-    now = stretch(sums, t - 28, t - 8)[0]
+    step, shift, half_week = spans.step, spans.shift, 3 // spans.step
+    today, lately = count[t] / size[t], stretch(sums, t - 2 // step, t)
+    now = stretch(sums, t - shift - spans.run_up, t - shift - 1)[0]
     years = rose = reached = 0
     for year in range(YEARS):
-        then = years_before(t, year + 1)
-        before = stretch(sums, then - 28, then - 8)[0]
+        then = years_before(t, year + 1, step)
+        before = stretch(sums, then - shift - spans.run_up, then - shift - 1)[0]
         if np.isnan(before):
             continue
         # Half of today's rise, so that a mild season does not explain a steep one.
         least = before * max(LEAST_RISE, math.sqrt(lately[0] / now) if now > 0 else 1.0)
         top = 0.0
-        for middle in range(then - SHIFT + 3, then + SHIFT - 2):
-            level, own = stretch(sums, middle - 3, middle + 3)
+        for middle in range(then - shift + half_week, then + shift - half_week + 1):
+            level, own = stretch(sums, middle - half_week, middle + half_week)
             if level > max(least, _beyond_noise(before, dispersion, own)):
                 top = max(top, level)
-        around = max(before, stretch(sums, then - SHIFT, then + SHIFT)[0]) * LEAST_RISE
+        around = max(before, stretch(sums, then - shift, then + shift)[0]) * LEAST_RISE
         for day in range(then - 1, then + 2):
             if count[day] / size[day] > max(least, _beyond_noise(around, dispersion, size[day])):
                 top = max(top, count[day] / size[day])
