@@ -1,5 +1,7 @@
 """Moving and exponential averages (Murphy and Burkom), and last week's count (Lotze 3.2.2)."""
 
+from typing import ClassVar
+
 import numpy as np
 from pydantic import Field
 
@@ -9,6 +11,7 @@ from tocsin.forecasters.equalised import Equalisable
 from tocsin.history import History
 from tocsin.kernels import kernel
 from tocsin.preprocessing.filling import first_known
+from tocsin.steps import DAY, WEEK
 
 EWMA_START_DAYS = 7
 
@@ -16,6 +19,7 @@ EWMA_START_DAYS = 7
 class MovingAverage(Equalisable):
     """The mean of the last 7 days."""
 
+    steps: ClassVar[tuple[int, ...]] = (DAY, WEEK)
     window: int = Field(7, ge=2, le=730)
 
     def _days_needed(self) -> int:
@@ -48,6 +52,7 @@ class WeekpartAverage(Equalisable):
 class Ewma(Equalisable):
     """Exponential smoothing, with a weight of 0.4 on the newest day."""
 
+    steps: ClassVar[tuple[int, ...]] = (DAY, WEEK)
     alpha: float = Field(0.4, gt=0, le=1)
 
     def _days_needed(self) -> int:

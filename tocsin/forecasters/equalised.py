@@ -19,7 +19,7 @@ class Equalisable(Forecaster):
         return self._days_needed() + (START_DAYS + self.guard if self.equalise else 0)
 
     def forecast(self, history: History) -> Forecast:
-        if not self.equalise:
+        if not self.equalise or history.calendar.step.weekly:
             return self._forecast(history)
         maps = Equaliser.of(history, self.guard)
         equal = self._forecast(replace(history, baseline=maps.apply(history.baseline)))

@@ -5,7 +5,7 @@ The statistic is Σ w·r over its standard deviation. A sum is not reset after a
 
 from abc import abstractmethod
 from functools import lru_cache
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field, field_validator
@@ -18,6 +18,7 @@ from tocsin.monitors.base import Limits, Signal
 from tocsin.monitors.residuals import Noise, ResidualMonitor, floored
 from tocsin.monitors.shewhart import t_test
 from tocsin.monitors.windows import window_noise
+from tocsin.steps import DAY
 from tocsin.theory.cuscore import MOST_WEIGHTS, Aim, cuscore_weights, first_days, optimal_weights
 from tocsin.theory.outbreaks import LONGEST, cases, curve
 
@@ -68,6 +69,7 @@ class MovingSum(Filter):
 class CuScore(Filter):
     """Residuals weighted by a lognormal outbreak's daily cases, up to its peak."""
 
+    steps: ClassVar[tuple[int, ...]] = (DAY,)
     shape: Shape = "slow"
     """A shape's name, 'lognormal(2.0,0.4)' in quotes, or a list of daily cases."""
 

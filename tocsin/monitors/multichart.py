@@ -12,7 +12,7 @@ S reaches a limit has a closed form, and P(S > s) is the mean of Î¦(head start â
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtri
@@ -30,6 +30,7 @@ from tocsin.monitors.count_scores import (
     count_scores,
     next_wave,
 )
+from tocsin.steps import DAY, WEEK
 
 YESTERDAY = 0.25
 EWMA_RATE, EWMA_GAIN, EWMA_HANDICAP = 0.4, 1.8, 0.3
@@ -42,6 +43,8 @@ GRID_START, GRID_STEP, GRID_SIZE = -6.0, 0.05, 900
 
 class Multichart(Monitor):
     """Charts for a spike, a rise and a wave under one p-value, with a variance made for counts."""
+
+    steps: ClassVar[tuple[int, ...]] = (DAY, WEEK)
 
     @property
     def days_needed(self) -> int:

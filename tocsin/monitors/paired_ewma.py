@@ -11,6 +11,7 @@ where t₅ is the upper 5% point of Student's t with n − 1 degrees of freedom.
 """
 
 from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -22,6 +23,7 @@ from tocsin.forecasters.base import Forecast
 from tocsin.history import History
 from tocsin.kernels import kernel
 from tocsin.monitors.base import Limits, Monitor, Signal
+from tocsin.steps import DAY, WEEK
 from tocsin.theory.student import t_points
 from tocsin.theory.tails import Tail
 
@@ -31,6 +33,7 @@ WEIGHTS = (0.4, 0.9)
 class AdaptiveEwma(Monitor):
     """ESSENCE's two EWMA charts, with weights 0.4 and 0.9, on the residuals."""
 
+    steps: ClassVar[tuple[int, ...]] = (DAY, WEEK)
     window: int = Field(28, ge=14, le=730)
     guard: int = Field(2, ge=0, le=60)
     """The days between today and the newest residual of the charts' baseline."""

@@ -1,6 +1,6 @@
 """The usual size of a forecast's errors, which most monitors divide by."""
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -10,6 +10,7 @@ from tocsin.forecasters.base import Forecast
 from tocsin.history import History
 from tocsin.kernels import kernel
 from tocsin.monitors.base import Monitor
+from tocsin.steps import DAY, WEEK
 
 FEWEST_RESIDUALS = 14
 FEWEST_OF_A_KIND = 5
@@ -40,6 +41,7 @@ class Moments(NamedTuple):
 class ResidualMonitor(Monitor):
     """A monitor that measures errors against those of the recent past."""
 
+    steps: ClassVar[tuple[int, ...]] = (DAY, WEEK)
     window: int = Field(56, ge=7, le=3650)
     min_spread: float = Field(MIN_SPREAD, gt=0)
     """The least sigma, in cases."""

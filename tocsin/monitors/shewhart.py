@@ -1,5 +1,7 @@
 """Charts without memory: today's residual over the usual size of residuals."""
 
+from typing import ClassVar
+
 import numpy as np
 from pydantic import Field
 
@@ -8,6 +10,7 @@ from tocsin.forecasters.base import Forecast
 from tocsin.history import History
 from tocsin.monitors.base import Limits, Signal
 from tocsin.monitors.residuals import Noise, ResidualMonitor, floored, long_run_scale
+from tocsin.steps import DAY
 from tocsin.theory.student import t_limit, t_tail
 
 
@@ -40,6 +43,7 @@ class ModelShewhart(ResidualMonitor):
 class WeekdayShewhart(ResidualMonitor):
     """The residual over the size of the same weekday's positive residuals (Lotze 4.3)."""
 
+    steps: ClassVar[tuple[int, ...]] = (DAY,)
     window: int = Field(52, ge=7, le=3650)
     """How many residuals each weekday keeps."""
     only_positive: bool = True
@@ -76,6 +80,8 @@ class ZScore(ResidualMonitor):
 
 class WeekpartZScore(ZScore):
     """The z-score among the last 28 days of today's kind: working days, or days off."""
+
+    steps: ClassVar[tuple[int, ...]] = (DAY,)
 
     def _kinds(self, history: History) -> Codes | None:
         return history.calendar.day_off.astype(np.int8)

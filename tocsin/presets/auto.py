@@ -1,5 +1,6 @@
 """The default detector. docs/auto.md explains it and gives its measured figures."""
 
+from tocsin.forecasters.averages import Ewma
 from tocsin.forecasters.base import Forecaster
 from tocsin.forecasters.blended_level import BlendedLevel
 from tocsin.monitors.base import Monitor
@@ -12,3 +13,6 @@ class Auto(Preset):
 
     def parts(self) -> tuple[Forecaster, Monitor]:
         return BlendedLevel(), Multichart()
+
+    def weekly_parts(self) -> tuple[Forecaster, Monitor]:
+        return Ewma(alpha=0.2), Multichart()

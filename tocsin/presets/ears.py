@@ -15,12 +15,14 @@ from tocsin.monitors.base import Limits, Monitor, Signal
 from tocsin.monitors.residuals import Noise
 from tocsin.monitors.shewhart import t_test
 from tocsin.presets.base import Preset
+from tocsin.steps import DAY, WEEK
 from tocsin.theory.tails import Tail
 
 
 class EarsChart(Monitor):
     """(y − mean) / sd, with the baseline's own standard deviation."""
 
+    steps: ClassVar[tuple[int, ...]] = (DAY, WEEK)
     zero_can_alert: ClassVar[bool] = True
     window: int
     min_spread: float

@@ -11,6 +11,7 @@ from tocsin.history import History
 from tocsin.kernels import kernel
 from tocsin.monitors.base import Limits, Monitor, Signal
 from tocsin.presets.base import Preset
+from tocsin.steps import DAY, WEEK
 
 RANK_DAYS = 365
 
@@ -18,6 +19,7 @@ RANK_DAYS = 365
 class _MeanSoFar(Forecaster):
     """Shown beside the count. It takes what days there are, so that no score waits for it."""
 
+    steps: ClassVar[tuple[int, ...]] = (DAY, WEEK)
     window: int
 
     @property
@@ -35,6 +37,7 @@ class _MeanSoFar(Forecaster):
 class _Ceiling(Monitor):
     """The p-value only ranks the alerts: it is the share of days with as many cases or more."""
 
+    steps: ClassVar[tuple[int, ...]] = (DAY, WEEK)
     uses_forecast: ClassVar[bool] = False
     count: float
 
