@@ -34,7 +34,7 @@ lint: install
 # mypy cannot follow the package mapping, so it reads a tree of links with the installed shape.
 types: install
 	rm -rf build/mypy && mkdir -p build/mypy/tocsin
-	ln -s "$(CURDIR)"/tocsin/* $(foreach name,cli config flows sql tasks,"$(CURDIR)/$(name)") build/mypy/tocsin/
+	ln -s "$(CURDIR)"/tocsin/* $(foreach name,board cli config flows sql tasks,"$(CURDIR)/$(name)") build/mypy/tocsin/
 	cd build/mypy && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p tocsin
 
 format: install

@@ -39,10 +39,10 @@ def alerts(
     from tocsin.output import one_line, some_of, write_csv
     from tocsin.reports.words import alert_table
     from tocsin.scoring.plans import select
-    from tocsin.tasks.warehouse.series import series_names
     from tocsin.tasks.warehouse.connection import open_warehouse
     from tocsin.tasks.warehouse.events import events_between
     from tocsin.tasks.warehouse.scores import flagged_days, last_scored
+    from tocsin.tasks.warehouse.series import series_names
 
     project = shared.load_project(folder, flags)
     first, last = (
@@ -78,7 +78,11 @@ def alerts(
         _print_events(events.merge(shown[["date", "event"]].drop_duplicates()))
         print_alerts(alert_table(shown), dated=True)
         if rows.empty:
-            found = f"No alerts{' in these series' * bool(series)} on these days" if flagged.empty else "None reaches min_excess"
+            found = (
+                f"No alerts{' in these series' * bool(series)} on these days"
+                if flagged.empty
+                else "None reaches min_excess"
+            )
             print(f"{found}. The last day scored is {scored_through or 'none'}.")
         elif not first and len(rows) > NEWEST_ROWS:
             print(f"The newest {NEWEST_ROWS} of {len(rows):,}. For more, give --from or --format.")

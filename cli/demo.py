@@ -1,5 +1,8 @@
 """`tocsin demo`."""
 
+import shlex
+import shutil
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -22,3 +25,7 @@ def demo(
     write_demo(folder)
     say(STORY)
     print_summary(run_flow(load_project(folder), "daily", None, date=LAST_DAY))
+    # `make demo` leaves the environment inactive, and so the program off the PATH.
+    program = "tocsin" if shutil.which("tocsin") else sys.argv[0]
+    command = shlex.join([program, "board", "--dir", str(folder)])
+    say(f"To look at any series, open the board: {command}")

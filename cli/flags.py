@@ -19,6 +19,10 @@ Files = Annotated[
     list[str] | None,
     Argument(metavar="[FILE]...", help="Files, folders or patterns.", show_default=False),
 ]
+Host = Annotated[str, Option(help="Beyond loopback, this needs TOCSIN_PASSWORD.")]
+BoardPort = Annotated[
+    int | None, Option(min=1, max=65535, help="The board's port. By default 4300, or a free one.")
+]
 Text, Texts = str | None, list[str] | None
 
 

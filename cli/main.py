@@ -10,6 +10,8 @@ from tocsin.cli import (
     alerts,
     backfill,
     backup,
+    board,
+    cases,
     demo,
     design,
     detect,
@@ -17,6 +19,7 @@ from tocsin.cli import (
     export,
     init,
     methods,
+    note,
     profile,
     run,
     serve,
@@ -27,7 +30,7 @@ from tocsin.errors import TYPED, InputError, TocsinError
 from tocsin.output import say
 
 app = typer.Typer(
-    help="Early warning of disease outbreaks from daily health counts.",
+    help="Early warning of disease outbreaks from daily and weekly health counts.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -42,7 +45,10 @@ for command in (
     init.init,
     backfill.backfill,
     serve.serve,
+    board.board,
     alerts.alerts,
+    note.note,
+    cases.cases,
     export.export,
     backup.backup,
     evaluate.evaluate,

@@ -38,7 +38,7 @@ def print_table(table: "pd.DataFrame", figures: Collection[str] = ()) -> None:
 def print_alerts(table: "pd.DataFrame", dated: bool) -> None:
     """A table of alerts or events, as text."""
     if len(table):
-        dated = dated or table["date"].str.startswith("week").any()
+        dated = dated or any(table["date"].str.startswith("week"))
         hidden = ["date"] * (not dated) + ["method"] * (table["method"].nunique() == 1)
         print_table(table.drop(columns=hidden), ("rank", "count", "expected", "usual", "p", "q"))
 

@@ -13,19 +13,19 @@ from typing import Any
 
 import pandas as pd
 
-from tocsin.feeds.weeks import feeds_calendar
-from tocsin.steps import Step
-from tocsin.tasks.warehouse.series import SeriesTable
 from tocsin.config.sources import wording_for
 from tocsin.errors import InputError
+from tocsin.feeds.weeks import feeds_calendar
 from tocsin.readers.checked import with_advice
 from tocsin.readers.file import read_file, without_totals_file
 from tocsin.readers.finding import dates_in_name, find_files
 from tocsin.readers.formats.loading import Opened
 from tocsin.readers.refusal import Refusal
 from tocsin.readers.rows.reading import Reading
+from tocsin.steps import Step
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.warehouse.loads import Load, step_sent
+from tocsin.tasks.warehouse.series import SeriesTable
 
 log = logging.getLogger(__name__)
 RETRY_DELAYS = [1.0, 3.0, 9.0]

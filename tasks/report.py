@@ -2,29 +2,21 @@
 
 import datetime as dt
 import logging
-from collections.abc import Sequence
 from dataclasses import replace
 
-import pandas as pd
-
-from tocsin.tasks.summarising import summarise
 from tocsin.arrays import day_date, day_number
-from tocsin.alerts.events import PAUSE, with_events
 from tocsin.config.project import Project
-from tocsin.feeds.findings import Finding, Trouble
-from tocsin.output import CLOSE_IT, replacing, some_of, write_keeping
-from tocsin.reports.daily import CHART_DAYS, MOST_ROWS, charted, daily_page
+from tocsin.output import CLOSE_IT, replacing, write_keeping
+from tocsin.reports.daily import daily_page
 from tocsin.reports.index import INDEX, index_page, page_before
-from tocsin.reports.summary import Feed, Summary, with_counts
+from tocsin.reports.summary import Summary
 from tocsin.tasks.events import Grouped
 from tocsin.tasks.runtime.artifacts import publish_artifacts
 from tocsin.tasks.runtime.run import Run, stage
+from tocsin.tasks.summarising import summarise
 from tocsin.tasks.validate.feeds import CheckedFeeds
-from tocsin.tasks.warehouse import reports
-from tocsin.tasks.warehouse.events import events_between
 from tocsin.tasks.warehouse.exports import refresh_exports
 from tocsin.tasks.warehouse.runs import previous_report
-from tocsin.tasks.warehouse.scores import chosen, flagged_days, triaged
 
 log = logging.getLogger(__name__)
 MOST_MISSED_PAGES = 31
@@ -58,7 +50,9 @@ def _missed_days(checked: CheckedFeeds, reported: dt.date) -> list[dt.date]:
     """Since the last report, those that are the date of some score."""
     steps = set(map(checked.catalogue.step_of, checked.catalogue.watched))
     days = range(day_number(reported) + 1, day_number(checked.date))
-    return [day_date(day) for day in days if any(one.first_day(one.period(day)) == day for one in steps)]
+    return [
+        day_date(day) for day in days if any(one.first_day(one.period(day)) == day for one in steps)
+    ]
 
 
 def _write(run: Run, summary: Summary) -> str:

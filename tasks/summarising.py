@@ -42,7 +42,9 @@ def summarise(
     flagged = _earlier_days(run, late, first, date) if first < date or len(late) else scores[:0]
     flagged = flagged[~_among(flagged, scores)].assign(current=False, announced=False)
     earlier, flagged = flagged[flagged["alert"]], pd.concat([scores, flagged])
-    small = flagged[flagged["level"].isin(["red", "yellow"]) & ~(flagged["alert"] | flagged["announced"])]
+    small = flagged[
+        flagged["level"].isin(["red", "yellow"]) & ~(flagged["alert"] | flagged["announced"])
+    ]
     oldest = min([date, *flagged.loc[flagged["alert"], "date"].dt.date])
     events = events_between(warehouse, oldest - (PAUSE - 1) * _DAY, date)
     loads = reports.shown_loads(warehouse, since_run, [file for _, file, _ in run.failures])
@@ -93,7 +95,9 @@ def _with_newness(
     """A week stays the newest for several mornings. Its alert is news on the first of them."""
     before = (pd.Timestamp(first) - scores["date"]).dt.days if first else 0 * scores["step"]
     unreported = before <= 0
-    delivered = scores["source"].isin([one.source for one in feeds if one.step.weekly and one.new_files])
+    delivered = scores["source"].isin(
+        [one.source for one in feeds if one.step.weekly and one.new_files]
+    )
     told = scores["level"].isin(["red", "yellow"]) & ~unreported & ~_among(scores, raised)
     return scores.assign(current=True, fresh=delivered | (before < scores["step"]), announced=told)
 

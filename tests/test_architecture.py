@@ -12,11 +12,20 @@ from support.data import ROOT, panel
 
 HEAVY = ("prefect", "prefect_dask", "duckdb", "great_expectations")
 FORBIDDEN = {
-    "tocsin": ("tocsin.cli", "tocsin.flows", "tocsin.tasks", "tocsin.config", "tocsin.sql", *HEAVY),
+    "tocsin": (
+        "tocsin.cli",
+        "tocsin.board",
+        "tocsin.flows",
+        "tocsin.tasks",
+        "tocsin.config",
+        "tocsin.sql",
+        *HEAVY,
+    ),
     "sql": ("tocsin",),
-    "config": ("tocsin.cli", "tocsin.flows", "tocsin.tasks", "prefect", "duckdb"),
-    "tasks": ("tocsin.cli", "tocsin.flows"),
-    "flows": ("tocsin.cli",),
+    "config": ("tocsin.cli", "tocsin.board", "tocsin.flows", "tocsin.tasks", "prefect", "duckdb"),
+    "tasks": ("tocsin.cli", "tocsin.board", "tocsin.flows"),
+    "flows": ("tocsin.cli", "tocsin.board"),
+    "board": ("tocsin.cli", "tocsin.flows", "prefect", "duckdb"),
 }
 
 

@@ -1,4 +1,4 @@
-"""Early warning of disease outbreaks from daily health counts.
+"""Early warning of disease outbreaks from daily and weekly health counts.
 
 The loose modules here are what every folder stands on.
 The names in `__all__` are the library's public interface. Each is imported on first use, so
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from tocsin.evaluation.study import evaluate
     from tocsin.feeds.counts import read_counts
     from tocsin.profiling.profile import profile
+    from tocsin.reports.figure import plot
     from tocsin.scoring.detect import detect
     from tocsin.simulation.comparison import check_mimic
     from tocsin.simulation.mimics import mimic
@@ -30,6 +31,7 @@ __all__ = [
     "evaluate",
     "events",
     "mimic",
+    "plot",
     "profile",
     "read_counts",
     "simulate",
@@ -42,6 +44,7 @@ _HOMES = {
     "evaluate": "tocsin.evaluation.study",
     "events": "tocsin.alerts.events",
     "mimic": "tocsin.simulation.mimics",
+    "plot": "tocsin.reports.figure",
     "profile": "tocsin.profiling.profile",
     "read_counts": "tocsin.feeds.counts",
     "simulate": "tocsin.simulation.synthetic",

@@ -107,9 +107,11 @@ def weekdays(days: Days) -> Days:
 
 def step_of(days: Ints, fewest: int = 3) -> Step:
     """Weeks, if the dates fall on one weekday, and mostly follow each other by a week."""
-    if len(days) < fewest or np.any(np.diff(days[:64]) % WEEK):  # a quick look rules out most
+    if len(days) < fewest or np.any(
+        np.mod(np.diff(days[:64]), WEEK)
+    ):  # a quick look rules out most
         return DAILY
     gaps = np.diff(np.unique(days))
     close = len(gaps) == 0 or np.median(gaps) <= 2 * WEEK
-    weekly = len(gaps) + 1 >= fewest and close and not np.any(gaps % WEEK)
+    weekly = len(gaps) + 1 >= fewest and close and not np.any(np.mod(gaps, WEEK))
     return Step.weeks_with(int(days[0])) if weekly else DAILY

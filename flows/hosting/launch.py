@@ -5,10 +5,11 @@ from contextlib import nullcontext, suppress
 from importlib import import_module
 from typing import Any
 
+from tocsin.config.access import PASSWORD_VARIABLE
 from tocsin.config.project import Project
 from tocsin.errors import TocsinError
 from tocsin.flows.hosting.records import forget_old_runs, unfinished_runs
-from tocsin.flows.hosting.server import PASSWORD_VARIABLE, Server, prefect_server
+from tocsin.flows.hosting.server import Server, prefect_server
 from tocsin.flows.hosting.watch import watched
 from tocsin.tasks.notify.failures import explained, failures_notified
 

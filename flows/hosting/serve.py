@@ -1,17 +1,16 @@
 """Serving a project's flows: the schedule, and the forms in the Prefect UI."""
 
 import logging
-import os
 import re
-from contextlib import chdir
+from contextlib import AbstractContextManager, chdir
 from importlib import import_module
 from typing import Any
 
+from tocsin.config.access import require_password_beyond_loopback
 from tocsin.config.project import SETTINGS_FILE, Project
 from tocsin.errors import InputError, TocsinError
-from tocsin.flows.hosting.api import is_loopback
 from tocsin.flows.hosting.launch import await_server
-from tocsin.flows.hosting.server import PASSWORD_VARIABLE, prefect_server
+from tocsin.flows.hosting.server import prefect_server
 from tocsin.flows.hosting.watch import watched
 
 log = logging.getLogger(__name__)
@@ -20,28 +19,26 @@ FLOWS = {"daily": True, "backfill": False, "evaluate": False}
 """Each flow that is served, and whether it runs on the project's schedule."""
 
 
-def serve(project: Project, host: str, port: int) -> None:
-    """Serve until Ctrl-C or SIGTERM."""
-    has_password = os.getenv(PASSWORD_VARIABLE) or os.getenv("PREFECT_API_AUTH_STRING")
-    if not is_loopback(host) and not has_password:
-        raise InputError(
-            f"Other machines could reach {host}, so it needs a password. Set {PASSWORD_VARIABLE}."
-        )
+def serve(project: Project, host: str, port: int, board: AbstractContextManager[str]) -> None:
+    """Serve until Ctrl-C or SIGTERM. `board` serves the board meanwhile, and gives its address."""
+    require_password_beyond_loopback(host)
     if not project.settings.sources:
         raise InputError(
             f"{project.folder / SETTINGS_FILE} names no sources. Write it with `tocsin init FILE`."
         )
-    with prefect_server(project, host, port, ui=True) as server:
+    with prefect_server(project, host, port, ui=True) as server, board as address:
         import prefect
 
         served = deployments(project)
         await_server(server)
         log.info(
-            "Serving %s on the schedule '%s' (%s). The Prefect UI is at %s. Ctrl-C stops it.",
+            "Serving %s on the schedule '%s' (%s). The Prefect UI is at %s and the board at %s "
+            "until Ctrl-C stops it.",
             project.name,
             project.settings.schedule,
             project.settings.timezone or "UTC",
             server.url if server else "the server of PREFECT_API_URL",
+            address,
         )
         # Prefect imports each run's flow from the working folder first, whatever is installed.
         (empty := project.state / "empty").mkdir(exist_ok=True)

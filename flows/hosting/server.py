@@ -8,7 +8,6 @@ import logging
 import os
 import re
 import secrets
-import socket
 import subprocess
 import sys
 import time
@@ -19,13 +18,13 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from tocsin.config.access import from_here, listening, login, url_of
 from tocsin.config.project import Project
 from tocsin.errors import InputError, TocsinError
 from tocsin.tasks.notify.failures import needs_no_word
 
 log = logging.getLogger(__name__)
 START_SECONDS = 300
-PASSWORD_VARIABLE = "TOCSIN_PASSWORD"
 _OF_OTHERS = re.compile(r"PREFECT_(API_|SERVER_)?(DATABASE|DOCKET|(EVENTS_)?MESSAGING|REDIS)_")
 
 
@@ -34,9 +33,9 @@ class Server:
 
     def __init__(self, project: Project, host: str, port: int, ui: bool) -> None:
         self.home = project.state / "prefect"
-        self.host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-        self.port = _free_port(host, port)
-        self.url = f"http://{f'[{self.host}]' if ':' in self.host else self.host}:{self.port}"
+        with listening(host, port) as probe:
+            self.host, self.port = from_here(host), int(probe.getsockname()[1])
+        self.url = url_of(host, self.port)
         self._arguments = [str(os.getpid()), host, str(self.port), "ui" * ui]
         self.start()
 
@@ -179,8 +178,8 @@ def configure_client(project: Project) -> None:
     (project.state / "prefect").mkdir(exist_ok=True)
     local = ",".join(filter(None, [os.getenv("no_proxy", os.getenv("NO_PROXY")), "127.0.0.1,::1"]))
     os.environ["no_proxy"] = os.environ["NO_PROXY"] = local
-    if password := os.getenv(PASSWORD_VARIABLE):
-        os.environ["PREFECT_API_AUTH_STRING"] = f"tocsin:{password}"
+    if given := login():
+        os.environ["PREFECT_API_AUTH_STRING"] = given
     for name, value in {
         "PREFECT_HOME": str(project.state / "prefect"),
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
@@ -211,15 +210,3 @@ def _own_or_join(lock: FileLock, address: Path) -> str | None:
         if not announced:
             log.info("Waiting for another run of this project to finish.")
         announced = True
-
-
-def _free_port(host: str, port: int) -> int:
-    try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        with socket.create_server((host, port), family=family) as probe:
-            return int(probe.getsockname()[1])
-    except OSError as error:
-        raise InputError(
-            f"Cannot listen on {host}, port {port}: {os.strerror(error.errno or 0)}. "
-            "Choose another with --port or --host."
-        ) from None

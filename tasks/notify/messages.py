@@ -28,7 +28,8 @@ def queue_messages(run: Run, summary: Summary, backfill: bool = False) -> Outbox
     for feed in summary.feeds:
         if feed.stale:
             title = f"{name}: the feed {inert(feed.source)} is stale"
-            body = f"Its last count is for {feed.last_period}. Later {feed.step.noun}s are not being watched."
+            last, noun = feed.last_period, feed.step.noun
+            body = f"Its last count is for {last}. Later {noun}s are not being watched."
             outbox.add(f"stale {feed.source} {feed.last_date}", title, body, "warning")
     if run.failures:
         queue_failure(run.project, "\n".join(message for *_, message in run.failures))

@@ -7,17 +7,16 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
-import numpy as np
 from prefect import get_run_logger
 
-from tocsin.feeds.survey import Survey
-from tocsin.arrays import day_date, day_number
+from tocsin.arrays import day_number
 from tocsin.config.suites import feed_suite
 from tocsin.feeds.completeness import completeness
 from tocsin.feeds.findings import EVER, NEVER, Circumstances, Finding, Trouble
 from tocsin.feeds.health import examine
 from tocsin.feeds.recent import Recent
 from tocsin.feeds.sites import is_illness
+from tocsin.feeds.survey import Survey
 from tocsin.feeds.zeros import RECOGNISED
 from tocsin.reports.feed import Feed
 from tocsin.scoring.plans import options_by_series
@@ -146,12 +145,16 @@ def _of_one_step(
     healths = [examine(survey, last, given) for survey in surveys]
     findings = [finding for health in healths for finding in health.findings]
     if stale:
-        text = f"The feed is stale: its last count is for {step.named(last)}, {behind:,} days behind."
+        text = (
+            f"The feed is stale: its last count is for {step.named(last)}, {behind:,} days behind."
+        )
         findings.insert(0, Finding(Trouble.STALE, text, True, behind))
     if any(survey.recognised for survey in surveys):
         findings.append(Finding(None, RECOGNISED, feed.new_files > 0))
     off: set[str] = set()
-    if day - last < 7 and not step.weekly:  # a series that was not heard within the week is not merely off
+    if (
+        day - last < 7 and not step.weekly
+    ):  # a series that was not heard within the week is not merely off
         for survey, health in zip(surveys, healths, strict=True):
             off |= health.day_off if day == last else Recent(survey, day).names_off
     sums = catalogue.feeds.sums.items()

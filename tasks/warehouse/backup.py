@@ -7,11 +7,11 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from tocsin.tasks.warehouse.notes import notes_locked
 from tocsin.config.project import SETTINGS_FILE, Project
 from tocsin.errors import InputError
 from tocsin.tasks.runtime.turns import turn
 from tocsin.tasks.warehouse.connection import copy_warehouse
+from tocsin.tasks.warehouse.notes import notes_locked
 
 
 def back_up(project: Project, parent: Path) -> Path:

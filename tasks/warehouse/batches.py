@@ -112,7 +112,7 @@ def publish_scores(warehouse: Warehouse, run_id: int, batch: Batch, scores: pd.D
         for job in batch.jobs
         for method in job.plan.options.method
     ]
-    state = pd.DataFrame(rows, columns=["series_id", "method", "fingerprint", "scored_through"]).assign(
-        active=True, load_id=newest_load_id(warehouse)
-    )
+    state = pd.DataFrame(
+        rows, columns=["series_id", "method", "fingerprint", "scored_through"]
+    ).assign(active=True, load_id=newest_load_id(warehouse))
     warehouse.run("scoring/record", batch=state)

@@ -3,13 +3,13 @@
 import datetime as dt
 from collections.abc import Iterable, Iterator
 
-from tocsin.steps import DAILY, Step
 from tocsin.arrays import day_number
 from tocsin.config.project import Project
 from tocsin.config.settings import GROUPS, Settings
 from tocsin.scoring.inputs import ready
 from tocsin.scoring.plans import Plan, fits, make_plans, options_by_series
 from tocsin.series import RawSeries
+from tocsin.steps import DAILY, Step
 from tocsin.tasks.warehouse.connection import Warehouse, open_warehouse
 from tocsin.tasks.warehouse.observations import last_day
 from tocsin.tasks.warehouse.stored_feeds import StoredFeeds

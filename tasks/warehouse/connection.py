@@ -28,6 +28,10 @@ _CONFIG: dict[str, Any] = {
 }
 
 
+class Held(TocsinError):
+    """Another process has the warehouse open."""
+
+
 class Warehouse:
     """A query's keywords are its $parameters. A frame among them becomes a table of that name."""
 
@@ -75,6 +79,12 @@ class Warehouse:
             raise
         self.connection.commit()
 
+    @contextmanager
+    def for_one_thread(self) -> Iterator["Warehouse"]:
+        with self.connection.cursor() as cursor:
+            cursor.execute(sql.query("schema/session"))
+            yield Warehouse(cursor)
+
     def tables(self) -> list[str]:
         return [name for (name,) in self.run("schema/tables")]
 
@@ -111,6 +121,11 @@ def open_warehouse(project: Project, write: bool = False) -> Iterator[Warehouse]
         _migrate(path, settings)
     with _connected(path, settings, write) as warehouse:
         yield warehouse
+
+
+def open_for_good(path: Path, settings: Settings) -> Warehouse:
+    """A file that nobody writes to. It is closed when its last user lets go of it."""
+    return Warehouse(_connect(path, settings, write=False))
 
 
 def copy_warehouse(project: Project, copy: Path) -> None:
@@ -180,7 +195,7 @@ def _connect(path: Path, settings: Settings, write: bool) -> duckdb.DuckDBPyConn
                 raise TocsinError(f"Cannot open {path}: {error}") from None
             held = f"{path} is open in " + (f"process {holder[1]}" if holder else "another process")
             if time.monotonic() >= deadline:
-                raise TocsinError(
+                raise Held(
                     f"{held}, and stayed so for {wait:g} seconds. Close it there, and read the "
                     "Parquet files in exports/ instead."
                 ) from None

@@ -6,14 +6,13 @@ Only the days from its first changed or unscored one are written.
 
 import datetime as dt
 import hashlib
+from collections.abc import Collection, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tocsin.steps import Step
-from collections.abc import Collection, Sequence
 from tocsin.alerts.triage import triage_options
 from tocsin.arrays import day_number, day_numbers
 from tocsin.config.settings import GROUPS, Settings
@@ -22,6 +21,7 @@ from tocsin.feeds.survey import Survey
 from tocsin.preprocessing.options import PrepareOptions
 from tocsin.scoring.code import code_hash
 from tocsin.scoring.plans import Plan, options_by_series
+from tocsin.steps import Step
 from tocsin.tasks.warehouse.batches import Batch, Job, in_batches, trim_results
 from tocsin.tasks.warehouse.catalogue import Catalogue
 from tocsin.tasks.warehouse.connection import Warehouse
@@ -49,7 +49,9 @@ def due_batches(
         series_id, ground = catalogue.ids[plan.name], grounds.of_plan(plan)
         fingerprint = f"{ground.settings}:{ground.inferred}"
         before = [states.get((series_id, method)) for method in plan.options.method]
-        since = min(_first_due(state, fingerprint, first_day, ground.changes, plan.step) for state in before)
+        since = min(
+            _first_due(state, fingerprint, first_day, ground.changes, plan.step) for state in before
+        )
         wanted += [(series_id, method) for method in plan.options.method]
         if since <= last_day:
             is_new = series_id not in scored_before
@@ -171,7 +173,10 @@ class _Grounds:
         settings = hashed(options, survey.omits_zeros, stored.ids[1:])
         if name in survey.differences.series:  # a rise may be shared among the days before it
             settings = hashed(settings, "differences")
-            first, reach = survey.step.first_day(survey.begins(name)), LONGEST_SHARE * survey.step.days
+            first, reach = (
+                survey.step.first_day(survey.begins(name)),
+                LONGEST_SHARE * survey.step.days,
+            )
             changes = [(load, max(day - reach, min(day, first))) for load, day in changes]
         return _Ground(settings, hashed(inferred), changes)
 

@@ -7,12 +7,12 @@ from typing import Any, TextIO
 import duckdb
 import pyarrow as pa
 
-from tocsin.tasks.warehouse.notes import notes_table, read_notes, stored_record
 from tocsin import sql
 from tocsin.config.project import Project
 from tocsin.errors import InputError, suggest
 from tocsin.output import CLOSE_IT, replacing, write_csv
 from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.notes import notes_table, read_notes, stored_record
 from tocsin.tasks.warehouse.observations import as_known
 
 _ROWS_AT_ONCE = 200_000

@@ -1,12 +1,12 @@
 """The record of each file that was loaded or refused, and of its rows that were set aside."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
-from collections.abc import Sequence
-from tocsin.steps import Step
 from tocsin.readers.rows.screening import file_rows
+from tocsin.steps import Step
 from tocsin.tasks.warehouse.connection import Warehouse
 
 Load = dict[Any, Any]

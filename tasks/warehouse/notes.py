@@ -1,4 +1,4 @@
-"""The file of notes, a line of JSON for each. It lies beside the warehouse, which a run may hold."""
+"""The file of notes, a line of JSON each. It lies outside the warehouse, which a run may hold."""
 
 import datetime as dt
 import logging

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, cast
 
 import pandas as pd
 
-from tocsin.alerts.notes import LONGEST_NAME, LONGEST_TEXT, STATUSES, Action, Note, sizes_of
+from tocsin.alerts.notes import LONGEST_NAME, LONGEST_TEXT, MUTING, STATUSES, Action, Note, sizes_of
 from tocsin.config.settings import Settings
 from tocsin.errors import InputError, suggest
 from tocsin.output import one_line, toml_value
@@ -32,14 +32,22 @@ class Entry(NamedTuple):
     until: dt.date | None = None
 
 
-def event_days(warehouse: Warehouse, name: str, date: dt.date | None = None) -> pd.DataFrame:
-    """Of the event of that name, or else of that series' last event by a day."""
-    return warehouse.frame("notes/event", name=name, date=date or dt.date.max)
+def event_days(warehouse: Warehouse, name: str) -> pd.DataFrame:
+    return warehouse.frame("notes/event", name=name)
+
+
+def _last_event(warehouse: Warehouse, series: str, first: dt.date, last: dt.date) -> str:
+    found = warehouse.run("notes/last_event", name=series, first=first, last=last)
+    return str(found[0][0]) if found else ""
 
 
 def made_note(warehouse: Warehouse, settings: Settings, entry: Entry) -> Note:
     by, text = _checked(entry)
-    about = entry.about if _EVENT.fullmatch(entry.about) else scored_series(warehouse, entry.about)["name"]
+    about = (
+        entry.about
+        if _EVENT.fullmatch(entry.about)
+        else scored_series(warehouse, entry.about)["name"]
+    )
     if entry.action in STATUSES or _EVENT.fullmatch(about):
         subject = _of_event(warehouse, settings, about, entry)
     else:
@@ -49,13 +57,15 @@ def made_note(warehouse: Warehouse, settings: Settings, entry: Entry) -> Note:
 
 
 def _checked(entry: Entry) -> tuple[str, str]:
-    if entry.action not in (*STATUSES, "note", "mute", "unmute"):
+    if entry.action not in (*STATUSES, *MUTING, "note"):
         raise InputError(f"There is no status '{entry.action}'. {suggest(entry.action, STATUSES)}")
     by, text = " ".join(one_line(_whole(entry.by)).split()), _whole(entry.text).strip()
     text = "\n".join(map(one_line, text.splitlines()))
     for what, written, longest in (("name", by, LONGEST_NAME), ("note", text, LONGEST_TEXT)):
         if len(written) > longest:
-            raise InputError(f"The {what} has {len(written):,} characters. Shorten it to {longest:,}.")
+            raise InputError(
+                f"The {what} has {len(written):,} characters. Shorten it to {longest:,}."
+            )
     if not by:
         raise InputError("Give your name, so that others know whom to ask.")
     if entry.action == "note" and not text:
@@ -69,10 +79,12 @@ def _whole(text: str) -> str:
 
 
 def _of_event(warehouse: Warehouse, settings: Settings, name: str, entry: Entry) -> dict[str, Any]:
-    if entry.action in ("mute", "unmute"):
+    if entry.action in MUTING:
         raise InputError(f"{name} is an event. To mute one of its series, give the series' name.")
-    days = event_days(warehouse, name, entry.date)
-    days = days[days["date"] <= pd.Timestamp(entry.date or dt.date.max)]
+    latest = entry.date or dt.date.max
+    event = name if _EVENT.fullmatch(name) else _last_event(warehouse, name, dt.date.min, latest)
+    days = event_days(warehouse, event)
+    days = days[days["date"] <= pd.Timestamp(latest)]
     if days.empty:
         by_then = f" by {entry.date}" * bool(entry.date)
         raise InputError(f"No event is stored for '{name}'{by_then}. `tocsin alerts` lists them.")
@@ -97,11 +109,8 @@ def _of_series(warehouse: Warehouse, settings: Settings, name: str, entry: Entry
         if entry.until is None or not date <= entry.until <= latest:
             raise InputError(f"Give the mute a last day, from {date} to {latest}.")
         return subject | {"until": entry.until, "sizes": sizes_of(rows)}
-    if entry.action == "note":
-        days = event_days(warehouse, name, date)
-        for day in days[days["date"] == pd.Timestamp(date)].itertuples():
-            if name in cast(Any, day.series):
-                return subject | {"event": day.event, "summary": day.summary}
+    if entry.action == "note" and (event := _last_event(warehouse, name, date, date)):
+        return subject | {"event": event}
     return subject
 
 

@@ -38,8 +38,12 @@ def dropouts(warehouse: Warehouse, first: dt.date, last: dt.date) -> pd.DataFram
     return warehouse.frame("report/dropouts", first=first, last=last, reasons=reasons)
 
 
-def histories(warehouse: Warehouse, alerts: pd.DataFrame, last: dt.date, periods: int) -> pd.DataFrame:
+def histories(
+    warehouse: Warehouse, alerts: pd.DataFrame, last: dt.date, periods: int
+) -> pd.DataFrame:
     """The days of each alert's chart."""
     charted = alerts[["series_id", "method"]].drop_duplicates().astype({"method": "str"})
     first = last - dt.timedelta(days=periods * int(alerts["step"].to_numpy().max(initial=1)))
-    return warehouse.frame("report/charts", charted=charted, first=first, last=last, periods=periods)
+    return warehouse.frame(
+        "report/charts", charted=charted, first=first, last=last, periods=periods
+    )

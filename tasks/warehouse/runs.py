@@ -50,4 +50,6 @@ def previous_report(warehouse: Warehouse, date: dt.date, notifies: bool) -> tupl
 
 def first_reported(warehouse: Warehouse, run_id: int) -> dt.datetime:
     """When that run's day had its first report. Later ones may have sent no digest."""
-    return dt.datetime.fromtimestamp(warehouse.value("runs/first_report", run_id=run_id) or 0, dt.UTC)
+    return dt.datetime.fromtimestamp(
+        warehouse.value("runs/first_report", run_id=run_id) or 0, dt.UTC
+    )

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from tocsin.steps import DAY, WEEK
 from tocsin import sql
 from tocsin.alerts.context import COLUMNS as CONTEXT
 from tocsin.alerts.triage import ranked_as_one, triaged_rows
 from tocsin.config.settings import Settings
 from tocsin.errors import InputError, suggest
+from tocsin.steps import DAY, WEEK
 from tocsin.tasks.warehouse.connection import Warehouse
 
 ROWS_AT_ONCE = 1_000_000
@@ -26,7 +26,9 @@ def triaged(
     step: int | None = None,
 ) -> pd.DataFrame:
     """Every score of these days, by the methods now in use or by the one named."""
-    rows = chosen(warehouse, settings, "for_triage", first=first, last=last, method=method, step=step)
+    rows = chosen(
+        warehouse, settings, "for_triage", first=first, last=last, method=method, step=step
+    )
     return rows[rows["date"] >= pd.Timestamp(first)]
 
 
@@ -35,11 +37,15 @@ def current(warehouse: Warehouse, date: dt.date, settings: Settings, weekly: boo
     rows = triaged(warehouse, date, date, settings, step=DAY)
     if weekly and (first := warehouse.value("scores/newest_weeks", date=date)):
         weeks = triaged(warehouse, first, date, settings, step=WEEK)
-        rows = ranked_as_one(pd.concat([rows, weeks.drop_duplicates(["series", "method"], keep="last")]))
+        rows = ranked_as_one(
+            pd.concat([rows, weeks.drop_duplicates(["series", "method"], keep="last")])
+        )
     return rows.sort_values(["rank", "series"])
 
 
-def latest(warehouse: Warehouse, settings: Settings, date: dt.date, periods: int, longest_step: int) -> pd.DataFrame:
+def latest(
+    warehouse: Warehouse, settings: Settings, date: dt.date, periods: int, longest_step: int
+) -> pd.DataFrame:
     """Each series' newest score within so many periods, a complete one if there is any."""
     first = date - dt.timedelta(days=periods * longest_step)
     return chosen(warehouse, settings, "latest", first=first, last=date, periods=periods)

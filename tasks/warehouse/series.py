@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from tocsin.errors import InputError, suggest
-from tocsin.steps import Step
 from tocsin.config.settings import GROUPS, LOOSE_FILES, Settings
+from tocsin.errors import InputError, suggest
 from tocsin.readers.columns.names import Labels, labels_of
 from tocsin.readers.table import folded
+from tocsin.steps import Step
 from tocsin.tasks.warehouse.connection import Warehouse
 
 Row = dict[Any, Any]

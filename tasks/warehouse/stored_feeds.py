@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
 
-from tocsin.steps import DAILY, Step
 from tocsin.arrays import day_number
 from tocsin.config.settings import LOOSE_FILES, Settings
 from tocsin.feeds.aliases import joined
@@ -17,6 +16,7 @@ from tocsin.feeds.survey import Survey
 from tocsin.readers.columns.names import Labels, keys_of, renamed
 from tocsin.readers.table import folded
 from tocsin.series import RawSeries
+from tocsin.steps import DAILY, Step
 from tocsin.tasks.warehouse.connection import Warehouse
 from tocsin.tasks.warehouse.observations import last_day, read_series
 from tocsin.tasks.warehouse.series import Row, SeriesTable, labels_in

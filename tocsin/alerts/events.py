@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tocsin.steps import DAY
 from tocsin.alerts.describing import Part, described
 from tocsin.alerts.strata import Family, Standings, labels_from_names, standings, unknown_stratum
 from tocsin.alerts.triage import checked_triage
@@ -20,6 +19,7 @@ from tocsin.arrays import day_date, day_numbers, timestamps
 from tocsin.errors import InputError
 from tocsin.feeds.counts import ATTRIBUTE
 from tocsin.feeds.sums import roll_ups
+from tocsin.steps import DAY
 
 PAUSE = 3  # days, or weeks, from one alert to the next within an event
 BEYOND_CHANCE = 0.02  # the least p-value, times the number of series in the family

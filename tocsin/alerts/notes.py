@@ -21,7 +21,7 @@ STATUSES = {
     "data-problem": "a data problem",
     "false": "false",
 }
-DISMISSALS = ("data-problem", "false")
+DISMISSALS, MUTING = ("data-problem", "false"), ("mute", "unmute")
 MUTED, DISMISSED, BROKE_THROUGH = "muted", "dismissed", "much worse"
 LONGEST_NAME, LONGEST_TEXT = 80, 2000  # characters
 MOST_NOTES = 3  # beside an event
@@ -57,7 +57,9 @@ class Note(Model):
 
     @property
     def subject(self) -> str:
-        return self.series if self.action in ("mute", "unmute") else f"{self.summary or self.series} ({self.date})"
+        return (
+            self.series if self.action in MUTING else f"{self.summary or self.series} ({self.date})"
+        )
 
 
 class Record:
@@ -71,7 +73,7 @@ class Record:
                 self.by_event.setdefault(note.event, []).append(note)
         self.statuses = {note.event: note for note in notes if note.action in STATUSES}
         """Each event's last."""
-        self._mutes = [note for note in notes if note.action in ("mute", "unmute")]
+        self._mutes = [note for note in notes if note.action in MUTING]
 
     def newest(self, event: str) -> list[Note]:
         """An event's last few notes, and the one that gave it its status."""
@@ -96,7 +98,9 @@ class Record:
         rows = rows[rows["series"].isin(muted) | rows["event"].isin(dismissals)]
         mutes = {date: self.mutes(date.date()) for date in rows["date"].unique()}
         columns = (rows[name] for name in ("series", "date", "event", "level"))
-        for at, size, series, date, event, level in zip(rows.index, _excess(rows), *columns, strict=True):
+        for at, size, series, date, event, level in zip(
+            rows.index, _excess(rows), *columns, strict=True
+        ):
             if note := mutes[date].get(series):
                 marks[at] = BROKE_THROUGH if _is_worse(size, note.sizes, series) else MUTED
             elif note := dismissals.get(event):
@@ -116,6 +120,16 @@ def _excess(rows: pd.DataFrame) -> pd.Series:
 
 def sizes_of(rows: pd.DataFrame) -> dict[str, float]:
     """For a note on these scores. A series without any has none, so its first alert is shown."""
-    to_red = np.fmax(rows["threshold"] - rows["expected"], 2 * np.sqrt(rows["expected"].clip(lower=1)))
+    to_red = np.fmax(
+        rows["threshold"] - rows["expected"], 2 * np.sqrt(rows["expected"].clip(lower=1))
+    )
     sizes = np.fmax(_excess(rows), to_red).groupby(rows["series"]).max().dropna()
     return {str(name): round(float(size), 2) for name, size in sizes.items()}
+
+
+def verdict_now(status: Note | None, mark: str) -> str:
+    """Of an event with that last status and mark, such as 'muted, but much worse now'."""
+    said = status.verdict if status else ""
+    if mark == BROKE_THROUGH:
+        return f"{said if status and status.action in DISMISSALS else MUTED}, but much worse now"
+    return MUTED if mark == MUTED else said

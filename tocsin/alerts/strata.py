@@ -9,13 +9,13 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from tocsin.steps import DAY, WEEK
 from tocsin.errors import suggest
 from tocsin.feeds.sites import by_keys, is_illness
 from tocsin.readers.columns.keys import JOIN
 from tocsin.readers.columns.names import COLUMN, Labels, is_a_sum
 from tocsin.readers.table import folded
 from tocsin.readers.vocabulary import AGE, AN_ILLNESS, ILLNESS_KIND, PEOPLE, PLACE, PLACE_CODE, SITE
+from tocsin.steps import DAY, WEEK
 
 COLUMNS = "columns"
 """In `strata`, it stands for the headers of a file with a column for each series."""
@@ -97,7 +97,9 @@ def standings(
         name: standing
         for source, own in by_source.items()
         for feed in by_keys(own, steps)
-        for name, standing in _of_feed(source, feed, named(source), steps.get(min(feed), DAY)).items()
+        for name, standing in _of_feed(
+            source, feed, named(source), steps.get(min(feed), DAY)
+        ).items()
     }
 
 
@@ -113,10 +115,12 @@ def _of_feed(
     ]
     strata.sort(key=lambda key: -len(values[key]))
     personal = {key for key in values if _is_personal(key, values[key])}
-    places = [key for key in values if key not in personal and (key in strata or _is_place(key))]
+    places = [key for key in values if key not in personal and (key in strata or is_place(key))]
     places.sort(key=lambda key: -len(values[key]))
     rest = sorted(values.keys() - strata, key=folded)
-    kind = repr((source, sorted(map(folded, strata)), list(map(folded, rest)))) + "weeks" * (step > DAY)
+    kind = repr((source, sorted(map(folded, strata)), list(map(folded, rest)))) + "weeks" * (
+        step > DAY
+    )
     families: dict[str, Family] = {}
     found = {}
     for name, own in feed.items():
@@ -159,16 +163,16 @@ def _has_a_sum(key: str, values: Collection[str]) -> bool:
 
 def _is_personal(key: str, values: Collection[str]) -> bool:
     alike = sum(bool(_OF_PEOPLE.fullmatch(value)) for value in values)
-    return AGE.within(key) or PEOPLE.within(key) or (2 * alike > len(values) and not _is_place(key))
+    return AGE.within(key) or PEOPLE.within(key) or (2 * alike > len(values) and not is_place(key))
 
 
-def _is_place(key: str) -> bool:
+def is_place(key: str) -> bool:
     return any(terms.within(key) for terms in (PLACE, PLACE_CODE, SITE)) and not is_illness(key)
 
 
 def looks_like_a_stratum(key: str) -> bool:
     """By its name."""
-    return AGE.within(key) or PEOPLE.within(key) or _is_place(key)
+    return AGE.within(key) or PEOPLE.within(key) or is_place(key)
 
 
 def spoken(key: str, value: str) -> str:

@@ -1,8 +1,9 @@
 """How incomplete a feed's newest days usually are, from its own past revisions."""
 
 import numpy as np
-from tocsin.steps import DAILY, Step
 import pandas as pd
+
+from tocsin.steps import DAILY, Step
 
 COMPLETE = 0.95
 OLDEST_AGE = 14

@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tocsin.feeds.weeks import feeds_calendar
 from tocsin.arrays import day_number, day_numbers
 from tocsin.errors import InputWarning
 from tocsin.feeds.resending import Sent, held_whole
 from tocsin.feeds.sites import by_keys
 from tocsin.feeds.spellings import as_known
 from tocsin.feeds.survey import Survey
+from tocsin.feeds.weeks import feeds_calendar
 from tocsin.feeds.zeros import RECOGNISED
 from tocsin.readers.checked import screened_file
 from tocsin.readers.columns.keys import series_column
@@ -51,7 +51,9 @@ class Merged:
         running = self.labels if self.cumulative else ()
         unless = DAILY if self.zeros else None
         return [
-            Survey(raw, feed, self.zeros, self.set_aside, running, self.steps.get(min(feed), unless))
+            Survey(
+                raw, feed, self.zeros, self.set_aside, running, self.steps.get(min(feed), unless)
+            )
             for feed in by_keys(self.labels, self.steps)
         ]
 

@@ -10,9 +10,9 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from tocsin.feeds.findings import EVER
 from tocsin.arrays import Bools, Floats
 from tocsin.feeds.differences import Differences
+from tocsin.feeds.findings import EVER
 from tocsin.feeds.silence import BUSY, find_start, silent_days
 from tocsin.feeds.sites import Slice, is_illness, is_site, slices
 from tocsin.feeds.weeks import feed_step

@@ -4,16 +4,14 @@ from collections.abc import Collection
 
 import numpy as np
 
-from tocsin.readers.rows.reading import Reading
-from tocsin.readers.options import ReadOptions
+from tocsin.arrays import Bools, Floats, day_numbers
 from tocsin.errors import InputError
-from tocsin.arrays import day_numbers
-from tocsin.steps import WEEK_STARTS, weekdays
-from tocsin.preprocessing.calendar import WEEKDAYS
-from tocsin.arrays import Bools, Floats
 from tocsin.feeds.coverage import WEEKS_OFF
+from tocsin.preprocessing.calendar import WEEKDAYS
+from tocsin.readers.options import ReadOptions
+from tocsin.readers.rows.reading import Reading
 from tocsin.series import Coverage, RawSeries, Start, shifted
-from tocsin.steps import DAILY, WEEK, Step, step_of
+from tocsin.steps import DAILY, WEEK, WEEK_STARTS, Step, step_of, weekdays
 
 DAY_SWAY = 0.3  # how far one day's part in its week may lie from an even one, as a share of that
 
@@ -92,16 +90,26 @@ def _start_in(start: Start, step: Step) -> Start:
     return Start(live, None if start.known is None else max(step.period(start.known), live))
 
 
-def feeds_calendar(reading: Reading, known: Step | None, options: ReadOptions) -> ReadOptions | None:
+def feeds_calendar(
+    reading: Reading, known: Step | None, options: ReadOptions
+) -> ReadOptions | None:
     """The settings with which to read a file again, so that its weeks are those of its series.
 
     `known` is the step of their earlier files, if those tell. Days and weeks are never mixed.
     """
-    if known is None or reading.step == known or (reading.step.weekly and known.weekly and options.week_system):
+    if (
+        known is None
+        or reading.step == known
+        or (reading.step.weekly and known.weekly and options.week_system)
+    ):
         return None
     days = np.unique(day_numbers(reading.rows["date"].dropna()))
     if not known.weekly or not (reading.step.weekly or len(np.unique(weekdays(days))) <= 1):
-        remedy = "If they are daily counts after all, give --assume-daily. Otherwise give" if reading.step.weekly else "Give"
+        remedy = (
+            "If they are daily counts after all, give --assume-daily. Otherwise give"
+            if reading.step.weekly
+            else "Give"
+        )
         raise InputError(
             f"{reading.name} holds {reading.step.adjective} counts, and the earlier files of its "
             f"series held {known.adjective} ones. {remedy} it a source of its own."
@@ -111,8 +119,8 @@ def feeds_calendar(reading: Reading, known: Step | None, options: ReadOptions) -
         return options.model_copy(update={"week_system": systems[0]})
     if reading.step.weekly:
         raise InputError(
-            f"{reading.name} has weeks from {WEEKDAYS[reading.step.weekday]}, and the earlier files "
-            f"of its series had them from {WEEKDAYS[known.weekday]}. Set week_system, or give it a "
+            f"{reading.name} has weeks from {WEEKDAYS[reading.step.weekday]}, and the earlier "
+            f"files of its series had them from {WEEKDAYS[known.weekday]}. Set week_system, or give it a "
             "source of its own."
         )
     return None

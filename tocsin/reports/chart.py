@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tocsin.steps import DAY
 from tocsin.arrays import Floats
 from tocsin.reports.words import number, period
+from tocsin.steps import DAY
 
 
 @dataclass(frozen=True)
@@ -43,17 +43,20 @@ def series_chart(days: pd.DataFrame, provisional_from: dt.date | None) -> Chart:
     y = {
         name: 100 - 100 * days[name].to_numpy() / top for name in ("threshold", "expected", "count")
     }
+    flagged = np.flatnonzero(days["level"].isin(["red", "yellow"]))
     marks = [
         (round(x[i], 2), round(y["count"][i], 2), row.level, _caption(row))
-        for i, row in enumerate(_rows(days))
-        if row.level in ("red", "yellow")
+        for i, row in zip(flagged, _rows(days.iloc[flagged]), strict=True)
     ]
     return Chart(
         {name: _path(x, values) for name, values in y.items()},
         marks,
-        _bands(_kinds(days, provisional_from), width),
+        _bands(kinds_of(days, provisional_from), width),
         [(round(100 - 100 * v / top, 2), number(v)) for v in np.arange(0, top + step / 2, step)],
-        [(round(x[i], 2), _tick(days["date"].iloc[i], days["step"].iloc[i])) for i in range(len(days) - 1, 2, -21)],
+        [
+            (round(x[i], 2), _tick(days["date"].iloc[i], days["step"].iloc[i]))
+            for i in range(len(days) - 1, 2, -21)
+        ],
         _band(x, *(100 - 100 * edge / top for edge in usual_band(days))),
     )
 
@@ -93,17 +96,22 @@ def _path(x: Floats, y: Floats) -> str:
     return "".join(parts)
 
 
+def runs_of(which: np.ndarray) -> list[np.ndarray]:
+    """The positions of each unbroken stretch."""
+    at = np.flatnonzero(which)
+    return np.split(at, np.flatnonzero(np.diff(at) > 1) + 1) if len(at) else []
+
+
 def _band(x: Floats, low: Floats, high: Floats) -> str:
     """A shape for each stretch of days that has one."""
-    known = np.flatnonzero(~np.isnan(low))
-    stretches = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(known) else []
     return "".join(
         _path(np.r_[x[days], x[days[::-1]]], np.r_[high[days], low[days[::-1]]]) + "Z"
-        for days in stretches
+        for days in runs_of(~np.isnan(low))
     )
 
 
-def _kinds(days: pd.DataFrame, provisional_from: dt.date | None) -> list[str]:
+def kinds_of(days: pd.DataFrame, provisional_from: dt.date | None) -> list[str]:
+    """What sets each day apart, if anything."""
     provisional = days["date"] >= pd.Timestamp(provisional_from or dt.date.max)
     kinds = {
         "provisional": provisional,

@@ -1,6 +1,5 @@
 """The daily report. Every list is capped, so its size does not grow with the number of series."""
 
-import datetime as dt
 from typing import Any, NamedTuple
 
 import pandas as pd

@@ -2,13 +2,24 @@
 
 from collections.abc import Iterable, Sequence
 
-from tocsin.steps import Step
 from tocsin.alerts.notes import Note
 from tocsin.feeds.findings import Trouble
 from tocsin.output import inert, some_of
 from tocsin.reports.stories import Stories
 from tocsin.reports.summary import Summary
-from tocsin.reports.words import age, behind_the_lead, chance, day, number, one_liner, small_alert, status, weeks, sentence
+from tocsin.reports.words import (
+    age,
+    behind_the_lead,
+    chance,
+    day,
+    number,
+    one_liner,
+    sentence,
+    small_alert,
+    status,
+    weeks,
+)
+from tocsin.steps import Step
 
 MOST_LINES = 15
 LONGEST_NOTE = 300  # characters; the report has all of it
@@ -57,11 +68,18 @@ def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
         if one.trouble is Trouble.SILENT
     ]
     feeds = [line for line in (*summary.troubles, *summary.news) if line not in silent]
-    muted = [f"{day(row.date)} {row.level} {row.series}: {sentence(row, summary.units)}" for row in summary.muted[:MOST_LINES].itertuples()]
+    muted = [
+        f"{day(row.date)} {row.level} {row.series}: {sentence(row, summary.units)}"
+        for row in summary.muted[:MOST_LINES].itertuples()
+    ]
     notes = [f"{one.subject}. {_brief(one)}" for one in summary.new_notes[::-1]]
     sections = [
         ("Events", event_lines(summary.stories), summary.stories.size),
-        (f"Earlier {summary.step.noun}s", event_lines(summary.earlier_stories), summary.earlier_stories.size),
+        (
+            f"Earlier {summary.step.noun}s",
+            event_lines(summary.earlier_stories),
+            summary.earlier_stories.size,
+        ),
         ("Muted", muted, len(summary.muted)),
         ("Notes since the last report", notes, len(notes)),
         ("Below min_excess", small, len(summary.small)),

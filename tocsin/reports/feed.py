@@ -43,7 +43,9 @@ class Feed:
 
     @property
     def last_period(self) -> str:
-        return "the week of " * self.step.weekly + str(self.last_date) if self.last_date else "no day"
+        return (
+            "the week of " * self.step.weekly + str(self.last_date) if self.last_date else "no day"
+        )
 
     @property
     def completeness_sentence(self) -> str:

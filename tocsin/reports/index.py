@@ -22,7 +22,9 @@ def index_page(folder: Path, project: str) -> str:
     """It is made from the pages themselves, so it lists what there is, whoever wrote it."""
 
     def entries(pattern: str) -> list[tuple[str, str]]:
-        return [(path.stem, _headline(path)) for path in sorted(folder.glob(pattern), reverse=True)]
+        return [
+            (path.stem, headline_of(path)) for path in sorted(folder.glob(pattern), reverse=True)
+        ]
 
     return render(
         "tocsin.reports",
@@ -33,7 +35,7 @@ def index_page(folder: Path, project: str) -> str:
     )
 
 
-def _headline(path: Path) -> str:
+def headline_of(path: Path) -> str:
     with suppress(OSError), path.open(encoding="utf-8", errors="replace") as page:
         for line in page:
             if found := _HEADLINE.search(line):

@@ -23,6 +23,7 @@ def _environment(package: str) -> Environment:
         "signed": words.signed,
         "chance": words.chance,
         "day": words.day,
+        "zip": zip,
         "file_name": lambda path: PurePath(path).name,
     }
     return environment

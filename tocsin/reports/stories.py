@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from tocsin.steps import DAY
 from tocsin.alerts.describing import Part, described
 from tocsin.alerts.strata import Family, Standings
 from tocsin.alerts.triage import INTERVAL, q_values
 from tocsin.readers.columns.names import is_a_sum
+from tocsin.steps import DAY
 
 Kind = Literal["alert", "still high", "rising", "largest"]
 
@@ -72,7 +72,9 @@ class Story:
             "Also red": own[own["level"] == "red"].sort_values(
                 "count", ascending=False, kind="stable"
             ),
-            f"Red {'in other weeks' if self.lead.step > DAY else 'on other days'}": self.beside[self.beside["level"] == "red"],
+            f"Red {'in other weeks' if self.lead.step > DAY else 'on other days'}": self.beside[
+                self.beside["level"] == "red"
+            ],
         }
         found, said = {}, {self.lead.series}
         for title, rows in lists.items():
@@ -132,7 +134,8 @@ def beyond_chance(high: pd.DataFrame, series: int) -> pd.DataFrame:
     """Those still high with an excess that so many flat series would seldom bring."""
     days = (high["date"] - high["high_since"]).dt.days / high["step"] + 1
     z = high["excess_since"] / (high["usual_spread"] * np.sqrt(days))
-    return high[ndtr(-z) * series < CHANCE_HIGH]
+    sure: pd.Series = ndtr(-z) * series < CHANCE_HIGH
+    return high[sure]
 
 
 def rising(latest: pd.DataFrame) -> pd.DataFrame:

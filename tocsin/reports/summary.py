@@ -1,23 +1,22 @@
 """All that is said about one day. The page, the terminal and the digest each show some of it."""
 
 import datetime as dt
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PurePath
 from textwrap import shorten
+from typing import cast
 
 import pandas as pd
 
-from tocsin.reports.feed import Feed
-from tocsin.steps import DAILY, DAY, Step
 from tocsin.alerts.notes import Note
-from typing import cast
-from tocsin.feeds.findings import Finding
 from tocsin.history import REASONS, Reason
 from tocsin.output import one_line, some_of
+from tocsin.reports.feed import Feed
 from tocsin.reports.outlook import Outlook
 from tocsin.reports.stories import beyond_chance
+from tocsin.steps import DAY, Step
 
 PROVISIONAL = "provisional: the day is still being reported"
 DAY_OFF = "not due on this weekday"
@@ -60,7 +59,10 @@ class Summary(Outlook):
     def weeks(self) -> dict[dt.date, list[str]]:
         """The sources of its weekly scores, by their week."""
         rows = self.scores[self.scores["step"] > DAY].drop_duplicates(["date", "source"])
-        return {cast(pd.Timestamp, date).date(): sorted(own) for date, own in rows.groupby("date")["source"]}
+        return {
+            cast(pd.Timestamp, date).date(): sorted(own)
+            for date, own in rows.groupby("date")["source"]
+        }
 
     @property
     def too_small(self) -> int:
@@ -142,7 +144,9 @@ class Summary(Outlook):
             found.append(f"{_levels(self.small)} below min_excess: {_brief(self.small)}.")
         sure = beyond_chance(self.still_high.rows, tally["scored"])
         high = [f"Still high: {_brief(sure, 1)}."] * bool(len(sure))
-        weekly = [f"Announced before: {_levels(self.announced)} in weekly series."] * bool(len(self.announced))
+        weekly = [f"Announced before: {_levels(self.announced)} in weekly series."] * bool(
+            len(self.announced)
+        )
         if not tally["scored"]:
             nothing = f"Nothing was scored: none of the {tally['unscored']:,} series could be."
             return " ".join([*found, nothing, *caveats, *high])

@@ -6,11 +6,11 @@ from typing import Any, cast
 
 import pandas as pd
 
-from tocsin.steps import DAY, WEEK, Step
-from tocsin.alerts.notes import BROKE_THROUGH, DISMISSALS
+from tocsin.alerts.notes import BROKE_THROUGH, verdict_now
 from tocsin.output import some_of
 from tocsin.reports.stories import Kind, Story
 from tocsin.reports.summary import Summary
+from tocsin.steps import DAY, WEEK, Step
 
 SPANS = {21: "three weeks", 14: "two weeks", 7: "the last week", 5: "the last five days"}
 WIDEST_STEADY = 0.03  # an interval of about 10% a week to each side
@@ -41,7 +41,11 @@ def day(value: Any) -> str:
 
 
 def episode(row: Any) -> str:
-    return age(row.date, row.episode_start, row.step) if row.episode == "continuing" else str(row.episode)
+    return (
+        age(row.date, row.episode_start, row.step)
+        if row.episode == "continuing"
+        else str(row.episode)
+    )
 
 
 def age(date: pd.Timestamp, began: pd.Timestamp, step: int) -> str:
@@ -49,7 +53,7 @@ def age(date: pd.Timestamp, began: pd.Timestamp, step: int) -> str:
 
 
 def period(row: Any) -> str:
-    return "week of " * (row.step > DAY) + day(row.date)
+    return f"week of {day(row.date)}" if row.step > DAY else day(row.date)
 
 
 def _both(row: Any, units: Mapping[str, str]) -> str:
@@ -96,6 +100,10 @@ def _against_usual(row: Any) -> str:
     if row.high_since < row.date and row.excess_since > 0:
         text += f" Since {day(row.high_since)}: {number(row.excess_since)} more than usual."
     return text + " Earlier years had as many at this season." * bool(row.seasonal)
+
+
+def trend(row: Any) -> str:
+    return f"{row.trend}, {_percent(row.growth, WEEK)} a week" if row.trend else ""
 
 
 def _heading(row: Any) -> str:
@@ -186,9 +194,15 @@ def event_table(summary: Summary, stories: Sequence[Story]) -> pd.DataFrame:
     events = [summary.event_of(story) for story in stories]
     table = alert_table(pd.concat([story.members[:1] for story in stories]))
     table = table.rename(columns={"series": "event"}).assign(
-        rank=[str(story.position if story.lead.current else event.rank) for story, event in zip(stories, events, strict=True)],
+        rank=[
+            str(story.position if story.lead.current else event.rank)
+            for story, event in zip(stories, events, strict=True)
+        ],
         event=[story.title for story in stories],
-        episode=[age(event.date, event.began, story.lead.step) for story, event in zip(stories, events, strict=True)],
+        episode=[
+            age(event.date, event.began, story.lead.step)
+            for story, event in zip(stories, events, strict=True)
+        ],
     )
     if any(story.size > 1 for story in stories):
         table.insert(3, "series", [str(story.size) for story in stories])
@@ -198,10 +212,12 @@ def event_table(summary: Summary, stories: Sequence[Story]) -> pd.DataFrame:
 
 def status(summary: Summary, story: Story) -> str:
     """Such as 'false', or 'muted, but much worse now'."""
-    note = summary.record.statuses.get(story.lead.event) if story.kind == "alert" else None
-    if not (story.members["mark"] == BROKE_THROUGH).any():
-        return note.verdict if note else ""
-    return f"{note.verdict if note and note.action in DISMISSALS else 'muted'}, but much worse now"
+    if story.kind != "alert":
+        return ""
+    worse = (story.members["mark"] == BROKE_THROUGH).any()
+    return verdict_now(
+        summary.record.statuses.get(story.lead.event), BROKE_THROUGH if worse else ""
+    )
 
 
 def weeks(summary: Summary) -> str:
@@ -219,7 +235,7 @@ def context_table(rows: pd.DataFrame) -> pd.DataFrame:
                 "series": row.series,
                 **{name: number(getattr(row, name)) for name in ("count", "expected", "usual")},
                 "high since": day(row.high_since),
-                "trend": f"{row.trend}, {_percent(row.growth, 7)} a week" if row.trend else "",
+                "trend": trend(row),
             }
             for row in cast(Any, rows.itertuples())
         ]

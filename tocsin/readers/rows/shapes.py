@@ -50,7 +50,7 @@ def counted_rows(table: Table, layout: Layout, dates: np.ndarray, options: ReadO
                 zip((at + number * len(table)).tolist(), source.cells(at), strict=True)
             )
         bad_text |= dict.fromkeys((np.flatnonzero(ragged) + number * len(table)).tolist(), _RAGGED)
-    names = [_name(keys, column, layout) for column in layout.counts for keys in values]
+    names = [series_name(keys, column, layout) for column in layout.counts for keys in values]
     codes = _joined([groups + number * len(values) for number in range(len(parts))])
     columns = {name: _joined([part[name] for part in parts]) for name in parts[0]}
     marked = f"{', '.join(marks)} taken as a mark for a missing count" * bool(marks)
@@ -73,7 +73,7 @@ def _joined(parts: list[np.ndarray]) -> np.ndarray:
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
-def _name(keys: dict[str, str], column: Column, layout: Layout) -> str:
+def series_name(keys: dict[str, str], column: Column, layout: Layout) -> str:
     own = column.name if column.named or layout.wide else "count"
     return JOIN.join([*keys.values(), *[own] * (layout.wide or not keys)])
 

@@ -1,0 +1,42 @@
+// Draws the series' figure, fits its height to the days in view, and keeps the zoom in the address.
+const holder = document.getElementById("figure");
+const { figure, days } = JSON.parse(document.getElementById("figure-data").textContent);
+const DAY = 86400000;
+
+function heightFor([from, to]) {
+  let top = 1;
+  for (const trace of holder.data ?? figure.data) {
+    if (trace.yaxis || trace.visible === "legendonly" || trace.fill) continue;
+    const last = trace.x.findLastIndex((x) => x <= to);
+    // A wide limit, as around a holiday, must not flatten the counts.
+    const first = trace.name === "red threshold" ? last : trace.x.findIndex((x) => x >= from);
+    for (let at = Math.max(first, 0); at <= last; at++) top = Math.max(top, trace.y[at] ?? 0);
+  }
+  return [0, 1.08 * top];
+}
+
+function zoomed(address, [from, to]) {
+  const url = new URL(address);
+  url.searchParams.set("from", from);
+  url.searchParams.set("to", to);
+  return url;
+}
+
+const inView = () => holder.layout.xaxis.range.map((edge) => String(edge).slice(0, 10));
+const fit = () => Plotly.relayout(holder, { "yaxis.range": heightFor(inView()) });
+const [start, end] = days.map(Date.parse);
+const margin = Math.max((end - start) / 80, DAY / 2);
+
+figure.layout.xaxis.range = [start - margin, end + margin].map((time) => new Date(time).toISOString());
+figure.layout.yaxis.range = heightFor(days);
+// A finger that drags over the chart scrolls the page. The slider below it still zooms.
+figure.layout.dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
+
+Plotly.newPlot(holder, figure.data, figure.layout, { responsive: true, displayModeBar: false });
+holder.on("plotly_restyle", fit);
+holder.on("plotly_relayout", (change) => {
+  if (!Object.keys(change).some((name) => name.startsWith("xaxis."))) return;
+  history.replaceState(null, "", zoomed(location.href, inView()));
+  for (const link of document.querySelectorAll("a[data-keeps-zoom]")) link.href = zoomed(link.href, inView());
+  fit();
+});

@@ -1,0 +1,140 @@
+"""A day's events, what is still high, and what could not be seen."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tocsin.alerts.notes import BROKE_THROUGH, DISMISSED, MUTED, verdict_now
+from tocsin.arrays import day_number
+from tocsin.board.asking import Asked
+from tocsin.board.days import Day
+from tocsin.board.state import Visit
+from tocsin.monitors.base import Level
+from tocsin.reports.chart import Chart, series_chart
+from tocsin.reports.daily import CHART_DAYS
+from tocsin.reports.index import headline_of
+from tocsin.steps import Step
+from tocsin.tasks.warehouse import reports, viewing
+
+EVENTS, HIGH, NAMED = 6, 6, 10  # on a page
+
+
+class Card(NamedTuple):
+    event: Any
+    lead: Any
+    chart: Chart
+    marked: str
+
+
+def today(visit: Visit, asked: Asked) -> dict[str, Any]:
+    day, shown = Day(visit, asked.date("date")), visit.shown
+    rows, directory = day.rows, shown.series
+    events = _in_order(visit, day, _events(visit, day))
+    paging = asked.paging(len(events), EVENTS)
+    muted = [
+        directory.by_name[name]["place"]
+        for name in visit.record.mutes(day.date)
+        if name in directory.by_name
+    ]
+    over = (rows["count"] - rows["usual"])[rows["high"]]
+    high = over.mask(over.index.isin(muted), 0).sort_values(ascending=False, kind="stable").index
+    leads = [directory.by_name[name]["place"] for name in events["lead"][paging.part]]
+    scores = day.described([*leads, *high[:HIGH]])
+    flagged = rows[rows["level"] >= Level.YELLOW].sort_values("level", ascending=False)
+    listed = {name for names in events["series"] for name in names}
+    by_id = {row.series_id: row for row in scores[::-1].itertuples()}
+
+    def names(places: pd.Index) -> list[str]:
+        return [directory.rows[place]["name"] for place in places]
+
+    unscored = rows[rows["level"] == Level.UNSCORED]
+    report = shown.project.report_for(day.date)
+    return {
+        "date": day.date,
+        "weeks": sorted({date.date() for date in rows["date"].unique()} - {day.date}),
+        "tally": np.bincount(rows["level"], minlength=len(Level)).tolist(),
+        "headline": headline_of(report),
+        "warnings": list(_warnings(visit, day)),
+        "cards": _cards(visit, day, events[paging.part], scores),
+        "paging": paging,
+        "small": [name for name in names(flagged.index) if name not in listed],
+        "high": [by_id[id_] for id_ in directory.ids[high[:HIGH]]],
+        "high_total": len(high),
+        "unscored": [
+            (note, len(own), names(own[:NAMED]))
+            for note, own in unscored.groupby("note").groups.items()
+        ],
+        "troubles": viewing.troubles(visit.warehouse, day.date - day.reach, day.date),
+        "named": NAMED,
+    }
+
+
+def _events(visit: Visit, day: Day) -> pd.DataFrame:
+    """Of the day, and of each weekly series' newest week. Reds come first."""
+    dates = [date.date() for date in day.rows["date"].unique()] or [day.date]
+    events, known = viewing.events_on(visit.warehouse, dates), visit.shown.series.by_name
+    places = [known[name]["place"] if name in known else -1 for name in events["lead"].tolist()]
+    current: np.ndarray = day.rows["date"].reindex(places).to_numpy() == events["date"].to_numpy()
+    events = events[current]
+    return events.sort_values(["level", "rank"], kind="stable") if len(dates) > 1 else events
+
+
+def _in_order(visit: Visit, day: Day, events: pd.DataFrame) -> pd.DataFrame:
+    """Those that are dismissed or muted come last, as in the report."""
+    record, known = visit.record, visit.shown.series.by_name
+    muted = set(record.mutes(day.date - day.reach)) | set(record.mutes(day.date))
+    noted = {
+        name: event
+        for event, names in zip(events["event"].tolist(), events["series"], strict=True)
+        if event in record.statuses or not muted.isdisjoint(names)
+        for name in names
+        if name in known
+    }
+    if not noted:
+        return events.assign(mark="")
+    rows = day.described([known[name]["place"] for name in noted])
+    rows = rows[rows["alert"]].assign(event=lambda own: own["series"].map(noted))
+    marks = record.marks(rows).groupby(rows["event"]).agg(_mark_of_event)
+    events = events.assign(mark=events["event"].map(marks).fillna(""))
+    last = events["mark"].map({DISMISSED: 1, MUTED: 2}).fillna(0)
+    return events.loc[last.sort_values(kind="stable").index]
+
+
+def _mark_of_event(marks: pd.Series) -> str:
+    return next(mark for mark in (BROKE_THROUGH, "", DISMISSED, MUTED) if (marks == mark).any())
+
+
+def _cards(visit: Visit, day: Day, events: pd.DataFrame, scores: pd.DataFrame) -> list[Card]:
+    if events.empty:
+        return []
+    leads = scores[scores["series"].isin(events["lead"])].drop_duplicates("series")
+    days = reports.histories(visit.warehouse, leads, day.date, CHART_DAYS)
+    own, by_name = (
+        days.groupby("series_id").indices,
+        {row.series: row for row in leads.itertuples()},
+    )
+
+    def card(event: Any, lead: Any) -> Card:
+        chart = series_chart(
+            days.iloc[own[lead.series_id]], visit.shown.provisional_from(lead.source)
+        )
+        return Card(
+            event, lead, chart, verdict_now(visit.record.statuses.get(event.event), event.mark)
+        )
+
+    return [card(event, by_name[event.lead]) for event in events.itertuples()]
+
+
+def _warnings(visit: Visit, day: Day) -> Iterator[str]:
+    """On the newest day: why it may not be as new as it looks."""
+    shown = visit.shown
+    if day.date < shown.last:
+        return
+    if shown.trouble:
+        yield shown.trouble
+    settings, last = shown.project.settings, day_number(shown.last)
+    step, now = Step(shown.series.shortest_step, last), settings.date_at()
+    if step.period(last) < step.overdue(day_number(now), settings.stale_after_days):
+        yield f"The newest scores are {(now - shown.last).days:,} days old. Nothing later is known."

@@ -1,0 +1,1 @@
+SELECT source, last_date, provisional_from FROM feeds;

@@ -1,0 +1,45 @@
+"""Which stored series a scored one is made of: its former names, or a roll-up's parts."""
+
+import json
+
+from tocsin.config.settings import Settings
+from tocsin.feeds.sums import Sum, is_rolled_up, roll_ups
+from tocsin.readers.columns.names import Labels, labels_of, renamed
+from tocsin.readers.table import folded
+from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.series import Row
+
+
+class Lineage:
+    def __init__(self, warehouse: Warehouse, settings: Settings) -> None:
+        self._by_source: dict[str, dict[str, dict[int, Labels]]] = {}
+        self._roll_ups: dict[str, dict[str, Sum]] = {}
+        for source, rows in warehouse.frame("feeds/series").groupby("source"):
+            options, own = settings.reading(str(source)), dict[str, dict[int, Labels]]()
+            roll_up = options.roll_up or json.loads(
+                rows.sort_values("load_id")["options"].iloc[-1]
+            ).get("roll_up", ())
+            for row in rows.to_dict("records"):
+                name, keys = renamed(
+                    row["name_in_source"], json.loads(row["keys"]), options.aliases
+                )
+                if not is_rolled_up(labels := labels_of(name, keys), roll_up):
+                    own.setdefault(folded(name), {})[row["series_id"]] = labels
+            present = {name: next(iter(versions.values())) for name, versions in own.items()}
+            self._by_source[str(source)] = own
+            self._roll_ups[str(source)] = {
+                folded(name): one for name, one in roll_ups(present, roll_up).items()
+            }
+
+    def is_a_sum(self, series: Row) -> bool:
+        return folded(series["name_in_source"]) in self._roll_ups.get(series["source"], {})
+
+    def counted_in(self, series: Row) -> dict[int, Labels]:
+        """Their ids, each with its labels under its present name."""
+        name, own = folded(series["name_in_source"]), self._by_source.get(series["source"], {})
+        total = self._roll_ups.get(series["source"], {}).get(name)
+        return {
+            id_: one
+            for part in (total.parts if total else [name])
+            for id_, one in own.get(part, {}).items()
+        }
