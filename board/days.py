@@ -41,14 +41,12 @@ class Day:
         return viewing.described(self._visit.warehouse, self._visit.shown.project.settings, asked)
 
     def worst_first(self, places: np.ndarray) -> np.ndarray:
-        """Red, yellow, still high, not scored, and the rest."""
-        level, rank = self.rows["level"], np.zeros(len(self._visit.shown.series))
-        rank[self.rows.index] = np.select(
-            [level >= Level.YELLOW, self.rows["high"], level == Level.UNSCORED],
-            [level + 1, 2, 1],
-            0,
-        )
-        return np.asarray(places[np.argsort(-rank[places], kind="stable")])
+        """Red, yellow, still high and not scored, each with the largest first; and the rest."""
+        level, (rank, size) = self.rows["level"], np.zeros((2, len(self._visit.shown.series)))
+        kinds = [level >= Level.YELLOW, self.rows["high"], level == Level.UNSCORED]
+        rank[self.rows.index] = np.select(kinds, [level + 1, 2, 1], 0)
+        size[self.rows.index] = self.rows["count"].fillna(0)
+        return np.asarray(places[np.lexsort([-(size * (rank > 0))[places], -rank[places]])])
 
 
 class Cell(NamedTuple):

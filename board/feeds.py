@@ -27,7 +27,12 @@ def feeds_page(visit: Visit, asked: Asked) -> dict[str, Any]:
     if source not in sources:
         raise NoSuchPage(f"There is no source '{source}'.")
     sent = directory.from_source(source) & ~shown.sums
-    keys = {name: key for name, key in directory.keys.items() if (key.codes[sent] >= 0).any()}
+    sizes = {
+        name: len(np.unique(key.codes[sent & (key.codes >= 0)]))
+        for name, key in directory.keys.items()
+    }
+    least = min(max(sizes.values()), 2)  # a key with one value tells nothing beside others
+    keys = {name: directory.keys[name] for name, size in sizes.items() if size >= max(least, 1)}
     likeliest = min(
         keys, key=lambda name: (not is_site(name), is_illness(name), not is_place(name)), default=""
     )

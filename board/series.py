@@ -1,25 +1,29 @@
 """One series: its chart, one day's count and how it was revised, and its neighbours."""
 
 import datetime as dt
+from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
 
+from tocsin.alerts.strata import looks_like_a_stratum
 from tocsin.arrays import day_number
 from tocsin.board.asking import Asked
 from tocsin.board.days import Day, strips_of
 from tocsin.board.directory import NoSuchPage
 from tocsin.board.state import Visit
+from tocsin.readers.columns.names import is_a_sum
+from tocsin.readers.table import folded
 from tocsin.reports.figure import series_figure, years_earlier
 from tocsin.tasks.warehouse import viewing
 from tocsin.tasks.warehouse.series import Row
 
 LISTED, NEIGHBOURS, MOST_NOTES, MOST_VERSIONS = 14, 25, 20, 30
 ZOOMS = {
-    1: {"3 months": 91, "1 year": 365, "3 years": 1096},
-    7: {"1 year": 365, "3 years": 1096, "10 years": 3653},
+    1: {"3 months": 91, "1 year": 365},
+    7: {"2 years": 731, "5 years": 1826},
 }
-"""By the step: the spans in days that the chart offers. It opens on the second."""
+"""By the step: the spans in days that the chart offers. It opens on the first."""
 
 
 def history(visit: Visit, asked: Asked) -> tuple[Row, list[str], str, pd.DataFrame]:
@@ -45,7 +49,7 @@ def series_page(visit: Visit, asked: Asked) -> dict[str, Any]:
         days, step, visit.shown.provisional_from(series["source"]), bool(asked["years"])
     )
     zooms = {label: _window(date, span, first, last) for label, span in ZOOMS[step.days].items()}
-    start, end = list(zooms.values())[1]
+    start, end = next(iter(zooms.values()))
     days = days.assign(year_earlier=years_earlier(days, 1))
     keys = {
         key: own
@@ -53,7 +57,7 @@ def series_page(visit: Visit, asked: Asked) -> dict[str, Any]:
         if directory.keys[key].codes[series["place"]] >= 0
         and len(own := directory.beside(series, key)) > 1
     }
-    by = asked["by"] if asked["by"] in keys else next(iter(keys), "")
+    by = asked["by"] if asked["by"] in keys else _likeliest(series, keys)
     paging = asked.paging(len(keys.get(by, ())), NEIGHBOURS)
     neighbours = keys[by] if by and paging.last == 1 else day.worst_first(keys[by]) if by else None
     parts = list(visit.shown.lineage.counted_in(series))
@@ -72,7 +76,7 @@ def series_page(visit: Visit, asked: Asked) -> dict[str, Any]:
         "zooms": {label: span for label, span in zooms.items() if span != (first, last)}
         | {"All": (first, last)},
         "listed": list(days[days["date"] <= pd.Timestamp(date)][-LISTED:][::-1].itertuples()),
-        "parts": len(parts),
+        "summed": len(parts) > 1,
         "versions": viewing.versions(visit.warehouse, parts, date, end_of_period)[-MOST_VERSIONS:],
         "said": viewing.said(visit.warehouse, series["series_id"], date, method)[-MOST_VERSIONS:],
         "keys": {key: directory.keys[key].name for key in keys},
@@ -84,6 +88,14 @@ def series_page(visit: Visit, asked: Asked) -> dict[str, Any]:
             ::-1
         ][:MOST_NOTES],
     }
+
+
+def _likeliest(series: Row, keys: Collection[str]) -> str:
+    """A sum is broken down into its parts, and any other series by place or people."""
+    values = {folded(key): value for key, value in series["labels"].items()}
+    return min(
+        keys, key=lambda key: (not is_a_sum(values[key]), not looks_like_a_stratum(key)), default=""
+    )
 
 
 def _window(date: dt.date, days: int, first: dt.date, last: dt.date) -> tuple[dt.date, dt.date]:

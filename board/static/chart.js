@@ -7,10 +7,10 @@ function heightFor([from, to]) {
   let top = 1;
   for (const trace of holder.data ?? figure.data) {
     if (trace.yaxis || trace.visible === "legendonly" || trace.fill) continue;
-    const last = trace.x.findLastIndex((x) => x <= to);
+    const values = trace.y.filter((y, at) => y !== null && trace.x[at] >= from && trace.x[at] <= to);
     // A wide limit, as around a holiday, must not flatten the counts.
-    const first = trace.name === "red threshold" ? last : trace.x.findIndex((x) => x >= from);
-    for (let at = Math.max(first, 0); at <= last; at++) top = Math.max(top, trace.y[at] ?? 0);
+    const share = trace.name === "red threshold" ? 0.9 : 1;
+    top = Math.max(top, values.sort((a, b) => a - b)[Math.ceil(share * values.length) - 1] ?? 0);
   }
   return [0, 1.08 * top];
 }
@@ -28,9 +28,15 @@ const [start, end] = days.map(Date.parse);
 const margin = Math.max((end - start) / 80, DAY / 2);
 
 figure.layout.xaxis.range = [start - margin, end + margin].map((time) => new Date(time).toISOString());
+const { x: all } = figure.data.find((trace) => trace.name === "count") ?? { x: days };
+Object.assign(figure.layout.xaxis.rangeslider, { autorange: false, range: [all[0], all.at(-1)] });
 figure.layout.yaxis.range = heightFor(days);
 // A finger that drags over the chart scrolls the page. The slider below it still zooms.
 figure.layout.dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
+if (holder.clientWidth < 600) {
+  Object.assign(figure.layout.legend, { entrywidth: 0.5, entrywidthmode: "fraction", font: { size: 10 }, x: -0.1 });
+  delete figure.layout.yaxis.title;
+}
 
 Plotly.newPlot(holder, figure.data, figure.layout, { responsive: true, displayModeBar: false });
 holder.on("plotly_restyle", fit);

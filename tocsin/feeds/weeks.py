@@ -120,7 +120,7 @@ def feeds_calendar(
     if reading.step.weekly:
         raise InputError(
             f"{reading.name} has weeks from {WEEKDAYS[reading.step.weekday]}, and the earlier "
-            f"files of its series had them from {WEEKDAYS[known.weekday]}. Set week_system, or give it a "
-            "source of its own."
+            f"files of its series had them from {WEEKDAYS[known.weekday]}. Set week_system, or "
+            "give it a source of its own."
         )
     return None

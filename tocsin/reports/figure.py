@@ -2,6 +2,7 @@
 
 import datetime as dt
 import html
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from tocsin.errors import InputError, suggest
 from tocsin.feeds.counts import ATTRIBUTE
 from tocsin.reports.chart import kinds_of, runs_of, usual_band
 from tocsin.scoring.tables import TOO_SHORT
-from tocsin.steps import DAY, WEEK, Step
+from tocsin.steps import WEEK, Step
 
 INK, BLUE, RED, YELLOW, SOFT, LINE = (
     "#1c2430",
@@ -108,8 +109,8 @@ def series_figure(
         marker = {
             "symbol": symbol,
             "color": color,
-            "size": 9,
-            "line": {"width": 2 * ("open" in symbol)},
+            "size": 7,
+            "line": {"width": 1.5 * ("open" in symbol)},
         }
         return {
             "name": name,
@@ -129,6 +130,7 @@ def series_figure(
         "text": list(map(as_text, days["note"][partial])),
         "hovertemplate": "%{text}<extra></extra>",
     }
+    aside = {"visible": "legendonly"} if earlier_years else {}  # too many lines would tangle
     traces = [
         *(
             _stretches(days["date"], kinds == kind, step, *look) | quiet
@@ -138,11 +140,11 @@ def series_figure(
         | _outline(x, low, high)
         | quiet,
         *(
-            line(**year) | {"opacity": 0.75, "visible": n < YEARS_SHOWN or "legendonly"}
+            line(*year) | {"visible": n < YEARS_SHOWN or "legendonly"}
             for n, year in enumerate(_years(days, step) if earlier_years else ())
         ),
-        line("red threshold", days["threshold"], RED, 1, "dot"),
-        line("expected", days["expected"], BLUE, 1.5),
+        line("red threshold", days["threshold"], RED, 1, "dot") | aside,
+        line("expected", days["expected"], BLUE, 1.5) | aside,
         line("count", count, INK, 1.6),
         marks(
             "lone",
@@ -209,17 +211,13 @@ def years_earlier(days: pd.DataFrame, years: int) -> Floats:
     return days.set_index("date")["count"].reindex(days["date"] - back).to_numpy(np.float64)
 
 
-def _years(days: pd.DataFrame, step: Step) -> list[dict[str, Any]]:
-    return [
-        {
-            "name": f"{years} years earlier" if years > 1 else "a year earlier",
-            "values": years_earlier(days, years),
-            "color": color,
-            "width": 1 if step.days == DAY else 1.4,
-            "dash": dash,
-        }
-        for years, (color, dash) in enumerate(YEARS, 1)
-    ]
+def _years(days: pd.DataFrame, step: Step) -> Iterator[tuple[str, pd.Series, str, float, str]]:
+    """Days are averaged over the week around them, or their noise would hide the season."""
+    for years, (color, dash) in enumerate(YEARS, 1):
+        name = f"{years} years earlier" if years > 1 else "a year earlier"
+        week = step.periods(WEEK)
+        counts = pd.Series(years_earlier(days, years)).rolling(week, (week + 1) // 2, center=True)
+        yield name + " (7-day mean)" * (not step.weekly), counts.mean(), color, 2, dash
 
 
 def _layout(step: Step) -> dict[str, Any]:
