@@ -38,8 +38,8 @@ def feeds_page(visit: Visit, asked: Asked) -> dict[str, Any]:
     )
     by = asked["by"] if asked["by"] in keys else likeliest
     strips, paging = _sites(visit, asked, keys[by], sent, date) if by else ([], None)
-    skipped = asked.paging(10**6, LOADS, "loads").part.start
-    loads = viewing.loads(visit.warehouse, source, skipped, LOADS)
+    load_paging = asked.paging(viewing.load_count(visit.warehouse, source), LOADS, "loads")
+    loads = viewing.loads(visit.warehouse, source, load_paging.part.start, LOADS)
     reach = dt.timedelta(days=directory.longest_step - 1)
     troubles = viewing.troubles(visit.warehouse, date - reach, date)
     return {
@@ -55,7 +55,7 @@ def feeds_page(visit: Visit, asked: Asked) -> dict[str, Any]:
         "strips": strips,
         "paging": paging,
         "loads": loads,
-        "load_paging": asked.paging(int(loads["loads"].to_numpy().max(initial=0)), LOADS, "loads"),
+        "load_paging": load_paging,
         "rejects": reports.rejects_of(visit.warehouse, loads, REJECTS),
     }
 

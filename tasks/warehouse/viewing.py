@@ -95,3 +95,7 @@ def troubles(warehouse: Warehouse, first: dt.date, date: dt.date) -> Rows:
 
 def loads(warehouse: Warehouse, source: str, skipped: int, most: int) -> pd.DataFrame:
     return warehouse.frame("board/loads", source=source, skipped=skipped, most=most)
+
+
+def load_count(warehouse: Warehouse, source: str) -> int:
+    return int(warehouse.value("board/load_count", source=source))

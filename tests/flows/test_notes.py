@@ -1,0 +1,141 @@
+"""Notes and mutes over several mornings."""
+
+import pandas as pd
+import pytest
+
+from support.boards import board_of, seen, words_of
+from support.commands import Folder
+from support.feeds import headline, source, table, where
+
+DAYS = ["2023-04-08", "2023-04-09", "2023-04-10", "2023-04-11"]
+KEYS = ("hospital", "syndrome")
+FEVER, RASH = "East / Fever", "West / Rash"
+
+
+def mornings(project, counts, more=""):
+    """Runs the first of DAYS, and gives a function that runs the next."""
+    means = {(site, ill): 20 for site in ("East", "West") for ill in ("Fever", "Rash")}
+    rows, days = table(means, KEYS), iter(DAYS)
+    rows.loc[where(rows, "2023-04-01"), "count"] = 20
+    for name, own in counts.items():
+        rows.loc[
+            where(rows, DAYS[0], **dict(zip(KEYS, name.split(" / "), strict=True))), "count"
+        ] = own
+    project.write("tocsin.toml", source(*KEYS, more=f"strata = 'hospital'\n{more}"))
+    project.write("inbox/ed.csv", rows)
+
+    def morning():
+        return project("run", "--date", next(days))
+
+    morning()
+    return morning
+
+
+def first_event(result):
+    return next(line for line in result.out.splitlines() if line.startswith("   1"))
+
+
+def test_a_false_alert_goes_last_until_it_gets_much_worse(project, webhook):
+    morning = mornings(project, {FEVER: [90, 90, 90, 260], RASH: [20, 50, 50, 50]})
+    project("note", FEVER, "A new triage code.", "--status", "false", "--by", "Ana")
+    result = morning()
+    assert RASH in first_event(result) and "2 red" in headline(result)
+    message = webhook.received[-1]["message"]
+    assert message.index(f"RED {RASH}") < message.index(f"RED {FEVER}")
+    assert "marked as false" in message and "false. A new triage code." in message
+    with board_of(project) as board:
+        page = seen(board, "/")
+        assert page.partition("Events")[2].index(RASH) < page.partition("Events")[2].index(FEVER)
+        morning()
+        assert "Notes since" not in webhook.received[-1]["message"]
+        assert "A new triage code." in project.report(DAYS[2])
+        worse = first_event(morning())
+        assert FEVER in worse and "false, but much worse now" in worse
+        assert "false, but much worse now" in seen(board, "/")
+
+
+def test_a_dismissed_event_returns_when_another_place_turns_red(project):
+    morning = mornings(
+        project, {FEVER: 90, "West / Fever": [20, 70, 70, 70], RASH: [20, 45, 45, 45]}
+    )
+    project("note", FEVER, "--status", "data problem")
+    assert "Fever" in first_event(morning())
+
+
+def test_a_muted_series_is_counted_and_named_and_breaks_through(project, webhook):
+    morning = mornings(project, {FEVER: [60, 62, 200, 60]})
+    project("note", FEVER.lower(), "--mute-until", DAYS[2])
+    result = morning()
+    assert headline(result).startswith(
+        f"1 red and 0 yellow among 4 series scored. Muted among them: {FEVER} (62)"
+    )
+    assert (
+        "<article"
+        not in project.report(DAYS[1]).partition('id="alerts"')[2].partition("</section")[0]
+    )
+    assert f"Muted:\n- {DAYS[1]} red {FEVER}: 62 visits" in webhook.received[-1]["message"]
+    assert "muted, but much worse now" in first_event(morning())
+    assert "muted" not in morning().out.lower().partition("report:")[0]
+
+
+def test_a_mute_can_be_ended(project):
+    morning = mornings(project, {FEVER: 60})
+    project("note", FEVER, "--mute-until", "2023-05-01")
+    project("note", FEVER, "--unmute")
+    assert FEVER in first_event(morning())
+    assert list(project.export("notes")["action"]) == ["mute", "unmute"]
+
+
+def test_notes_survive_rescoring_a_damaged_line_and_a_backup(project, tmp_path):
+    morning = mornings(project, {FEVER: 90}, "outbreaks = [[2023-02-01, 2023-02-03]]")
+    event = project.export("events")["event"].iloc[-1]
+    with (project.path / "notes.jsonl").open("w") as file:
+        file.write('{"written_at": "2023-04-08T')
+    rules = project("note", event, "=Measles,\nconfirmed", "--status", "real").out.partition(
+        "\n\n"
+    )[2]
+    settings = (project.path / "tocsin.toml").read_text().replace("strata = 'hospital'", "")
+    project.write("tocsin.toml", settings + rules)
+    assert "Line 1 of" in morning().err
+    assert "[[2023-02-01, 2023-02-03], [2023-04-08, 2023-04-08]]" in rules
+    (note,) = project.export("notes").itertuples()
+    assert note.event != event and note.text == "'=Measles,\nconfirmed"
+    assert note.event == project.export("events")["event"].iloc[-1]
+    assert "real =Measles, confirmed" in words_of(project.report(DAYS[1])).partition("Notes")[0]
+    assert len(pd.read_parquet(project.path / "exports/notes.parquet")) == 1
+    project("backup", "--output", tmp_path / "safe")
+    assert "=Measles" in Folder(next((tmp_path / "safe").iterdir()))("note").out
+
+
+@pytest.fixture(scope="module")
+def quiet(server, tmp_path_factory):
+    project = Folder(tmp_path_factory.mktemp("quiet"))
+    mornings(project, {FEVER: 90})
+    return project
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["East / Fevr", "text"], f"Did you mean '{FEVER}'"),
+        ([FEVER], "nothing to record"),
+        ([FEVER, "--status", "flase"], "Did you mean 'false'"),
+        ([FEVER, "--status", "seen", "--date", "2023-01-05"], "No event is stored"),
+        (["20230408-00000000", "text"], "No event is stored"),
+        ([FEVER, "--mute-until", "2023-04-01"], "from 2023-04-08 to"),
+        ([FEVER, "--mute-until", "2999-01-01"], "from 2023-04-08 to"),
+        ([FEVER, "--unmute", "--status", "seen"], "only one"),
+        ([FEVER, "x" * 2001], "Shorten it to 2,000"),
+    ],
+)
+def test_what_is_not_recorded(quiet, arguments, message):
+    assert message in quiet("note", *arguments, code=2).err
+    assert "no notes" in quiet("note").out
+
+
+def test_alerts_of_one_series(quiet):
+    every = quiet("alerts", "--format", "csv").table()
+    own = quiet("alerts", "--format", "csv", "--series", "east / f*").table()
+    assert own.equals(every.query("series == @FEVER").reset_index(drop=True).astype(own.dtypes))
+    assert 0 < len(own) < len(every)
+    assert f"Did you mean '{FEVER}'" in quiet("alerts", "--series", "East / Fevr", code=2).err
