@@ -10,6 +10,7 @@ import zlib
 from pathlib import Path
 
 from tocsin.errors import InputError
+from tocsin.output import some_of
 from tocsin.readers import limits
 
 STANDARD_INPUT = Path("-")
@@ -22,11 +23,17 @@ _MARKS = {
 }
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 _NOT_WESTERN = re.compile(r"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[£¥³¹¯¿¾¼\x9f][a-z\xe0-\xff]{2}")
+_NOTES = re.compile(
+    r"(?i).*\.(?:pdf|md|rst|rtf|docx?|odt|html?|png|jpe?g)|\..*"
+    r"|(?:read_?-?me|liesmich|lisez_?-?moi|leia_?-?me|leeme|licen[cs]e|copying|citation|changelog)"
+    r"(?:[-_ .].*)?|(?:info|notes?|about|terms|hinweise?)(?:\.txt)?"
+    r"|(?:.*[-_ ])?(?:meta_?data|code_?book|(?:data_?)?dictionary)\.\w+"
+)
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
 def load(path: Path, name: str) -> bytes:
-    """The content, whatever the suffix says: gzip and a zip of one file are unpacked."""
+    """The content, whatever the suffix says: gzip and a zip of one table are unpacked."""
     if path == STANDARD_INPUT:
         data = sys.stdin.buffer.read(limits.FILE_BYTES.most + 1)
     else:
@@ -58,9 +65,13 @@ def _unzip(data: bytes, name: str) -> bytes:
         members = [m for m in archive.namelist() if not m.endswith("/") and "__MACOSX" not in m]
         if {"[Content_Types].xml", "content.xml"} & set(members):
             return data
-        if len(members) != 1:
-            raise InputError(f"{name} is an archive of {len(members)} files. Unpack it first.")
-        return archive.read(members[0])
+        tables = [m for m in members if not _NOTES.fullmatch(m.rpartition("/")[2])] or members
+        if len(tables) != 1:
+            raise InputError(
+                f"{name} is an archive of {len(members)} files, and the table could be any of "
+                f"{some_of(tables, 5)}. Unpack it first."
+            )
+        return archive.read(tables[0])
 
 
 def as_utf8(data: bytes, name: str, encoding: str | None) -> tuple[bytes, str | None]:
