@@ -37,18 +37,19 @@ READING: dict[str, Any] = {
         bool | None, Option("--day-first/--month-first", help="How to read 01/02/2024.")
     ],
     "timezone": Annotated[Text, Option(help="The zone that sets the day, such as Europe/Berlin.")],
+    "week_system": Annotated[Text, Option(help="The weeks' calendar: iso, mmwr or consecutive.")],
     "ignore_column": Annotated[Texts, Option(help="A column to leave out. Repeatable.")],
-    "totals_file": Annotated[Text, Option(help="A second file, with the totals of each day.")],
+    "totals_file": Annotated[Text, Option(help="A second file, with the totals by date.")],
     "line_list": _switch("line-list", "Each row is one visit."),
     "where": Annotated[Texts, Option(help="Keep COLUMN=VALUE or COLUMN!=VALUE. Repeatable.")],
     "roll_up": Annotated[Texts, Option(help="Add the sum over this series column. Repeatable.")],
     "blank_is_zero": _switch("blank-is-zero", "An empty cell means 0."),
     "absent_is_zero": _switch(
-        "absent-is-zero", "A day without a row means 0. By default the counts tell."
+        "absent-is-zero", "A day or week without a row means 0. By default the counts tell."
     ),
-    "sum_duplicates": _switch("sum-duplicates", "Add up the rows of one series and day."),
+    "sum_duplicates": _switch("sum-duplicates", "Add up the rows of one series and date."),
     "cumulative": _switch("cumulative", "The counts are running totals: take their differences."),
-    "assume_daily": _switch("assume-daily", "Accept counts that look weekly or cumulative."),
+    "assume_daily": _switch("assume-daily", "Take as daily what looks weekly or cumulative."),
     "sheet": Annotated[Text, Option(help="A workbook's sheet, by name or by number from 1.")],
     "header_line": Annotated[int | None, Option(help="The line that names the columns.")],
     "encoding": Annotated[Text, Option(help="The encoding of the text, such as cp1250.")],

@@ -1,4 +1,5 @@
 """Reading files of counts as people save them.
 
-A file passes through formats/, cells/, columns/ and rows/. What those share stands here.
+A file passes through formats/, cells/, columns/, weeks/ and rows/.
+What those share stands here.
 """

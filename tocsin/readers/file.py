@@ -9,9 +9,8 @@ import numpy as np
 
 from tocsin.arrays import day_number, day_numbers
 from tocsin.errors import InputError
-from tocsin.output import rows_of
 from tocsin.readers import limits
-from tocsin.readers.cells.dates import NO_DAY, Dates, read_dates
+from tocsin.readers.cells.dates import read_dates
 from tocsin.readers.columns.codes import bare
 from tocsin.readers.columns.date_column import made_into_dates, with_date_column
 from tocsin.readers.columns.doubts import spreadsheet_damage
@@ -20,19 +19,21 @@ from tocsin.readers.columns.names import check_roll_up
 from tocsin.readers.columns.spread import Dated
 from tocsin.readers.formats.loading import Opened, without_margins
 from tocsin.readers.options import ReadOptions
-from tocsin.readers.rows import cadence, sums
+from tocsin.readers.rows import blanks, cadence, sums
 from tocsin.readers.rows.courses import Courses
 from tocsin.readers.rows.filtering import filtered
 from tocsin.readers.rows.mending import mended
 from tocsin.readers.rows.reading import Reading, Unfiltered
 from tocsin.readers.rows.running import not_daily_file, refuse_changing_parts
-from tocsin.readers.rows.screening import file_rows, plausible_span, screen, within
+from tocsin.readers.rows.screening import plausible_span, screen, within
 from tocsin.readers.rows.shapes import counted_rows, midnights, tallied_rows
 from tocsin.readers.rows.thin import thin_cells
 from tocsin.readers.rows.totals import totals_options, with_totals
 from tocsin.readers.table import Table, folded
-
-LONGEST_EMPTY_END = 7  # days; a longer run of empty rows is a calendar waiting to be filled in
+from tocsin.readers.weeks.columns import dating_weeks
+from tocsin.readers.weeks.dated import in_weeks
+from tocsin.readers.weeks.numbered import by_numbered_weeks
+from tocsin.steps import Step
 
 
 def read_file(path: Path, options: ReadOptions) -> Reading:
@@ -49,9 +50,15 @@ def read_opened(file: Opened, options: ReadOptions) -> Reading:
         raise InputError(f"There is no file of totals at {second}. Check --totals-file.")
     table = Opened(second).table(ReadOptions(encoding=options.encoding))
     own = totals_options(table, options, [column.name for column in layout.counts])
+    if reading.step.weekly and _tells_no_calendar(dated_table(table, own)):
+        own = own.model_copy(update={"week_system": reading.choices["week_system"]})
     totals = _read(table, own)[0]
     reading = with_totals(reading, screen(totals, options.latest_date()))
     return replace(reading, doubt=reading.doubt or totals.doubt)
+
+
+def _tells_no_calendar(dated: Dated) -> bool:
+    return dated.weekly.assumed if dated.weekly else len(dated.span) == 1
 
 
 def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
@@ -63,11 +70,15 @@ def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
     if options.where:
         table, keep, unmet = filtered(whole.table, options)
         dated = replace(whole, table=table.remarking(f"only {', '.join(options.where)}")).take(keep)
+        if not (dated.weekly or shape.line_list) and (part := in_weeks(dated, options)).weekly:
+            whole = dated = part  # the weekly rows of a file that has daily ones too
+            shape = shape_of(whole, options)
     _refuse_longer_periods(dated, shape, options)
     layout = lay_out(dated, shape, options)
     if options.cumulative and options.sum_duplicates:
         refuse_changing_parts(dated, layout, shape, options)
     reading = _long_form(dated, layout, options)
+    warnings += dated.weekly.warnings if dated.weekly else ()
     doubt = layout.doubt or not_daily_file(reading, whole, layout, shape, options)
     if options.where:
         reading = _with_unfiltered(reading, whole.table, layout, whole.span, unmet)
@@ -85,38 +96,52 @@ def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
 
 
 def _refuse_longer_periods(dated: Dated, shape: Shape, options: ReadOptions) -> None:
-    found = cadence.longer_periods(dated.dates.days, shape.line_list)
-    if options.assume_daily or not found:
+    if dated.weekly or options.assume_daily:
+        return
+    if not (found := cadence.longer_periods(dated.dates.days, shape.line_list)):
         return
     more = cadence.IF_DAILY
     with suppress(InputError):
         reading = _long_form(dated, lay_out(dated, shape, options), options)
         if Courses.of_rows(reading.rows, reading.labels).running.any():
-            more = "They are running totals too, which --cumulative reads once they are daily."
-    raise InputError(
-        f"{dated.table.name} holds {found}. The methods need daily counts, so export those. {more}"
-    )
+            more = "They are running totals too, which --cumulative reads by day or week."
+    raise InputError(f"{dated.table.name} holds {found}. {cadence.NEEDED} {more}")
 
 
 def dated_table(table: Table, options: ReadOptions) -> Dated:
+    """Where the rows stand for weeks, each has its week's first day."""
+    if weeks := dating_weeks(table, options):
+        return by_numbered_weeks(table, weeks, options)
     table, date = with_date_column(table, options)
     table = without_margins(table, date)
     if not len(table):
         raise InputError(f"{table.name} holds no rows with a date. Check --date-column.")
     date = table.column(date.name, "--date-column")
     dates = read_dates(date, options, table.name)
-    return Dated(table, date, dates, plausible_span(dates.days, options.latest_date(), date.sizes))
+    span = plausible_span(dates.days, options.latest_date(), date.sizes)
+    return in_weeks(Dated(table, date, dates, span), options)
 
 
 def _described(reading: Reading, dated: Dated, layout: Layout, options: ReadOptions) -> Reading:
     table, dates = dated.table, dated.dates
-    remarks = [*table.remarks, *layout.description(dates.order), dates.remark, reading.understood]
-    understood = "; ".join([*filter(None, remarks), *_assumptions(options)]) + "."
+    where, *roles = layout.description(dated)
+    remarks = [*table.remarks, where, *_of_weeks(reading, dated, options), *roles, dates.remark]
+    remarks += [reading.understood, *_assumptions(options, dated.step)]
+    understood = "; ".join(filter(None, remarks)) + "."
     order = {} if dates.day_first is None else {"day_first": dates.day_first}
-    choices = {**layout.choices(), **order, **reading.choices}
+    weeks = {"week_system": dated.weekly.system} if dated.weekly else {}
+    choices = {**layout.choices(), **order, **weeks, **reading.choices}
     size = len(table) // int(np.sum(table.lines == table.lines[0]))  # stacked dates repeat lines
     cells = len(table) * max(len(layout.counts), 1)
     return replace(reading, understood=understood, choices=choices, size=size, cells=cells)
+
+
+def _of_weeks(reading: Reading, dated: Dated, options: ReadOptions) -> list[str]:
+    if not dated.weekly:
+        return []
+    present = dated.step.first_day(dated.step.period(day_number(options.date_at())))
+    begun = bool(np.any(day_numbers(reading.rows["date"]) == present))
+    return [dated.weekly.sentence, "the last week is not yet over" * begun]
 
 
 def _with_unfiltered(
@@ -130,58 +155,43 @@ def _with_unfiltered(
     return replace(reading, unfiltered=Unfiltered(len(whole) / max(len(span), 1), keys, unmet))
 
 
-def _assumptions(options: ReadOptions) -> list[str]:
+def _assumptions(options: ReadOptions, step: Step) -> list[str]:
     said = {
         "empty cells are 0": options.blank_is_zero,
-        "absent days are 0": options.absent_is_zero,
+        f"absent {step.noun}s are 0": options.absent_is_zero,
         "running totals, of which the differences are watched": options.cumulative,
-        "a day's rows are summed": options.sum_duplicates,
+        f"a {step.noun}'s rows are summed": options.sum_duplicates,
         f"rolled up over {', '.join(options.roll_up)}": options.roll_up,
     }
     return [words for words, chosen in said.items() if chosen]
 
 
 def _long_form(dated: Dated, layout: Layout, options: ReadOptions) -> Reading:
-    table, dates, span = dated.table, dated.dates, dated.span
+    table, dates, span, step = dated.table, dated.dates, dated.span, dated.step
     if not layout.counts:
-        return tallied_rows(table, layout, dated.days, span)
-    reading = counted_rows(table, layout, midnights(dates.days)[layout.date.codes], options)
+        return tallied_rows(table, layout, dated.days, span, step)
+    inferred, remark = blanks.may_leave_zeros_blank(dated, layout, options)
+    if inferred:
+        options = options.model_copy(update={"blank_is_zero": True})
+    reading = counted_rows(table, layout, midnights(dates.days)[layout.date.codes], options, step)
+    if inferred:
+        reading = replace(reading, choices={**reading.choices, "blank_is_zero": True})
     rows = len(reading.rows)
-    reading = _without_empty_end(reading, layout, dates, options)
+    reading = blanks.without_empty_end(reading.remarking(remark), dated, layout, options)
     if len(reading.rows) < rows:
-        span = plausible_span(day_numbers(reading.rows["date"]), options.latest_date())
+        span = plausible_span(day_numbers(reading.rows["date"]), options.latest_date(), step=step)
     if options.sum_duplicates:
         reading = sums.with_duplicates_summed(reading)
+    if step.weekly and not options.cumulative:
+        reading = blanks.without_unreported(reading)
     if options.absent_is_zero and not options.cumulative:  # a running total stands still instead
         return sums.with_absent_days_zero(reading, span)
     return reading
 
 
-def _without_empty_end(
-    reading: Reading, layout: Layout, dates: Dates, options: ReadOptions
-) -> Reading:
-    """Leave out the rows that wait for days to come."""
-    rows, latest = reading.rows, day_number(options.latest_date())
-    empty = (rows["count"].isna() & ~rows["unreadable"]).to_numpy()
-    if options.blank_is_zero:
-        empty = empty | np.concatenate([column.blank[column.codes] for column in layout.counts])
-    if not empty.any() or empty.all():
-        return reading
-    days = day_numbers(rows["date"])
-    last = days[~empty & (days <= latest)].max(initial=NO_DAY)
-    if options.blank_is_zero or (dates.days.max() <= min(latest, last + LONGEST_EMPTY_END)):
-        last = latest
-    waiting = empty & (days > last)
-    if not waiting.any():
-        return reading
-    remark = f"{rows_of(file_rows(rows[waiting]))} left out as empty, after the last count"
-    understood = "; ".join(filter(None, [reading.understood, remark]))
-    return replace(sums.rebuilt(reading, ~waiting), understood=understood)
-
-
 def _check_calendar(reading: Reading, span: range) -> None:
     """Each series is later spread over every day from its first to its last."""
-    if len(span) * len(reading.keys) > limits.SERIES_DAYS.most:
+    if len(span) * span.step * len(reading.keys) > limits.SERIES_DAYS.most:
         rows = reading.rows[within(day_numbers(reading.rows["date"]), span)]
         days = rows.groupby("series", observed=True)["date"]
         limits.SERIES_DAYS.check(int((days.max() - days.min()).dt.days.sum()), reading.name)

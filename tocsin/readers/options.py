@@ -32,12 +32,13 @@ class ReadOptions(Model):
     as_of_column: str | None = None
     day_first: bool | None = None
     timezone: str | None = None
+    week_system: Literal["iso", "mmwr", "consecutive"] | None = None
     ignore_column: Several[str] = ()
     totals_file: str | None = None
     line_list: bool | None = None
     where: Several[str] = ()
     roll_up: Several[str] = ()
-    blank_is_zero: bool = False
+    blank_is_zero: bool | None = None
     absent_is_zero: bool | None = None
     aliases: dict[str, str] = Field(default_factory=dict)
     sum_duplicates: bool = False
@@ -53,6 +54,11 @@ class ReadOptions(Model):
     @classmethod
     def _as_text(cls, value: Any) -> Any:
         return str(value) if type(value) is int or hasattr(value, "__fspath__") else value
+
+    @field_validator("week_system", mode="before")
+    @classmethod
+    def _in_any_case(cls, value: Any) -> Any:
+        return value.lower() if isinstance(value, str) else value
 
     @field_validator("where", mode="before")
     @classmethod

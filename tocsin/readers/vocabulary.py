@@ -34,11 +34,41 @@ DATE = Terms(
     r"\w*datetime"
 )
 PLAIN_DATE = Terms("date datum fecha time_?resolution")
-NOT_THE_DAY = Terms(
+_NO_EVENT = (
     r"updated? extract\w* export\w* download\w* load\w* refresh\w* publi\w+ created modified run "
-    r"generated as_?of version birth\w* dob week month"
+    r"generated as_?of version birth\w* dob"
 )
+NOT_THE_DAY = Terms(f"{_NO_EVENT} week month")
+ASIDE = Terms(rf"{_NO_EVENT} \w*stand versao release\w* issued? a[ck]tuali\w+ mise_a_jour")
+"""Beside a week, such a date does not tell when the cases were."""
 PERIOD = Terms(r"\w*week\w* month year quarter woche kw monat semaine mois semana mes")
+WEEK = Terms(
+    r"\w*week(?!s|ly)\w* wk\w? (epi|iso|mmwr)_?(wk|yw) ew \w*woche wochen(beginn|anfang|ende) kw "
+    r"semaine semana\w* sem se settimana ^w_[ec]$"
+)
+WEEKDAY = Terms(r"week_?day\w* day_?of_?week")
+OF_A_WEEK = Terms(
+    r"week_?day\w* days? weekend current previous prior last past this per cum\w* max mean avg "
+    r"total counts? cases deaths gestation\w* age lag delay"
+)
+"""Beside 'week', these name a figure for the week, or a part of it."""
+YEAR = Terms(r"\w*year yr \w*jahr annee an ano anio anno jaar season saison temporada stagione")
+OTHER_YEAR = Terms(
+    r"fiscal financial school academic \w*birth\w* geburts\w* naissance nac\w+ nasc\w*"
+)
+SEASON = Terms(r"(\w+_)?(season|saison|temporada|stagione)")
+MONTH = Terms("month monat mois mes mese maand")
+LONGER = Terms(r"(\w+_)?(\w*month|\w*monat|mois|mes|mese|maand|quarter|season|saison)")
+SPAN = Terms(r"period\w*(_\w+)? dates?(_range)? zeitraum")
+STARTING = Terms(
+    r"\w*start\w* \w*begin\w* commenc\w+ from sdate ^w_c$ \w*anfang von debut ini inicio inizio"
+)
+ENDING = Terms(
+    r"(week|wk)?end(s|ed|ing)?(date|dt)? edate to until through ^w_e$ \w*ende bis fin fim final "
+    r"fine termin\w+ eind\w*"
+)
+ISO, MMWR = Terms(r"iso iso(week|wk|year|yw)\w*"), Terms(r"mmwr\w* cdc")
+EPI_WEEK = Terms(r"epi\w* ew se semana sem")
 CALENDAR = Terms(
     "(iso_?|epi_?|mmwr_?|calendar_|fiscal_)?(year|yr|quarter|month|week|day|hour|minute|season)"
     "(_?(name|number|num|no|of_(the_)?(week|month|year)))? week_?day(_name)? day_?of_?week dow doy "
@@ -52,6 +82,7 @@ COUNT = Terms(
     "besuche nombre cas casos aantal"
 )
 TOTAL = Terms("totals? denominator")
+SOME_TOTAL = Terms(r"\w*totals? totale totaal (ins)?gesamt summe denominator")
 DERIVED = Terms(
     r"\w*avg \w*average mean median rolling moving smooth\w* ma\d+ \d+_?d(ay)?_(ma|sum) baseline "
     r"expected predicted forecast threshold \w*bound limit ci\d* [lu]c[il] (lower|upper)(_\d+)?$ "

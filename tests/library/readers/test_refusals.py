@@ -194,11 +194,11 @@ def test_names_stay_text_in_a_command(read):
     assert commands["If it is a remark"][-2:] == ["--ignore-column", name]
 
 
-def test_weekly_running_totals_get_no_advice_that_misreads_them(read):
+def test_monthly_running_totals_get_no_advice_that_misreads_them(read):
     message = read.refusal(
-        wide(cases=FLU.cumsum()).assign(date=pd.date_range("2024", periods=40, freq="W"))
+        wide(cases=FLU.cumsum()).assign(date=pd.date_range("2020", periods=40, freq="MS"))
     )
-    assert "weekly" in message and "running totals" in message and "--assume-daily" not in message
+    assert "monthly" in message and "running totals" in message and "--assume-daily" not in message
 
 
 def test_the_command_is_the_users_own(read):

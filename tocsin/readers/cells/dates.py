@@ -15,6 +15,7 @@ from tocsin.arrays import Ints, day_number, day_numbers
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.refusal import Refusal, Remedy
 from tocsin.readers.table import Column, unaccented
+from tocsin.steps import WEEK
 
 NO_DAY = np.iinfo(np.int64).min
 """As a datetime64, this is NaT."""
@@ -142,6 +143,10 @@ def _order(days: dict[str, Ints], texts: Sequence[str], day_first: bool | None, 
     if day_first is not None:
         return _DAY_FIRST if day_first else _MONTH_FIRST
     valid = {order: days[order] != NO_DAY for order in days}
+    most = max(one.sum() for one in valid.values())
+    weekly = [o for o in days if valid[o].sum() == most and _are_weeks(days[o][valid[o]])]
+    if len(weekly) == 1:
+        return weekly[0]
     runs = {
         order: int(np.sum(np.diff(np.unique(days[order][valid[order]])) == 1)) for order in days
     }
@@ -177,6 +182,11 @@ def _order(days: dict[str, Ints], texts: Sequence[str], day_first: bool | None, 
             Remedy("if the month is first", {"day_first": False}),
         ],
     )
+
+
+def _are_weeks(days: Ints) -> bool:
+    steps = np.diff(np.unique(days)).astype(np.int64)
+    return len(steps) > 1 and bool(np.all(steps % WEEK == 0) and np.median(steps) == WEEK)
 
 
 def _are_months(days: Ints) -> bool:

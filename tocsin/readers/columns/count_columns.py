@@ -7,6 +7,7 @@ from tocsin.errors import InputError
 from tocsin.readers import vocabulary as terms
 from tocsin.readers.columns.kinds import Kind, has_fractions, holds_numbers, of_kind
 from tocsin.readers.columns.spread import Spread
+from tocsin.readers.columns.sum_columns import without_sums
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.refusal import Refusal, Remedy
 from tocsin.readers.table import Column, Table, folded, listing
@@ -35,7 +36,10 @@ def choose_counts(
     )
     if len(counts) == 1:
         return counts, total, False
-    return [*counts, total] if total and not named else counts, None, True
+    counts = [*counts, total] if total and not named else counts
+    if spread.step.weekly and not named:
+        counts = without_sums(spread, counts, bool(options.total_column or options.totals_file))
+    return counts, None, True
 
 
 def is_called(column: Column, patterns: Sequence[str]) -> bool:
@@ -112,7 +116,8 @@ def _refuse_doubt(table: Table, numbers: list[Column]) -> None:
     odd += [column for column in numbers if terms.PERHAPS_REPORTERS.name(column.name)]
     if odd:
         plain = [column for column in numbers if column not in odd]
-        choices = [[column for column in titled if column not in odd], plain]
+        cases = [column for column in titled if terms.COUNT.name(column.name)]
+        choices = [cases * (len(cases) == 1), [c for c in titled if c not in odd], plain]
         choices.append([column for column in numbers if not has_fractions(column)])
         names = dict.fromkeys(tuple(column.name for column in some) for some in choices if some)
         raise Refusal(

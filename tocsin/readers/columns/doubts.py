@@ -38,7 +38,7 @@ def has_a_series_for_each_row(
 
 
 def _lacks_small_counts(spread: Spread, counts: Sequence[Column], options: ReadOptions) -> bool:
-    """Where most days have no row, real counts are mostly 1 or 2. Ages and weights are not."""
+    """Where most {day}s have no row, real counts are mostly 1 or 2. Ages and weights are not."""
     told = options.line_list is not None or options.count_column or options.sum_duplicates
     if told or options.cumulative or not counts or are_titled(counts) or not spread.is_scattered:
         return False
@@ -56,13 +56,15 @@ def refusal(
 ) -> Refusal:
     """`others` are the columns without a role. A line list has no `counts`."""
     name, keys = spread.table.name, _keys(spread, options)
+    day = spread.step.noun
     by = f" and {listing(keys)}" if keys else ""
     added = [column for column in counts if are_titled([column]) or len(counts) == 1]
     added = [column for column in added if not _is_a_code(column)]
     if has_a_series_for_each_row(spread, counts, options):
         cause = (
             f"{name}: nearly every row has its own {listing(keys)}. That would make "
-            f"{spread.series:,} series of {len(spread):,} rows, with nothing to compare a day with."
+            f"{spread.series:,} series of {len(spread):,} rows, with nothing to compare a {day} "
+            "with."
         )
         ways = [
             Remedy(
@@ -73,7 +75,8 @@ def refusal(
         ways *= bool(added or not counts)
     elif spread.shares_cells(counts):
         shared = int(spread.cell_sizes[spread.cell_sizes > 1].sum())
-        cause = f"{name}: {shared:,} of {len(spread):,} rows share their date{by} with another."
+        date = "week" if spread.step.weekly else "date"
+        cause = f"{name}: {shared:,} of {len(spread):,} rows share their {date}{by} with another."
         if telling := _telling_apart(spread, [*others, *(counts if len(counts) > 1 else ())]):
             return _for_want_of(telling, cause, spread, counts, options)
         summed = _summed(spread, keys, added or counts, options)
@@ -82,7 +85,7 @@ def refusal(
     else:
         each = f" for each {listing(keys)}" if keys else ""
         cause = (
-            f"{name} looks like a line list: most days have no row{each}, yet the "
+            f"{name} looks like a line list: most {day}s have no row{each}, yet the "
             f"numbers in {listing(counts)} are seldom as small as counts would then be."
         )
         ways = [Remedy("if they are counts after all", {"line_list": False})]

@@ -16,6 +16,7 @@ from tocsin.readers.columns.kinds import Kind, of_kind
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.refusal import Refusal, Remedy
 from tocsin.readers.table import Column, Table, combinations, folded, listing, matches
+from tocsin.steps import Step
 
 JOIN = " / "
 BLANK = "(blank)"
@@ -23,7 +24,11 @@ _FEW = 50
 
 
 def key_columns(
-    table: Table, kinds: dict[Column, Kind], days: list[np.ndarray], options: ReadOptions
+    table: Table,
+    kinds: dict[Column, Kind],
+    days: list[np.ndarray],
+    options: ReadOptions,
+    step: Step,
 ) -> list[Column]:
     """`days` holds the codes that, with the keys, should single out a row."""
     labels = [c for c in of_kind(kinds, Kind.LABELS) if not terms.ONE_VISIT.within(c.name)]
@@ -44,17 +49,20 @@ def key_columns(
         if completes_a_grid([*days, *(key.codes for key in keys)], column.codes):
             keys.append(column)
     if unclear:
-        raise _unclear(table, unclear, [c for c in kinds if c in keys or c in unclear], options)
+        raise _unclear(
+            table, unclear, [c for c in kinds if c in keys or c in unclear], options, step
+        )
     return [column for column in kinds if column in keys]
 
 
 def _unclear(
-    table: Table, columns: list[Column], keys: list[Column], options: ReadOptions
+    table: Table, columns: list[Column], keys: list[Column], options: ReadOptions, step: Step
 ) -> Refusal:
     ignored = (*options.ignore_column, *(column.name for column in columns))
     return Refusal(
-        f"{table.name}: a day's rows can be told apart without {listing(columns)}, whose values "
-        "change from day to day. That could be a remark, or part of a series' name.",
+        f"{table.name}: a {step.noun}'s rows can be told apart without {listing(columns)}, whose "
+        f"values change from {step.noun} to {step.noun}. That could be a remark, or part of a "
+        "series' name.",
         [
             Remedy("if it is a remark", {"ignore_column": ignored}),
             Remedy("if it names the series", {"series_column": tuple(key.name for key in keys)}),

@@ -38,18 +38,21 @@ class Layout:
         used = {self.date, self.total, self.as_of, *self.keys, *self.covariates, *self.counts}
         return [column for column in self.columns if column not in used]
 
-    def description(self, order: str) -> list[str]:
-        counts = (
-            f"counts in {listing(self.counts)}" if self.counts else "a line list, counted by day"
-        )
+    def description(self, dated: Dated) -> list[str]:
+        tally = f"a line list, counted by {dated.step.noun}"
+        counts = f"counts in {listing(self.counts)}" if self.counts else tally
+        numbered = dated.weekly.numbered_in if dated.weekly else ()
         roles = {
             "series by": self.keys,
             "totals in": [self.total] if self.total else [],
             "covariates in": self.covariates,
             "versions by": [self.as_of] if self.as_of else [],
-            "not used:": self.unused,
+            "not used:": [column for column in self.unused if column.name not in numbered],
         }
+        order = dated.dates.order
         dates = f"dates in '{self.date.name}'" + f" ({order})" * bool(order)
+        if numbered:
+            dates = "weeks in " + " and ".join(f"'{name}'" for name in numbered)
         return [dates, counts, *(f"{role} {listing(of)}" for role, of in roles.items() if of)]
 
     def choices(self) -> dict[str, Any]:
@@ -127,7 +130,8 @@ def lay_out(dated: Dated, shape: Shape, options: ReadOptions) -> Layout:
     given = _given(table, date, options)
     kinds = _kinds(given, dated, options)
     if shape.line_list:
-        refuse_daily_values(table, [*given.covariates, *filter(None, (given.total, given.as_of))])
+        values = [*given.covariates, *filter(None, (given.total, given.as_of))]
+        refuse_daily_values(table, values, dated.step)
         layout = replace(given, keys=given.keys or line_list_keys(of_kind(kinds, Kind.LABELS)))
     else:
         layout = _of_counts(dated, given, kinds, shape, options)
@@ -154,7 +158,7 @@ def _of_counts(
     rest = {column: kind for column, kind in kinds.items() if column not in {*summed, *counts}}
     days = pd.factorize(dated.dates.days)[0][dated.date.codes]
     versions = [days, given.as_of.codes] if given.as_of else [days]
-    keys = given.keys or key_columns(dated.table, rest, versions, options)
+    keys = given.keys or key_columns(dated.table, rest, versions, options, dated.step)
     return replace(given, counts=counts, keys=keys, total=given.total or total, wide=wide)
 
 
@@ -165,7 +169,8 @@ def _kinds(given: Layout, dated: Dated, options: ReadOptions) -> dict[Column, Ki
     # Row numbers under any name: they lead the row, or run on through a day's rows.
     placed = [c for c in numbers if several_a_day or (c is given.columns[0] and rows > 4)]
     indexes = [c for c in placed if len(c.texts) == rows and counts_rows(c)][: len(numbers) - 1]
-    return kinds | dict.fromkeys(indexes, Kind.OTHER)
+    calendar = [c for c in kinds if dated.weekly and c.name in dated.weekly.calendar]
+    return kinds | dict.fromkeys([*indexes, *calendar], Kind.OTHER)
 
 
 def _doubt(

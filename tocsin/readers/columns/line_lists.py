@@ -6,6 +6,7 @@ from tocsin.readers.columns.kinds import Kind, counts_rows, of_kind
 from tocsin.readers.columns.spread import Spread
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.table import Column, Table, listing, matches
+from tocsin.steps import Step
 
 
 def is_line_list(
@@ -68,9 +69,9 @@ def line_list_keys(labels: list[Column]) -> list[Column]:
     return rest if plain and len(rest) <= 2 else []
 
 
-def refuse_daily_values(table: Table, columns: list[Column]) -> None:
+def refuse_daily_values(table: Table, columns: list[Column], step: Step) -> None:
     if columns:
         raise InputError(
-            f"{table.name} is a line list, so {listing(columns)} cannot give a day's total, "
-            "covariate or version. Totals can come from --totals-file."
+            f"{table.name} is a line list, so {listing(columns)} cannot give a {step.noun}'s "
+            "total, covariate or version. Totals can come from --totals-file."
         )

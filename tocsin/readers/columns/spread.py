@@ -5,8 +5,9 @@ rows of a line list fall where chance puts them.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from tocsin.arrays import Bools, Floats, Ints
 from tocsin.readers.cells.dates import Dates
 from tocsin.readers.cells.numbers import read_numbers
 from tocsin.readers.table import Column, Table, combinations
+from tocsin.steps import DAILY, Step
 
 SAMPLE_ROWS, SAMPLE_DAYS = 100_000, 28
 FEWEST_DAYS = 7  # in a shorter file, even a real series may have a single row
@@ -34,12 +36,14 @@ def surprise_of_repeat(counts: Floats) -> Floats:
 class Spread:
     """Some rows of a table, on their `days`. A cell is a day and a combination of labels."""
 
-    def __init__(self, table: Table, days: Ints, labels: Sequence[Column], rows: Ints) -> None:
-        """`days` has an entry for each of the `rows`."""
-        self.table, self.days, self.labels, self._rows = table, days, labels, rows
+    def __init__(
+        self, table: Table, days: Ints, labels: Sequence[Column], rows: Ints, step: Step
+    ) -> None:
+        """`days` has an entry for each of the `rows`. In a weekly table it counts weeks."""
+        self.table, self.days, self.labels, self._rows, self.step = table, days, labels, rows, step
 
     def by(self, labels: Sequence[Column]) -> "Spread":
-        return Spread(self.table, self.days, labels, self._rows)
+        return Spread(self.table, self.days, labels, self._rows, self.step)
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -138,9 +142,8 @@ class Spread:
         pairs, distinct = combinations([groups, self.codes(column)[known]], len(groups))
         if not distinct:
             return False
-        years = (
-            np.ptp(self.days) // 365 + 2 if sizes.min() >= 1000 and np.ptp(self.days) > 60 else 1
-        )
+        days = np.ptp(self.days) * self.step.days
+        years = days // 365 + 2 if sizes.min() >= 1000 and days > 60 else 1
         if distinct > years * len(np.unique(groups)):
             return False
         surprise = surprise_of_repeat(sizes) + 3 * (sizes % 1 != 0)
@@ -148,14 +151,33 @@ class Spread:
         return bool(np.sum(surprise * repeated) >= BEYOND_CHANCE)
 
 
+class Weekly(NamedTuple):
+    """How a table's weeks were taken."""
+
+    system: str
+    """The `week_system` that takes the feed's other files alike."""
+    sentence: str
+    numbered_in: tuple[str, ...]
+    """The columns that number the weeks. There are none where dates stand for them."""
+    calendar: frozenset[str]
+    """The columns that only name the week, its year or its season."""
+    assumed: bool
+    warnings: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Dated:
-    """A table with its dates read. `span` has the days that are neither future nor stray."""
+    """A table with its dates read. `span` has the days that are neither future nor stray.
+
+    In a weekly table, those and all other days are the first days of weeks.
+    """
 
     table: Table
     date: Column
     dates: Dates
     span: range
+    step: Step = DAILY
+    weekly: Weekly | None = None
 
     @property
     def days(self) -> Ints:
@@ -164,7 +186,8 @@ class Dated:
     def take(self, rows: Bools) -> "Dated":
         table = self.table.take(rows)
         dates = self.dates._replace(days=self.dates.days[np.unique(self.date.codes[rows])])
-        return Dated(table, table.column(self.date.name, "--date-column"), dates, self.span)
+        date = table.column(self.date.name, "--date-column")
+        return replace(self, table=table, date=date, dates=dates)
 
     def spread(self, sample: bool = False) -> Spread:
         """The rows within the span, without labels."""
@@ -172,13 +195,14 @@ class Dated:
 
     @cached_property
     def _sample(self) -> Spread:
-        offsets = self.dates.days - self.span.start
+        offsets = (self.dates.days - self.span.start) // self.step.days
         usable = (self.dates.days >= self.span.start) & (self.dates.days < self.span.stop)
         sizes = np.bincount(offsets[usable], self.date.sizes[usable]).astype(np.int64)
         return self._spread(first_of_sample(sizes))
 
     def _spread(self, first: int) -> Spread:
         days = self.dates.days
-        wanted = (days >= self.span.start + first) & (days < self.span.stop)
+        wanted = (days >= self.span.start + first * self.step.days) & (days < self.span.stop)
         rows = np.flatnonzero(wanted[self.date.codes])
-        return Spread(self.table, days[self.date.codes[rows]] - self.span.start, (), rows)
+        periods = (days - self.span.start) // self.step.days
+        return Spread(self.table, periods[self.date.codes[rows]], (), rows, self.step)

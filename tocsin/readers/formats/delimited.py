@@ -16,6 +16,7 @@ from pyarrow import csv as arrow_csv
 from tocsin.errors import InputError
 from tocsin.readers import limits
 from tocsin.readers.cells.dates import looks_like_date
+from tocsin.readers.cells.weeks import looks_like_week
 from tocsin.readers.table import Column, Table
 
 _DELIMITERS = "\t;|,"
@@ -52,15 +53,16 @@ def _records(text: str, delimiter: str, most: int) -> list[list[str]]:
     return list(islice(filter(None, reader), most))
 
 
-def _fit(head: str, delimiter: str) -> tuple[int, int]:
-    """The right delimiter sets the dates free, and gives rows of one width."""
+def _fit(head: str, delimiter: str) -> tuple[int, int, int]:
+    """The right delimiter sets the dates or weeks free, and gives rows of one width."""
     try:
         records = _records(head, delimiter, 60)
     except csv.Error:
-        return -1, 0
+        return -1, 0, 0
     dated = sum(any(map(looks_like_date, record[:80])) for record in records)
     widths = Counter(len(record) for record in records if len(record) > 1)
-    return dated, max(widths.values(), default=0)
+    weeks = sum(any(map(looks_like_week, record[:8])) for record in records) if not dated else 0
+    return dated, weeks, max(widths.values(), default=0)
 
 
 def _grid(data: bytes, name: str, delimiter: str, head: list[list[str]]) -> Table:

@@ -8,11 +8,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tocsin.arrays import Bools
 from tocsin.errors import InputError
 from tocsin.readers.cells.dates import looks_like_date
 from tocsin.readers.cells.numbers import MISSING, NUMBER
+from tocsin.readers.cells.weeks import ANY_WEEK, BARE, MARKED, looks_like_week
 from tocsin.readers.table import Column, Table, folded, matches
-from tocsin.readers.vocabulary import DATE
+from tocsin.readers.vocabulary import DATE, WEEK
 
 _HEAD_ROWS = 200
 Rows = list[list[str]]
@@ -62,6 +64,9 @@ def _header_row(rows: Rows) -> int:
         return -1
     dated = np.array([[looks_like_date(cell) for cell in row] for row in rows])
     cells = pa.array([cell for row in rows for cell in row], pa.string())
+    titles = [DATE]
+    if dated.sum() <= len(rows) / 2 and (weeks := week_cells(rows)).sum() > 2 * dated.sum():
+        dated, titles = weeks, [DATE, WEEK]
     filled = ~matches(cells, "").reshape(dated.shape)
     numeric = matches(cells, f"{NUMBER}|{MISSING}").reshape(dated.shape) & ~dated
     if (across := _row_of_dates(dated, numeric, filled)) is not None:
@@ -72,7 +77,7 @@ def _header_row(rows: Rows) -> int:
     titled = [
         number
         for number, row in enumerate(rows[:-1])
-        if any(len(row[p]) < 40 and DATE.within(row[p]) for p in places)
+        if any(len(row[p]) < 40 and title.within(row[p]) for p in places for title in titles)
         and not dated[number].any()
         and sizes[number] >= np.median(sizes[sizes > 0]) / 2
     ]
@@ -90,6 +95,21 @@ def _header_row(rows: Rows) -> int:
     return below if is_second and dated.any() else top
 
 
+def week_cells(rows: Rows) -> Bools:
+    """Those that name a week: by themselves, under a header that says so, or as a row of them."""
+    cells = pa.array([cell for row in rows for cell in row], pa.string())
+    found, bare, possible, empty = (
+        matches(cells, form).reshape(len(rows), -1) for form in (MARKED, BARE, ANY_WEEK, "")
+    )
+    found = found | (bare & (bare.sum(axis=1) > max(12, bare.shape[1] / 2))[:, None])
+    for place in np.flatnonzero(possible[:, :40].any(axis=0)):
+        top = int(possible[:, place].argmax())
+        titled = any(len(row[place]) < 40 and WEEK.within(row[place]) for row in rows[:top][-2:])
+        if titled and 2 * possible[top:, place].sum() > np.sum(~empty[top:, place]):
+            found[:, place] = possible[:, place]
+    return np.asarray(found)
+
+
 def _row_of_dates(dated: np.ndarray, numeric: np.ndarray, filled: np.ndarray) -> int | None:
     """The header of a table with a column for each date."""
     sizes = dated.sum(axis=1)
@@ -103,6 +123,8 @@ def _row_of_dates(dated: np.ndarray, numeric: np.ndarray, filled: np.ndarray) ->
 
 def _with_groups(names: list[str], above: list[str]) -> list[str]:
     """A group's name stands over its first column, and reaches to the next group."""
+    if any(map(looks_like_week, names)):  # the keys may be named in the row above
+        return [name or over for name, over in zip(names, above, strict=True)]
     written = [folded(name) for name in names if name]
     groups = [group for group in above[1:] if group]
     repeated = len(set(written)) < len(written)

@@ -5,25 +5,19 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 
+from tocsin.arrays import Bools
 from tocsin.errors import InputError
-from tocsin.readers import limits
 from tocsin.readers.cells.dates import looks_like_date
 from tocsin.readers.cells.numbers import MISSING, NUMBER
 from tocsin.readers.formats import typed
 from tocsin.readers.formats.content import STANDARD_INPUT, as_utf8, load
 from tocsin.readers.formats.delimited import read_delimited
 from tocsin.readers.formats.header import named, under_header
+from tocsin.readers.formats.stacking import TOTALS_ROW, with_a_row_per_date
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.table import Column, Table, matches
-from tocsin.readers.vocabulary import DERIVED, PLAIN_COUNT, TOTAL
 
-TOTALS_ROW = (
-    r"(?:grand |sub-?|overall )?"
-    r"(?:totals?|totaal|totale|sum|summe|gesamt\w*|insgesamt|average|mean)"
-    r"(?:[ :(].*)?"
-)
 _JSON = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
 _MARKUP = re.compile(rb"\s*<(?:!doctype|html|\?xml|table)", re.IGNORECASE)
 
@@ -44,7 +38,7 @@ class Opened:
         table = self._last[1]
         if not len(table) or not table.columns:
             raise InputError(f"{self.name} holds no rows. Check the export.")
-        return _with_a_row_per_date(_essence(table, options), options)
+        return with_a_row_per_date(_essence(table, options), options)
 
 
 def _by_format(data: bytes, name: str, options: ReadOptions) -> Table:
@@ -85,43 +79,14 @@ def _essence(table: Table, options: ReadOptions) -> Table:
     return replace(table, columns=kept)
 
 
-def _with_a_row_per_date(table: Table, options: ReadOptions) -> Table:
-    """Stack a table that has a column for each date."""
-    days = [column for column in table.columns if looks_like_date(column.name)]
-    if not days or (options.date_column and table.find(options.date_column)):
-        return table
-    limits.CELLS.check(len(table) * len(table.columns), table.name)
-    dated = set(days)
-    others = [column for column in table.columns if column not in dated and not _is_margin(column)]
-    rows = np.arange(len(table))
-    rows = rows[~_are_notes(days, rows)]
-    if len(rows) > 1 and any(column.fits(TOTALS_ROW)[rows[-1]] for column in others[:1]):
-        rows, table = rows[:-1], table.remarking("the row of totals left out")
-    starts = np.cumsum([0] + [len(day.texts) for day in days])
-    codes = [day.codes[rows] + start for day, start in zip(days, starts, strict=False)]
-    counts = Column("count", np.concatenate(codes), pa.concat_arrays([day.texts for day in days]))
-    dates = Column.of([day.name for day in days], "date").take(
-        np.arange(len(days)).repeat(len(rows))
-    )
-    stacked = replace(table, columns=others).take(np.tile(rows, len(days)))
-    columns = [dates, *stacked.columns, counts.take(slice(None))]
-    return replace(stacked, columns=columns).remarking("a column for each date")
+def without_margins(table: Table, date: Column, undated: Bools | None = None) -> Table:
+    """Leave out totals and notes. A row with a figure but no date stays, to be reported.
 
-
-def _is_margin(column: Column) -> bool:
-    return TOTAL.within(column.name) or DERIVED.within(column.name) or PLAIN_COUNT.name(column.name)
-
-
-def _are_notes(days: list[Column], rows: np.ndarray) -> np.ndarray:
-    """The last rows, if they hold nothing under any date."""
-    filled = np.any([~day.blank[day.codes[rows]] for day in days], axis=0)
-    return np.asarray(np.cumsum(filled[::-1])[::-1] == 0)
-
-
-def without_margins(table: Table, date: Column) -> Table:
-    """Leave out totals and notes. A row with a figure but no date stays, to be reported."""
-    undated = ~matches(date.texts, r"\d[-\d/.:+TZAPM ]{4,}")
-    undated[undated] = [not looks_like_date(t) for t in date.texts.filter(undated).to_pylist()]
+    For a column of weeks, `undated` tells which of its texts are none.
+    """
+    if undated is None:
+        undated = ~matches(date.texts, r"\d[-\d/.:+TZAPM ]{4,}")
+        undated[undated] = [not looks_like_date(t) for t in date.texts.filter(undated).to_pylist()]
     if not undated.any():
         return table
     rows = np.flatnonzero(undated[date.codes])

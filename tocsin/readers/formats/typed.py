@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 from tocsin.errors import InputError, suggest
 from tocsin.readers import limits
 from tocsin.readers.cells.dates import looks_like_date
+from tocsin.readers.formats.header import week_cells
 from tocsin.readers.refusal import Refusal, Remedy
 from tocsin.readers.table import Column, Table, folded
 
@@ -92,6 +93,9 @@ def _only_data_sheet(sheets: dict[str, list[list[Any]]], name: str) -> str:
     }
     if not dates:
         raise InputError(f"{name} is empty. Check the export.")
+    if max(dates.values()) < 3:
+        heads = {t: [list(map(_text, row[:80])) for row in sheets[t][:60]] for t in dates}
+        dates = {title: max(dates[title], int(week_cells(heads[title]).sum())) for title in dates}
     least = min(max(dates.values()), 3)  # a sheet of notes may name a date or two
     titles = [title for title in dates if dates[title] >= least]
     if len(titles) > 1:

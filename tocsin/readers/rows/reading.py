@@ -1,7 +1,7 @@
 """What a reader hands on: a file's rows in long form, bad ones included."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -63,6 +63,9 @@ class Reading:
     """Why it cannot start a feed. A later file holds too few days to outweigh the feed's past."""
     step: Step = DAILY
     """If it is a week, each date is its week's first day."""
+
+    def remarking(self, remark: str) -> "Reading":
+        return replace(self, understood="; ".join(filter(None, [self.understood, remark])))
 
     @cached_property
     def labels(self) -> dict[str, Labels]:

@@ -20,6 +20,8 @@ from tocsin.readers.rows.reading import Reading
 from tocsin.readers.rows.shapes import counted_rows, midnights
 from tocsin.readers.rows.stocks import carried_over
 from tocsin.readers.table import combinations
+from tocsin.readers.weeks.calendars import system_of
+from tocsin.steps import DAILY, Step
 
 MOST_NAMED = 40
 
@@ -30,7 +32,7 @@ def not_daily_file(
     """One small place's running total may rise too seldom to show, where its neighbours' do."""
     if not layout.counts:
         return None
-    refusal = not_daily(reading.name, reading.rows, _with_column(reading), options)
+    refusal = not_daily(reading.name, reading.rows, _with_column(reading), options, reading.step)
     refusal = refusal or _running_denominator(reading, layout, options)
     if refusal or not options.where or options.cumulative or options.assume_daily:
         return refusal
@@ -42,11 +44,11 @@ def not_daily_file(
     )
     with suppress(InputError):
         unfiltered = Layout(table.columns, whole.date, counts, keys, None, [], None, layout.wide)
-        read = counted_rows(table, unfiltered, midnights(whole.days), options)
+        read = counted_rows(table, unfiltered, midnights(whole.days), options, whole.step)
         courses = Courses.of_rows(read.rows, _with_column(read))
         lines = read.rows["line"][courses.running[read.rows["series"].cat.codes]]
         if reading.rows["line"].isin(lines).any():
-            return _refusal(read.name, courses, options)
+            return _refusal(read.name, courses, options, whole.step)
     return None
 
 
@@ -61,7 +63,7 @@ def _running_denominator(reading: Reading, layout: Layout, options: ReadOptions)
     return Refusal(
         f"{reading.name}: '{name}' is a running total, so the counts are no share of it.",
         [Remedy("to watch the counts alone", {"ignore_column": (*options.ignore_column, name)})],
-        IF_DAILY,
+        _if_mistaken(reading.step),
     )
 
 
@@ -73,14 +75,15 @@ def refuse_changing_parts(dated: Dated, layout: Layout, shape: Shape, options: R
         return
     keys = [key.name for key in layout.keys]
     over = tuple(c.name for c in shape.labels if c.name not in keys and c.varies)
+    each = "in each week" if dated.step.weekly else "on each day"
     apart = {
         "sum_duplicates": False,
         "series_column": (*keys, *over),
         "roll_up": (*options.roll_up, *over),
     }
     raise Refusal(
-        f"{dated.table.name}: the running totals that would be added up are not the same on each "
-        "day. One that joins would bring all its past cases at once.",
+        f"{dated.table.name}: the running totals that would be added up are not the same "
+        f"{each}. One that joins would bring all its past cases at once.",
         [Remedy("to take each one's differences, and then sum them", apart)],
     )
 
@@ -91,18 +94,22 @@ def _with_column(reading: Reading) -> Mapping[str, Labels]:
 
 
 def not_daily(
-    place: str, rows: pd.DataFrame, labels: Mapping[str, Labels], options: ReadOptions
+    place: str,
+    rows: pd.DataFrame,
+    labels: Mapping[str, Labels],
+    options: ReadOptions,
+    step: Step = DAILY,
 ) -> Refusal | None:
     """A large table's last days must raise the doubt, and the whole of it confirm it."""
     if options.assume_daily or (options.cumulative and options.count_column):
         return None
     if len(rows) > SAMPLE_ROWS:
-        days = max(SAMPLE_ROWS // len(labels), SAMPLE_DAYS)
+        days = max(SAMPLE_ROWS // len(labels), SAMPLE_DAYS) * step.days
         last: Any = rows["date"].iloc[::97].quantile(0.99)  # the very last may be mistyped
         recent = rows[rows["date"] > last - pd.Timedelta(days=days)]
-        if _refusal(place, Courses.of_rows(recent, labels), options) is None:
+        if _refusal(place, Courses.of_rows(recent, labels), options, step) is None:
             return None
-    return _refusal(place, Courses.of_rows(rows, labels), options)
+    return _refusal(place, Courses.of_rows(rows, labels), options, step)
 
 
 def running_names(courses: Courses) -> str:
@@ -118,7 +125,7 @@ def running_names(courses: Courses) -> str:
     return _quoted([courses.names[number] for number in np.flatnonzero(courses.running)], 5)
 
 
-def _refusal(place: str, courses: Courses, options: ReadOptions) -> Refusal | None:
+def _refusal(place: str, courses: Courses, options: ReadOptions, step: Step) -> Refusal | None:
     running = not options.cumulative and courses.running.any()
     columns = list(dict.fromkeys(own.get(COLUMN, "") for own in courses.labels))
     stocks = carried_over(courses) if len(columns) > 1 and not options.count_column else []
@@ -126,21 +133,34 @@ def _refusal(place: str, courses: Courses, options: ReadOptions) -> Refusal | No
     if running:
         causes.append(
             f"there are running totals, or cumulative counts, in {running_names(courses)}. The "
-            "methods need each day's new counts."
+            f"methods need each {step.noun}'s new counts."
         )
     if stocks:
+        sums = "several weeks" if step.weekly else "a week"
         causes.append(
-            f"{_quoted(stocks)} {'changes' if len(stocks) == 1 else 'change'} too little from day "
-            "to day for new cases, as do beds in use, sums over a week, or numbers of sites."
+            f"{_quoted(stocks)} {'changes' if len(stocks) == 1 else 'change'} too little from "
+            f"{step.noun} to {step.noun} for new cases, as do beds in use, sums over {sums}, or "
+            "numbers of sites."
         )
     if not causes:
         return None
-    return Refusal(
-        f"{place}: {' '.join(causes)}", list(_remedies(courses, stocks, options)), IF_DAILY
+    remedies = list(_remedies(courses, stocks, options, step))
+    return Refusal(f"{place}: {' '.join(causes)}", remedies, _if_mistaken(step))
+
+
+def _if_mistaken(step: Step) -> str:
+    if not step.weekly:
+        return IF_DAILY
+    return (
+        "If they are each week's new counts after all, give --assume-daily to pass this check, "
+        f"with --week-system {system_of(step)} to keep them weekly."
     )
 
 
-def _remedies(courses: Courses, stocks: list[str], options: ReadOptions) -> Iterator[Remedy]:
+def _remedies(
+    courses: Courses, stocks: list[str], options: ReadOptions, step: Step
+) -> Iterator[Remedy]:
+    only = f"to watch only the {step.adjective} counts"
     ignored = {"ignore_column": (*options.ignore_column, *stocks)} if stocks else {}
     if options.cumulative or not courses.running.any():
         yield Remedy("to watch the other columns", ignored)
@@ -148,12 +168,14 @@ def _remedies(courses: Courses, stocks: list[str], options: ReadOptions) -> Iter
     running = _values_of(courses, True)
     daily = [value for value in _values_of(courses, False) if value not in (*running, *stocks)]
     if daily and courses.daily.any() and courses.key == COLUMN:
-        yield Remedy("to watch only the daily counts", {"count_column": tuple(daily)})
+        yield Remedy(only, {"count_column": tuple(daily)})
     elif daily and courses.daily.any():
         unwanted = (f"{courses.key}!={value}" for value in running)
-        yield Remedy("to watch only the daily counts", {"where": (*options.where, *unwanted)})
+        yield Remedy(only, {"where": (*options.where, *unwanted)})
     too = " too" * bool(courses.daily.any())
-    yield Remedy(f"to watch the totals' daily differences{too}", {"cumulative": True, **ignored})
+    yield Remedy(
+        f"to watch the totals' {step.adjective} differences{too}", {"cumulative": True, **ignored}
+    )
 
 
 def _values_of(courses: Courses, running: bool) -> list[str]:

@@ -5,6 +5,7 @@ expectation suite is built from the same list, so the two cannot disagree.
 """
 
 import datetime as dt
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,8 +17,10 @@ from tocsin.arrays import Bools, Floats, Ints, day_number, day_numbers
 from tocsin.errors import InputError
 from tocsin.output import rows_of
 from tocsin.readers.refusal import Refusal
+from tocsin.readers.rows.duplicates import duplicates
 from tocsin.readers.rows.reading import Reading
 from tocsin.readers.table import folded
+from tocsin.steps import DAILY, Step
 
 LEAST_USABLE_SHARE = 0.5
 EARLIEST = dt.date(1901, 1, 1)  # spreadsheets turn a 0 or a small number into a day near 1900
@@ -31,6 +34,12 @@ class RowRule(NamedTuple):
     reason: str
     flags: str
     """Those that can cause it."""
+
+    def worded(self, step: Step) -> "RowRule":
+        if not step.weekly:
+            return self
+        flags = self.flags.replace("--day-first", "--week-system")
+        return self._replace(reason=re.sub(r"\b(date|day)\b", "week", self.reason), flags=flags)
 
 
 _DATES, _NUMBERS = "--date-column and --day-first", "--count-column and --decimal"
@@ -122,7 +131,8 @@ class Screened:
             f"{own['line'].iloc[0]}"
             for reason, own in groups
         ]
-        flags = dict.fromkeys(rule.flags for rule in ROW_RULES if rule.reason in dict(groups))
+        rules = [rule.worded(self.reading.step) for rule in ROW_RULES]
+        flags = dict.fromkeys(rule.flags for rule in rules if rule.reason in dict(groups))
         return Refusal(
             f"{name}: {file_rows(rejects):,} of {rows_of(self.reading.size)} cannot be used: "
             f"{'; '.join(causes)}.",
@@ -156,7 +166,7 @@ def measure_rows(reading: Reading, latest: dt.date) -> pd.DataFrame:
     for rule in ROW_RULES:
         if rule.measure in columns:
             sound &= ~_outside(columns[rule.measure], rule)
-    conflict, repeat = _duplicates(reading, days, sound)
+    conflict, repeat = duplicates(reading, days, sound)
     usable = sound & ~conflict
     columns |= {"conflict": conflict.view(np.int8), "usable": usable.view(np.int8)}
     if reading.cells and not rows["line"].all():  # a tally or a sum stands for many rows, or none
@@ -171,14 +181,16 @@ def file_rows(rows: pd.DataFrame) -> int:
     return int(np.count_nonzero(np.bincount(lines[lines > 0])) + np.count_nonzero(lines <= 0))
 
 
-def plausible_span(days: Ints, latest: dt.date, rows: Ints | None = None) -> range:
+def plausible_span(
+    days: Ints, latest: dt.date, rows: Ints | None = None, step: Step = DAILY
+) -> range:
     """From the first to the last of the days that are neither future nor stray.
 
     Each entry stands for one row, or for so many `rows`.
     """
     past = within(days, range(day_number(EARLIEST), day_number(latest) + 1))
     real = days[past & (days >= _first_real_day(days[past], None if rows is None else rows[past]))]
-    return range(int(real.min()), int(real.max()) + 1) if len(real) else range(0)
+    return range(int(real.min()), int(real.max()) + 1, step.days) if len(real) else range(0)
 
 
 def within(days: Ints, span: range) -> Bools:
@@ -201,7 +213,8 @@ def set_aside(
         if rule in failing:
             broken[failing[rule]] = number
     bad = reading.rows[broken >= 0]
-    reasons = [ROW_RULES[number].reason for number in broken[broken >= 0]]
+    worded = [rule.worded(reading.step).reason for rule in ROW_RULES]
+    reasons = [worded[number] for number in broken[broken >= 0]]
     keep = (broken < 0) & ~measures["repeat"].to_numpy()
     kept = reading.rows if keep.all() else reading.rows[keep]
     return Screened(reading, kept.drop(columns="unreadable"), as_rejects(reading, bad, reasons))
@@ -229,26 +242,3 @@ def _first_real_day(days: Ints, rows: Ints | None = None) -> int:
     few = np.cumsum(rows_by_day[present])[:-1] <= max(1, 0.05 * rows_by_day.sum())
     leaps = np.flatnonzero((np.diff(present) > LONGEST_LEAD) & few)
     return earliest + (int(present[leaps[-1] + 1]) if len(leaps) else 0)
-
-
-def _duplicates(reading: Reading, days: Ints, sound: Bools) -> tuple[Bools, Bools]:
-    """Among sound rows: those that contradict another, and those that repeat an earlier one."""
-    rows = reading.rows
-    conflict, repeat = np.zeros(len(rows), np.bool_), np.zeros(len(rows), np.bool_)
-    key = (rows["series"].cat.codes.to_numpy(np.int64) << 32) + days
-    if np.all(key[1:] > key[:-1]):  # as in most files that are sorted by series
-        return conflict, repeat
-    ordered = np.sort(key[sound])
-    twice = ordered[1:][ordered[1:] == ordered[:-1]]
-    if len(twice):
-        same_day = ["series", "date", *(["as_of"] if "as_of" in rows else [])]
-        values = [name for name in ("count", "total") if name in rows]
-        suspects = rows[sound & np.isin(key, twice)]
-        repeat[suspects.index] = suspects.duplicated(same_day + values)
-        # Rows agree or clash as a group, so a copy of a clashing row is set aside with it.
-        distinct = pd.Series(~repeat[suspects.index], suspects.index)
-        groups = distinct.groupby(
-            [suspects[name] for name in same_day], observed=True, dropna=False
-        )
-        conflict[suspects.index] = groups.transform("sum") > 1
-    return conflict, repeat

@@ -6,7 +6,7 @@ import pandas as pd
 from tocsin.arrays import Bools, Ints, timestamps
 from tocsin.output import rows_of
 from tocsin.readers import limits
-from tocsin.readers.cells.dates import NO_DAY, read_dates
+from tocsin.readers.cells.dates import NO_DAY
 from tocsin.readers.cells.numbers import MISSING, decimal_mark, read_numbers
 from tocsin.readers.columns.keys import JOIN, groups_of, series_column
 from tocsin.readers.columns.layout import Layout
@@ -14,6 +14,8 @@ from tocsin.readers.options import ReadOptions
 from tocsin.readers.rows.reading import Reading
 from tocsin.readers.rows.screening import within
 from tocsin.readers.table import Column, Table
+from tocsin.readers.weeks.numbered import known_days
+from tocsin.steps import Step
 
 _RAGGED = "(more or fewer cells than the header)"
 _WITHHELD = "(a line list's cells are not shown)"
@@ -24,20 +26,22 @@ def midnights(days: Ints) -> np.ndarray:
     return np.where(days == NO_DAY, np.datetime64("NaT", "us"), timestamps(days))
 
 
-def counted_rows(table: Table, layout: Layout, dates: np.ndarray, options: ReadOptions) -> Reading:
+def counted_rows(
+    table: Table, layout: Layout, dates: np.ndarray, options: ReadOptions, step: Step
+) -> Reading:
     """A row for each row of the table and each column of counts."""
     groups, values = groups_of(table, layout.keys, len(table))
     limits.SERIES.check(len(values) * len(layout.counts), table.name)
     numeric = [*layout.counts, *filter(None, [layout.total])]
     decimal, matters = decimal_mark(table, numeric, options.decimal)
-    shared, faults = _shared_columns(table, layout, decimal, options)
+    shared, faults = _shared_columns(table, layout, decimal, options, step)
     parts = []
     bad_text: dict[int, str] = {}
     marks: dict[str, None] = {}
     for number, column in enumerate(layout.counts):
         counts, unreadable, sentinels = read_numbers(column, decimal)
         marks |= dict.fromkeys(column.texts.filter(sentinels).to_pylist())
-        counts = np.where(column.blank & options.blank_is_zero, 0, counts)[column.codes]
+        counts = np.where(column.blank & bool(options.blank_is_zero), 0, counts)[column.codes]
         found = [(column, unreadable[column.codes]), *faults]
         ragged = _ragged(table, np.isnan(counts) & bool(layout.keys) & (not layout.wide))
         bad = np.logical_or.reduce([ragged, *(rows for _, rows in found)])
@@ -66,6 +70,7 @@ def counted_rows(table: Table, layout: Layout, dates: np.ndarray, options: ReadO
         choices={"decimal": decimal} if matters and table.delimiter else {},
         column="" if layout.wide or not layout.keys else layout.counts[0].name,
         warnings=(f"{table.name}: {marked}.",) * high,
+        step=step,
     )
 
 
@@ -83,7 +88,7 @@ def _covariate_name(column: Column) -> str:
 
 
 def _shared_columns(
-    table: Table, layout: Layout, decimal: str, options: ReadOptions
+    table: Table, layout: Layout, decimal: str, options: ReadOptions, step: Step
 ) -> tuple[dict[str, np.ndarray], list[tuple[Column, Bools]]]:
     """What goes with each count of a row; and the rows in which that cannot be read."""
     columns: dict[str, np.ndarray] = {}
@@ -93,7 +98,7 @@ def _shared_columns(
         columns["total"] = totals[total.codes]
         faults.append((total, unreadable[total.codes]))
     if as_of := layout.as_of:
-        known = midnights(read_dates(as_of, options, table.name).days)[as_of.codes]
+        known = midnights(known_days(as_of, step, options, table.name))[as_of.codes]
         columns["as_of"] = known
         faults.append((as_of, np.isnat(known) & ~as_of.fits(MISSING)))
     for column in layout.covariates:
@@ -112,14 +117,14 @@ def _ragged(table: Table, lacking: Bools) -> Bools:
     return np.asarray((table.widths > 0) | ((table.widths < 0) & cut))
 
 
-def tallied_rows(table: Table, layout: Layout, days: Ints, span: range) -> Reading:
+def tallied_rows(table: Table, layout: Layout, days: Ints, span: range, step: Step) -> Reading:
     """A line list's counts for every day and group, then the rows that could not be counted."""
     ragged = _ragged(table, np.zeros(len(table), np.bool_))
     good = within(days, span) & ~ragged
     groups, values = groups_of(table, [key.take(good) for key in layout.keys], int(good.sum()))
     limits.SERIES.check(len(values), table.name)
     limits.SERIES_DAYS.check(len(span) * len(values), table.name)
-    cells = groups.astype(np.int64) * len(span) + days[good] - span.start
+    cells = groups.astype(np.int64) * len(span) + (days[good] - span.start) // span.step
     counts = np.bincount(cells, minlength=len(values) * len(span))
     names = [JOIN.join(keys.values()) or "count" for keys in values]
     codes = np.repeat(np.arange(len(names) + 1), [len(span)] * len(names) + [np.sum(~good)])
@@ -127,7 +132,7 @@ def tallied_rows(table: Table, layout: Layout, days: Ints, span: range) -> Readi
         "line": np.r_[np.zeros(len(counts), np.int32), table.lines[~good]],
         "date": np.concatenate(
             [
-                midnights(np.tile(np.arange(span.start, span.stop), len(names))),
+                midnights(np.tile(np.arange(span.start, span.stop, span.step), len(names))),
                 midnights(days[~good]),
             ]
         ),
@@ -143,4 +148,5 @@ def tallied_rows(table: Table, layout: Layout, days: Ints, span: range) -> Readi
         keys=dict(zip(names, values, strict=True)),
         bad_text=dict(enumerate(texts, len(counts))),
         tallied=True,
+        step=step,
     )

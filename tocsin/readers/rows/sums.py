@@ -60,9 +60,12 @@ def with_absent_days_zero(reading: Reading, span: range) -> Reading:
     limits.SERIES_DAYS.check(len(names) * len(span), reading.name)
     absent = np.zeros((len(names), len(span)), np.bool_)
     absent[dated.loc[~dated["unreadable"], "series"].cat.codes.unique()] = True
-    absent[dated["series"].cat.codes, day_numbers(dated["date"]) - span.start] = False
+    absent[dated["series"].cat.codes, (day_numbers(dated["date"]) - span.start) // span.step] = (
+        False
+    )
     codes, offsets = np.nonzero(absent)
-    zeros = {"series": series_column(codes, list(names)), "date": timestamps(offsets + span.start)}
+    days = span.start + offsets * span.step
+    zeros = {"series": series_column(codes, list(names)), "date": timestamps(days)}
     added = pd.DataFrame(zeros).assign(line=0, count=0.0)
     return replace(rebuilt(reading, np.ones(len(rows), np.bool_), added), tallied=True)
 

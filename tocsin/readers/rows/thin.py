@@ -31,6 +31,6 @@ def thin_cells(reading: Reading, dated: Dated, layout: Layout, options: ReadOpti
     flags = as_flags(summed_over_some(spread, layout.counts, options, rows))
     return [
         f"{reading.name}: {thin:,} of its {len(reading.keys):,} series are nearly empty, with "
-        f"under one case in {1 / THIN:.0f} days. An outbreak that is spread over them shows in "
-        f"none. To sum over some keys, give {flags}"
+        f"under one case in {1 / THIN:.0f} {dated.step.noun}s. An outbreak that is spread over "
+        f"them shows in none. To sum over some keys, give {flags}"
     ]

@@ -12,6 +12,7 @@ from tocsin.readers.rows.reading import Reading
 from tocsin.readers.rows.screening import Screened
 from tocsin.readers.table import Table, folded
 from tocsin.readers.vocabulary import TOTAL
+from tocsin.readers.weeks.calendars import WEEKDAYS
 
 
 def totals_options(table: Table, options: ReadOptions, counts: list[str]) -> ReadOptions:
@@ -30,6 +31,7 @@ def totals_options(table: Table, options: ReadOptions, counts: list[str]) -> Rea
         aliases=options.aliases,
         day_first=options.day_first,
         timezone=options.timezone,
+        week_system=options.week_system,
         decimal=options.decimal,
         sum_duplicates=options.sum_duplicates,
         assume_daily=options.assume_daily,
@@ -38,6 +40,7 @@ def totals_options(table: Table, options: ReadOptions, counts: list[str]) -> Rea
 
 
 def with_totals(reading: Reading, totals: Screened) -> Reading:
+    _refuse_other_step(reading, totals.reading)
     rows, kept = reading.rows, totals.kept
     partners = _partners(reading, totals.reading)
     wanted = [partners[rows["series"].cat.codes.to_numpy()], rows["date"].to_numpy()]
@@ -47,14 +50,29 @@ def with_totals(reading: Reading, totals: Screened) -> Reading:
     counted = rows["count"].notna().to_numpy()
     if np.isnan(values[counted]).all():
         raise InputError(
-            f"{totals.reading.name} has no total for any day and series of {reading.name}. "
-            "Check --totals-file."
+            f"{totals.reading.name} has no total for any {reading.step.noun} and series of "
+            f"{reading.name}. Check --totals-file."
         )
     lacking = int(np.isnan(values[counted]).sum())
     remark = f" Totals from {totals.summary}" + f" {lacking:,} counts have no total." * (
         lacking > 0
     )
     return replace(reading, rows=rows.assign(total=values), understood=reading.understood + remark)
+
+
+def _refuse_other_step(reading: Reading, totals: Reading) -> None:
+    """A Monday's total must not pass for that of its week."""
+    if reading.step == totals.step:
+        return
+    own, theirs = (
+        f"weeks from {WEEKDAYS[one.step.weekday]}" if one.step.weekly else "days"
+        for one in (reading, totals)
+    )
+    both = reading.step.weekly and totals.step.weekly
+    raise InputError(
+        f"{reading.name} has counts for {own}, but {totals.name} has totals for {theirs}. Export "
+        f"totals for {own}" + ", or give --week-system if their weeks are the same" * both + "."
+    )
 
 
 def _partners(reading: Reading, totals: Reading) -> np.ndarray:

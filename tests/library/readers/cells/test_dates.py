@@ -94,13 +94,13 @@ def test_several_columns_of_dates(read):
 @pytest.mark.parametrize(
     ("step", "form", "word"),
     [
-        ("7D", "%Y-%m-%d", "weekly"),
+        ("14D", "%Y-%m-%d", "fortnightly"),
         ("MS", "%Y-%m-%d", "monthly"),
         ("ME", "%d.%m.%Y", "monthly"),
         ("MS", "%d/%m/%Y", "monthly"),
         ("MS", "%Y-%m", "monthly"),
         ("MS", "%b %Y", "monthly"),
-        ("7D", "%G-W%V", "Weekly"),
+        ("MS", "%Y%m", "daily or weekly counts"),
     ],
 )
 def test_longer_periods_are_refused(read, step, form, word):
@@ -128,3 +128,8 @@ def test_midnight_is_a_time_in_hourly_counts(read):
     stamps = [f"2024-01-0{day} {hour:02}:00Z" for day in (2, 3) for hour in range(24)]
     text = "time,count\n" + "".join(f"{stamp},1\n" for stamp in stamps)
     assert read(text, timezone="America/Phoenix", sum_duplicates=True) == {"count": [7, 24, 17]}
+
+
+def test_dates_in_three_columns_are_read_with_the_choices_of_init(read):
+    text = "year,month,day,flu,rsv\n2024,3,1,4,5\n2024,3,2,6,1\n"
+    assert read(text, **read.screened(text).reading.choices) == {"flu": [4, 6], "rsv": [5, 1]}

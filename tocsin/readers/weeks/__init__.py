@@ -1,0 +1,1 @@
+"""Tables whose rows stand for weeks: which weeks those are, and in which calendar."""
