@@ -15,4 +15,6 @@ PRESETS = {
     "sudden": "pairs.Sudden",
     "gradual": "pairs.Gradual",
     "grocery": "pairs.Grocery",
+    "farrington": "farrington.Farrington",
+    "farrington_1996": "farrington.Farrington1996",
 }
