@@ -10,7 +10,8 @@ import numpy as np
 from tocsin.arrays import Bools, Floats
 from tocsin.history import Reason
 from tocsin.preprocessing.calendar import calendar
-from tocsin.preprocessing.dropouts import FAR_FROM_ZERO, find_dropouts
+from tocsin.preprocessing.dropouts import FAR_FROM_ZERO
+from tocsin.preprocessing.weekly_dropouts import judge
 from tocsin.series import Start
 from tocsin.steps import Step
 
@@ -26,7 +27,7 @@ def silent_days(volume: Floats, first: int, step: Step, also_small: bool = False
     if not zero.any() or (np.nanmax(volume) < BUSY and not also_small):
         return np.zeros(len(volume), np.bool_)
     days, never = calendar(first, len(volume), step=step), np.zeros(len(volume), np.bool_)
-    verdict = find_dropouts(volume, np.ones(len(volume)), days.weekday, never, never).on_the_day
+    verdict = judge(volume, np.ones(len(volume)), days, never).on_the_day
     place = np.arange(len(volume))
     closed, open_ = (
         np.maximum.accumulate(np.where(since, place, -1))

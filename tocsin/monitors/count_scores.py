@@ -106,7 +106,7 @@ def _shape(mean: float, phi: float) -> tuple[float, float]:
 
 
 @kernel
-def _residual(cases: float, mean: float, phi: float) -> float:
+def residual(cases: float, mean: float, phi: float) -> float:
     power, offset = _shape(mean, phi)
     return (math.pow(cases / mean, power) - 1) / power * math.sqrt(mean / phi) + offset
 
@@ -194,7 +194,7 @@ def _follow(
             wave = 0.0 if known_outbreak else wave
         plain, freedom = _blend(noise, usual)
         phi = plain + doubt[t] ** 2 * mean
-        r = _residual(cases[t], mean, phi)
+        r = residual(cases[t], mean, phi)
         if ready:
             waves[t], trusts[t] = wave, _trust(noise, usual)
             means[t], phis[t], freedoms[t] = mean, phi, freedom

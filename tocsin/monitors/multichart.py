@@ -32,13 +32,20 @@ from tocsin.monitors.count_scores import (
 )
 from tocsin.steps import DAY, WEEK
 
-YESTERDAY = 0.25
 EWMA_RATE, EWMA_GAIN, EWMA_HANDICAP = 0.4, 1.8, 0.3
-WAVE_HANDICAP = 3.0
-BIAS_RATE, BIAS_SHARE = 0.015, 0.5
+BIAS_RATE = 0.015
 LOWEST, HIGHEST = -1.5, 2.8  # of a score, as it is remembered
 RESTART = 1.1  # R, as a multiple of the limit that z alone would have
 GRID_START, GRID_STEP, GRID_SIZE = -6.0, 0.05, 900
+NO_LEAD = np.zeros(0)
+
+
+class Memory(NamedTuple):
+    """How much the earlier scores count."""
+
+    yesterday: float = 0.25
+    wave_handicap: float = 3.0
+    bias_share: float = 0.5
 
 
 class Multichart(Monitor):
@@ -51,8 +58,14 @@ class Multichart(Monitor):
         return FEWEST_ERRORS
 
     def score(self, history: History, forecast: Forecast, limits: Limits) -> Signal:
-        scale, null = count_scores(history, forecast), _null(limits.red)
-        return Signal(*_chart(scale, history.unit, null))
+        return signal_of(count_scores(history, forecast), history.unit, limits, Memory())
+
+
+def signal_of(
+    scale: CountScores, unit: Floats, limits: Limits, memory: Memory, lead: Floats = NO_LEAD
+) -> Signal:
+    """`lead` adds to each day's head start. It must be small, since the p-value ignores it."""
+    return Signal(*_chart(scale, unit, lead, memory, _null(limits.red, memory)))
 
 
 class _Null(NamedTuple):
@@ -65,26 +78,32 @@ class _Null(NamedTuple):
 
 
 @kernel
-def _chart(scale: CountScores, unit: Floats, null: _Null) -> tuple[Floats, Floats, Floats]:
+def _chart(
+    scale: CountScores, unit: Floats, lead: Floats, memory: Memory, null: _Null
+) -> tuple[Floats, Floats, Floats]:
     """Statistic, p-value and threshold."""
-    head_start = _head_starts(scale.score, scale.wave, scale.trust, null.restart)
+    head_start = _head_starts(scale.score, scale.wave, scale.trust, null.restart, memory)
+    for t in range(len(lead)):
+        head_start[t] += lead[t]
     statistic = scale.score + head_start
     threshold = cases_at(null.limit - head_start, scale) * unit
     return statistic, _p_values(statistic, null.log_tails), threshold
 
 
 @kernel
-def _head_starts(score: Floats, wave: Floats, trust: Floats, restart: float) -> Floats:
+def _head_starts(
+    score: Floats, wave: Floats, trust: Floats, restart: float, memory: Memory
+) -> Floats:
     head_start = np.full(len(score), np.nan)
     last = ewma = bias = 0.0
     for t in range(len(score)):
         if not np.isnan(wave[t]):
             rise = EWMA_GAIN * trust[t] * ewma - EWMA_HANDICAP
-            best = max(YESTERDAY * last, rise, wave[t] - WAVE_HANDICAP)
-            head_start[t] = min(best, restart) - BIAS_SHARE * bias
+            best = max(memory.yesterday * last, rise, wave[t] - memory.wave_handicap)
+            head_start[t] = min(best, restart) - memory.bias_share * bias
         last = 0.0
         if not np.isnan(score[t]):
-            last = min(max(score[t] - BIAS_SHARE * bias, LOWEST), HIGHEST)
+            last = min(max(score[t] - memory.bias_share * bias, LOWEST), HIGHEST)
             bias += BIAS_RATE * (last - bias)
         ewma += EWMA_RATE * (last - ewma)
         if score[t] + head_start[t] > restart:
@@ -101,12 +120,12 @@ def _quiet_waves(score: Floats) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def _null(rate: float) -> _Null:
+def _null(rate: float, memory: Memory) -> _Null:
     """From the head starts of a long run of standard normal scores."""
     # Unlike the newer generators, this one promises the same numbers in every version of numpy.
     score = np.random.RandomState(0).standard_normal(200_000)
     restart = -RESTART * float(ndtri(rate))
-    head_starts = _head_starts(score, _quiet_waves(score), np.ones(len(score)), restart)
+    head_starts = _head_starts(score, _quiet_waves(score), np.ones(len(score)), restart, memory)
     days, edges = np.histogram(head_starts, 100)
     grid = GRID_START + GRID_STEP * np.arange(GRID_SIZE)
     tails = log_ndtr((edges[1:] + edges[:-1]) / 2 - grid[:, None])

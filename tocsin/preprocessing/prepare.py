@@ -8,9 +8,10 @@ from tocsin.arrays import Bools, Codes, Floats, day_number
 from tocsin.history import Calendar, History, Reason
 from tocsin.kernels import kernel
 from tocsin.preprocessing.calendar import calendar
-from tocsin.preprocessing.dropouts import find_dropouts
+from tocsin.preprocessing.dropouts import Verdicts
 from tocsin.preprocessing.options import PrepareOptions
 from tocsin.preprocessing.scaling import join_late_total, total_faults
+from tocsin.preprocessing.weekly_dropouts import judge
 from tocsin.series import RawSeries
 
 _View = tuple[Floats, Floats, Codes]  # value, baseline and reason
@@ -29,9 +30,11 @@ def prepare(raw: RawSeries, options: PrepareOptions) -> History:
         reason = np.where(raw.silent & (reason == 0), Reason.SILENT_SITE, reason).astype(np.int8)
 
     def views(reason: Codes) -> tuple[_View, _View, Bools]:
-        return _views(
-            raw.count, unit, reason, days.weekday, days.holiday, outbreak, options.dropouts
-        )
+        plain = _view(raw.count, unit, reason, outbreak)
+        if not options.dropouts:
+            return plain, plain, outbreak[:0]
+        verdicts = judge(plain[0], unit, days, outbreak)
+        return _views(raw.count, unit, reason, outbreak, verdicts)
 
     def history(view: _View, **more: Any) -> History:
         value, baseline, reasons = view
@@ -99,19 +102,10 @@ def _view(count: Floats, unit: Floats, reason: Codes, outbreak: Bools) -> _View:
 
 @kernel
 def _views(
-    count: Floats,
-    unit: Floats,
-    reason: Codes,
-    weekday: Codes,
-    holiday: Bools,
-    outbreak: Bools,
-    dropouts: bool,
+    count: Floats, unit: Floats, reason: Codes, outbreak: Bools, verdicts: Verdicts
 ) -> tuple[_View, _View, Bools]:
     """In hindsight and as first seen; and the undecided days, or none if the two views agree."""
-    plain = _view(count, unit, reason, outbreak)
-    if not dropouts:
-        return plain, plain, outbreak[:0]
-    now, final, undecided = find_dropouts(plain[0], unit, weekday, holiday, outbreak)
+    now, final, undecided = verdicts
     late = _view(count, unit, (reason + final).astype(np.int8), outbreak)
     if np.array_equal(now, final):
         return late, late, outbreak[:0]
@@ -131,5 +125,5 @@ def known_outbreaks(days: Calendar, options: PrepareOptions) -> Bools:
 def _closed(total: Floats, days: Calendar) -> Bools:
     """Days whose total is near zero. A lesser fall leaves the share worth monitoring."""
     never = np.zeros(len(total), np.bool_)
-    verdicts = find_dropouts(total, np.ones(len(total)), days.weekday, days.holiday, never)
+    verdicts = judge(total, np.ones(len(total)), days, never)
     return np.isin(verdicts.on_the_day, (Reason.CLOSED, Reason.DROPOUT))

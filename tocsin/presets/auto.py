@@ -1,10 +1,11 @@
 """The default detector. docs/auto.md explains it and gives its measured figures."""
 
-from tocsin.forecasters.averages import Ewma
 from tocsin.forecasters.base import Forecaster
 from tocsin.forecasters.blended_level import BlendedLevel
+from tocsin.forecasters.seasonal_level import SeasonalLevel
 from tocsin.monitors.base import Monitor
 from tocsin.monitors.multichart import Multichart
+from tocsin.monitors.weekly_multichart import WeeklyMultichart
 from tocsin.presets.base import Preset
 
 
@@ -15,4 +16,4 @@ class Auto(Preset):
         return BlendedLevel(), Multichart()
 
     def weekly_parts(self) -> tuple[Forecaster, Monitor]:
-        return Ewma(alpha=0.2), Multichart()
+        return SeasonalLevel(), WeeklyMultichart()
