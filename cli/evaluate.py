@@ -29,7 +29,9 @@ STUDY: dict[str, Any] = {
     "size_in": Annotated[
         Text, Option(help="sd, of the four weeks before (the default), or cases.")
     ],
-    "size_of": Annotated[Text, Option(help="peak, for the peak day (the default), or total.")],
+    "size_of": Annotated[
+        Text, Option(help="peak, for the peak day or week (the default), or total.")
+    ],
     "fixed": Annotated[
         bool | None, Option("--fixed", help="Plant the exact curve, not whole random cases.")
     ],
@@ -38,15 +40,21 @@ STUDY: dict[str, Any] = {
     ],
     "plant_in": Annotated[Texts, Option(help="The members of a group that get cases. Repeatable.")],
     "trials": Annotated[int | None, Option(help="Outbreaks for each series, shape and size.")],
-    "every_day": Annotated[bool | None, Option("--every-day", help="Plant on every possible day.")],
+    "every_day": Annotated[
+        bool | None, Option("--every-day", help="Plant on every possible day or week.")
+    ],
     "false_alert_days": Annotated[
-        float | None, Option(help="Compare at one false alert in this many days. Usually 84.")
+        float | None,
+        Option(help="Compare at one false alert in this many days. Usually 84, or 364 for weeks."),
     ],
     "start": Annotated[Text, Option("--from", help="The first day to study.")],
     "end": Annotated[Text, Option("--to", help="The last day to study.")],
     "seed": Annotated[int | None, Option(help="The same seed plants the same outbreaks.")],
     "count_surges": Annotated[
         bool | None, Option("--count-surges", help="Count alerts in real surges as false.")
+    ],
+    "only": Annotated[
+        Text, Option(help="daily or weekly: which series to study, if you have both.")
     ],
 }
 

@@ -39,6 +39,7 @@ def evaluate(
     files: list[str] | Empty = None,
     settings: dict[str, Any] | Empty = None,
     count_surges: bool = False,
+    only: Literal["daily", "weekly"] | Empty = None,
 ) -> Study:
     """Find out what each method would catch in the project's series. Every field may stay empty.
 
@@ -47,16 +48,16 @@ def evaluate(
         forecaster: Forecasters to try with every monitor.
         monitor: Monitors to try with every forecaster.
         series: The series and groups to study, where * and ? are wildcards.
-        shape: spike, step, ramp, sudden, slow, or daily cases such as 1,3,5,2.
+        shape: spike, step, ramp, sudden, slow, or each day's or week's cases, such as 1,3,5,2.
         size: The sizes of the outbreaks.
         size_in: Standard deviations of the four weeks before, or cases.
-        size_of: Whether a size is that of the peak day, or of the whole outbreak.
+        size_of: Whether a size is that of the peak day or week, or of the whole outbreak.
         fixed: Plant the exact curve, in place of whole cases on random days.
         weekday_pattern: Let the planted cases follow the series' weekday pattern.
         plant_in: The members of a group that get the cases. By default, all.
         trials: Outbreaks for each series, shape and size.
-        every_day: Plant on every possible day, in place of random ones.
-        false_alert_days: Compare at one false alert in this many days.
+        every_day: Plant on every possible day or week, in place of random ones.
+        false_alert_days: Compare at one false alert in this many days: 364 is 52 weeks.
         start: The first day to study. Methods still learn from the days before.
         end: The last day to study.
         seed: The same seed plants the same outbreaks.
@@ -65,6 +66,7 @@ def evaluate(
         files: Files to study in place of the warehouse. They are not stored.
         settings: Settings that outrank those in tocsin.toml.
         count_surges: Count alerts in the series' real surges as false.
+        only: Which series to study, where the project has both daily and weekly ones.
     """
     given = {name: value for name, value in locals().items() if name in StudyOptions.model_fields}
     options = StudyOptions.from_form(given)

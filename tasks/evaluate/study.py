@@ -36,8 +36,7 @@ def design_study(project: Project, files: Sequence[str], options: StudyOptions) 
         if not (files or project.settings.sources):
             raise project.no_counts("evaluate")
         raw, sources = read_sources(project, files)
-    scoring = project.settings.scoring()
-    return Design(raw, scoring, options.at_rate_of(scoring), sources)
+    return Design(raw, project.settings.scoring(), options, sources)
 
 
 @stage("evaluate")

@@ -61,13 +61,14 @@ def detection_advantage(
         raise InputError(f"'{series.name}' {reason}.") from None
     plain = replace(ratio, plan=counted)
     caught, without = _detection(ratio, study), _detection(plain, study)
-    ends = difference_interval(caught - without, np.array(trials), len(blocks_of(ratio.quiet)))
+    blocks = blocks_of(ratio.quiet, study.timing.block)
+    ends = difference_interval(caught - without, np.array(trials), len(blocks))
     return Advantage(*map(float, (*ends, caught[0], without[0])))
 
 
 def _detection(target: Target, study: StudyOptions) -> Floats:
     outcome = run_unit(Unit(target, study.shape[0], study.methods(), study, study.trials_for(1)))
-    matcher = Matcher(outcome, study.seed, slice(None), slice(None))
+    matcher = Matcher(outcome, study, slice(None), slice(None))
     run = outcome.matched[0, study.reported_days.index(study.false_alert_days)]
     alerts = matcher.count(run, np.array([study.false_alert_days]))[0].sum(axis=(0, 2, 3))
     return np.asarray(1 - alerts[:, 0] / alerts.sum(axis=1), np.float64)

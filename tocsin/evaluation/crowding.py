@@ -10,9 +10,9 @@ import numpy as np
 
 from tocsin.arrays import Ints, day_date
 from tocsin.evaluation.options import StudyOptions
+from tocsin.evaluation.timing import Timing
 from tocsin.evaluation.trials import Outcome
 
-WINDOW = 28
 FEWEST, LEAST_SHARE, TIMES_THE_RATE = 5, 0.25, 4
 
 
@@ -36,17 +36,18 @@ def false_alert_days(outcome: Outcome, method: int, options: StudyOptions, since
     """The days that alert at the study's rate, among the quiet days from position `since`."""
     run = outcome.matched[method, options.reported_days.index(options.false_alert_days)]
     keys = outcome.quiet_key[run, since:]
-    first = np.argsort(keys, kind="stable")[: int(len(keys) / options.false_alert_days + 1e-9)]
+    first = np.argsort(keys, kind="stable")[: int(len(keys) / options.false_alert_periods + 1e-9)]
     return np.asarray(outcome.quiet_day[since:][first[np.isfinite(keys[first])]])
 
 
-def find_crowd(alert_days: Ints, span: int) -> Crowd | None:
-    """The four weeks with the most alerts, if they have far more than their part of `span` days."""
+def find_crowd(alert_days: Ints, span: int, timing: Timing) -> Crowd | None:
+    """The block of days with the most alerts, if that is far more than its part of `span` days."""
     days = np.sort(alert_days)
-    ends = np.searchsorted(days, days + WINDOW)
+    ends = np.searchsorted(days, days + timing.block)
     sizes = ends - np.arange(len(days))
-    share = max(LEAST_SHARE, TIMES_THE_RATE * WINDOW / span)
+    share = max(LEAST_SHARE, TIMES_THE_RATE * timing.block / span)
     if sizes.max(initial=0) < max(FEWEST, share * len(days)):
         return None
     best = int(sizes.argmax())
-    return Crowd(int(days[best]), int(days[ends[best] - 1]), int(sizes[best]), len(days))
+    last = int(days[ends[best] - 1]) + timing.step.days - 1
+    return Crowd(int(days[best]), last, int(sizes[best]), len(days))

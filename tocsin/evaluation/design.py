@@ -3,9 +3,9 @@
 import hashlib
 import warnings
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
-from tocsin.arrays import day_date
 from tocsin.errors import InputError, InputWarning
 from tocsin.evaluation.lineup import Lineup
 from tocsin.evaluation.options import StudyOptions
@@ -16,6 +16,10 @@ from tocsin.scoring.method import parse_method
 from tocsin.scoring.options import DetectOptions
 from tocsin.scoring.plans import Plan, plans_for, select
 from tocsin.series import RawSeries
+from tocsin.steps import Step
+
+LONG_HISTORY = "farrington"
+"""It joins the usual weekly methods if every series has the years that it needs."""
 
 
 class Design:
@@ -28,14 +32,24 @@ class Design:
         options: StudyOptions,
         sources: Mapping[str, str] | None = None,
     ) -> None:
-        self.options, self.sources = options, sources or {}
-        plans = _chosen(plans_for(raw, scoring, sources), options)
+        chosen = _chosen(plans_for(raw, scoring, sources), options)
+        step = _step(chosen, options)
+        plans = [plan for plan in chosen if plan.step.days == step.days]
+        self.options = options = options.for_step(step).at_rate_of(scoring)
+        self.sources = sources or {}
         in_use = [name for name, _ in Counter(p.options.method[0] for p in plans).most_common()]
         self.featured = parse_method((*options.method, *in_use)[0]).name
         """The method that the report opens with, and that the others are set against."""
         self.methods = tuple(dict.fromkeys((self.featured, *in_use, *options.methods())))
         self.left_out: dict[str, str] = {}
+        self.aside = ""
+        """Says so where a method that is usually compared is not."""
         self.targets = self._targets(plans, raw)
+        if step.weekly and not options.names_methods and LONG_HISTORY not in self.methods:
+            self._add_long_history(raw)
+        self._warn_of_hidden_surges()
+        if not options.only:
+            self._leave_out([plan for plan in chosen if plan.step.days != step.days])
         # A first scoring compiles the methods once for all workers, and meets their own refusals.
         Lineup(self.targets[0], self.methods, options)
         trials = options.trials_for(len(self.targets))
@@ -58,14 +72,44 @@ class Design:
         if not targets:
             raise InputError(
                 f"No series can be evaluated. {example} Give a longer history, or ask for less: "
-                "methods that need fewer days, a wider range, or a lower false_alert_days."
+                f"methods that need fewer {self.options.step.noun}s, a wider range, or a lower "
+                "false_alert_days."
             )
         if self.left_out:
             message = f"{len(self.left_out):,} series are left out of the study. {example}"
             warnings.warn(message, InputWarning, stacklevel=4)
-        if hiding := [target for target in targets if target.hidden]:
+        return targets
+
+    def _add_long_history(self, raw: Mapping[str, RawSeries]) -> None:
+        """All methods are tried on the same weeks, so each series must keep enough for advice."""
+        methods, targets = (*self.methods, LONG_HISTORY), []
+        for old in self.targets:
+            with suppress(Unusable):
+                target = make_target(old.plan, raw, methods, self.options)
+                targets += [target] * (len(target.quiet) >= 2 * self.options.false_alert_periods)
+        if short := len(self.targets) - len(targets):
+            which = f"{short:,} of the series are" if len(self.targets) > 1 else "the series is"
+            self.aside = (
+                f"{LONG_HISTORY} is not compared: it learns from five years, and {which} too short "
+                f"to spare them. To try it all the same, give --method {LONG_HISTORY}."
+            )
+        else:
+            self.methods, self.targets = methods, targets
+
+    def _leave_out(self, others: Sequence[Plan]) -> None:
+        """Those of the other step."""
+        if others:
+            own, kind = self.options.step.adjective, others[0].step.adjective
+            remedy = f"this study is of the {own} ones. To study them, give --only {kind}"
+            reason = f"is among the {kind} series, and {remedy}"
+            self.left_out = {plan.name: reason for plan in others} | self.left_out
+            message = f"{len(others):,} {kind} series, such as '{others[0].name}', are left out"
+            warnings.warn(f"{message}: {remedy}.", InputWarning, stacklevel=4)
+
+    def _warn_of_hidden_surges(self) -> None:
+        if hiding := [target for target in self.targets if target.hidden]:
             target = hiding[0]
-            first, last = (day_date(target.first_day + day) for day in target.hidden or ())
+            first, last = target.dates(*target.hidden or ())
             warnings.warn(
                 f"In {len(hiding):,} series, the share does not show the counts' greatest surge, "
                 f"such as in '{target.plan.name}' from {first} to {last}. If that was an outbreak, "
@@ -73,7 +117,6 @@ class Design:
                 InputWarning,
                 stacklevel=4,
             )
-        return targets
 
     def _fingerprint(self) -> str:
         settings = (code_hash("evaluation"), self.options, self.methods, self.left_out)
@@ -85,6 +128,26 @@ class Design:
                 for values in (one.count, one.reported, one.total, *one.covariates.values()):
                     digest.update(values.tobytes())
         return digest.hexdigest()[:12]
+
+
+def _step(plans: Sequence[Plan], options: StudyOptions) -> Step:
+    """Days before weeks, unless the options ask for weeks, or name a method that needs them."""
+    steps = sorted({Step(plan.step.days) for plan in plans})
+    if not (allowed := [step for step in steps if options.only in (None, step.adjective)]):
+        raise InputError(f"only: there are no {options.only} series to evaluate. Omit it.")
+    for step in allowed:
+        if not _unfit(options, step):
+            return step
+    step = allowed[0]
+    raise InputError(
+        f"The method {_unfit(options, step)[0]} needs {'daily' if step.weekly else 'weekly'} "
+        f"counts, and the study is of {step.adjective} series. Leave it out."
+    )
+
+
+def _unfit(options: StudyOptions, step: Step) -> list[str]:
+    methods = options.for_step(step).methods()
+    return [name for name in methods if not parse_method(name, step).takes(step)]
 
 
 def _chosen(plans: list[Plan], options: StudyOptions) -> list[Plan]:

@@ -4,18 +4,16 @@ Planted outbreaks are small and short, so a method can excel on them and sleep t
 A change is set against what the user has today: the method in use at its present limit.
 """
 
-import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Bools, Ints, day_date
+from tocsin.arrays import Bools, Ints
 from tocsin.evaluation.crowding import Crowd, false_alert_days, find_crowd
 from tocsin.evaluation.measures import Rows
 from tocsin.evaluation.resampling import wilson_interval
-from tocsin.evaluation.surges import Surge
 from tocsin.evaluation.targets import Target
 from tocsin.evaluation.trials import ADOPTED, AS_SET, WANTED, Outcome, Unit
 
@@ -33,29 +31,26 @@ class Flagging:
 
     target: Target
     red_days: Ints
-    """By limit, method and surge."""
+    """By limit, method and surge. A red week is seven."""
     in_use: int
     loses: Bools
     """By method, whether setting it to the study's rate would lose real surges."""
     crowd: Crowd | None
     """In the later half's false alerts of the method in use."""
 
-    def dates(self, surge: Surge) -> tuple[dt.date, dt.date]:
-        first_day = self.target.first_day
-        return day_date(first_day + surge.first), day_date(first_day + surge.last)
-
 
 def flagging(unit: Unit, outcome: Outcome) -> Flagging:
-    target, red = unit.target, outcome.red
+    target, red, step = unit.target, outcome.red, unit.target.plan.step
     in_use, middle = unit.methods.index(target.plan.options.method[0]), len(target.quiet) // 2
     alerts = false_alert_days(outcome, in_use, unit.options, middle)
-    crowd = find_crowd(alerts, len(target.quiet) - middle)
+    crowd = find_crowd(alerts, step.days * (len(target.quiet) - middle), unit.options.timing)
     spans = [(surge.first, surge.last) for surge in target.surges]
     # A crowd may be an outbreak too slight for the rule, so it must not be lost either.
-    spans += [(crowd.first - target.first_day, crowd.last - target.first_day)] if crowd else []
+    if crowd:
+        spans += [(step.period(crowd.first) - target.first, step.period(crowd.last) - target.first)]
     red_days = np.zeros((*red.shape[:2], len(spans)), np.int64)
     for number, (first, last) in enumerate(spans):
-        red_days[..., number] = red[..., first : last + 1].sum(axis=-1)
+        red_days[..., number] = step.days * red[..., first : last + 1].sum(axis=-1)
     loses = flags_fewer(red_days, red_days[AS_SET, in_use])
     if target.surges:  # in the worst that the series has seen, every day of warning counts
         greatest = max(target.surges, key=lambda surge: surge.cases - surge.usual)
@@ -79,7 +74,9 @@ def shares(found: Sequence[Flagging], methods: Sequence[str], rate: float) -> It
     """The measures of these series together, at the present limit and at the study's rate."""
     red_days = np.concatenate([one.red_days[[AS_SET, WANTED]] for one in found], axis=-1)
     surges = red_days.shape[-1]
-    days = sum(surge.days for one in found for surge in one.target.surges)
+    days = sum(
+        surge.days * one.target.plan.step.days for one in found for surge in one.target.surges
+    )
     labels = {"method": np.array(methods, object), "false_alert_days": np.c_[[np.nan, rate]]}
     with np.errstate(invalid="ignore"):
         flagged, red = (red_days > 0).sum(axis=-1) / surges, red_days.sum(axis=-1) / days
@@ -96,18 +93,24 @@ def details(one: Flagging, methods: Sequence[str]) -> Iterator[Rows]:
     for number, surge in enumerate(one.target.surges):
         yield {
             "method": names,
-            "outbreak": "{}/{}".format(*one.dates(surge)),
+            "outbreak": "{}/{}".format(*one.target.dates(surge.first, surge.last)),
             "cases": surge.cases - surge.usual,
             "measure": "surge",
             "value": one.red_days[AS_SET, :, number],
-            "trials": surge.days,
+            "trials": surge.days * one.target.plan.step.days,
         }
 
 
 def surge_table(found: Sequence[Flagging]) -> pd.DataFrame:
     """A row for each series and surge, with the red days of the method in use."""
     rows = [
-        (one.target.plan.name, *one.dates(surge), surge.cases, surge.usual, red_days)
+        (
+            one.target.plan.name,
+            *one.target.dates(surge.first, surge.last),
+            surge.cases,
+            surge.usual,
+            red_days,
+        )
         for one in found
         for surge, red_days in zip(one.target.surges, one.red_days[AS_SET, one.in_use], strict=True)
     ]

@@ -31,8 +31,9 @@ class Lineup:
     """A run is a method with its limits. The arrays of runs have an entry for each method."""
 
     def __init__(self, target: Target, methods: Sequence[str], options: StudyOptions) -> None:
-        self.methods = [parse_method(name) for name in methods]
+        self.methods = [parse_method(name, target.plan.step) for name in methods]
         sharing = {method.forecaster: method.name for method in self.methods}
+        self._step = target.plan.step
         self._forecast_of = [list(sharing).index(method.forecaster) for method in self.methods]
         one_each = target.plan.options.overridden({"method": tuple(sharing.values())})
         self._plan = replace(target.plan, options=one_each)
@@ -83,7 +84,7 @@ class Lineup:
 
     def _limit(self, method: int, days: Ints, false_alert_days: float) -> Limits:
         """The loosest alert rate that makes no more of these days red than the wanted share."""
-        allowed = len(days) / false_alert_days
+        allowed = len(days) * self._step.days / false_alert_days
         rates = COARSE_RATES if self._depends_on_limit(method) else ALERT_RATES
         position = bisect_right(
             rates, allowed, key=lambda rate: self.red(method, Limits(rate, True))[days].sum()

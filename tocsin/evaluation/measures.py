@@ -1,4 +1,7 @@
-"""The measures of a tally, as rows with 95% intervals. docs/evaluation.md defines each."""
+"""The measures of a tally, as rows with 95% intervals. docs/evaluation.md defines each.
+
+Tallies count periods. Rows give every length of time in real days.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -38,6 +41,8 @@ class Measurer:
 
     def __init__(self, methods: Sequence[str], featured: str, options: StudyOptions) -> None:
         self.methods, self.featured, self.options = list(methods), featured, options
+        self.period = options.step.days
+        self.weekdays = () if options.step.weekly else WEEKDAYS
         self.rates = np.array([*options.curve_days, np.nan])
         self.reported = np.isin(self.rates, options.reported_days) | np.isnan(self.rates)
 
@@ -53,7 +58,7 @@ class Measurer:
         days = max(EARLY_DAYS, alerts.shape[-1] - 1)
         for rows in self._all(tally, alerts, tally.area.sum(axis=3), every, days, paired=True):
             yield rows | self._sizes(cases)
-        for day, weekday in enumerate(WEEKDAYS):
+        for day, weekday in enumerate(self.weekdays):
             alerts, area = tally.alerts[..., day, :][:, :, :, self.reported], tally.area[..., day]
             for rows in self._all(tally, alerts, area, self.reported, EARLY_DAYS):
                 yield rows | self._sizes(cases) | {"weekday": weekday}
@@ -61,13 +66,14 @@ class Measurer:
     def false_alerts(self, tally: Tally, by_weekday: bool) -> Iterator[Rows]:
         """The average time to a false signal at the series' own limit."""
         parts: dict[str | None, Any] = {None: slice(None)}
-        parts |= {name: [day] for day, name in enumerate(WEEKDAYS)} if by_weekday else {}
+        parts |= {name: [day] for day, name in enumerate(self.weekdays)} if by_weekday else {}
         for weekday, days in parts.items():
             quiet = tally.quiet[:, days].sum(axis=-1)
             shares = _ratio(tally.red[..., days].sum(axis=-1), quiet)
             rate, low, high = share_interval(shares, quiet[0], len(tally.blocks))
             with np.errstate(divide="ignore"):
-                rows = _rows("atfs", (1 / rate, 1 / high, 1 / low), quiet[0])
+                days_between = self.period / rate, self.period / high, self.period / low
+            rows = _rows("atfs", days_between, self.period * quiet[0])
             yield rows | {"method": np.array(self.methods, object), "weekday": weekday}
 
     def plain(self, measure: str, values: Floats, cases: Floats) -> Rows:
@@ -92,14 +98,15 @@ class Measurer:
         size, labels = trials[..., 0], {"false_alert_days": self.rates[rates], **self._methods()}
         shares = {"detection": _ratio(found[..., -1], trials)}
         for day in range(days):
-            shares[f"within_{day + 1}"] = _ratio(found[..., min(day, found.shape[-1] - 1)], trials)
+            so_far = found[..., min(day, found.shape[-1] - 1)]
+            shares[f"within_{(day + 1) * self.period}"] = _ratio(so_far, trials)
         for measure, share in shares.items():
             yield _rows(measure, share_interval(share, size, blocks), size) | labels
             if paired or measure == "detection":
                 yield from self._differences(measure, share, size, blocks, labels)
-        delays = _ratio(alerts[..., 1:] @ np.arange(found.shape[-1]), found[..., -1])
-        delay, low, high = interval(delays, blocks)
-        ends = (np.maximum(low, 0), np.minimum(high, found.shape[-1] - 1))
+        waits = self.period * np.arange(found.shape[-1])
+        delay, low, high = interval(_ratio(alerts[..., 1:] @ waits, found[..., -1]), blocks)
+        ends = (np.maximum(low, 0), np.minimum(high, waits[-1]))
         yield _rows("delay", (delay, *ends), found[..., 0, -1]) | labels
         swept, size = _ratio(_with_all_sizes(area)[:, :, None], trials[:, :, :1]), size[:, :, :1]
         yield _rows("area", share_interval(swept, size, blocks), size) | self._methods()

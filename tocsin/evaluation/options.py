@@ -3,30 +3,25 @@
 import datetime as dt
 from collections.abc import Mapping
 from numbers import Real
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from tocsin.evaluation.timing import DAYS, WEEKS, Timing
 from tocsin.model import Model, Several
 from tocsin.scoring.method import parse_method
-from tocsin.scoring.options import DEFAULT_METHOD, SeriesOptions
+from tocsin.scoring.options import SeriesOptions
+from tocsin.scoring.plans import HIGHEST_RATE
+from tocsin.steps import WEEK, Step
 from tocsin.theory.outbreaks import SizeOf, curve
-
-PRESETS = (DEFAULT_METHOD, "essence", "ears_c2")
-FORECASTERS = ("weekpart_average", "holt_winters", "adaptive_regression")
-MONITORS = ("shewhart", "z_score", "cusum")
-
-FALSE_ALERT_DAYS = 84.0
-REPORTED_DAYS = (28.0, 56.0, 84.0)
-CURVE_DAYS = (7.0, 14.0, 28.0, 42.0, 56.0, 84.0, 112.0)
-AREA_DAYS = (112.0, 84.0)
 
 MOST_TRIALS, FEWEST_TRIALS, TRIALS_IN_ALL = 600, 30, 1400
 _LARGEST = {"sd": 1000, "cases": 10**9}
 
 
 class StudyOptions(Model):
+    timing: ClassVar[Timing] = DAYS
     method: Several[str] = ()
     forecaster: Several[str] = ()
     monitor: Several[str] = ()
@@ -40,11 +35,12 @@ class StudyOptions(Model):
     plant_in: Several[str] = ()
     trials: int | None = Field(None, ge=10, le=100_000)
     every_day: bool = False
-    false_alert_days: float = Field(FALSE_ALERT_DAYS, ge=5, le=1e6)
+    false_alert_days: float = Field(DAYS.rate, ge=5, le=1e6)
     start: dt.date | None = None
     end: dt.date | None = None
     seed: int = Field(0, ge=0)
     count_surges: bool = False
+    only: Literal["daily", "weekly"] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -94,20 +90,37 @@ class StudyOptions(Model):
 
     def methods(self) -> tuple[str, ...]:
         """Those named, then every forecaster with every monitor. By default, a set of each."""
-        named, pairs = self.method, []
+        named, pairs, usual = self.method, [], self.timing
         if not (named or self.forecaster or self.monitor):
-            named = PRESETS
+            named = usual.presets
         if self.forecaster or self.monitor or not self.method:
-            monitors = self.monitor or MONITORS
-            pairs = [f"{f}+{m}" for f in self.forecaster or FORECASTERS for m in monitors]
+            monitors = self.monitor or usual.monitors
+            pairs = [f"{f}+{m}" for f in self.forecaster or usual.forecasters for m in monitors]
         return tuple(dict.fromkeys(parse_method(name).name for name in (*named, *pairs)))
+
+    @property
+    def names_methods(self) -> bool:
+        return bool(self.method or self.forecaster or self.monitor)
+
+    def for_step(self, step: Step) -> "StudyOptions":
+        return WeeklyOptions.parse(self.given(), "evaluate") if step.weekly else self
 
     def at_rate_of(self, scoring: SeriesOptions) -> Self:
         """A study that names no false-alert rate takes the one that the settings name."""
-        days = 1 / scoring.alert_rate if scoring.alert_rate else scoring.false_alert_days
+        period = self.step.days
+        days = period / scoring.alert_rate if scoring.alert_rate else scoring.false_alert_days
         if days is None or "false_alert_days" in self.model_fields_set:
             return self
+        days = max(days, period / HIGHEST_RATE)
         return self.model_copy(update={"false_alert_days": round(days, 6)})
+
+    @property
+    def step(self) -> Step:
+        return self.timing.step
+
+    @property
+    def false_alert_periods(self) -> float:
+        return self.false_alert_days / self.step.days
 
     def trials_for(self, series: int) -> int:
         """Without a choice, many series get fewer trials each, so that the study stays short."""
@@ -116,12 +129,28 @@ class StudyOptions(Model):
     @property
     def reported_days(self) -> tuple[float, ...]:
         """The false-alert rates, as days per alert, at which every measure is given."""
-        return tuple(sorted({*REPORTED_DAYS, self.false_alert_days}, reverse=True))
+        return tuple(sorted({*self.timing.reported, self.false_alert_days}, reverse=True))
 
     @property
     def curve_days(self) -> tuple[float, ...]:
         """The rates of the curves and heatmaps, the strictest first."""
-        return tuple(sorted({*CURVE_DAYS, self.false_alert_days}, reverse=True))
+        return tuple(sorted({*self.timing.curves, self.false_alert_days}, reverse=True))
+
+
+class WeeklyOptions(StudyOptions):
+    timing: ClassVar[Timing] = WEEKS
+    false_alert_days: float = Field(WEEKS.rate, le=1e6)
+
+    @model_validator(mode="after")
+    def _possible_in_weeks(self) -> Self:
+        if self.weekday_pattern:
+            raise ValueError("weekday_pattern needs daily counts, and these are weekly. Omit it")
+        if self.false_alert_days < WEEK / HIGHEST_RATE:
+            raise ValueError(
+                f"false_alert_days is in days for weekly counts too, and must then be at least "
+                f"{WEEK / HIGHEST_RATE:g}. For one false alert a year, give {WEEKS.rate:g}"
+            )
+        return self
 
 
 def _as_list(value: Any) -> Any:

@@ -8,10 +8,11 @@ import numpy as np
 from tocsin.arrays import Floats, Ints
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.targets import Target, before
+from tocsin.evaluation.weeks import weekly_spreads
 from tocsin.monitors.residuals import MIN_SPREAD
 from tocsin.scoring.stages import prepare_all
 from tocsin.series import RawSeries
-from tocsin.theory.outbreaks import cases, credited_days, curve
+from tocsin.theory.outbreaks import cases, credited_days
 
 SPREAD_DAYS = 28
 PATTERN_DAYS = 56
@@ -31,11 +32,11 @@ def draw_outbreaks(
     target: Target, shape: str, options: StudyOptions, trials: int
 ) -> list[list[Outbreak]]:
     """The outbreaks of each size. All sizes share their onsets, and no method has a say."""
-    shares = curve(shape)
+    shares = options.timing.curve(shape)
     stream = [options.seed, *(zlib.crc32(text.encode()) for text in (target.plan.name, shape))]
     onsets = _choose(target.onsets(len(shares)), options, trials, np.random.default_rng(stream))
     counts = _host_counts(target)
-    scales = [_daily_scale(counts[:, :onset], len(shares), options) for onset in onsets]
+    scales = _scales(counts, onsets, len(shares), options)
     outbreaks = []
     for size in options.size:
         random = np.random.default_rng([*stream, zlib.crc32(repr(size).encode())])
@@ -51,7 +52,7 @@ def draw_outbreaks(
 
 def planted(target: Target, outbreak: Outbreak, cut: bool = True) -> dict[str, RawSeries]:
     """The target's inputs with the outbreak. Methods are causal, so later days can be cut off."""
-    day = target.first_day + outbreak.onset
+    day = target.first + outbreak.onset
     raw = before(target.raw, day + outbreak.credited) if cut else dict(target.raw)
     for host, daily in zip(target.hosts, outbreak.daily, strict=True):
         in_total = host.options.total_includes_count
@@ -66,7 +67,7 @@ def _add(raw: dict[str, RawSeries], name: str, day: int, daily: Floats, in_total
     if name not in raw:
         return
     series = raw[name]
-    position = np.arange(len(daily)) + (day - series.first_day)
+    position = np.arange(len(daily)) + (day - series.first)
     inside = (position >= 0) & (position < len(series))
     extra = np.zeros(len(series))
     extra[position[inside]] = daily[inside]
@@ -87,16 +88,23 @@ def _host_counts(target: Target) -> Floats:
     rows = []
     for item in prepare_all(target.hosts, target.raw):
         own = replace(target.raw[item.plan.name], count=item.history.baseline / item.history.unit)
-        rows.append(own.counts_on(target.first_day, len(target.known)))
+        rows.append(own.counts_on(target.first, len(target.known)))
     return np.array(rows)
 
 
-def _daily_scale(past: Floats, days: int, options: StudyOptions) -> Floats:
-    """The cases that one unit of size stands for, by host and day."""
+def _scales(counts: Floats, onsets: Ints, days: int, options: StudyOptions) -> list[Floats]:
+    """For each onset, the cases that one unit of size stands for, by host and day."""
+    if options.step.weekly and options.size_in == "sd":  # a season is no noise
+        spreads = np.fmax([weekly_spreads(one) for one in counts], MIN_SPREAD)
+        return [np.repeat(spreads[:, [onset]], days, axis=1) for onset in onsets]
+    return [_scale(counts[:, :onset], days, options) for onset in onsets]
+
+
+def _scale(past: Floats, days: int, options: StudyOptions) -> Floats:
     if options.size_in == "sd":
         scale = np.array([detrended_spread(counts) for counts in past])
     else:  # the hosts share the cases as they share the recent counts
-        recent = np.nansum(past[:, -SPREAD_DAYS:], axis=1) + 1e-9
+        recent = np.nansum(past[:, -options.step.periods(SPREAD_DAYS) :], axis=1) + 1e-9
         scale = recent / recent.sum()
     if options.weekday_pattern:
         factors = np.array([_weekday_factors(counts, days) for counts in past])

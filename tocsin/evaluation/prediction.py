@@ -15,6 +15,7 @@ from tocsin.forecasters.diagnostics import Diagnostics, diagnose_values
 from tocsin.monitors.base import Monitor
 from tocsin.monitors.charts import Cusum, Ewma
 from tocsin.scoring.stages import Forecasted
+from tocsin.steps import Step
 from tocsin.theory import detection_by_day, shewhart_detection, weekday_detection
 
 DIAGNOSTICS = tuple(field.name for field in fields(Diagnostics))[1:]
@@ -30,9 +31,11 @@ def diagnostics(item: Forecasted, quiet: Ints) -> Floats:
 def predict(lineup: Lineup, quiet: Ints, weekday: Ints, daily: Floats, atfs: float) -> Floats:
     """By method, size and variance (one, or one a weekday): the share caught, and its delay's sum.
 
-    `weekday` is that of each trial's onset, and `daily` is `Outcome.daily`.
+    `weekday` is that of each trial's onset, and `daily` is `Outcome.daily`. `atfs` and the delays
+    are in periods.
     """
-    weekday = (weekday[:, None] + np.arange(daily.shape[-1])) % 7
+    step = lineup.forecasts[0].plan.step
+    weekday = (weekday[:, None] + step.days * np.arange(daily.shape[-1])) % 7
     predicted = np.full((len(lineup.methods), len(daily), 2, 2), np.nan)
     for index, (method, item) in enumerate(zip(lineup.methods, lineup.forecasts, strict=True)):
         errors = np.subtract(*_on_quiet_days(item, quiet))
@@ -53,10 +56,11 @@ def predict(lineup: Lineup, quiet: Ints, weekday: Ints, daily: Floats, atfs: flo
     return predicted
 
 
-def predicted_measures(predicted: Floats) -> dict[str, Floats]:
+def predicted_measures(predicted: Floats, step: Step) -> dict[str, Floats]:
+    """Delays are in days."""
     measures: dict[str, Floats] = {}
-    for variant, name in enumerate(("theory", "weekday_theory")):
-        caught, delays = predicted[..., variant, 0], predicted[..., variant, 1]
+    for variant, name in enumerate(["theory"] if step.weekly else ["theory", "weekday_theory"]):
+        caught, delays = predicted[..., variant, 0], step.days * predicted[..., variant, 1]
         measures |= {f"{name}_detection": caught, f"{name}_delay": delays / np.fmax(caught, 1e-300)}
     return measures
 

@@ -64,13 +64,14 @@ class Adviser:
         target, name = unit.target, unit.target.plan.name
         self.flagging[name] = flagging
         middle = len(target.quiet) // 2
-        split, days = outcome.quiet_day[middle], outcome.daily.shape[-1]
+        split, period = outcome.quiet_day[middle], self.options.step.days
+        days = period * outcome.daily.shape[-1]
         # An earlier outbreak must also end in the earlier half.
         ended, begun = np.searchsorted(outcome.onset, [split - days + 1, split])
-        if middle < self.options.false_alert_days or ended == 0 or begun == len(outcome.onset):
+        if middle < self.options.false_alert_periods or ended == 0 or begun == len(outcome.onset):
             return
-        early = Matcher(outcome, self.options.seed, slice(middle), slice(ended))
-        late = Matcher(outcome, self.options.seed, slice(middle, None), slice(begun, None))
+        early = Matcher(outcome, self.options, slice(middle), slice(ended))
+        late = Matcher(outcome, self.options, slice(middle, None), slice(begun, None))
         column = self.options.reported_days.index(self.options.false_alert_days)
         later = self._caught(late, outcome.matched[:, column])
         halves = Halves(
@@ -78,11 +79,11 @@ class Adviser:
             later,
             later[flagging.in_use],
             late.trial_weights.sum(axis=1) * len(self.options.size),
-            blocks_of(outcome.quiet_day[middle:]),
+            blocks_of(outcome.quiet_day[middle:], self.options.timing.block),
         )
         self.halves[name] = self.halves[name] + halves if name in self.halves else halves
         later_red = outcome.red[ADOPTED][:, target.quiet[middle:]].sum(axis=1)
-        self.rates[name] = (outcome.earlier_rate, len(target.quiet) - middle, later_red)
+        self.rates[name] = (outcome.earlier_rate, period * (len(target.quiet) - middle), later_red)
 
     def table(self) -> pd.DataFrame:
         """A row for each series, after one for a single method on all of them."""

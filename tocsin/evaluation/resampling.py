@@ -1,4 +1,4 @@
-"""Intervals, by giving random weights to four-week blocks of the calendar (Rubin 1981).
+"""Intervals, by giving random weights to blocks of the calendar (Rubin 1981).
 
 Trials on nearby days meet the same noise, and so do series on the same days, so neither are
 independent. A block's weight is the same for every series and method, which makes differences
@@ -14,7 +14,6 @@ from scipy.special import stdtrit
 
 from tocsin.arrays import Floats, Ints
 
-BLOCK_DAYS = 28
 REPLICATES = 200
 _TAIL, _Z = 0.025, 1.959964
 
@@ -22,9 +21,9 @@ Interval = tuple[Floats, Floats, Floats]
 """The estimate, and the ends of its 95% interval."""
 
 
-def weights(days: Ints, seed: int) -> Floats:
+def weights(days: Ints, seed: int, block_days: int) -> Floats:
     """By replicate and day."""
-    blocks, position = np.unique(days // BLOCK_DAYS, return_inverse=True)
+    blocks, position = np.unique(days // block_days, return_inverse=True)
     table = np.array([_block_weights(int(block), seed) for block in blocks])
     return np.ascontiguousarray(table.reshape(-1, REPLICATES + 1)[position].T)
 
@@ -35,8 +34,8 @@ def _block_weights(block: int, seed: int) -> Floats:
     return np.asarray(np.r_[1.0, random.exponential(size=REPLICATES)])
 
 
-def blocks_of(days: Ints) -> frozenset[int]:
-    return frozenset(np.unique(days // BLOCK_DAYS).tolist())
+def blocks_of(days: Ints, block_days: int) -> frozenset[int]:
+    return frozenset(np.unique(days // block_days).tolist())
 
 
 def interval(replicates: Floats, blocks: int) -> Interval:

@@ -4,7 +4,6 @@ from typing import Any
 
 import pandas as pd
 
-from tocsin.arrays import day_date
 from tocsin.errors import InputError, suggest
 from tocsin.evaluation.design import Design
 from tocsin.evaluation.recommendation import BETTER
@@ -23,10 +22,11 @@ class StudyResults:
         self.name, self.options = design.name, design.options
         self.methods, self.featured = design.methods, design.featured
         self.series = [target.plan.name for target in design.targets]
+        self.aside = design.aside
         self.left_out = design.left_out
         """Why each series that could not be studied was left out."""
-        ends = (one.first_day + int(day) for one in design.targets for day in one.quiet[[0, -1]])
-        dates = [*map(day_date, ends), *surges["start"], *surges["end"]]
+        ends = (date for one in design.targets for date in one.dates(*one.quiet[[0, -1]]))
+        dates = [*ends, *surges["start"], *surges["end"]]
         self.first_date, self.last_date = min(dates), max(dates)
         self.measures, self.recommendations, self.surges = measures, recommendations, surges
         self._places: Any = measures.groupby("measure", sort=False).indices

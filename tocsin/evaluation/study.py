@@ -25,7 +25,7 @@ from tocsin.evaluation.trials import Outcome, Unit
 from tocsin.evaluation.workers import run_units
 from tocsin.output import replacing
 from tocsin.scoring.frames import ready_series
-from tocsin.scoring.options import DetectOptions
+from tocsin.scoring.options import DEFAULT_METHOD, DetectOptions
 
 
 class Study(StudyResults):
@@ -69,15 +69,19 @@ def evaluate(
 
     The other keywords are the options of docs/evaluation.md, such as `shape`, `size`, `trials`
     and `seed`, and the scoring settings of docs/settings.md, such as `holidays` and `groups`.
+    A study is of daily series or of weekly ones, and `only` chooses. Its results are in days.
     """
     known = StudyOptions.model_fields | DetectOptions.model_fields
     for name in options.keys() - known.keys():
         raise InputError(f"evaluate: '{name}' is not a setting. {suggest(name, known)}")
     own = {name: options.pop(name) for name in StudyOptions.model_fields if name in options}
     named = StudyOptions.parse(own | {"method": method}, "evaluate")
-    first = in_use or named.method[:1]
+    first = (in_use,) if in_use else named.method[:1]
     scoring = DetectOptions.parse(options | ({"method": first} if first else {}), "evaluate")
-    design = Design(ready_series(counts, scoring, covariates), scoring, named.at_rate_of(scoring))
+    raw = ready_series(counts, scoring, covariates)
+    if len({one.step.days for one in raw.values()}) > 1:  # the series left out need a method too
+        scoring = scoring.overridden({"method": (*scoring.method, DEFAULT_METHOD)})
+    design = Design(raw, scoring, named)
     results = Collector(design)
     for done, outcome in enumerate(run_units(design.units, workers)):
         results.add(design.units[done], outcome)
@@ -130,7 +134,7 @@ class Collector:
         measures, surges = as_frame(self.rows + by_series), surge_table(self.flagging)
         study = Study(self.design, measures, self.adviser.table(), surges)
         span = (study.last_date - study.first_date).days + 1
-        if crowd := find_crowd(np.concatenate(self.alert_days), span):
+        if crowd := find_crowd(np.concatenate(self.alert_days), span, study.options.timing):
             study.caution = crowd.warning(study.featured)
             warnings.warn(study.caution, InputWarning, stacklevel=3)
         return study
@@ -142,13 +146,13 @@ class Collector:
         return shares(found, self.design.methods, self.design.options.false_alert_days)
 
     def _theory(self, predicted: Floats, cases: Floats) -> Iterable[Rows]:
-        measures = predicted_measures(predicted).items()
+        measures = predicted_measures(predicted, self.design.options.step).items()
         return [self.measurer.plain(name, values, cases) for name, values in measures]
 
     def _diagnostics(self, outcome: Outcome) -> Iterable[Rows]:
         days, methods = len(outcome.quiet_day), np.array(self.design.methods, object)[:, None]
         values = np.column_stack([outcome.diagnostics, outcome.unscored / days])
-        names = np.array([*DIAGNOSTICS, "unscored"], object)
+        names, days = np.array([*DIAGNOSTICS, "unscored"], object), days * self.measurer.period
         rate = {"measure": "alert_rate", "false_alert_days": self.design.options.false_alert_days}
         return [
             {"method": methods, "measure": names, "value": values, "trials": days},

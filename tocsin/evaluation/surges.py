@@ -1,16 +1,20 @@
 """A series' real surges, found in hindsight from its counts alone, so that no method has a say.
 
 A week or a day surges if it stands well above the three weeks before it, by more than the
-series' own day-to-day noise explains. An alert in a surge is no false alert.
+series' own day-to-day noise explains. An alert in a surge is no false alert. Weekly series have a
+rule of their own, in `weeks`.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage, stats
 
 from tocsin.arrays import Bools, Floats, Ints
+from tocsin.evaluation.weeks import surging_weeks, usual_weeks
 from tocsin.history import Calendar, History
+from tocsin.steps import Step
 
 
 class Rise(NamedTuple):
@@ -38,7 +42,7 @@ class Surge(NamedTuple):
     """The day that stands furthest above its usual count."""
     cases: float
     usual: float
-    """The cases of as many days before it."""
+    """The cases of as many days before it, or of the same weeks in other years."""
 
     @property
     def days(self) -> int:
@@ -66,9 +70,22 @@ def find_surges(counts: Floats, ordinary: Bools | None = None) -> Ints:
 def measure_surge(counts: Floats, first: int, last: int, since: int = 0) -> Surge:
     """Its days from `since` on, against the days before it began."""
     days = np.arange(max(first, since), last + 1)
-    usual = usual_before(counts, first)[days % 7] * ~np.isnan(counts[days])
-    own = np.nan_to_num(counts[days])
-    return Surge(int(days[0]), last, int(days[(own - usual).argmax()]), own.sum(), usual.sum())
+    return _against(usual_before(counts, first)[days % 7], counts, days)
+
+
+def measure_surges(
+    counts: Floats, found: Sequence[Sequence[int]], step: Step, since: int = 0
+) -> list[Surge]:
+    if not step.weekly:
+        return [measure_surge(counts, first, last, since) for first, last in found]
+    usual, weeks = usual_weeks(counts), (np.arange(max(a, since), b + 1) for a, b in found)
+    return [_against(usual[own], counts, own) for own in weeks]
+
+
+def _against(usual: Floats, counts: Floats, days: Ints) -> Surge:
+    own, usual = np.nan_to_num(counts[days]), np.where(np.isnan(counts[days]), 0.0, usual)
+    peak = days[(own - usual).argmax()]
+    return Surge(int(days[0]), int(days[-1]), int(peak), own.sum(), usual.sum())
 
 
 def usual_before(counts: Floats, day: int) -> Floats:
@@ -83,12 +100,18 @@ def surge_days(history: History) -> Bools:
     surging, known = np.zeros(len(history), np.bool_), ~np.isnan(history.value)
     if known.any():
         counts = history.value / np.median(history.unit[known])
-        for first, last in find_surges(counts, ordinary_days(history.calendar)):
-            whole = measure_surge(
-                counts, first, last
-            )  # the days around a holiday may only catch up
-            surging[first : last + 1] = whole.cases > whole.usual
+        for whole in _surges(counts, history.calendar):
+            # The days around a holiday may only catch up.
+            surging[whole.first : whole.last + 1] = whole.cases > whole.usual
     return surging
+
+
+def _surges(counts: Floats, calendar: Calendar) -> list[Surge]:
+    if calendar.step.weekly:
+        found = spans(surging_weeks(counts))
+    else:
+        found = find_surges(counts, ordinary_days(calendar))
+    return measure_surges(counts, found.tolist(), calendar.step)
 
 
 def hidden_surge(history: History, surging: Bools) -> tuple[int, int] | None:
@@ -98,10 +121,7 @@ def hidden_surge(history: History, surging: Bools) -> tuple[int, int] | None:
     counts = np.where(np.isnan(history.value), np.nan, history.count)
     if history.coverage:  # a site that joins brings no surge
         counts = counts / history.coverage.exposure
-    found = [
-        measure_surge(counts, *span)
-        for span in find_surges(counts, ordinary_days(history.calendar)).tolist()
-    ]
+    found = _surges(counts, history.calendar)
     top = max(found, key=lambda surge: surge.cases - surge.usual, default=None)
     return None if not top or surging[top.first : top.last + 1].any() else (top.first, top.last)
 

@@ -1,7 +1,8 @@
 """Counting detections at thresholds that are matched on the days without outbreaks.
 
 At a rate of one false alert in D days, the threshold lets N/D of the N quiet days alert, rounded
-down. So a planted day alerts if at most that many quiet days are as extreme as it is.
+down. So a planted day alerts if at most that many quiet days are as extreme as it is. N quiet
+weeks are 7N days.
 """
 
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tocsin.arrays import Floats, Ints
-from tocsin.evaluation.options import AREA_DAYS, StudyOptions
+from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.resampling import blocks_of, weights
 from tocsin.evaluation.trials import Outcome
 from tocsin.kernels import kernel
@@ -44,10 +45,11 @@ class Tally:
 class Matcher:
     """Some of an outcome's quiet days and trials, ready to be counted for any run."""
 
-    def __init__(self, outcome: Outcome, seed: int, days: slice, trials: slice) -> None:
+    def __init__(self, outcome: Outcome, options: StudyOptions, days: slice, trials: slice) -> None:
         self.outcome, self.days, self.trials = outcome, days, trials
-        self.day_weights = weights(outcome.quiet_day[days], seed)
-        self.trial_weights = weights(outcome.onset[trials], seed)
+        self.timing = options.timing
+        self.day_weights = weights(outcome.quiet_day[days], options.seed, self.timing.block)
+        self.trial_weights = weights(outcome.onset[trials], options.seed, self.timing.block)
         self.weekday = weekdays(outcome.onset[trials])
 
     def count(self, run: int, false_alert_days: Floats) -> tuple[Floats, Floats]:
@@ -59,13 +61,13 @@ class Matcher:
         needed = np.zeros((len(self.day_weights), len(quiet) + 1))
         np.cumsum(self.day_weights[:, order], axis=1, out=needed[:, 1:])
         needed /= needed[:, -1:]
-        rates = (1 + 1e-9) / false_alert_days
-        area = (1 / AREA_DAYS[0], 1 / AREA_DAYS[1])
+        period, (strict, loose) = self.timing.step.days, self.timing.area
+        rates, area = period * (1 + 1e-9) / false_alert_days, (period / strict, period / loose)
         return _count(ranks, needed, rates, area, self.trial_weights, self.weekday)
 
 
 def tally(outcome: Outcome, options: StudyOptions) -> Tally:
-    matcher = Matcher(outcome, options.seed, slice(None), slice(None))
+    matcher = Matcher(outcome, options, slice(None), slice(None))
     curve, reported = np.array(options.curve_days), np.array(options.reported_days)
     nearest = np.abs(np.log(curve[:, None] / reported)).argmin(axis=1)
     methods, sizes, days = len(outcome.matched), *outcome.key.shape[1::2]
@@ -78,13 +80,14 @@ def tally(outcome: Outcome, options: StudyOptions) -> Tally:
         for run in np.unique(runs):
             rates = np.flatnonzero(runs == run)
             alerts[method][:, :, rates], swept = matcher.count(run, curve[rates])
-            if AREA_DAYS[1] in curve[rates]:
+            if options.timing.area[1] in curve[rates]:
                 area[method] = swept
         own = _count_red(outcome.first_red[method], days, matcher.trial_weights, matcher.weekday)
         alerts[method, :, :, -1] = own
     by_weekday = np.eye(7)[weekdays(outcome.quiet_day)]
     red = np.array([matcher.day_weights[:, red] @ by_weekday[red] for red in outcome.quiet_red])
-    return Tally(alerts, area, matcher.day_weights @ by_weekday, red, blocks_of(outcome.quiet_day))
+    blocks = blocks_of(outcome.quiet_day, options.timing.block)
+    return Tally(alerts, area, matcher.day_weights @ by_weekday, red, blocks)
 
 
 @kernel

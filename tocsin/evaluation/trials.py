@@ -37,6 +37,8 @@ class Unit:
 class Outcome:
     """What the methods made of a series, without and with outbreaks. Days are day numbers.
 
+    In a weekly study those are the weeks' first days, and arrays have an entry for each week.
+
     A day's `key` orders it by how readily it alerts: lower is sooner, and infinite is never.
     """
 
@@ -80,15 +82,15 @@ def run_unit(unit: Unit) -> Outcome:
     unplanted = [lineup.unplanted(*run) for run in lineup.runs]
     quiet_key, quiet_red = _read(unplanted, quiet, lots)
     daily, key, red = _try_all(target, lineup, outbreaks, lots)
-    onset = target.first_day + np.array([outbreak.onset for outbreak in outbreaks[0]])
+    onset = target.days(np.array([outbreak.onset for outbreak in outbreaks[0]]))
     limits = ([target.plan.limits] * len(unit.methods), lineup.wanted, lineup.adopted)
     return Outcome(
-        quiet_day=target.first_day + quiet,
+        quiet_day=target.days(quiet),
         quiet_key=quiet_key,
         quiet_red=quiet_red[lineup.as_set],
         red=np.array([[lineup.red(*run) for run in enumerate(own)] for own in limits]),
         diagnostics=np.array([diagnostics(item, quiet) for item in lineup.forecasts]),
-        predicted=predict(lineup, quiet, weekdays(onset), daily, unit.options.false_alert_days),
+        predicted=predict(lineup, quiet, weekdays(onset), daily, unit.options.false_alert_periods),
         onset=onset,
         cases=np.array([[outbreak.daily.sum() for outbreak in row] for row in outbreaks]),
         daily=daily,

@@ -31,6 +31,7 @@ from tocsin.profiling.findings import (
 )
 from tocsin.profiling.page import profile_page
 from tocsin.profiling.tables import ProfileTables
+from tocsin.scoring.daily import only_daily
 from tocsin.scoring.frames import ready_series
 from tocsin.scoring.method import parse_method
 from tocsin.scoring.options import DetectOptions
@@ -94,8 +95,10 @@ def profile_series(
 ) -> Profile:
     if not raw:
         raise InputError("There are no counts to profile. Give at least one row with a date.")
-    wanted = set(select(options.series, raw, "series") or raw)
     plans = {plan.name: plan for plan in plans_for(raw, scoring, sources)}
+    asked = select(options.series, raw, "series") or raw
+    wanted = set(only_daily({name: raw[name] for name in asked}, "A profile"))
+    raw = {name: one for name, one in raw.items() if not one.step.weekly}
     by_size = sorted(raw, key=lambda name: (-_mean(raw[name].count), name))
     chosen = [plans[name] for name in by_size if name in wanted]
     places = np.linspace(0, len(chosen) - 1, min(options.details, len(chosen))).round()

@@ -17,6 +17,7 @@ import pandas as pd
 from tocsin.arrays import Floats, Ints
 from tocsin.errors import InputError
 from tocsin.preprocessing.calendar import WEEKDAYS
+from tocsin.scoring.daily import only_daily
 from tocsin.scoring.frames import ready_series, series_of
 from tocsin.scoring.options import DetectOptions
 from tocsin.series import RawSeries
@@ -101,6 +102,9 @@ def check_mimic(
 
 
 def check_series(real: Sequence[RealSeries], simulated: Mapping[str, RawSeries]) -> MimicCheck:
+    known = {one.raw.name for one in real}
+    shared = {name: one for name, one in simulated.items() if name in known}
+    simulated = only_daily(shared, "The test of a mimic")
     real = [one for one in real if one.raw.name in simulated]
     if not real:
         raise InputError("The real and the simulated counts share no series. Use the same names.")

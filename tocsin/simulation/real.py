@@ -7,6 +7,7 @@ import numpy as np
 
 from tocsin.arrays import Bools, Floats
 from tocsin.history import Calendar
+from tocsin.scoring.daily import only_daily
 from tocsin.scoring.options import DetectOptions, SeriesOptions
 from tocsin.scoring.plans import plans_for
 from tocsin.scoring.stages import prepare
@@ -29,7 +30,8 @@ def real_series(
     raw: Mapping[str, RawSeries], options: DetectOptions, sources: Mapping[str, str] | None = None
 ) -> list[RealSeries]:
     plans = plans_for(raw, options.overridden({"groups": ()}), sources)
-    return [_ordinary_days(raw[plan.name], plan.options) for plan in plans]
+    daily = only_daily(raw, "A mimic")
+    return [_ordinary_days(raw[plan.name], plan.options) for plan in plans if plan.name in daily]
 
 
 def _ordinary_days(raw: RawSeries, options: SeriesOptions) -> RealSeries:

@@ -25,6 +25,7 @@ from tocsin.reports.words import number
 MOST_CURVES = 5
 MOST_ROWS = 200
 MOST_DAYS = 14
+TICK_APART = 10 / 7  # the least ratio of two rates whose labels do not collide
 
 
 def study_page(study: StudyResults, title: str = "") -> str:
@@ -48,8 +49,9 @@ class _Pictures:
 
     def __init__(self, study: StudyResults, shape: str, shown: Sequence[str]) -> None:
         self.study, self.shape, self.shown = study, shape, shown
+        self.step, self.noun = study.options.step, study.options.step.noun
         self.size = words.telling_size(study, shape)
-        self.kind = words.outbreaks(shape).capitalize()
+        self.kind = words.outbreaks(study, shape).capitalize()
         self.title = f"{self.kind}, {words.size_text(study, self.size)}"
         self.all_sizes = f"{self.kind}, all sizes together"
 
@@ -74,7 +76,7 @@ class _Pictures:
     def amoc(self) -> Plot:
         rows = self._rows("delay", false_alert_days=...)
         most = rows["high"][rows["method"].isin(self.shown)].max()
-        delay = from_zero("days from onset to alert", most)
+        delay = from_zero(f"{self.noun}s from onset to alert", most)
         return self._over_rates(
             Plot(self.title, self._rate_axis(), delay, "{:.1f}".format), "delay"
         )
@@ -82,7 +84,7 @@ class _Pictures:
     def by_size(self) -> Plot:
         options = self.study.options
         unit = "standard deviations" if options.size_in == "sd" else f"extra {self.study.unit}"
-        where = "on the peak day" if options.size_of == "peak" else "in all"
+        where = words.size_of(self.study)
         plot = Plot(self.kind, from_zero(f"{unit} {where}", options.size[-1]))
         for tone, method in enumerate(self.shown[:2]):
             for measure in ("theory_detection", "detection"):
@@ -100,9 +102,9 @@ class _Pictures:
         return self._dots(categories("weekday of onset", [day[:3] for day in WEEKDAYS]), parts)
 
     def early(self) -> Plot:
-        names = ["1 day", *(f"{day} days" for day in range(2, EARLY_DAYS + 1))]
-        parts = {f"within {name}": self._rows(f"within_{n}") for n, name in enumerate(names, 1)}
-        return self._dots(categories("caught within", names), parts)
+        names = {n * self.step.days: self.step.counted(n) for n in range(1, EARLY_DAYS + 1)}
+        parts = {f"within {name}": self._rows(f"within_{days}") for days, name in names.items()}
+        return self._dots(categories("caught within", list(names.values())), parts)
 
     def heatmaps(self) -> list[Heatmap]:
         """Cumulative, per day, and the strongest rival less the featured method."""
@@ -118,29 +120,36 @@ class _Pictures:
             share = daily.loc[cell.name]
             return Cell(f"{100 * share:.0f}", shade(share / top))
 
+        on = "in" if self.step.weekly else "on"
         maps = [
-            _heatmap(f"{featured}: % caught by each day", by_day, cumulative),
-            _heatmap(f"{featured}: % first caught on each day", by_day, on_the_day),
+            _heatmap(f"{featured}: % caught by each {self.noun}", by_day, cumulative),
+            _heatmap(f"{featured}: % first caught {on} each {self.noun}", by_day, on_the_day),
         ]
         for rival in self.shown[1:2]:
-            title = f"{rival} minus {featured}: points by each day"
+            title = f"{rival} minus {featured}: points by each {self.noun}"
             maps.append(_heatmap(title, self._by_day("_gain", rival), _difference))
         return maps
 
     def _rows(self, measure: str, **columns: Any) -> pd.DataFrame:
-        return self.study.select(measure, **{"outbreak": self.shape, "size": self.size} | columns)
+        """Delays come in the study's days or weeks."""
+        rows = self.study.select(measure, **{"outbreak": self.shape, "size": self.size} | columns)
+        if measure == "delay":
+            rows[["value", "low", "high"]] /= self.step.days
+        return rows
 
     def _rate_axis(self) -> Axis:
-        days = self.study.options.curve_days
-        ticks = {float(-np.log(day)): f"{day:,.0f}" for day in (7, 14, 28, 56, 112, days[0])}
-        if 112 < days[0] < 160:
-            del ticks[float(-np.log(112))]
-        return Axis("one false alert in … days", ticks, -np.log(days[0]), -np.log(days[-1]))
+        days, usual = self.study.options.curve_days, self.study.options.timing.curves
+        strictest = [usual[-1]] * (days[0] >= TICK_APART * usual[-1]) + [days[0]]
+        marked = [*(day for day in usual[:-1] if np.log2(usual[-1] / day) % 1 == 0), *strictest]
+        ticks = {float(-np.log(day)): words.whole(self.study, day) for day in marked}
+        title = f"one false alert in … {self.noun}s"
+        return Axis(title, ticks, -np.log(days[0]), -np.log(days[-1]))
 
     def _over_rates(self, plot: Plot, measure: str) -> Plot:
         rows = self._rows(measure, false_alert_days=...).dropna(subset="false_alert_days")
         days = rows["false_alert_days"]
-        rows = rows.assign(x=-np.log(days), label=[f"1 in {day:,.0f} days" for day in days])
+        labels = [f"1 in {words.so_long(self.study, day)}" for day in days]
+        rows = rows.assign(x=-np.log(days), label=labels)
         for tone, method in reversed(list(enumerate(self.shown))):
             plot.curve(rows[rows["method"] == method], tone, band=tone == 0)
         return plot
@@ -156,20 +165,21 @@ class _Pictures:
         return plot
 
     def _by_day(self, suffix: str, method: str) -> pd.DataFrame:
-        """Rates by days, up to the last day on which any method first alerts."""
+        """Rates by days, up to the last day on which any method first alerts, in periods."""
         rows = self.study.measures
         rows = rows[(rows["outbreak"] == self.shape) & (rows["size"] == self.size)]
         rows = rows[
             rows["series"].isna() & rows["weekday"].isna() & rows["false_alert_days"].notna()
         ]
         day = rows["measure"].str.extract(r"^within_(\d+)(?:_gain)?$")[0].astype(float)
-        rows = rows.assign(day=day).dropna(subset="day")
+        rate = rows["false_alert_days"] / self.step.days
+        rows = rows.assign(day=day / self.step.days, rate=rate).dropna(subset="day")
         totals = rows[rows["versus"].isna()].groupby("day")["value"].sum()
         last = int(totals.round(6).idxmax())  # type: ignore[call-overload]
         kept = range(last, 0, -int(np.ceil(last / MOST_DAYS)))
         rows = rows[(rows["method"] == method) & (rows["versus"].notna() == bool(suffix))]
         rows = rows[rows["day"].isin(kept)]
-        return rows.pivot(index="false_alert_days", columns="day", values=["value", "low", "high"])
+        return rows.pivot(index="rate", columns="day", values=["value", "low", "high"])
 
 
 def _difference(cell: Any) -> Cell:

@@ -1,6 +1,7 @@
 """A study's tables, as text: for the terminal, the Prefect UI and the report."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -33,13 +34,13 @@ def overview(study: StudyResults) -> pd.DataFrame:
         at = {"outbreak": shape, "size": words.telling_size(study, shape)}
         title = f"{shape} of {words.telling_cases(study, shape)} {study.unit}"
         table[title] = _texts(study.select("detection", **at))
-        table[f"{shape}: delay"] = _texts(study.select("delay", **at), lambda r: _delay(r.value))
+        table[f"{shape}: delay"] = _texts(
+            study.select("delay", **at), lambda r: _delay(study, r.value)
+        )
     table["all"] = _overall(study).map(words.percent)
     if len(study.surges):
         table["real surges"] = _texts(study.select("surges_flagged"), _so_many)
-    table["days per false alert, as set"] = _texts(
-        study.select("atfs"), lambda r: words.days(r.value)
-    )
+    table[f"{_per_alert(study)}, as set"] = _texts(study.select("atfs"), _in_periods(study))
     return table.reset_index()
 
 
@@ -49,17 +50,20 @@ def details(study: StudyResults, shape: str) -> pd.DataFrame:
     table = pd.DataFrame(index=pd.Index(ranking(study), name="method"))
     for days in reversed(study.options.reported_days):
         rows = study.select("detection", false_alert_days=days, **at)
-        table[f"1 in {days:,.0f} days"] = _texts(rows)
+        table[f"1 in {words.so_long(study, days)}"] = _texts(rows)
     gains = _texts(study.select("detection_gain", **at), _shown_as(words.points))
     table[f"points over {study.featured}"] = gains
-    table["delay in days"] = _texts(study.select("delay", **at), _shown_as(_delay))
+    delays = _texts(study.select("delay", **at), _shown_as(partial(_delay, study)))
+    table[f"delay in {study.options.step.noun}s"] = delays
     table["area"] = _texts(study.select("area", **at))
     return table.fillna("–").reset_index()
 
 
 def present_limits(study: StudyResults) -> pd.DataFrame:
     table = pd.DataFrame(index=pd.Index(ranking(study), name="method"))
-    table["days per false alert"] = _texts(study.select("atfs"), _shown_as(words.days))
+    table[_per_alert(study)] = _texts(
+        study.select("atfs"), _shown_as(partial(words.periods, study))
+    )
     for shape in study.options.shape:
         at = {"outbreak": shape, "size": every_size(study), "false_alert_days": None}
         table[f"{shape}, all sizes: caught"] = _texts(study.select("detection", **at))
@@ -69,6 +73,7 @@ def present_limits(study: StudyResults) -> pd.DataFrame:
 def surges(study: StudyResults) -> pd.DataFrame:
     """A row for each real surge, those with the most extra cases first."""
     rows = study.surges.iloc[(study.surges["usual"] - study.surges["cases"]).argsort(kind="stable")]
+    step = study.options.step
     return pd.DataFrame(
         {
             "series": rows["series"],
@@ -76,20 +81,21 @@ def surges(study: StudyResults) -> pd.DataFrame:
             "to": rows["end"].map(str),
             study.unit: rows["cases"].map(number),
             "usual": rows["usual"].map(number),
-            "red days, by the method in use": rows["red_days"].map(number),
+            f"red {step.noun}s, by the method in use": (rows["red_days"] // step.days).map(number),
         }
     )
 
 
 def surges_flagged(study: StudyResults) -> pd.DataFrame:
     table = pd.DataFrame(index=pd.Index(ranking(study), name="method"))
-    rate = study.options.false_alert_days
-    for title, days in ((f"1 in {rate:,.0f} days", rate), ("as set", None)):
-        for name, measure in (("flagged", "surges_flagged"), ("red days", "surge_days_red")):
-            rows = study.select(measure, false_alert_days=days)
-            table[f"{name}, {title}"] = _texts(rows, _so_many)
+    rate, step = study.options.false_alert_days, study.options.step
+    for title, days in ((f"1 in {words.so_long(study, rate)}", rate), ("as set", None)):
+        flagged = study.select("surges_flagged", false_alert_days=days)
+        table[f"flagged, {title}"] = _texts(flagged, _so_many)
+        red = study.select("surge_days_red", false_alert_days=days)
+        table[f"red {step.noun}s, {title}"] = _texts(red, partial(_so_many, each=step.days))
     losing = study.select("loses_surges", series=...).groupby("method")["value"].sum()
-    table[f"series unsafe at 1 in {rate:,.0f}"] = losing.map(number)
+    table[f"series unsafe at 1 in {words.whole(study, rate)}"] = losing.map(number)
     return table.reset_index()
 
 
@@ -104,11 +110,14 @@ def forecast_errors(study: StudyResults) -> pd.DataFrame:
         "weekday_spread": ("spread of weekday sds", "{:,.1f}"),
         "excess_kurtosis": ("excess kurtosis", "{:.1f}"),
     }
+    if study.options.step.weekly:
+        del columns["weekday_spread"]
     for measure, (title, form) in columns.items():
         medians = study.select(measure, series=...).groupby("method")["value"].median()
         table[title] = medians.map(form.format, na_action="ignore")
     unscored = study.select("unscored", series=...).groupby("method")["value"].mean()
-    return table.assign(**{"days unscored": unscored.map(words.percent)}).fillna("–").reset_index()
+    table[f"{study.options.step.noun}s unscored"] = unscored.map(words.percent)
+    return table.fillna("–").reset_index()
 
 
 def by_series(study: StudyResults) -> pd.DataFrame:
@@ -122,9 +131,9 @@ def by_series(study: StudyResults) -> pd.DataFrame:
         table[f"{shape}: extra {study.unit}"] = _texts(rows, lambda r: number(r.cases), "series")
         table[f"{shape}: caught"] = _texts(rows, by="series")
     alerts = study.select("atfs", **at).dropna(subset="series")
-    table["days per false alert, as set"] = _texts(alerts, lambda r: words.days(r.value), "series")
+    table[f"{_per_alert(study)}, as set"] = _texts(alerts, _in_periods(study), "series")
     rates = study.select("alert_rate", **at)
-    title = f"alert_rate for 1 in {study.options.false_alert_days:,.0f} days"
+    title = f"alert_rate for 1 in {words.so_long(study, study.options.false_alert_days)}"
     table[title] = _texts(rates, lambda row: f"{row.value:g}", "series")
     unsafe = study.select("loses_surges", **at).query("value == 1")["series"]
     table.loc[unsafe, title] = "would lose surges"
@@ -136,10 +145,10 @@ def recommendations(study: StudyResults) -> pd.DataFrame:
     rows = study.recommendations.dropna(subset="series").sort_values("gain", ascending=False)
     order = [BETTER, NOISE, KEEP, WORSE, SHORT]
     rows = rows.sort_values("verdict", key=lambda one: one.map(order.index), kind="stable")
-    return pd.DataFrame([_recommendation(row) for row in rows.itertuples()])
+    return pd.DataFrame([_recommendation(study, row) for row in rows.itertuples()])
 
 
-def _recommendation(row: Any) -> dict[str, str]:
+def _recommendation(study: StudyResults, row: Any) -> dict[str, str]:
     compared = row.verdict not in (KEEP, SHORT)
     gain = f"{words.points(row.gain)} ({words.points(row.low)} to {words.points(row.high)})"
     return {
@@ -150,7 +159,9 @@ def _recommendation(row: Any) -> dict[str, str]:
         "in use": f"{row.in_use}: {words.percent(row.detection_in_use)}",
         "points gained": gain if compared else "–",
         "later false alerts": (
-            f"{row.later_false_alerts:,} in {row.later_days:,} days" if compared else "–"
+            f"{row.later_false_alerts:,} in {words.so_long(study, row.later_days)}"
+            if compared
+            else "–"
         ),
     }
 
@@ -165,9 +176,17 @@ def _shown_as(shown: Callable[[Any], str]) -> Callable[[Any], str]:
     return lambda row: words.with_interval(row, shown)
 
 
-def _so_many(row: Any) -> str:
-    return f"{row.value * row.trials:,.0f} of {row.trials:,}"
+def _in_periods(study: StudyResults) -> Callable[[Any], str]:
+    return lambda row: words.periods(study, row.value)
 
 
-def _delay(days: float) -> str:
-    return "–" if pd.isna(days) else f"{days:.1f}"
+def _per_alert(study: StudyResults) -> str:
+    return f"{study.options.step.noun}s per false alert"
+
+
+def _so_many(row: Any, each: int = 1) -> str:
+    return f"{row.value * row.trials / each:,.0f} of {row.trials // each:,}"
+
+
+def _delay(study: StudyResults, days: float) -> str:
+    return "–" if pd.isna(days) else f"{days / study.options.step.days:.1f}"

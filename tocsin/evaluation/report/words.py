@@ -8,10 +8,11 @@ import pandas as pd
 from tocsin.evaluation.recommendation import BETTER, KEEP, NOISE, SHORT, WORSE
 from tocsin.evaluation.results import StudyResults
 from tocsin.reports.words import number
+from tocsin.scoring.plans import HIGHEST_RATE
 from tocsin.theory.outbreaks import curve
 
 TELLING_DETECTION = 0.7
-_KINDS = {"spike": "one-day", "ramp": "three-day", "sudden": "sudden", "slow": "slow-rising"}
+_KINDS = {"spike": "one-{}", "ramp": "three-{}", "sudden": "sudden", "slow": "slow-rising"}
 
 
 def percent(share: Any) -> str:
@@ -26,8 +27,19 @@ def points(gain: float) -> str:
     return f"{100 * gain:+.0f}".replace("-", "−") if abs(gain) > 0.005 else "0"
 
 
-def days(value: Any) -> str:
+def periods(study: StudyResults, days: Any) -> str:
+    """Days as a number of the study's days or weeks."""
+    value = days / study.options.step.days
     return "–" if pd.isna(value) else "never" if np.isinf(value) else number(value)
+
+
+def whole(study: StudyResults, days: float) -> str:
+    return f"{days / study.options.step.days:,.0f}"
+
+
+def so_long(study: StudyResults, days: float) -> str:
+    """Such as '84 days' or '52 weeks'."""
+    return f"{whole(study, days)} {study.options.step.noun}s"
 
 
 def with_interval(row: Any, shown: Any = percent) -> str:
@@ -42,22 +54,29 @@ def percent_range(row: Any) -> str:
     return f"{100 * row.low:.0f}–{100 * row.high:.0f}"
 
 
-def span(false_alert_days: float) -> str:
-    weeks = false_alert_days / 7
-    return (
-        f"{weeks:,.0f} weeks" if weeks % 1 == 0 and weeks > 1 else f"{false_alert_days:,.0f} days"
-    )
+def span(study: StudyResults) -> str:
+    """The time for each false alert."""
+    days = study.options.false_alert_days
+    return f"{days / 7:,.0f} weeks" if days % 7 == 0 and days > 7 else so_long(study, days)
 
 
-def outbreaks(shape: str) -> str:
+def outbreaks(study: StudyResults, shape: str) -> str:
     """Such as 'three-day outbreaks'."""
+    noun = study.options.step.noun
     if shape.startswith("step"):
-        return f"steady {len(curve(shape))}-day outbreaks"
-    return f"{_KINDS[shape]} outbreaks" if shape in _KINDS else f"outbreaks shaped {shape}"
+        return f"steady {len(curve(shape))}-{noun} outbreaks"
+    if shape in _KINDS:
+        return f"{_KINDS[shape].format(noun)} outbreaks"
+    return f"outbreaks shaped {shape}"
 
 
 def size_text(study: StudyResults, size: float) -> str:
     return f"{size:g} {'sd' if study.options.size_in == 'sd' else study.unit}"
+
+
+def size_of(study: StudyResults) -> str:
+    peak = "in the peak week" if study.options.step.weekly else "on the peak day"
+    return peak if study.options.size_of == "peak" else "in all"
 
 
 def telling_size(study: StudyResults, shape: str) -> float:
@@ -78,17 +97,19 @@ def catch(study: StudyResults, shape: str) -> str:
     caught, delay = (study.select(name, **at).iloc[0] for name in ("detection", "delay"))
     about = "typically " * (study.options.size_in == "sd" and len(study.series) > 1)
     text = (
-        f"{percent(caught['value'])} of {outbreaks(shape)} of {about}"
+        f"{percent(caught['value'])} of {outbreaks(study, shape)} of {about}"
         f"{telling_cases(study, shape)} extra {study.unit}"
     )
     if pd.isna(delay["value"]):
         return text
-    wait = f"after {delay['value']:.1f} days on average"
-    return f"{text}, {wait if delay['value'] else 'on their first day'}"
+    step = study.options.step
+    if not delay["value"]:
+        return f"{text}, {'in' if step.weekly else 'on'} their first {step.noun}"
+    return f"{text}, after {delay['value'] / step.days:.1f} {step.noun}s on average"
 
 
 def headline(study: StudyResults) -> str:
-    rate, each = span(study.options.false_alert_days), " per series" * (len(study.series) > 1)
+    rate, each = span(study), " per series" * (len(study.series) > 1)
     first = catch(study, study.options.shape[0])
     return f"With one false alert in {rate}{each}, this method catches {first}."
 
@@ -104,21 +125,25 @@ def certainty(study: StudyResults) -> str:
 def as_set(study: StudyResults) -> str:
     """What the featured method does at its present limit, which the matched figures hide."""
     row = study.select("atfs", method=study.featured).iloc[0]
+    step = study.options.step
+    quiet = f"quiet {step.noun}s"
     if np.isinf(row["value"]):
-        return f"At its present limit it was red on none of {row['trials']:,} quiet days."
+        none = f"{'in' if step.weekly else 'on'} none of {whole(study, row['trials'])}"
+        return f"At its present limit it was red {none} {quiet}."
+    value, low, high = (periods(study, row[name]) for name in ("value", "low", "high"))
     each = " per series" * (len(study.series) > 1)
     return (
-        f"At its present limit, it is red once in {days(row['value'])} quiet days{each} "
-        f"(95% interval: {days(row['low'])} to {days(row['high'])})."
+        f"At its present limit, it is red once in {value} {quiet}{each} "
+        f"(95% interval: {low} to {high})."
     )
 
 
 def overview(study: StudyResults) -> str:
     """What the table of all methods shows."""
     return (
-        f"Caught with one false alert in {span(study.options.false_alert_days)}. The methods are "
-        'ranked by "all", the planted outbreaks of every shape and size.'
-    )
+        f"Caught with one false alert in {span(study)}. The methods are "
+        f'ranked by "all", the planted outbreaks of every shape and size. {study.aside}'
+    ).rstrip()
 
 
 def surges(study: StudyResults) -> str:
@@ -131,11 +156,12 @@ def surges(study: StudyResults) -> str:
         for d in (rate, None)
     )
     where = f" in {series:,} series" * (len(study.series) > 1)
+    then = "in those weeks" if study.options.step.weekly else "on those days"
     counted = "count as false, as asked" if study.options.count_surges else "do not count as false"
     return (
-        f"The counts show {many:,} real surge{'s' * (many > 1)}{where}, {length:,} days in "
-        f"all. Alerts on those days {counted}. {study.featured} flags {matched:,.0f} with one "
-        f"false alert in {span(rate)}, and {present:,.0f} at its present limit."
+        f"The counts show {many:,} real surge{'s' * (many > 1)}{where}, {so_long(study, length)} "
+        f"in all. Alerts {then} {counted}. {study.featured} flags {matched:,.0f} with one "
+        f"false alert in {span(study)}, and {present:,.0f} at its present limit."
     )
 
 
@@ -152,7 +178,12 @@ def passed_over(study: StudyResults) -> str:
         which = f"{len(rows)} methods were" if len(rows) > 1 else f"{rows['method'].iloc[0]} was"
     text = f" {which} passed over for losing alerts that you now get in real surges."
     now = study.select("atfs").set_index("method").loc[in_use.mode()[0]]
-    if 5 <= now["value"] <= now["high"] < study.options.false_alert_days:
+    if (
+        study.options.step.days / HIGHEST_RATE
+        <= now["value"]
+        <= now["high"]
+        < study.options.false_alert_days
+    ):
         text += (
             " You also get more false alerts than this study allows. To compare at your own rate, "
             f"give --false-alert-days {now['value']:.0f}."
