@@ -14,6 +14,7 @@ import numpy as np
 
 from tocsin.arrays import Bools, Ints
 from tocsin.evaluation.options import StudyOptions
+from tocsin.evaluation.refitting import forecast_since, is_refitted
 from tocsin.evaluation.targets import Target
 from tocsin.monitors.base import Level, Limits
 from tocsin.scoring.method import parse_method
@@ -32,9 +33,13 @@ class Lineup:
 
     def __init__(self, target: Target, methods: Sequence[str], options: StudyOptions) -> None:
         self.methods = [parse_method(name, target.plan.step) for name in methods]
-        sharing = {method.forecaster: method.name for method in self.methods}
         self._step = target.plan.step
-        self._forecast_of = [list(sharing).index(method.forecaster) for method in self.methods]
+        self._refitted = [] if target.plan.group else list(filter(is_refitted, self.methods))
+        sharing = {one.forecaster: one.name for one in self.methods if one not in self._refitted}
+        sources = [*sharing, *self._refitted]
+        self._forecast_of = [
+            sources.index(one if one in self._refitted else one.forecaster) for one in self.methods
+        ]
         one_each = target.plan.options.overridden({"method": tuple(sharing.values())})
         self._plan = replace(target.plan, options=one_each)
         self.forecasts = self._forecast(target.raw)
@@ -57,16 +62,21 @@ class Lineup:
                 limits = self._limit(method, target.quiet, days)
                 self.matched[method, column] = self._run(method, limits)
 
-    def scores(self, raw: Mapping[str, RawSeries]) -> list[Scores]:
-        """Every run's scores, from one preparation and one forecast by each forecaster."""
-        forecasts = self._forecast(raw)
+    def scores(self, raw: Mapping[str, RawSeries], since: int = 0) -> list[Scores]:
+        """Every run's scores, from one preparation and one forecast by each forecaster.
+
+        Those before the position `since` may be lacking.
+        """
+        forecasts = self._forecast(raw, since)
         return [self._score(forecasts, method, limits) for method, limits in self.runs]
 
     def red(self, method: int, limits: Limits) -> Bools:
         return np.asarray(self.unplanted(method, limits).level == Level.RED)
 
-    def _forecast(self, raw: Mapping[str, RawSeries]) -> list[Forecasted]:
-        distinct = forecast_all(prepare_all([self._plan], raw))
+    def _forecast(self, raw: Mapping[str, RawSeries], since: int = 0) -> list[Forecasted]:
+        prepared = prepare_all([self._plan], raw)
+        distinct = forecast_all(prepared)
+        distinct += [forecast_since(prepared[0], method, since) for method in self._refitted]
         return [distinct[index] for index in self._forecast_of]
 
     def _score(self, forecasts: Sequence[Forecasted], method: int, limits: Limits) -> Scores:

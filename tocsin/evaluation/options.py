@@ -139,6 +139,8 @@ class StudyOptions(Model):
 
 class WeeklyOptions(StudyOptions):
     timing: ClassVar[Timing] = WEEKS
+    size: Several[float] = Field((2.0, 4.0, 8.0, 16.0), min_length=1)
+    """Seasons differ by far more than neighbouring weeks do, so larger outbreaks can hide."""
     false_alert_days: float = Field(WEEKS.rate, le=1e6)
 
     @model_validator(mode="after")

@@ -114,7 +114,7 @@ def _try_all(
     for size, row in enumerate(outbreaks):
         for trial, outbreak in enumerate(row):
             daily[size, trial, : outbreak.credited] = outbreak.daily.sum(0)[: outbreak.credited]
-            scores = lineup.scores(planted(target, outbreak))
+            scores = lineup.scores(planted(target, outbreak), outbreak.onset)
             # A group ends early where its later members have not yet begun.
             end = min(outbreak.onset + outbreak.credited, len(scores[0].p_value))
             days = np.arange(outbreak.onset, end)

@@ -34,9 +34,8 @@ def overview(study: StudyResults) -> pd.DataFrame:
         at = {"outbreak": shape, "size": words.telling_size(study, shape)}
         title = f"{shape} of {words.telling_cases(study, shape)} {study.unit}"
         table[title] = _texts(study.select("detection", **at))
-        table[f"{shape}: delay"] = _texts(
-            study.select("delay", **at), lambda r: _delay(study, r.value)
-        )
+        title = f"{shape}: delay" + ", weeks" * study.options.step.weekly
+        table[title] = _texts(study.select("delay", **at), lambda r: _delay(study, r.value))
     table["all"] = _overall(study).map(words.percent)
     if len(study.surges):
         table["real surges"] = _texts(study.select("surges_flagged"), _so_many)
