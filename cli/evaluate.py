@@ -57,9 +57,10 @@ STUDY: dict[str, Any] = {
         Text, Option(help="daily or weekly: which series to study, if you have both.")
     ],
 }
+_SUMMING = {"sum_weeks": shared.SCORING["sum_weeks"]}
 
 
-@shared.with_flags(STUDY, shared.PREPARING, shared.READING, CLUSTER)
+@shared.with_flags(STUDY, _SUMMING, shared.PREPARING, shared.READING, CLUSTER)
 def evaluate(
     flags: dict[str, Any],
     files: shared.Files = None,

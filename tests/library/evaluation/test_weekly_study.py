@@ -1,4 +1,4 @@
-"""Studies of weekly series, against planted truth and what `tocsin.detect` says of the same weeks."""
+"""Studies of weekly series, against planted truth and the scores of `tocsin.detect`."""
 
 import datetime as dt
 import re
@@ -47,7 +47,13 @@ def value(study, measure, **columns):
 def test_rates_and_delays_are_those_of_a_known_limit():
     rows = flat(2600, start="1970-01-04")
     study = tocsin.evaluate(
-        rows, "fixed(count=120)", shape="1,30,30", size=30, size_in="cases", fixed=True, trials=300
+        rows,
+        "fixed_threshold(count=120)",
+        shape="1,30,30",
+        size=30,
+        size_in="cases",
+        fixed=True,
+        trials=300,
     )
     quiet = rows["count"][26:]
     assert study.surges.empty
