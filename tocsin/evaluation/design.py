@@ -88,10 +88,9 @@ class Design:
                 target = make_target(old.plan, raw, methods, self.options)
                 targets += [target] * (len(target.quiet) >= 2 * self.options.false_alert_periods)
         if short := len(self.targets) - len(targets):
-            which = f"{short:,} of the series are" if len(self.targets) > 1 else "the series is"
             self.aside = (
-                f"{LONG_HISTORY} is not compared: it learns from five years, and {which} too short "
-                f"to spare them. To try it all the same, give --method {LONG_HISTORY}."
+                f"{LONG_HISTORY} is not compared: it learns from five years, which {short:,} series "
+                f"cannot spare. To try it all the same, give --method {LONG_HISTORY}."
             )
         else:
             self.methods, self.targets = methods, targets
@@ -100,11 +99,11 @@ class Design:
         """Those of the other step."""
         if others:
             own, kind = self.options.step.adjective, others[0].step.adjective
-            remedy = f"this study is of the {own} ones. To study them, give --only {kind}"
-            reason = f"is among the {kind} series, and {remedy}"
+            remedy = f"For a study of {kind} series, give --only {kind}"
+            reason = f"is {kind}, and this study is of {own} series. {remedy}"
             self.left_out = {plan.name: reason for plan in others} | self.left_out
-            message = f"{len(others):,} {kind} series, such as '{others[0].name}', are left out"
-            warnings.warn(f"{message}: {remedy}.", InputWarning, stacklevel=4)
+            message = f"This {own} study leaves out {len(others):,} {kind} series"
+            warnings.warn(f"{message}, such as '{others[0].name}'. {remedy}.", InputWarning, 4)
 
     def _warn_of_hidden_surges(self) -> None:
         if hiding := [target for target in self.targets if target.hidden]:

@@ -16,6 +16,6 @@ def only_daily(raw: Mapping[str, RawSeries], subject: str) -> dict[str, RawSerie
             raise InputError(
                 f"{needs}, and '{weekly[0]}' is weekly. Give it counts by day, without sum_weeks."
             )
-        message = f"{needs}, so {len(weekly):,} weekly series are left out, such as '{weekly[0]}'."
+        message = f"{needs}, so it leaves out {len(weekly):,} weekly series, such as '{weekly[0]}'."
         warnings.warn(message, InputWarning, stacklevel=4)
     return daily

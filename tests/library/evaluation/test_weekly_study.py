@@ -150,7 +150,7 @@ def test_farrington_stays_out_where_it_would_cost_a_series():
     design = designed(pd.concat([flat(420), flat(200, name="short", start="2010-01-04")]))
     assert len(design.targets) == 2
     assert "farrington" not in design.methods
-    assert "1 of the series are too short" in design.aside
+    assert "1 series cannot spare" in design.aside
 
 
 def test_a_project_with_both_steps_is_studied_one_at_a_time():

@@ -20,7 +20,7 @@ USES = {
 def test_weekly_series_are_refused_alone_and_left_out_among_days(use):
     with pytest.raises(InputError, match="needs daily counts, and 'w' is weekly"):
         use(WEEKS)
-    with pytest.warns(InputWarning, match="1 weekly series are left out, such as 'w'"):
+    with pytest.warns(InputWarning, match="leaves out 1 weekly series, such as 'w'"):
         mixed = use(pd.concat([DAYS, WEEKS]))
     pd.testing.assert_frame_equal(mixed, use(DAYS))
 
