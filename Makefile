@@ -51,3 +51,4 @@ bench: install .peers/installed
 	$(BIN)/python benchmarks/speed.py --pynssp .peers/bin/python
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/board_views.py

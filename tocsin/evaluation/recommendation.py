@@ -20,6 +20,7 @@ from tocsin.evaluation.resampling import blocks_of, difference_interval
 from tocsin.evaluation.tally import Matcher
 from tocsin.evaluation.trials import ADOPTED, AS_SET, Outcome, Unit
 from tocsin.output import one_line, toml_value
+from tocsin.scoring.plans import pattern_for
 
 KEEP, BETTER, NOISE, WORSE, SHORT = "keep", "better", "within noise", "worse", "too little history"
 COLUMNS = {
@@ -172,12 +173,10 @@ def _comparison(halves: Halves, best: int) -> dict[str, Any]:
 
 
 def settings_lines(method: str, alert_rates: Mapping[str, float]) -> str:
-    """Rules for the end of tocsin.toml. A pattern cannot quote a *, and ? is the narrowest fit."""
+    """Rules for the end of tocsin.toml."""
     blocks = []
     for rate in dict.fromkeys(alert_rates.values()):
-        names = [
-            toml_value(name.replace("*", "?")) for name, own in alert_rates.items() if own == rate
-        ]
+        names = [toml_value(pattern_for(name)) for name, own in alert_rates.items() if own == rate]
         match = names[0] if len(names) == 1 else f"[{', '.join(names)}]"
         blocks.append(
             f"[[rules]]\nmatch = {match}\nmethod = {toml_value(method)}\nalert_rate = {rate}\n"
