@@ -2,15 +2,18 @@ import gc
 import os
 import shutil
 import tempfile
+from functools import cache
 from pathlib import Path
 
+import certifi
 import pytest
+import typer.main
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 import tocsin
 from support.commands import Folder, free_port
-from support.data import panel
+from support.data import ROOT, panel
 from support.servers import Webhook
 from tocsin.config.project import Project
 from tocsin.flows.hosting.server import Server, configure_client
@@ -34,6 +37,16 @@ os.environ |= {
     "PREFECT_API_TLS_INSECURE_SKIP_VERIFY": "true",
 }
 gc.set_threshold(50_000)  # a full collection walks all of Prefect, numba and Great Expectations
+os.environ["PYTHONPATH"] = str(ROOT / "tests/support/startup")  # the same for other processes
+# Every HTTP client reads all trusted certificates, and every command builds the whole parser.
+_TRUSTED = HOME.folder / "trusted.pem"
+_TRUSTED.write_text("".join(certifi.contents().partition("-----END CERTIFICATE-----\n")[:2]))
+os.environ["SSL_CERT_FILE"] = str(_TRUSTED)
+typer.main.get_command = cache(typer.main.get_command)
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "missed_pages: needs the pages of over two missed days")
 
 
 def pytest_collection_modifyitems(items):
@@ -46,15 +59,27 @@ def pytest_unconfigure():
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory):
-    """A real Prefect server, which all tests of this process share."""
-    started = Server(HOME, "127.0.0.1", PORT, ui=False)
-    # One process compiles the default method's kernels, and the others find them cached.
+def kernels(tmp_path_factory):
+    """One process compiles the default method's kernels, and the others find them cached."""
     with FileLock(tmp_path_factory.getbasetemp().parent / "kernels.lock"):
         tocsin.triage(tocsin.detect(panel(a=5), holidays="US"))
+
+
+@pytest.fixture(scope="session")
+def server(request):
+    """A real Prefect server, which all tests of this process share."""
+    started = Server(HOME, "127.0.0.1", PORT, ui=False)
+    request.getfixturevalue("kernels")
     started.wait()
     yield started
     started.stop()
+
+
+@pytest.fixture(autouse=True)
+def _few_missed_pages(request, monkeypatch):
+    """A missed day's page costs a third of a run, so only tests marked `missed_pages` get all."""
+    if "server" in request.fixturenames and not request.node.get_closest_marker("missed_pages"):
+        monkeypatch.setattr("tocsin.tasks.report.MOST_MISSED_PAGES", 2)
 
 
 @pytest.fixture

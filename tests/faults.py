@@ -15,7 +15,7 @@ import tempfile
 import time
 from collections import Counter
 from contextlib import suppress
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 
 import pandas as pd
@@ -37,9 +37,11 @@ PUBLISHED = ("prepared", "forecasts", "scores", "alerts", "scoring")
 SETTINGS = "holidays = 'US'\n[[sources]]\nname = 'ed'\npath = 'inbox'\n"
 
 
-def mark_stages():
+def mark_stages(missed_pages=None):
     """In the run's process: a line as each stage begins, and one when the last has ended."""
     flow = sys.modules["tocsin.flows.daily"]
+    if missed_pages:
+        sys.modules["tocsin.tasks.report"].MOST_MISSED_PAGES = missed_pages
 
     def marked(work, before, after=None):
         @wraps(work)
@@ -62,7 +64,8 @@ class Run:
     def __init__(self, project, hook):
         arguments = ("run", "--dir", project.path, "--date", project.day)
         environment = {"TOCSIN_NOTIFY": hook.address}
-        self.process = Forked(*arguments, prepare=mark_stages, environment=environment)
+        prepare = partial(mark_stages, getattr(project, "missed_pages", None))
+        self.process = Forked(*arguments, prepare=prepare, environment=environment)
         self.said, self.began = b"", {}
 
     def listen(self, until=None, seconds=300):
@@ -106,10 +109,14 @@ def pages(project):
     return sorted(page.name for page in (project.path / "reports").glob("*.html"))
 
 
-def trials(folder, faults, seed, series=60):
-    """Yields each fault's stage and kind, and how many times the digest then came."""
+def trials(folder, faults, seed, series=60, missed_pages=None):
+    """Yields each fault's stage and kind, and how many times the digest then came.
+
+    The disturbed run follows a month without one. `missed_pages` limits its pages of those days.
+    """
     rows = panel(700, **{f"s{number}": 1 + 5 * number for number in range(series)})
     start, project = Folder(folder / "start"), Folder(folder / "project")
+    project.missed_pages = missed_pages
     project.write("tocsin.toml", SETTINGS)
     project.write("inbox/ed_2024-11-01.csv", rows[rows["date"] < "2024-11-01"])
     with Webhook() as hook:

@@ -59,7 +59,8 @@ def test_a_frozen_feed_is_warned_of(project):
     assert "looks frozen" in project("detect", shared("data/faults/frozen_feed.csv")).err
 
 
-def test_old_news_leaves_the_banner_and_a_fall_is_no_jump(project):
+def test_old_news_leaves_the_banner_and_a_fall_is_no_jump(project, monkeypatch):
+    monkeypatch.setattr("tocsin.tasks.report.MOST_MISSED_PAGES", 4)  # back to 2023-03-19
     rows = table({"A": 60, "B": 60, "Citywide": 120}, seed=2)
     rows.loc[where(rows), "count"] = [20, 25, 45]
     path = project.write("a.csv", rows[~where(rows, "2023-03-20", "2023-03-22")])

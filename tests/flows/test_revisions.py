@@ -1,4 +1,9 @@
-"""Late and revised data, catch-up, backfills and replays."""
+"""Late and revised data, catch-up, backfills and replays.
+
+EVERY_MORNING=1 pytest tests/flows/test_revisions.py runs all fifteen of New York's mornings.
+"""
+
+import os
 
 import pandas as pd
 import pytest
@@ -76,6 +81,7 @@ def test_a_revised_total_rescores_the_series_that_it_scales(project, tmp_path):
     assert contents(project)["scores"] == contents(fresh)["scores"]
 
 
+@pytest.mark.missed_pages
 def test_after_downtime_the_next_run_reports_every_missed_day(project):
     rows = frame(poisson(40, 100))
     rows.loc[96, "count"] = 200
@@ -92,12 +98,13 @@ def test_after_downtime_the_next_run_reports_every_missed_day(project):
 
 
 def test_a_backfill_equals_the_daily_runs_that_it_stands_for(project, tmp_path, monkeypatch):
-    monkeypatch.setattr("tocsin.tasks.warehouse.batches.BATCH_DAYS", 100)
     rows = panel(a=3, b=60, c=300)
     rows.loc[
         (rows["date"].between("2023-04-26", "2023-04-29")) & (rows["series"] != "c"), "count"
     ] = 0
     for day in pd.date_range("2023-04-25", "2023-05-01"):
+        if day == pd.Timestamp("2023-04-30"):  # from here on, a batch for each series
+            monkeypatch.setattr("tocsin.tasks.warehouse.batches.BATCH_DAYS", 100)
         project("run", project.write("feed.csv", rows[rows["date"] <= day]))
     once = Folder(tmp_path / "once")
     once("backfill", project.path / "feed.csv", "--from", "2023-04-25", "--to", "2023-05-01")
@@ -145,7 +152,7 @@ def test_a_half_written_line_list_wipes_out_nothing(project):
     assert project.export("scores")["count"].sum() < 170
 
 
-def test_new_yorks_versions_replay_as_fifteen_real_daily_runs(project, tmp_path):
+def test_new_yorks_versions_replay_as_real_daily_runs(project, tmp_path):
     folder = shared("data/files/nyc_covid_versions")
     flags = ["--holidays", "US", "--count-column", "CASE_COUNT", "--count-column", "DEATH_COUNT"]
     project("backfill", folder, "--from", "2020-12-14", "--to", "2020-12-28", "--as-known", *flags)
@@ -156,9 +163,14 @@ def test_new_yorks_versions_replay_as_fifteen_real_daily_runs(project, tmp_path)
         )
     replays, daily = project.export("replays"), Folder(tmp_path / "daily")
     mornings = list(replays.groupby("as_of"))
-    assert len(mornings) == 15
-    for (_, replayed), path in zip(mornings, sorted(folder.iterdir()), strict=True):
-        daily("run", path, *flags)
+    assert len(mornings) == len(list(folder.iterdir())) == 15
+    compared, arrived = range(15) if os.getenv("EVERY_MORNING") else (0, 1, 8, 14), []
+    for number, path in enumerate(sorted(folder.iterdir())):
+        arrived.append(path)
+        if number not in compared:
+            continue
+        daily("run", *arrived, *flags)
+        replayed, arrived = mornings[number][1], []
         said = daily.export("scores").drop(columns="provisional").groupby("series").tail(28)
         said, replayed = said.reset_index(drop=True), replayed.reset_index(drop=True)
         pd.testing.assert_frame_equal(replayed[said.columns], said, check_dtype=False)

@@ -8,7 +8,7 @@ from support.runs import contents, last_run
 
 
 def test_a_fault_in_each_stage_is_made_good_by_the_next_run(tmp_path, server):
-    found = list(faults.trials(tmp_path, faults=4, seed=1, series=10))
+    found = list(faults.trials(tmp_path, faults=4, seed=1, series=10, missed_pages=2))
     assert [stage for stage, *_ in found] == list(faults.STAGES)
     assert {fault for _, fault, _ in found} == set(faults.FAULTS)
 

@@ -12,6 +12,7 @@ from support.data import ROOT
 
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(["support.imported"])
+_PATH = os.pathsep.join([str(ROOT / "tests"), str(ROOT / "tests/support/startup")])
 
 
 class Forked:
@@ -30,7 +31,7 @@ class Forked:
             environment,
         )
         self._process = _FORKS.Process(target=_run, args=given)
-        with ours, theirs, patch.dict(os.environ, PYTHONPATH=str(ROOT / "tests")):
+        with ours, theirs, patch.dict(os.environ, PYTHONPATH=_PATH):
             self._process.start()
             self.stderr = os.fdopen(os.dup(ours.fileno()), "rb")
 
