@@ -6,12 +6,13 @@ import sys
 import sysconfig
 import venv
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 from support.commands import process
-from support.data import ROOT
+from support.data import ROOT, frame, poisson
 
 FOLDERS = {"tocsin": "tocsin"} | {
     n: f"tocsin/{n}" for n in ("cli", "config", "flows", "sql", "tasks")
@@ -94,40 +95,57 @@ def assert_demo(result, folder):
         assert shown in page.read_text("utf-8")
 
 
-def test_the_wheel_is_complete_and_its_demo_contacts_nothing_outside(repository, tmp_path):
+def files_of(package):
+    """The content of each file, by its path."""
+    return {
+        path.relative_to(package).as_posix(): path.read_bytes()
+        for path in package.rglob("*")
+        if path.is_file() and "__pycache__" not in path.parts
+    }
+
+
+@pytest.fixture(scope="module")
+def tree(repository):
+    return {
+        f"{package}/{name}": content
+        for folder, package in FOLDERS.items()
+        for name, content in files_of(repository / folder).items()
+    }
+
+
+def test_the_wheel_is_complete_and_its_demo_contacts_nothing_and_caches_kernels_outside_itself(
+    repository, tree, tmp_path
+):
     pip("wheel", repository, "--wheel-dir", tmp_path)
     (wheel,) = tmp_path.glob("*.whl")
-    tree = {
-        f"{package}/{path.relative_to(repository / folder).as_posix()}"
-        for folder, package in FOLDERS.items()
-        for path in (repository / folder).rglob("*")
-        if path.is_file()
-    }
-    assert {name for name in zipfile.ZipFile(wheel).namelist() if "dist-info" not in name} == tree
+    with zipfile.ZipFile(wheel) as packed:
+        names = [name for name in packed.namelist() if "dist-info" not in name]
+        assert {name: packed.read(name) for name in names} == tree
     program, packages = installed(wheel, tmp_path / "env")
     (packages / "sitecustomize.py").write_text(WATCHER)
+    # Root ignores permissions, but nobody can make a cache folder where a file has its name.
+    for cache in list(packages.glob("tocsin/**/__pycache__")):
+        shutil.rmtree(cache)
+        cache.touch()
     contacts = tmp_path / "contacts"
-    result = process("demo", cwd=tmp_path, program=program, CONTACTS=str(contacts), NUMBA_OPT="0")
+    home = {"XDG_CACHE_HOME": str(tmp_path / "cache"), "HOME": str(tmp_path), "PYTHONPATH": ""}
+    tocsin = partial(process, cwd=tmp_path, program=program, CONTACTS=str(contacts), **home)
+    result = tocsin("demo")
     assert_demo(result, tmp_path)
     assert "Compiling" in result.err
+    again = tocsin("detect", "tocsin-demo/simulated/pharmacy.csv")
+    assert again.code == 0
+    assert "Compiling" not in again.err
     processes, hosts = zip(*map(str.split, contacts.read_text().splitlines()), strict=True)
     assert len(set(processes)) >= 2
     assert set(hosts) <= {"127.0.0.1", "::1", "localhost"}
 
 
-def test_a_git_install_runs_the_demo_and_caches_kernels_outside_itself(
-    repository, tmp_path, server
-):
+def test_a_git_install_has_the_wheels_files_and_runs(repository, tree, tmp_path):
     program, packages = installed(f"git+{repository.as_uri()}", tmp_path / "env")
-    # Root ignores permissions, but nobody can make a cache folder where a file has its name.
-    for cache in list(packages.glob("tocsin/**/__pycache__")):
-        shutil.rmtree(cache)
-        cache.touch()
-    home = {"XDG_CACHE_HOME": str(tmp_path / "cache"), "HOME": str(tmp_path)}
-    home["PREFECT_API_URL"] = f"{server.url}/api"
-    assert_demo(process("demo", cwd=tmp_path, program=program, **home), tmp_path)
-    again = process(
-        "detect", "tocsin-demo/simulated/pharmacy.csv", cwd=tmp_path, program=program, **home
+    assert {f"tocsin/{name}": data for name, data in files_of(packages / "tocsin").items()} == tree
+    counts = frame(poisson(20, 30)).to_csv(index=False)
+    result = process(
+        "detect", "-", "--method", "ears_c1", cwd=tmp_path, program=program, stdin=counts
     )
-    assert again.code == 0
-    assert "Compiling" not in again.err
+    assert len(result.table()) == 30

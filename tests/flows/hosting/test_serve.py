@@ -52,7 +52,7 @@ def runs(url, state):
 
 
 @pytest.fixture
-def city(tmp_path):
+def city(tmp_path, kernels):
     project = Folder(tmp_path / "city")
     start = dt.datetime.now(dt.UTC).date() - dt.timedelta(days=90)
     rows = panel(91, start=start, **{NAME: 40})
@@ -105,29 +105,18 @@ def test_a_scheduled_run_completes_and_shows_in_the_ui(city, browser, tmp_path):
         assert httpx.get(f"{url}/api/health", headers={"Host": "example.org"}).status_code == 403
 
 
-def test_a_password_guards_the_api_and_commands_join_the_served_project(city):
-    city.write("tocsin.toml", "schedule = '0 0 29 2 *'" + SOURCE)
-    with serving(city, signal.SIGINT, TOCSIN_PASSWORD="correct horse") as url:
-        ask = partial(httpx.post, f"{url}/api/flow_runs/filter", timeout=60)
-        assert ask().status_code == 401
-        assert "already served" in process("serve", "--dir", city.path).err
-        assert process("run", "--dir", city.path, TOCSIN_PASSWORD="correct horse").code == 0
-        states = [run["state_type"] for run in ask(auth=("tocsin", "correct horse")).json()]
-        assert "COMPLETED" in states
-
-
-def started(url, name, **parameters):
+def started(url, name, auth=None, **parameters):
     """The address of a new run of a deployment, once that has been saved."""
     address = f"{url}/api/deployments/name/tocsin-{name}/city"
-    found = eventually(lambda: httpx.get(address, timeout=60).json().get("id"))
+    found = eventually(lambda: httpx.get(address, auth=auth, timeout=60).json().get("id"))
     start = partial(httpx.post, f"{url}/api/deployments/{found}/create_flow_run", timeout=60)
     # The server's database is locked while the other deployments are being saved.
-    run = eventually(lambda: start(json={"parameters": parameters}).json().get("id"))
+    run = eventually(lambda: start(auth=auth, json={"parameters": parameters}).json().get("id"))
     return f"{url}/api/flow_runs/{run}"
 
 
-def state_of(run):
-    return httpx.get(run, timeout=60).json()["state_type"]
+def state_of(run, auth=None):
+    return httpx.get(run, auth=auth, timeout=60).json()["state_type"]
 
 
 def child(served, module):
@@ -137,13 +126,18 @@ def child(served, module):
     )
 
 
-def test_a_killed_run_and_a_dead_server_are_told_and_serving_goes_on(city, webhook):
+def test_serving_with_a_password_goes_on_after_a_killed_run_and_a_dead_server(city, webhook):
     city.write("tocsin.toml", "schedule = '0 0 29 2 *'" + SOURCE)
     city.write("tocsin/__init__.py", "")  # as in the checkout, where it hides the installed package
-    with serving(city, signal.SIGTERM, city.path, TOCSIN_NOTIFY=webhook.address) as url:
+    password, auth = {"TOCSIN_PASSWORD": "correct horse"}, ("tocsin", "correct horse")
+    with serving(city, signal.SIGINT, city.path, TOCSIN_NOTIFY=webhook.address, **password) as url:
+        ask = partial(httpx.post, f"{url}/api/flow_runs/filter", timeout=60)
+        assert ask().status_code == 401
+        assert "already served" in process("serve", "--dir", city.path).err
+
         with FileLock(city.path / ".tocsin/run.lock"):
-            run = started(url, "daily")
-            eventually(lambda: state_of(run) == "RUNNING", 300)
+            run = started(url, "daily", auth)
+            eventually(lambda: state_of(run, auth) == "RUNNING", 300)
             child(city.served, "prefect.engine").kill()
             assert any("Crashed" in line for line in city.served.stderr)
         assert "lack of memory" in eventually(lambda: webhook.titled("run failed"))[0]["message"]
@@ -151,8 +145,13 @@ def test_a_killed_run_and_a_dead_server_are_told_and_serving_goes_on(city, webho
         child(city.served, "tocsin.flows.hosting.api").kill()
         assert any("answers again" in line for line in city.served.stderr)
         assert webhook.titled("the Prefect server stopped")
-        run = started(url, "daily", files=["counts.csv"], date=None)
-        eventually(lambda: state_of(run) == "COMPLETED", 300)
+        assert ask().status_code == 401
+        run = started(url, "daily", auth, files=["counts.csv"], date=None)
+        eventually(lambda: state_of(run, auth) == "COMPLETED", 300)
+
+        # A command joins the served project, so its run is on the same server.
+        assert process("run", "--dir", city.path, **password).code == 0
+        assert [run["state_type"] for run in ask(auth=auth).json()].count("COMPLETED") == 2
     assert len(webhook.titled("run failed")) == len(webhook.titled("1 red")) == 1
 
 

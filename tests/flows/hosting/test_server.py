@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from itertools import takewhile
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -59,19 +60,6 @@ def test_a_server_that_does_not_start_is_told(city, webhook):
     city.write(".tocsin/prefect/prefect.db", "not a database")
     assert process("run", "--dir", city.path, TOCSIN_NOTIFY=webhook.address).code == 1
     assert "did not start" in webhook.titled("the run failed")[0]["message"]
-
-
-def test_another_servers_database_and_profile_are_left_alone(city, server, api, tmp_path):
-    theirs = [run_of(api, name, "RUNNING") for name in ("payroll", "tocsin-daily")]
-    profile = f"active = 'work'\n[profiles.work]\nPREFECT_API_URL = '{server.url}/api'\n"
-    Folder(tmp_path).write(".prefect/profiles.toml", profile)
-    database = f"sqlite+aiosqlite:///{server.home}/prefect.db"
-    result = process(
-        "run", "--dir", city.path, HOME=str(tmp_path), PREFECT_API_DATABASE_CONNECTION_URL=database
-    )
-    assert result.code == 0
-    assert "profile 'work' is ignored" in result.err and "CONNECTION_URL is ignored" in result.err
-    assert [api.get(f"/flow_runs/{run}").json()["state_type"] for run in theirs] == ["RUNNING"] * 2
 
 
 def test_only_our_own_old_runs_are_forgotten(api):
@@ -129,12 +117,23 @@ def test_the_manuals_prefect_yaml_runs_on_a_worker(city, server, api, webhook, t
     assert webhook.titled("city 2023-05-01")
 
 
-def test_a_run_outlasts_the_death_of_its_own_server(city, webhook):
+def test_a_run_leaves_another_server_alone_and_outlasts_the_death_of_its_own(
+    city, server, api, webhook, tmp_path
+):
+    theirs = [run_of(api, name, "RUNNING") for name in ("payroll", "tocsin-daily")]
+    profile = f"active = 'work'\n[profiles.work]\nPREFECT_API_URL = '{server.url}/api'\n"
+    Folder(tmp_path).write(".prefect/profiles.toml", profile)
+    env = plain_environment(
+        HOME=str(tmp_path),
+        PREFECT_API_DATABASE_CONNECTION_URL=f"sqlite+aiosqlite:///{server.home}/prefect.db",
+        TOCSIN_NOTIFY=webhook.address,
+    )
     arguments = [PROGRAM, "run", "--dir", city.path]
-    env = plain_environment(TOCSIN_NOTIFY=webhook.address)
     with subprocess.Popen(arguments, env=env, stderr=subprocess.PIPE, text=True) as run:
-        assert any(line.startswith("Reading") for line in run.stderr)
-        (server,) = psutil.Process(run.pid).children()
-        server.kill()
+        said = "".join(takewhile(lambda line: not line.startswith("Reading"), run.stderr))
+        assert "profile 'work' is ignored" in said and "CONNECTION_URL is ignored" in said
+        (own,) = psutil.Process(run.pid).children()
+        own.kill()
         assert "starting it again" in run.stderr.read()
     assert run.returncode == 0 and webhook.titled("2023-05-01") and not webhook.titled("failed")
+    assert [api.get(f"/flow_runs/{run}").json()["state_type"] for run in theirs] == ["RUNNING"] * 2
