@@ -15,7 +15,7 @@ from support.commands import process
 from support.data import ROOT, frame, poisson
 
 FOLDERS = {"tocsin": "tocsin"} | {
-    n: f"tocsin/{n}" for n in ("cli", "config", "flows", "sql", "tasks")
+    n: f"tocsin/{n}" for n in ("board", "cli", "config", "flows", "sql", "tasks")
 }
 
 # Loaded by every Python process of the run, the Prefect server too.

@@ -33,8 +33,8 @@ def serving(project, stop, cwd=None, **environment):
     env = plain_environment(PREFECT_RUNNER_POLL_FREQUENCY="2", **environment)
     with subprocess.Popen(arguments, cwd=cwd, env=env, stderr=subprocess.PIPE, text=True) as served:
         try:
-            assert any(line.startswith("Serving") for line in served.stderr)
-            project.served = served
+            said = next(line for line in served.stderr if line.startswith("Serving"))
+            project.served, project.board = served, said.partition("the board at ")[2].split()[0]
             yield f"http://127.0.0.1:{port}"
             family = psutil.Process(served.pid).children(recursive=True)
             served.send_signal(stop)
@@ -67,6 +67,7 @@ def test_a_scheduled_run_completes_and_shows_in_the_ui(city, browser, tmp_path):
         run = eventually(lambda: runs(url, "COMPLETED"), 300)[0]
         due = dt.datetime.fromisoformat(run["expected_start_time"]).date()
         assert run["auto_scheduled"]
+        eventually(lambda: "Fever" in httpx.get(city.board, timeout=60).text)
         assert run["name"] in [f"city {due - dt.timedelta(days=back)}" for back in (0, 1)]
 
         page, asked = browser.new_page(), []
