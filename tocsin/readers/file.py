@@ -10,7 +10,7 @@ import numpy as np
 from tocsin.arrays import day_number, day_numbers
 from tocsin.errors import InputError
 from tocsin.readers import limits
-from tocsin.readers.cells.dates import read_dates
+from tocsin.readers.cells.dates import NO_DAY, read_dates
 from tocsin.readers.columns.codes import bare
 from tocsin.readers.columns.date_column import made_into_dates, with_date_column
 from tocsin.readers.columns.doubts import spreadsheet_damage
@@ -70,8 +70,11 @@ def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
     if options.where:
         table, keep, unmet = filtered(whole.table, options)
         dated = replace(whole, table=table.remarking(f"only {', '.join(options.where)}")).take(keep)
-        if not (dated.weekly or shape.line_list) and (part := in_weeks(dated, options)).weekly:
-            whole = dated = part  # the weekly rows of a file that has daily ones too
+        daily_counts = not (dated.weekly or shape.line_list or options.assume_daily)
+        if daily_counts and cadence.are_weekly(
+            np.unique(dated.dates.days[dated.dates.days != NO_DAY])
+        ):
+            whole = dated = in_weeks(dated, options)  # the weekly rows, among daily ones
             shape = shape_of(whole, options)
     _refuse_longer_periods(dated, shape, options)
     layout = lay_out(dated, shape, options)

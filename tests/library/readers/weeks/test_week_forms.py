@@ -88,6 +88,8 @@ def test_zeros_sums_and_filters_go_by_week(read):
 def test_a_filter_may_choose_the_weekly_rows_among_daily_ones(read):
     rows = [f"{day},w" for day in DAYS] + [f"{later(DAYS[0], n)},d" for n in range(30)]
     assert read.screened(counted("date,metric", rows), where="metric=w").reading.step.weekly
+    one_day = counted("date,metric", [*rows[16:], "2022-11-09,rare"])
+    assert read.dates(one_day, where="metric=rare", week_system="iso") == ["2022-11-09"]
 
 
 def test_running_totals(read, refused):
