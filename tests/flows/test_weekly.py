@@ -156,3 +156,12 @@ def test_a_method_that_needs_days_says_so(server, tmp_path):
     )
     result = project("detect", file, "--method", "essence", "--method", "auto")
     assert "scored without it" in result.err and set(result.table()["method"]) == {"auto"}
+
+
+def test_files_that_are_named_by_their_week_are_one_source_in_order(project):
+    rows = labelled(weekly({"North": 30}, weeks=40))
+    newer = project.write("lab_2023-W13.csv", rows.assign(count=7)[-2:])
+    project("init", newer, project.write("lab_2023_KW12.csv", rows[:-1]))
+    project("run")
+    assert list(project.export("loads")["as_of"]) == ["2023-03-26", "2023-04-02"]
+    assert list(project.export("scores")["count"][-3:]) == [30, 7, 7]

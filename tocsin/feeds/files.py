@@ -138,7 +138,9 @@ def _refuse_running_totals(
 ) -> None:
     """Files of a day each show them only together."""
     place = f"{paths[0]} and {len(paths) - 1:,} more"
-    if refusal := not_daily(place, merged.rows, merged.labels, options):
+    if refusal := not_daily(
+        place, merged.rows, merged.labels, options, min(merged.steps.values(), default=DAILY)
+    ):
         raise advised(refusal, place, options, lambda _: None, wording)
 
 

@@ -1,20 +1,17 @@
 """A file's own rows for some series and days."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from tocsin.readers.columns.keys import JOIN, groups_of
-from tocsin.readers.columns.layout import lay_out, shape_of
+from tocsin.readers.columns.layout import lay_out
 from tocsin.readers.columns.names import Labels, labels_of, renamed
-from tocsin.readers.file import dated_table
+from tocsin.readers.file import chosen_rows
 from tocsin.readers.formats.loading import Opened
 from tocsin.readers.options import ReadOptions
-from tocsin.readers.rows.filtering import filtered
-from tocsin.readers.rows.mending import mended
 from tocsin.readers.rows.shapes import series_name
 
 
@@ -25,15 +22,10 @@ def rows_behind(
 
     `wanted` is asked about each series and day that has a row.
     """
-    dated = dated_table(Opened(path).table(options), options)
-    shape = shape_of(dated, options)
-    dated = mended(dated, shape, options)[0]
-    if options.where:
-        table, keep, unmet = filtered(dated.table, options)
-        dated = replace(dated, table=table).take(keep & (not unmet))
-    layout, table = lay_out(dated, shape, options) if len(dated.table) else None, dated.table
-    if layout is None:
+    _, dated, shape, _, unmet = chosen_rows(Opened(path).table(options), options)
+    if unmet:
         return pd.DataFrame()
+    layout, table = lay_out(dated, shape, options), dated.table
     groups, values = groups_of(table, layout.keys, len(table))
 
     def is_wanted(group: int, day: int) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -50,7 +51,7 @@ def read_opened(file: Opened, options: ReadOptions) -> Reading:
         raise InputError(f"There is no file of totals at {second}. Check --totals-file.")
     table = Opened(second).table(ReadOptions(encoding=options.encoding))
     own = totals_options(table, options, [column.name for column in layout.counts])
-    if reading.step.weekly and _tells_no_calendar(dated_table(table, own)):
+    if reading.step.weekly and _tells_no_calendar(_dated(table, own)):
         own = own.model_copy(update={"week_system": reading.choices["week_system"]})
     totals = _read(table, own)[0]
     reading = with_totals(reading, screen(totals, options.latest_date()))
@@ -61,9 +62,19 @@ def _tells_no_calendar(dated: Dated) -> bool:
     return dated.weekly.assumed if dated.weekly else len(dated.span) == 1
 
 
-def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
+class Chosen(NamedTuple):
+    """A table's rows before and after `where`."""
+
+    whole: Dated
+    dated: Dated
+    shape: Shape
+    warnings: list[str]
+    unmet: str
+
+
+def chosen_rows(table: Table, options: ReadOptions) -> Chosen:
     """The order of dates, the span of days and the shape are the whole file's, before `where`."""
-    whole = dated_table(table, options)
+    whole = _dated(table, options)
     shape = shape_of(whole, options)
     whole, warnings = mended(whole, shape, options)
     dated, unmet = whole, ""
@@ -76,6 +87,12 @@ def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
         ):
             whole = dated = in_weeks(dated, options)  # the weekly rows, among daily ones
             shape = shape_of(whole, options)
+    return Chosen(whole, dated, shape, warnings, unmet)
+
+
+def _read(table: Table, options: ReadOptions) -> tuple[Reading, Layout]:
+    whole, dated, shape, warnings, unmet = chosen_rows(table, options)
+    table = dated.table
     _refuse_longer_periods(dated, shape, options)
     layout = lay_out(dated, shape, options)
     if options.cumulative and options.sum_duplicates:
@@ -111,7 +128,7 @@ def _refuse_longer_periods(dated: Dated, shape: Shape, options: ReadOptions) -> 
     raise InputError(f"{dated.table.name} holds {found}. {cadence.NEEDED} {more}")
 
 
-def dated_table(table: Table, options: ReadOptions) -> Dated:
+def _dated(table: Table, options: ReadOptions) -> Dated:
     """Where the rows stand for weeks, each has its week's first day."""
     if weeks := dating_weeks(table, options):
         return by_numbered_weeks(table, weeks, options)

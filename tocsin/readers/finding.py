@@ -14,6 +14,7 @@ _SUFFIXES = {
 }
 _YEAR_FIRST = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)(?=\d{4}\b|\d{6}\b|\D|$)")
 _YEAR_LAST = re.compile(r"(?<!\d)(\d\d?)([-_.])(\d\d?)\2((?:19|20)\d\d)(?!\d)")
+_WEEK = re.compile(r"(?i)(?<!\d)((?:19|20)\d\d)[-_. ]?(?:k?w|wk|week|ew|se)[-_. ]?([0-5]?\d)(?!\d)")
 
 
 def find_files(pattern: str | Path, base: Path = Path()) -> list[Path]:
@@ -38,7 +39,10 @@ def find_files(pattern: str | Path, base: Path = Path()) -> list[Path]:
 
 
 def dates_in_name(path: Path) -> list[dt.date]:
-    """Every date that the file's name could mean, such as both readings of 02-03-2025."""
+    """Every date that the file's name could mean, such as both readings of 02-03-2025.
+
+    Failing any, a week such as 2025-W06 stands for its last day.
+    """
     parts = [(year, month, day) for year, _, month, day in _YEAR_FIRST.findall(path.name)]
     for one, _, other, year in _YEAR_LAST.findall(path.name):
         parts += [(year, one, other), (year, other, one)]
@@ -46,7 +50,10 @@ def dates_in_name(path: Path) -> list[dt.date]:
     for year, month, day in parts:
         with suppress(ValueError):
             dates.append(dt.date(int(year), int(month), int(day)))
-    return dates
+    return dates or [
+        dt.date.fromisocalendar(int(year), 1, 7) + dt.timedelta(weeks=int(week) - 1)
+        for year, week in _WEEK.findall(path.name)
+    ]
 
 
 def known_on(path: Path, last_day: dt.date, today: dt.date) -> dt.date:
@@ -57,6 +64,6 @@ def known_on(path: Path, last_day: dt.date, today: dt.date) -> dt.date:
 def name_pattern(path: Path) -> str:
     """A pattern for the files whose names differ from this one only in their date."""
     name = glob.escape(path.name)
-    for date in (_YEAR_FIRST, _YEAR_LAST):
+    for date in (_YEAR_FIRST, _YEAR_LAST, _WEEK):
         name = date.sub("*", name)
     return name
