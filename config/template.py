@@ -20,7 +20,7 @@ _MEANINGS = {
     "line_list": "Each row is one visit. Only the counts of each day are stored.",
     "cumulative": "The counts are running totals, whose differences are watched.",
     "day_first": "Whether 01/02/2024 is the 1st of February.",
-    "week_system": "The calendar of the weeks: iso (from Monday), mmwr (from Sunday) or consecutive.",
+    "week_system": "The weeks are iso (from Monday), mmwr (from Sunday) or consecutive.",
     "decimal": "The decimal mark.",
     "where": "Keep only the rows that meet these conditions.",
     "roll_up": "Add a series 'All' that sums over each of these series columns.",

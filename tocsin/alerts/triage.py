@@ -41,7 +41,7 @@ def triage(
     seasonal       an alert that lies within what earlier years had at this season
     growth         a day's growth of late, where 0.02 is 2%
     growth_low, growth_high   its 93% interval
-    growth_days    the days that it spans: 21, or fewer where the course has turned
+    growth_days    the days that it spans: 21, or 42 by the week; fewer where the course has turned
     trend          `rising`, `steady`, `falling`, or empty where there is too little to tell
     doubling_days  where a rise is clear enough
 
