@@ -89,8 +89,8 @@ class Design:
                 targets += [target] * (len(target.quiet) >= 2 * self.options.false_alert_periods)
         if short := len(self.targets) - len(targets):
             self.aside = (
-                f"{LONG_HISTORY} is not compared: it learns from five years, which {short:,} series "
-                f"cannot spare. To try it all the same, give --method {LONG_HISTORY}."
+                f"{LONG_HISTORY} is not compared: it learns from five years, which {short:,} "
+                f"series cannot spare. To try it all the same, give --method {LONG_HISTORY}."
             )
         else:
             self.methods, self.targets = methods, targets

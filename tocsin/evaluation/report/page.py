@@ -139,8 +139,9 @@ class _Pictures:
 
     def _rate_axis(self) -> Axis:
         days, usual = self.study.options.curve_days, self.study.options.timing.curves
+        halves = [day for day in usual[:-1] if np.log2(usual[-1] / day) % 1 == 0]
         strictest = [usual[-1]] * (days[0] >= TICK_APART * usual[-1]) + [days[0]]
-        marked = [*(day for day in usual[:-1] if np.log2(usual[-1] / day) % 1 == 0), *strictest]
+        marked = [usual[0], *halves, *strictest]
         ticks = {float(-np.log(day)): words.whole(self.study, day) for day in marked}
         title = f"one false alert in … {self.noun}s"
         return Axis(title, ticks, -np.log(days[0]), -np.log(days[-1]))
