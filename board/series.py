@@ -15,6 +15,7 @@ from tocsin.board.state import Visit
 from tocsin.readers.columns.names import is_a_sum
 from tocsin.readers.table import folded
 from tocsin.reports.figure import series_figure, years_earlier
+from tocsin.scoring.plans import fits
 from tocsin.tasks.warehouse import viewing
 from tocsin.tasks.warehouse.series import Row
 
@@ -28,7 +29,12 @@ ZOOMS = {
 
 def history(visit: Visit, asked: Asked) -> tuple[Row, list[str], str, pd.DataFrame]:
     """The series that is asked for, its methods, the chosen one, and all its scores by that."""
-    series = visit.shown.series.named(asked["name"])
+    name = asked["name"]
+    if name not in visit.shown.series.by_name and fits(name, visit.shown.project.settings.retired):
+        raise NoSuchPage(
+            f"'{name}' is retired in tocsin.toml. `tocsin export scores` has its past."
+        )
+    series = visit.shown.series.named(name)
     methods = viewing.methods(visit.warehouse, series["series_id"])
     method = asked["method"] or methods[0]
     if method not in methods:
@@ -42,7 +48,9 @@ def series_page(visit: Visit, asked: Asked) -> dict[str, Any]:
     series, methods, method, days = history(visit, asked)
     name, step, directory = series["name"], series["step"], visit.shown.series
     first, last = (days["date"].iloc[at].date() for at in (0, -1))
-    date = step.date(step.period(day_number(min(max(asked.date("date") or last, first), last))))
+    counted = days["date"][days["count"].notna()]  # a feed may run behind the others
+    date = asked.date("date") or (counted.iloc[-1].date() if len(counted) else last)
+    date = step.date(step.period(day_number(min(max(date, first), last))))
     day = Day(visit, date)
     scores = day.described([series["place"]])
     figure = series_figure(
@@ -60,7 +68,7 @@ def series_page(visit: Visit, asked: Asked) -> dict[str, Any]:
     by = asked["by"] if asked["by"] in keys else _likeliest(series, keys)
     paging = asked.paging(len(keys.get(by, ())), NEIGHBOURS)
     neighbours = keys[by] if by and paging.last == 1 else day.worst_first(keys[by]) if by else None
-    parts = list(visit.shown.lineage.counted_in(series))
+    parts = visit.shown.lineage.counted_in(series)
     end_of_period = date + dt.timedelta(days=step.days - 1)
     return {
         "series": series,

@@ -45,7 +45,10 @@ class Snapshot:
 
     def record(self, warehouse: Warehouse) -> Record:
         if (stamp := stamp_of(self.project.notes)) != self._record[0]:
-            self._record = stamp, stored_record(warehouse, read_notes(self.project))
+            self._record = (
+                stamp,
+                stored_record(warehouse, self.project.settings, read_notes(self.project)),
+            )
         return self._record[1]
 
     def provisional_from(self, source: str) -> dt.date | None:

@@ -1,5 +1,6 @@
 """A day's events, what is still high, and what could not be seen."""
 
+import datetime as dt
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -15,10 +16,12 @@ from tocsin.monitors.base import Level
 from tocsin.reports.chart import Chart, series_chart
 from tocsin.reports.daily import CHART_DAYS
 from tocsin.reports.index import headline_of
-from tocsin.steps import Step
+from tocsin.steps import WEEK, Step
 from tocsin.tasks.warehouse import reports, viewing
 
 EVENTS, HIGH, NAMED = 6, 6, 10  # on a page
+MOST_REDS = 3
+_KNOWN = {BROKE_THROUGH: 0, "": 1, DISMISSED: 2, MUTED: 3}
 
 
 class Card(NamedTuple):
@@ -26,12 +29,16 @@ class Card(NamedTuple):
     lead: Any
     chart: Chart
     marked: str
+    reds: list[Any]
+    """The names, counts and expected counts of its first few other reds."""
 
 
 def today(visit: Visit, asked: Asked) -> dict[str, Any]:
     day, shown = Day(visit, asked.date("date")), visit.shown
     rows, directory = day.rows, shown.series
-    events = _in_order(visit, day, _events(visit, day))
+    every = _in_order(visit, day, _events(visit, day))
+    events, earlier = every[every["mark"] != MUTED], _earlier(visit, day, every)
+    earlier_paging = asked.paging(len(earlier), NAMED, "earlier")
     paging = asked.paging(len(events), EVENTS)
     muted = [
         directory.by_name[name]["place"]
@@ -43,23 +50,33 @@ def today(visit: Visit, asked: Asked) -> dict[str, Any]:
     leads = [directory.by_name[name]["place"] for name in events["lead"][paging.part]]
     scores = day.described([*leads, *high[:HIGH]])
     flagged = rows[rows["level"] >= Level.YELLOW].sort_values("level", ascending=False)
-    listed = {name for names in events["series"] for name in names}
+    listed = {name for names in every["series"] for name in names}
     by_id = {row.series_id: row for row in scores[::-1].itertuples()}
 
     def names(places: pd.Index) -> list[str]:
         return [directory.rows[place]["name"] for place in places]
 
+    is_small = np.array([name not in listed for name in names(flagged.index)], np.bool_)
+    small, levels = (
+        names(flagged.index[is_small]),
+        rows["level"].mask(rows.index.isin(flagged.index[is_small]), Level.NORMAL),
+    )
     unscored = rows[rows["level"] == Level.UNSCORED]
     report = shown.project.report_for(day.date)
     return {
         "date": day.date,
         "weeks": sorted({date.date() for date in rows["date"].unique()} - {day.date}),
-        "tally": np.bincount(rows["level"], minlength=len(Level)).tolist(),
+        "tally": np.bincount(levels, minlength=len(Level)).tolist(),
         "headline": headline_of(report),
         "warnings": list(_warnings(visit, day)),
         "cards": _cards(visit, day, events[paging.part], scores),
         "paging": paging,
-        "small": [name for name in names(flagged.index) if name not in listed],
+        "muted": list(every[every["mark"] == MUTED].itertuples()),
+        "mutes": visit.record.mutes(day.date - day.reach) | visit.record.mutes(day.date),
+        "earlier": list(earlier[earlier_paging.part].itertuples()),
+        "earlier_paging": earlier_paging,
+        "unmarked": int((~earlier["marked"] & (earlier["level"] == "red")).sum()),
+        "small": small,
         "high": [by_id[id_] for id_ in directory.ids[high[:HIGH]]],
         "high_total": len(high),
         "unscored": [
@@ -81,8 +98,24 @@ def _events(visit: Visit, day: Day) -> pd.DataFrame:
     return events.sort_values(["level", "rank"], kind="stable") if len(dates) > 1 else events
 
 
+def _earlier(visit: Visit, day: Day, current: pd.DataFrame) -> pd.DataFrame:
+    """Late counts, or a weekend's, bring reds that no one has seen as a day's newest."""
+    first = day.date - dt.timedelta(days=WEEK * visit.shown.series.longest_step)
+    events, statuses = (
+        viewing.earlier_events(visit.warehouse, first, day.date),
+        visit.record.statuses,
+    )
+    shown = current.loc[
+        (current["level"] == "red") | (current["date"] < pd.Timestamp(day.date)), "event"
+    ]
+    events = events[~events["event"].isin(shown)]
+    return events.assign(marked=events["event"].isin(list(statuses))).sort_values(
+        "marked", kind="stable"
+    )
+
+
 def _in_order(visit: Visit, day: Day, events: pd.DataFrame) -> pd.DataFrame:
-    """Those that are dismissed or muted come last, as in the report."""
+    """As in the report, the dismissed come last, and what is known does not lead what is new."""
     record, known = visit.record, visit.shown.series.by_name
     muted = set(record.mutes(day.date - day.reach)) | set(record.mutes(day.date))
     noted = {
@@ -96,14 +129,20 @@ def _in_order(visit: Visit, day: Day, events: pd.DataFrame) -> pd.DataFrame:
         return events.assign(mark="")
     rows = day.described([known[name]["place"] for name in noted])
     rows = rows[rows["alert"]].assign(event=lambda own: own["series"].map(noted))
-    marks = record.marks(rows).groupby(rows["event"]).agg(_mark_of_event)
-    events = events.assign(mark=events["event"].map(marks).fillna(""))
-    last = events["mark"].map({DISMISSED: 1, MUTED: 2}).fillna(0)
-    return events.loc[last.sort_values(kind="stable").index]
-
-
-def _mark_of_event(marks: pd.Series) -> str:
-    return next(mark for mark in (BROKE_THROUGH, "", DISMISSED, MUTED) if (marks == mark).any())
+    rows = rows.assign(mark=record.marks(rows))
+    leads = rows["series"].isin(events["lead"])
+    rows = rows.assign(known=rows["mark"].map(_KNOWN), other=~leads).sort_values(
+        ["known", "level", "other"], kind="stable"
+    )
+    first = rows.drop_duplicates("event").set_index("event")
+    events = events.assign(
+        mark=events["event"].map(first["mark"]).fillna(""),
+        lead=events["event"].map(first["series"]).fillna(events["lead"]),
+        level=events["event"].map(first["level"]).fillna(events["level"]),
+    )
+    return events.sort_values(
+        "mark", key=lambda marks: marks.map(_KNOWN).clip(lower=1), kind="stable"
+    )
 
 
 def _cards(visit: Visit, day: Day, events: pd.DataFrame, scores: pd.DataFrame) -> list[Card]:
@@ -116,13 +155,21 @@ def _cards(visit: Visit, day: Day, events: pd.DataFrame, scores: pd.DataFrame) -
         {row.series: row for row in leads.itertuples()},
     )
 
+    red, known = day.rows[day.rows["level"] == Level.RED], visit.shown.series.by_name
+    figures = dict(zip(red.index, zip(red["count"], red["expected"], strict=True), strict=True))
+
     def card(event: Any, lead: Any) -> Card:
         chart = series_chart(
             days.iloc[own[lead.series_id]], visit.shown.provisional_from(lead.source)
         )
-        return Card(
-            event, lead, chart, verdict_now(visit.record.statuses.get(event.event), event.mark)
+        marked = verdict_now(visit.record.statuses.get(event.event), event.mark)
+        others = (
+            name for name in event.series[: MOST_REDS + 1] if name != event.lead and name in known
         )
+        reds = [
+            (name, *figures[place]) for name in others if (place := known[name]["place"]) in figures
+        ]
+        return Card(event, lead, chart, marked, reds[:MOST_REDS])
 
     return [card(event, by_name[event.lead]) for event in events.itertuples()]
 

@@ -24,8 +24,8 @@ def event_page(visit: Visit, asked: Asked) -> dict[str, Any]:
     days = event_days(visit.warehouse, name)
     if days.empty:
         raise NoSuchPage(
-            f"There is no event '{name}'. Revised counts or new settings may have ended it. "
-            "Any notes on it are kept, under Notes."
+            f"There is no event '{name}'. Revised counts may have ended it, or new settings such "
+            "as `retired`. Any notes on it are kept, under Notes."
         )
     by_then = days[days["date"] <= pd.Timestamp(asked.date("date") or shown.last)]
     event: Any = next((by_then[-1:] if len(by_then) else days).itertuples())
@@ -72,4 +72,4 @@ def take_note(visit: Visit, form: Asked) -> None:
     action = form["action"] or "note"
     date = None if action in MUTING else form.date("date")  # whichever day was being looked at
     entry = Entry(form["about"], form["by"], action, form["text"], date, form.date("until"))
-    append_note(project, made_note(visit.warehouse, project.settings, entry))
+    append_note(project, made_note(visit.warehouse, project.settings, visit.record, entry))

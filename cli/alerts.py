@@ -37,7 +37,7 @@ def alerts(
     from tocsin.alerts.events import with_events
     from tocsin.alerts.triage import INNER
     from tocsin.output import one_line, some_of, write_csv
-    from tocsin.reports.words import alert_table
+    from tocsin.reports.tables import alert_table
     from tocsin.scoring.plans import select
     from tocsin.tasks.warehouse.connection import open_warehouse
     from tocsin.tasks.warehouse.events import events_between
@@ -60,9 +60,7 @@ def alerts(
         if series:
             names = select(series, series_names(warehouse), "--series")
             flagged = flagged[flagged["series"].isin(names)]
-    rows = with_events(flagged[flagged["alert"]], events).drop(
-        columns=["alert", "series_id", "place", *INNER]
-    )
+    rows = with_events(flagged[flagged["alert"]], events)
     for least, small in flagged[~flagged["alert"]].groupby("min_excess"):
         days = [
             f"{row.series} ({row.level}, {row.date:%Y-%m-%d})"
@@ -86,7 +84,9 @@ def alerts(
             print(f"{found}. The last day scored is {scored_through or 'none'}.")
         elif not first and len(rows) > NEWEST_ROWS:
             print(f"The newest {NEWEST_ROWS} of {len(rows):,}. For more, give --from or --format.")
-    elif form == "csv":
+        return
+    rows = rows.drop(columns=["alert", "series_id", "place", *INNER])
+    if form == "csv":
         write_csv(rows, sys.stdout)
     else:
         dated = rows.astype({"date": "str", "episode_start": "str", "high_since": "str"})

@@ -28,10 +28,10 @@ def note(
 ) -> None:
     """Mark an event, write a note, or mute a series.
 
-    A status that is given for a series goes to its last event. Notes can only be added to.
+    A status that is given for a series goes to its present event. Notes can only be added to.
     """
     from tocsin.tasks.warehouse.copies import open_without_waiting
-    from tocsin.tasks.warehouse.notes import append_note, read_notes
+    from tocsin.tasks.warehouse.notes import append_note, read_notes, stored_record
     from tocsin.tasks.warehouse.noting import Entry, event_days, made_note, outbreak_lines
 
     project = load_project(folder)
@@ -52,9 +52,10 @@ def note(
     days = parse_date(date, "--date", project), parse_date(mute_until, "--mute-until", project)
     entry = Entry(about, by or _login(), next(iter(actions), "note"), text, *days)
     with open_without_waiting(project) as warehouse:
-        made = made_note(warehouse, project.settings, entry)
+        record = stored_record(warehouse, project.settings, read_notes(project))
+        made = made_note(warehouse, project.settings, record, entry)
         append_note(project, made)
-        print(one_line(f"Recorded for {made.subject}. {made.said}"))
+        print(one_line(f"Recorded for {made.subject}. {made.said} {made.bar}").strip())
         real = event_days(warehouse, made.event) if made.action == "real" else None
         if real is not None and (rules := outbreak_lines(warehouse, project.settings, real)):
             print(f"To keep it out of later baselines, add to the end of tocsin.toml:\n\n{rules}")

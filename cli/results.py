@@ -44,7 +44,8 @@ def print_alerts(table: "pd.DataFrame", dated: bool) -> None:
 
 
 def _print_events(summary: "Summary", stories: "Stories", dated: bool) -> None:
-    from tocsin.reports.words import behind_the_lead, event_table
+    from tocsin.reports.tables import event_table
+    from tocsin.reports.words import behind_the_lead
 
     shown = stories.first(MOST_ROWS)
     table = event_table(summary, shown)
@@ -62,7 +63,7 @@ def print_rest(size: int, shown: int) -> None:
 
 
 def print_summary(summary: "Summary") -> None:
-    from tocsin.reports.words import one_liner, sentence, small_alert, weeks
+    from tocsin.reports.words import early, one_liner, sentence, small_alert, weeks
 
     for line in summary.troubles[:MOST_ROWS]:
         say(f"Warning: {line}")
@@ -75,13 +76,15 @@ def print_summary(summary: "Summary") -> None:
     for row in summary.muted[:MOST_ROWS].itertuples():
         print(one_line(f"Muted, {row.level}: {row.series}: {sentence(row, summary.units)}"))
     print_rest(len(summary.muted), MOST_ROWS)
+    for row in summary.early[:MOST_ROWS].itertuples():
+        print(one_line(early(row)))
     if len(summary.small):
         print("Below min_excess:")
         for row in summary.small[:MOST_ROWS].itertuples():
             print(f"  {one_line(small_alert(row, summary.units))}")
     print_rest(len(summary.small), MOST_ROWS)
     if len(summary.earlier):
-        when = "in earlier weeks" if summary.step.weekly else "on earlier days"
+        when = "in earlier weeks" if summary.earlier_step.weekly else "on earlier days"
         print(f"Alerts {when} that no report has shown: {len(summary.earlier):,}.")
         _print_events(summary, summary.earlier_stories, dated=True)
     for stories in (summary.still_high, summary.rising):

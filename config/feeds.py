@@ -90,6 +90,8 @@ def _from(folder: Path, path: Path) -> str:
 def _pinned(screened: Screened, options: ReadOptions, folder: Path) -> dict[str, Any]:
     choices, given = dict(screened.reading.choices), options.given()
     given.pop("timezone", None)  # a setting of the whole project
+    if screened.reading.calendar == "assumed":  # a week 53 may yet show another
+        del choices["week_system"]
     if options.ignore_column:
         given["ignore_column"] = [
             *dict.fromkeys([*options.ignore_column, *choices.get("ignore_column", [])])

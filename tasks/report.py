@@ -27,17 +27,17 @@ def report(
     run: Run, checked: CheckedFeeds, grouped: Grouped, first: dt.date | None = None
 ) -> Summary:
     """Report on the day, and on the days before it: from `first`, or else since the last report."""
-    date, feeds = checked.date, checked.feeds
+    date = checked.date
     since_run, reported = previous_report(run.warehouse, date, run.notifies)
     missed = _missed_days(checked, reported)
     start = first or min(missed, default=date)
-    summary = summarise(run, grouped, date, feeds, start, since_run)
+    summary = summarise(run, grouped, checked, start, since_run)
     if first:
         summary = replace(summary, page=run.project.reports / f"backfill-{first}-to-{date}.html")
     else:
         for day in missed[-MOST_MISSED_PAGES:]:
             if not run.project.report_for(day).exists():
-                _write(run, summarise(run, grouped, day, checked.on(run, day), day, run.id))
+                _write(run, summarise(run, grouped, checked.on(run, day), day, run.id))
     run.page = _write(run, summary)
     not_updated = [*_write_index(run.project), *refresh_exports(run.project, run.warehouse)]
     for line in not_updated:

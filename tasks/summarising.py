@@ -1,7 +1,7 @@
 """Gathering all that a report says of a day."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from tocsin.alerts.events import PAUSE, with_events
 from tocsin.alerts.strata import longest_step
+from tocsin.arrays import day_number
 from tocsin.feeds.findings import Finding, Trouble
 from tocsin.output import some_of
 from tocsin.reports.daily import CHART_DAYS, MOST_ROWS, charted
@@ -17,8 +18,10 @@ from tocsin.reports.summary import Summary, with_counts
 from tocsin.steps import DAY
 from tocsin.tasks.events import Grouped
 from tocsin.tasks.runtime.run import Run
+from tocsin.tasks.validate.feeds import CheckedFeeds
 from tocsin.tasks.warehouse import reports
 from tocsin.tasks.warehouse.events import events_between
+from tocsin.tasks.warehouse.feeds import delivered_by
 from tocsin.tasks.warehouse.notes import read_notes, stored_record
 from tocsin.tasks.warehouse.runs import first_reported
 from tocsin.tasks.warehouse.scores import chosen, current, flagged_days, latest
@@ -30,14 +33,17 @@ _KEYS = ["date", "series", "method"]
 
 
 def summarise(
-    run: Run, grouped: Grouped, date: dt.date, feeds: Sequence[Feed], first: dt.date, since_run: int
+    run: Run, grouped: Grouped, checked: CheckedFeeds, first: dt.date, since_run: int
 ) -> Summary:
     """Of the days from `first`, and of what else has been said since that run."""
     warehouse, settings, step = run.warehouse, run.settings, longest_step(grouped.standing)
+    date, feeds = checked.date, checked.feeds
     said, resettled = _news(run, date, feeds, since_run)
     raised = said[said["event"].isin(["raised", "raised late"])]
     scores = current(warehouse, date, settings, weekly=step > DAY)
-    scores = _with_newness(scores, raised, feeds, first if since_run else None)
+    weekly = [feed.source for feed in feeds if feed.step.weekly]
+    delivered = {source: delivered_by(warehouse, source, since_run) for source in weekly}
+    scores = _with_newness(scores, raised, delivered, first if since_run else None)
     late = raised[(raised["date"] < pd.Timestamp(date)) & ~_among(raised, scores)]
     flagged = _earlier_days(run, late, first, date) if first < date or len(late) else scores[:0]
     flagged = flagged[~_among(flagged, scores)].assign(current=False, announced=False)
@@ -48,7 +54,7 @@ def summarise(
     oldest = min([date, *flagged.loc[flagged["alert"], "date"].dt.date])
     events = events_between(warehouse, oldest - (PAUSE - 1) * _DAY, date)
     loads = reports.shown_loads(warehouse, since_run, [file for _, file, _ in run.failures])
-    record = stored_record(warehouse, read_notes(run.project))
+    record = stored_record(warehouse, settings, read_notes(run.project))
     since = first_reported(warehouse, since_run) if since_run != run.id else dt.datetime.now(dt.UTC)
 
     def marked(rows: pd.DataFrame) -> pd.DataFrame:
@@ -77,6 +83,7 @@ def summarise(
         standing=grouped.standing,
         latest=marked(latest(warehouse, settings, date, RECENT, step).assign(event="")),
         cells=pd.DataFrame(),
+        early=_early(checked, scores),
         record=record,
         new_notes=[note for note in record.notes if note.written_at > since],
     )
@@ -90,16 +97,32 @@ def _among(rows: pd.DataFrame, others: pd.DataFrame) -> np.ndarray:
 
 
 def _with_newness(
-    scores: pd.DataFrame, raised: pd.DataFrame, feeds: Sequence[Feed], first: dt.date | None
+    scores: pd.DataFrame,
+    raised: pd.DataFrame,
+    delivered: Mapping[str, dt.date | None],
+    first: dt.date | None,
 ) -> pd.DataFrame:
-    """A week stays the newest for several mornings. Its alert is news on the first of them."""
+    """A week stays the newest for several mornings. It is news on the first of them.
+
+    `delivered` has the newest week that each weekly source had sent by the last report.
+    """
     before = (pd.Timestamp(first) - scores["date"]).dt.days if first else 0 * scores["step"]
-    unreported = before <= 0
-    delivered = scores["source"].isin(
-        [one.source for one in feeds if one.step.weekly and one.new_files]
-    )
-    told = scores["level"].isin(["red", "yellow"]) & ~unreported & ~_among(scores, raised)
-    return scores.assign(current=True, fresh=delivered | (before < scores["step"]), announced=told)
+    sent = pd.to_datetime(scores["source"].map(delivered))
+    fresh = (scores["date"] > sent).where(sent.notna(), before < scores["step"])
+    told = scores["level"].isin(["red", "yellow"]) & (before > 0) & ~_among(scores, raised)
+    return scores.assign(current=True, fresh=fresh, announced=told)
+
+
+def _early(checked: CheckedFeeds, scores: pd.DataFrame) -> pd.DataFrame:
+    """Summing into weeks must not keep quiet about what the first days already show."""
+    weeks = scores.loc[scores["step"] > DAY, ["series", "priority", "expected", "threshold"]]
+    weeks, day = weeks.drop_duplicates("series"), day_number(checked.date)
+    so_far = [checked.catalogue.week_so_far(name, day) for name in weeks["series"]]
+    weeks = weeks.assign(count=[count for count, _ in so_far], days=[days for _, days in so_far])
+    # After a red week, a chart's memory can bring the threshold below what is expected.
+    limit = weeks["threshold"].clip(lower=weeks["expected"] + 2 * np.sqrt(weeks["expected"] + 1))
+    early = weeks[(weeks["count"] > limit) | (weeks["priority"] & (weeks["count"] > 0))]
+    return early.sort_values(["priority", "count"], ascending=False)
 
 
 def _with_charts(run: Run, summary: Summary) -> Summary:
@@ -145,9 +168,11 @@ def _news(
     old = (said["cause"] == "settings") & ~(said["recent"] & (first_score | newly_red))
     resettled = int((old & (said["date"] < pd.Timestamp(date))).sum())
     said = said[~old].drop(columns=["was_red", "recent"])
-    if not since_run:  # a first report: only the newest day of each feed is news
-        newest = said["source"].map({feed.source: str(feed.last_date) for feed in feeds})
-        said = said[(said["event"] != "raised") | (said["date"].astype("str") == newest)]
+    if not since_run:  # a first report: each feed's newest days, back to a complete one, are news
+        newest = pd.to_datetime(
+            said["source"].map({feed.source: feed.complete_to for feed in feeds})
+        )
+        said = said[(said["event"] != "raised") | (said["date"] >= newest)]
     return said, resettled
 
 

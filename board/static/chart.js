@@ -34,7 +34,7 @@ figure.layout.yaxis.range = heightFor(days);
 // A finger that drags over the chart scrolls the page. The slider below it still zooms.
 figure.layout.dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
 if (holder.clientWidth < 600) {
-  Object.assign(figure.layout.legend, { entrywidth: 0.5, entrywidthmode: "fraction", font: { size: 10 }, x: -0.1 });
+  Object.assign(figure.layout.legend, { font: { size: 10 }, itemwidth: 30 });
   delete figure.layout.yaxis.title;
 }
 

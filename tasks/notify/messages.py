@@ -18,7 +18,7 @@ def queue_messages(run: Run, summary: Summary, backfill: bool = False) -> Outbox
     outbox.add(
         # The alert log only grows, so its size tells whether an alert has changed since.
         f"{'backfill' if backfill else 'digest'} {summary.first_date} {summary.date} "
-        f"{summary.things_said} {summary.headline}",
+        f"{summary.things_said} {summary.headline}{''.join(summary.file_troubles)}",
         f"{name} {days}: {inert(summary.headline)}",
         digest(summary, outbox.faults()),
         "info" if quiet else "warning",

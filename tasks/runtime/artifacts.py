@@ -15,7 +15,7 @@ from prefect.artifacts import (
 
 from tocsin.output import inert, markdown_text
 from tocsin.reports.summary import Summary
-from tocsin.reports.words import alert_table, context_table, event_table
+from tocsin.reports.tables import alert_table, context_table, event_table
 
 log = logging.getLogger(__name__)
 Item = TypeVar("Item")

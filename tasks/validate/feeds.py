@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
+import pandas as pd
 from prefect import get_run_logger
 
 from tocsin.arrays import day_number
@@ -17,7 +18,8 @@ from tocsin.feeds.health import examine
 from tocsin.feeds.recent import Recent
 from tocsin.feeds.sites import is_illness
 from tocsin.feeds.survey import Survey
-from tocsin.feeds.zeros import RECOGNISED
+from tocsin.feeds.zeros import recognised
+from tocsin.preprocessing.calendar import WEEKDAYS
 from tocsin.reports.feed import Feed
 from tocsin.scoring.plans import options_by_series
 from tocsin.tasks.runtime.run import Run, stage
@@ -37,9 +39,10 @@ class CheckedFeeds:
         self.catalogue = catalogue
         self.feeds = feeds
 
-    def on(self, run: Run, day: dt.date) -> list[Feed]:
+    def on(self, run: Run, day: dt.date) -> "CheckedFeeds":
         """The feeds as they were on an earlier day, which had no report."""
-        return [_examined(run, self.catalogue, feed, day, day, day) for feed in self.feeds]
+        feeds = [_examined(run, self.catalogue, feed, day, day, day) for feed in self.feeds]
+        return CheckedFeeds(day, self.catalogue, feeds)
 
 
 @stage("validate", "validate feeds")
@@ -78,6 +81,9 @@ def _with_completeness(run: Run, catalogue: Catalogue, feed: Feed) -> Feed:
     shares = completeness(volumes, deliveries, running, step)
     given = run.settings.feed(feed.source).provisional_days
     periods = len(shares) if given is None else step.periods(given)
+    known = deliveries.loc[deliveries["last_date"] == pd.Timestamp(newest), "as_of"].max()
+    if day_number(known) < step.last_day(step.period(day_number(newest))) and step.weekly:
+        periods = max(periods, 1)  # it was sent before its end
     provisional = step.date(step.period(day_number(newest)) + 1 - periods) if periods else None
     stored_feeds.record_feed(run.warehouse, feed.source, newest, provisional, shares)
     return replace(feed, provisional_from=provisional, completeness=shares, step=step)
@@ -150,7 +156,11 @@ def _of_one_step(
         )
         findings.insert(0, Finding(Trouble.STALE, text, True, behind))
     if any(survey.recognised for survey in surveys):
-        findings.append(Finding(None, RECOGNISED, feed.new_files > 0))
+        findings.append(Finding(None, recognised(step), feed.new_files > 0))
+    if any(survey.by_its_dates for survey in surveys):
+        weeks = f"weeks from {WEEKDAYS[step.weekday]}"
+        text = f"Its dates are a week apart, and are taken as {weeks}. Set week_system to say so."
+        findings.append(Finding(None, text, feed.new_files > 0))
     off: set[str] = set()
     if (
         day - last < 7 and not step.weekly

@@ -123,7 +123,9 @@ def _store(
     stored = observations.stored_counts(warehouse, incoming)
     doubtful = cut_short(rows, stored, reading.open_line) & (not delivery.trusted)
     outranked = observations.outranked(warehouse, incoming)
-    revised = check_revisions(rows, stored, doubtful, outranked, delivery.options.cumulative)
+    newest = observations.last_day(warehouse) if np.isfinite(stored).any() else None
+    running = delivery.options.cumulative
+    revised = check_revisions(rows, stored, doubtful, outranked, running, newest)
     if doubtful.any():
         screened, incoming = screened.without(rows[doubtful], CUT_SHORT), incoming.filter(~doubtful)
     if len(incoming):

@@ -1,5 +1,6 @@
 """A file beside what is stored: which of its counts may replace others, and what to warn of."""
 
+import datetime as dt
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from tocsin.tasks.warehouse.validations import Check
 
 MOST_LOST = 0.05  # the share of tallied cases that a revision may take away
 FEWEST_COMPARED = 100
+A_YEAR = range(350, 372)  # days
 CUT_SHORT = "lowers a stored count, in a file that looks cut short"
 
 
@@ -48,17 +50,26 @@ def check_revisions(
     held_back: Bools,
     outranked: list[tuple[str, int]],
     running: bool,
+    newest: dt.date | None,
 ) -> list[Check]:
     """`outranked` names each undated file that overrides counts of this one, and how many.
 
     In `running` totals one late case changes all later days, so many changes are no fault.
+    `newest` is the last date stored so far.
     """
     compared = int(np.count_nonzero(~np.isnan(stored)))
     revised = int(np.count_nonzero(~np.isnan(stored) & (stored != kept["count"].to_numpy())))
     on_first_day = (kept["date"] == kept["date"].min()).to_numpy()
     split = int((_lowered_tallies(kept, stored)[0] & on_first_day).sum())
     other, overridden = outranked[0] if outranked else ("", 0)
+    last = kept["date"].max().date()
     details = {
+        "year_early": (
+            revised if newest and (newest - last).days in A_YEAR else 0,
+            f"The file ends on {last}, a year before the newest counts, and changes {revised:,} of "
+            "that time. If its year is wrong, as can happen to week 1, correct it, and send "
+            "the old counts again.",
+        ),
         "revised_share": (
             revised,
             f"The file changes {revised:,} of the {compared:,} stored counts that it covers. If it "

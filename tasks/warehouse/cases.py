@@ -23,7 +23,7 @@ from tocsin.readers.table import folded
 from tocsin.reports.words import number
 from tocsin.steps import WEEK_STARTS, Step
 from tocsin.tasks.warehouse.connection import Warehouse
-from tocsin.tasks.warehouse.lineage import Lineage
+from tocsin.tasks.warehouse.lineage import Lineage, parts_table
 from tocsin.tasks.warehouse.scores import chosen
 from tocsin.tasks.warehouse.series import scored_series, step_in
 
@@ -89,16 +89,18 @@ def find_cases(
     if not (scores["date"] == pd.Timestamp(step.date(period))).any():
         raise InputError(f"'{name}' has no count for {step.named(period)}. Check --date.")
     days = range(step.first_day(period), step.last_day(period) + 1)
-    labels = Lineage(warehouse, settings).counted_in(series)
-    wanted = pd.DataFrame({"series_id": pd.array(list(labels), "int32")})
+    parts = Lineage(warehouse, settings).counted_in(series)
+    wanted, aliases = parts_table(parts), settings.reading(series["source"]).aliases
     span = {"first": day_date(days[0]), "last": day_date(days[-1])}
     files: dict[tuple[Path, str], Cells] = {}
-    for series_id, day, path, options, week_start in warehouse.run(
+    for part, day, path, options, week_start in warehouse.run(
         "observations/files", wanted=wanted, **span
     ):
-        reading = json.dumps(_reading(json.loads(options), Step.stored(week_start)))
+        reading = json.dumps(
+            _reading(json.loads(options) | {"aliases": aliases}, Step.stored(week_start))
+        )
         files.setdefault((Path(path), reading), set()).update(
-            (form, day) for form in _forms(labels[series_id])
+            (form, day) for form in _forms(parts[part][max(parts[part])])
         )
     count = scores["count"].iloc[0]
     told = f"{name} has {'no count' if pd.isna(count) else number(count)} {step.at(period)}."

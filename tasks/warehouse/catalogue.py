@@ -3,6 +3,8 @@
 import datetime as dt
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from tocsin.arrays import day_number
 from tocsin.config.project import Project
 from tocsin.config.settings import GROUPS, Settings
@@ -66,6 +68,18 @@ class Catalogue:
         sums = {name: self.feeds.sums[name] for name in wanted & self.feeds.sums.keys()}
         series = ready(raw, sums, self.scoring, self.sources)
         return {name: one for name, one in series.items() if name in wanted}
+
+    def week_so_far(self, name: str, day: int) -> tuple[float, int]:
+        """Of a series that is summed into weeks: the count and the days of its unfinished one."""
+        step = self.step_of(name) if name in self.watched else DAILY
+        first = step.first_day(step.period(day + 1))
+        surveys = (
+            (part, self.feeds.series[part].survey) for part in self.parts([name] * step.weekly)
+        )
+        daily = [one.raw[part] for part, one in surveys if one and not one.step.weekly]
+        return float(
+            np.nansum([one.counts_on(first, day + 1 - first) for one in daily])
+        ), day + 1 - first
 
     def _span(self, name: str, through: int) -> tuple[int, int] | None:
         """Its first and last day. A week that has not come is missed only once it is overdue."""

@@ -43,7 +43,7 @@ class Export:
         elif table in ("scores", "events"):
             name, self.values = table, {}
         elif table == "notes":
-            notes = stored_record(warehouse, read_notes(project)).notes
+            notes = stored_record(warehouse, project.settings, read_notes(project)).notes
             name, self.values, ordered = table, {"notes": notes_table(notes)}, False
         self.query = sql.nestable(f"export/{name}").format(
             known=sql.nestable("observations/as_known")

@@ -43,3 +43,9 @@ def newest_files(warehouse: Warehouse, source: str) -> pd.DataFrame:
     """The `first` and `last` day and the `series_ids` of each of a source's last loads."""
     listed = [id_ for (id_,) in warehouse.run("feeds/newest_loads", source=source, most=NEWEST)]
     return warehouse.frame("loads/spans", listed=listed, after=None)
+
+
+def delivered_by(warehouse: Warehouse, source: str, run_id: int) -> dt.date | None:
+    """The newest date that the source had sent by the end of that run."""
+    date: dt.date | None = warehouse.value("feeds/delivered_by", source=source, run_id=run_id)
+    return date

@@ -1,6 +1,10 @@
 """Which stored series a scored one is made of: its former names, or a roll-up's parts."""
 
 import json
+from collections.abc import Collection, Sequence
+from functools import cache
+
+import pandas as pd
 
 from tocsin.config.settings import Settings
 from tocsin.feeds.sums import Sum, is_rolled_up, roll_ups
@@ -34,12 +38,30 @@ class Lineage:
     def is_a_sum(self, series: Row) -> bool:
         return folded(series["name_in_source"]) in self._roll_ups.get(series["source"], {})
 
-    def counted_in(self, series: Row) -> dict[int, Labels]:
-        """Their ids, each with its labels under its present name."""
+    def counted_in(self, series: Row) -> list[dict[int, Labels]]:
+        """For each part, the ids of its names so far, with its labels under the present one."""
         name, own = folded(series["name_in_source"]), self._by_source.get(series["source"], {})
         total = self._roll_ups.get(series["source"], {}).get(name)
-        return {
-            id_: one
-            for part in (total.parts if total else [name])
-            for id_, one in own.get(part, {}).items()
-        }
+        return [own[part] for part in (total.parts if total else [name]) if part in own]
+
+
+def parts_table(parts: Sequence[Collection[int]]) -> pd.DataFrame:
+    """Each `series_id` with the number of its `part`."""
+    rows = [(id_, number) for number, ids in enumerate(parts) for id_ in ids]
+    return pd.DataFrame(rows, columns=["series_id", "part"], dtype="int32")
+
+
+def present_names(warehouse: Warehouse, settings: Settings) -> dict[str, str]:
+    """Of the series whose names an alias has replaced."""
+    if not (settings.aliases or any(source.aliases for source in settings.sources)):
+        return {}
+    rows, aliases = (
+        warehouse.frame("series/all").to_dict("records"),
+        cache(lambda source: settings.reading(source).aliases),
+    )
+    names = {(row["source"], folded(row["name_in_source"])): row["name"] for row in rows}
+    new = {}
+    for row in rows:
+        name = renamed(row["name_in_source"], json.loads(row["keys"]), aliases(row["source"]))[0]
+        new[row["name"]] = names.get((row["source"], folded(name)), row["name"])
+    return {old: name for old, name in new.items() if name != old}

@@ -3,7 +3,7 @@
 import datetime as dt
 import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 import pyarrow as pa
@@ -12,7 +12,9 @@ from pydantic import ValidationError
 
 from tocsin.alerts.notes import Note, Record
 from tocsin.config.project import Project
+from tocsin.config.settings import Settings
 from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.lineage import present_names
 
 log = logging.getLogger(__name__)
 _NEARBY = dt.timedelta(days=366)
@@ -56,7 +58,10 @@ def notes_table(notes: Sequence[Note]) -> pa.Table:
     return pa.Table.from_pylist([note.model_dump() for note in notes], _COLUMNS)
 
 
-def stored_record(warehouse: Warehouse, notes: Sequence[Note]) -> Record:
+def stored_record(warehouse: Warehouse, settings: Settings, notes: Sequence[Note]) -> Record:
+    """With the present names of their series and events."""
+    if notes and (new := present_names(warehouse, settings)):
+        notes = [_renamed(note, new) for note in notes]
     dates = [note.date for note in notes if note.event]
     if not dates:
         return Record(notes)
@@ -70,3 +75,8 @@ def stored_record(warehouse: Warehouse, notes: Sequence[Note]) -> Record:
             for at, note in enumerate(notes)
         ]
     )
+
+
+def _renamed(note: Note, new: Mapping[str, str]) -> Note:
+    sizes = {new.get(name, name): size for name, size in note.sizes.items()}
+    return note.model_copy(update={"series": new.get(note.series, note.series), "sizes": sizes})

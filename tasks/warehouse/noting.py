@@ -6,7 +6,17 @@ from typing import Any, NamedTuple, cast
 
 import pandas as pd
 
-from tocsin.alerts.notes import LONGEST_NAME, LONGEST_TEXT, MUTING, STATUSES, Action, Note, sizes_of
+from tocsin.alerts.events import PAUSE
+from tocsin.alerts.notes import (
+    LONGEST_NAME,
+    LONGEST_TEXT,
+    MUTING,
+    STATUSES,
+    Action,
+    Note,
+    Record,
+    sizes_of,
+)
 from tocsin.config.settings import Settings
 from tocsin.errors import InputError, suggest
 from tocsin.output import one_line, toml_value
@@ -41,7 +51,7 @@ def _last_event(warehouse: Warehouse, series: str, first: dt.date, last: dt.date
     return str(found[0][0]) if found else ""
 
 
-def made_note(warehouse: Warehouse, settings: Settings, entry: Entry) -> Note:
+def made_note(warehouse: Warehouse, settings: Settings, record: Record, entry: Entry) -> Note:
     by, text = _checked(entry)
     about = (
         entry.about
@@ -52,6 +62,8 @@ def made_note(warehouse: Warehouse, settings: Settings, entry: Entry) -> Note:
         subject = _of_event(warehouse, settings, about, entry)
     else:
         subject = _of_series(warehouse, settings, about, entry)
+    if entry.action == "unmute" and about not in record.mutes(subject["date"]):
+        raise InputError(f"'{about}' is not muted.")
     now = dt.datetime.now(dt.UTC)
     return Note(written_at=now, by=by, action=cast(Action, entry.action), text=text, **subject)
 
@@ -82,7 +94,7 @@ def _of_event(warehouse: Warehouse, settings: Settings, name: str, entry: Entry)
     if entry.action in MUTING:
         raise InputError(f"{name} is an event. To mute one of its series, give the series' name.")
     latest = entry.date or dt.date.max
-    event = name if _EVENT.fullmatch(name) else _last_event(warehouse, name, dt.date.min, latest)
+    event = name if _EVENT.fullmatch(name) else _present_event(warehouse, settings, name, latest)
     days = event_days(warehouse, event)
     days = days[days["date"] <= pd.Timestamp(latest)]
     if days.empty:
@@ -91,9 +103,22 @@ def _of_event(warehouse: Warehouse, settings: Settings, name: str, entry: Entry)
     last, names = days.iloc[-1], _members(days[-LOOK_BACK:])
     date = last["date"].date()
     rows = chosen(warehouse, settings, "of_series", names=names, last=date, periods=LOOK_BACK)
-    sizes = sizes_of(rows[rows["date"] >= days["date"].iloc[0]])
+    reds = rows.loc[(rows["date"] >= days["date"].iloc[0]) & (rows["level"] == "red"), "series"]
+    sizes = sizes_of(rows[rows["series"].isin(reds)])
     subject = {"event": last["event"], "summary": last["summary"], "sizes": sizes}
     return subject | {"series": last["lead"], "date": date}
+
+
+def _present_event(warehouse: Warehouse, settings: Settings, series: str, last: dt.date) -> str:
+    """One that the series was in on one of its last three scored days."""
+    rows = chosen(warehouse, settings, "of_series", names=[series], last=last, periods=LOOK_BACK)
+    dates = rows.loc[rows["level"] != "unscored", "date"].drop_duplicates().nlargest(PAUSE)
+    if len(dates) and (event := _last_event(warehouse, series, dates.min().date(), last)):
+        return event
+    raise InputError(
+        f"'{series}' is in no event just then. Give the day of its alert with --date, or write a "
+        "note without a status."
+    )
 
 
 def _of_series(warehouse: Warehouse, settings: Settings, name: str, entry: Entry) -> dict[str, Any]:
@@ -105,6 +130,8 @@ def _of_series(warehouse: Warehouse, settings: Settings, name: str, entry: Entry
     date = rows["date"].max().date()
     subject: dict[str, Any] = {"series": name, "date": date}
     if entry.action == "mute":
+        if rows["priority"].any():
+            raise InputError(f"'{name}' has priority in tocsin.toml, so it cannot be muted.")
         latest = max(date, settings.date_at()) + LONGEST_MUTE
         if entry.until is None or not date <= entry.until <= latest:
             raise InputError(f"Give the mute a last day, from {date} to {latest}.")

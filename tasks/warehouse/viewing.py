@@ -1,7 +1,7 @@
 """What the board reads from its copy of the warehouse. No query's cost grows with all history."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import pandas as pd
@@ -9,6 +9,7 @@ import pandas as pd
 from tocsin.config.settings import Settings
 from tocsin.scoring.tables import TOO_SHORT
 from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.lineage import parts_table
 from tocsin.tasks.warehouse.scores import chosen
 
 Rows = list[tuple[Any, ...]]
@@ -72,9 +73,13 @@ def history(warehouse: Warehouse, series_id: int, method: str) -> pd.DataFrame:
 
 
 def versions(
-    warehouse: Warehouse, ids: Sequence[int], first: dt.date, last: dt.date
+    warehouse: Warehouse, parts: Sequence[Collection[int]], first: dt.date, last: dt.date
 ) -> pd.DataFrame:
-    return warehouse.frame("board/versions", wanted=_wanted(ids), first=first, last=last)
+    return warehouse.frame("board/versions", wanted=parts_table(parts), first=first, last=last)
+
+
+def earlier_events(warehouse: Warehouse, first: dt.date, date: dt.date) -> pd.DataFrame:
+    return warehouse.frame("board/earlier", first=first, date=date)
 
 
 def said(warehouse: Warehouse, series_id: int, date: dt.date, method: str) -> pd.DataFrame:

@@ -131,7 +131,7 @@ def test_from_an_event_to_last_year_and_a_note_in_the_next_report(demo, project,
             rows.assign(date="2025-01-17").to_csv(file, header=False, index=False)
         project("run")
         follow("Today")
-        follow("The day's report")
+        follow("The report of this date")
         assert page.get_by_role("heading", level=1).inner_text() == "Friday 2025-01-17"
         card = page.locator(".card", has_text="Gastrointestinal:").first.inner_text()
         assert "under investigation" in card and "Rang the <b>school</b>: 12 off sick." in card

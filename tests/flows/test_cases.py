@@ -11,12 +11,14 @@ def test_a_line_lists_rows_are_those_that_were_counted_and_are_stored_nowhere(pr
     visits = line_list(table(means, KEYS, days=40)).reset_index(drop=True)
     visits["complaint"] = [f"=secret{number}" for number in range(len(visits))]
     more = "roll_up = 'hospital'\nwhere = 'syndrome!=Test'\naliases = { 'Old west' = 'West' }"
-    project.write("tocsin.toml", source(*KEYS, listed=True, more=more))
+    project.write("tocsin.toml", source(*KEYS, listed=True, more=more.partition("aliases")[0]))
     project.write(f"inbox/ed_{LAST}.csv", visits)
     project("run")
-    resent = visits[where(visits)].replace("Old west", "West")
+    resent = visits[where(visits)]
     resent.loc[resent.index[0], "syndrome"] = "Rash"
     project.write("inbox/ed_2023-04-12.csv", resent)
+    project("run")
+    project.write("tocsin.toml", source(*KEYS, listed=True, more=more))
     project("run")
     scores = project.export("scores").query("date >= '2023-04-10'")
     assert len(scores) == 12

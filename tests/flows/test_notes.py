@@ -56,10 +56,13 @@ def test_a_false_alert_goes_last_until_it_gets_much_worse(project, webhook):
 
 def test_a_dismissed_event_returns_when_another_place_turns_red(project):
     morning = mornings(
-        project, {FEVER: 90, "West / Fever": [20, 70, 70, 70], RASH: [20, 45, 45, 45]}
+        project, {FEVER: 90, "West / Fever": [30, 40, 40, 40], RASH: [20, 45, 45, 45]}
     )
     project("note", FEVER, "--status", "data problem")
-    assert "Fever" in first_event(morning())
+    project("note", FEVER, "--status", "seen")
+    assert "a data problem, but much worse now" in first_event(morning())
+    with board_of(project) as board:
+        assert "much worse now West / Fever: 40 visits" in seen(board, "/")
 
 
 def test_a_muted_series_is_counted_and_named_and_breaks_through(project, webhook):
@@ -78,11 +81,30 @@ def test_a_muted_series_is_counted_and_named_and_breaks_through(project, webhook
     assert "muted" not in morning().out.lower().partition("report:")[0]
 
 
-def test_a_mute_can_be_ended(project):
+def test_a_backlog_sets_no_bar_for_the_next_outbreak(project):
+    rows = table({("East", "Fever"): 20, ("West", "Rash"): 20}, KEYS)
+    rows.loc[where(rows, "2023-03-25"), "count"] = 20
+    rows.loc[where(rows, "2023-03-30", "2023-03-30", hospital="East"), "count"] = 400
+    rows.loc[where(rows, hospital="East"), "count"] = 90
+    project.write("tocsin.toml", source(*KEYS) + "[[rules]]\nmatch = '* / Rash'\npriority = true")
+    project.write("inbox/ed.csv", rows)
+    project("run", "--date", "2023-03-30")
+    said = project("note", FEVER, "--mute-until", "2023-05-01").out
+    assert "an excess of 76" in said and "once it has been back to normal" in said
+    assert "cannot be muted" in project("note", RASH, "--mute-until", "2023-05-01", code=2).err
+    assert "muted, but much worse now" in first_event(project("run"))
+
+
+def test_a_mute_follows_an_alias_and_can_be_ended(project):
     morning = mornings(project, {FEVER: 60})
     project("note", FEVER, "--mute-until", "2023-05-01")
-    project("note", FEVER, "--unmute")
-    assert FEVER in first_event(morning())
+    with (project.path / "tocsin.toml").open("a") as settings:
+        settings.write("aliases = { East = 'Orient' }")
+    assert "Muted among them: Orient / Fever" in headline(morning())
+    with board_of(project) as board:
+        assert "0 events" in seen(board, "/") and "Muted ● red Orient / Fever" in seen(board, "/")
+    project("note", "Orient / Fever", "--unmute")
+    assert "Orient / Fever" in first_event(morning())
     assert list(project.export("notes")["action"]) == ["mute", "unmute"]
 
 
@@ -120,10 +142,12 @@ def quiet(server, tmp_path_factory):
         (["East / Fevr", "text"], f"Did you mean '{FEVER}'"),
         ([FEVER], "nothing to record"),
         ([FEVER, "--status", "flase"], "Did you mean 'false'"),
-        ([FEVER, "--status", "seen", "--date", "2023-01-05"], "No event is stored"),
+        ([FEVER, "--status", "seen", "--date", "2023-01-05"], "in no event just then"),
         (["20230408-00000000", "text"], "No event is stored"),
         ([FEVER, "--mute-until", "2023-04-01"], "from 2023-04-08 to"),
         ([FEVER, "--mute-until", "2999-01-01"], "from 2023-04-08 to"),
+        ([RASH, "--status", "false"], "in no event just then"),
+        ([FEVER, "--unmute"], "is not muted"),
         ([FEVER, "--unmute", "--status", "seen"], "only one"),
         ([FEVER, "x" * 2001], "Shorten it to 2,000"),
     ],
@@ -138,4 +162,18 @@ def test_alerts_of_one_series(quiet):
     own = quiet("alerts", "--format", "csv", "--series", "east / f*").table()
     assert own.equals(every.query("series == @FEVER").reset_index(drop=True).astype(own.dtypes))
     assert 0 < len(own) < len(every)
+    assert quiet("alerts", "--series", FEVER).out.count(FEVER) == len(own)
     assert f"Did you mean '{FEVER}'" in quiet("alerts", "--series", "East / Fevr", code=2).err
+
+
+def test_the_board_shows_the_red_of_a_feed_that_runs_behind(project):
+    lab = table({"Salmonella": 8}, ("disease",))[:-2]
+    lab.loc[lab.index[-1], "count"] = 60
+    project.write("ed.csv", table({"East": 20}).assign(count=20))
+    project("run", project.write("lab.csv", lab), project.path / "ed.csv")
+    with board_of(project) as board:
+        page = seen(board, "/")
+        assert "1 red just before" in page and f"{DAYS[1]} Salmonella: 60 against" in page
+        assert f"On {DAYS[1]}, 60 counted" in seen(board, "/series", name="Salmonella")
+        project("note", "Salmonella", "--status", "seen")
+        assert "0 red just before" in seen(board, "/")

@@ -110,6 +110,7 @@ def test_a_line_list_is_summed_into_whole_weeks_and_back(project):
         project.write(f"inbox/ed_{last}.csv", visits[where(visits, first, last)])
         result = project("run", "--date", last)
         assert ("week of 2023-04-03" in result.out and "21" in result.out) == (last == "2023-04-09")
+        assert ("Already this week: East / Mumps (15)" in result.out) == (last == "2023-04-07")
     scores = project.export("scores").query("series == 'East / Mumps'")
     sums = rows.query("syndrome == 'Mumps'").resample(
         "W-MON", on="date", closed="left", label="left"
@@ -165,3 +166,42 @@ def test_files_that_are_named_by_their_week_are_one_source_in_order(project):
     project("run")
     assert list(project.export("loads")["as_of"]) == ["2023-03-26", "2023-04-02"]
     assert list(project.export("scores")["count"][-3:]) == [30, 7, 7]
+
+
+def test_a_week_that_is_not_over_hides_no_red_and_ends_no_episode(project, webhook):
+    rows = weekly({"North": 300}, weeks=60)
+    rows.loc[58:, "count"] = 700, 100
+    result = project("run", project.write("lab_2023-03-29.csv", rows), "--as-of", "2023-03-29")
+    message = webhook.received[-1]["message"]
+    assert headline(result).startswith("1 red and 0 yellow in earlier weeks")
+    assert "Earlier weeks:\n- 2023-03-20 RED North: 700" in message
+    assert "ended" not in message and "fell" not in message
+
+
+def test_an_episode_ends_once(project, webhook):
+    rows = weekly({"North": 30}, weeks=60)
+    rows.loc[58:, "count"] = 70, 15
+    project.write("tocsin.toml", LAB.replace("roll_up", "strata"))
+    for day, sent in enumerate([rows[:-1], rows, rows.assign(count=rows["count"] + 1)], 3):
+        project.write("lab/lab.csv", sent)
+        project("run", "--date", f"2023-04-0{day}")
+    assert ["ended" in one["message"] for one in webhook.received] == [False, True, False]
+
+
+def test_a_week_53_corrects_an_assumed_calendar_and_a_wrong_year_is_told(project, webhook):
+    def sent(name, weeks):
+        lines = (f"{year},{week},North,{cases}\n" for year, week, cases in weeks)
+        return project.write(name, "year,week,region,cases\n" + "".join(lines))
+
+    cases = iter(np.random.default_rng(0).poisson(30, 104))
+    sent("lab/a.csv", [(year, n, next(cases)) for year in (2024, 2025) for n in range(1, 53)])
+    project("init", project.path / "lab")
+    project("run")
+    sent("lab/b.csv", [(2025, 53, 200)])
+    assert "week of 2025-12-28 1 North red" in " ".join(project("run").out.split())
+    sent("lab/c.csv", [(2025, 1, 99)])
+    project("run")
+    assert "a year before the newest counts" in webhook.received[-1]["message"]
+    sent("lab/d.csv", [(2026, 1, 31)])
+    project("run")
+    assert list(project.export("scores")["date"][-3:]) == ["2025-12-21", "2025-12-28", "2026-01-04"]

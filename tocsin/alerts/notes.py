@@ -5,8 +5,9 @@ much worse than it was when the note was written.
 """
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
-from typing import Literal
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,15 @@ MUCH_WORSE = 2.0  # times the excess at the time of the note
 Action = Literal["note", "seen", "investigating", "real", "data-problem", "false", "mute", "unmute"]
 
 
+class Size(NamedTuple):
+    """A series' excess when a note was written. It is at least what red would have needed."""
+
+    now: float
+    """It holds while the series stays high."""
+    later: float
+    """Without its highest day: a backlog that came at once must not hide the next outbreak."""
+
+
 class Note(Model):
     written_at: AwareDatetime
     by: str
@@ -41,13 +51,22 @@ class Note(Model):
     event: str = ""
     summary: str = ""
     until: dt.date | None = None
-    sizes: dict[str, float] = Field(default_factory=dict)
-    """The excess that each series had, or that it would have needed to be red."""
+    sizes: dict[str, Size] = Field(default_factory=dict)
+    """Of the muted series, or of the event's red ones."""
 
     @property
     def verdict(self) -> str:
         mutes = {"mute": f"muted until {self.until}", "unmute": "no longer muted"}
         return (STATUSES | mutes).get(self.action, "")
+
+    @property
+    def bar(self) -> str:
+        """What a muted series must reach to be shown again."""
+        if self.action != "mute" or self.series not in self.sizes:
+            return ""
+        now, later = (f"{MUCH_WORSE * size:,.0f}" for size in self.sizes[self.series])
+        again = f", or {later} once it has been back to normal" * (later != now)
+        return f"It breaks through at an excess of {now}{again}."
 
     @property
     def said(self) -> str:
@@ -71,8 +90,11 @@ class Record:
         for note in notes:
             if note.event:
                 self.by_event.setdefault(note.event, []).append(note)
-        self.statuses = {note.event: note for note in notes if note.action in STATUSES}
-        """Each event's last."""
+        marking = sorted(
+            (one for one in notes if one.action in STATUSES), key=lambda one: one.action != "seen"
+        )
+        self.statuses = {note.event: note for note in marking}
+        """Each event's last. That a colleague has seen it undoes no other."""
         self._mutes = [note for note in notes if note.action in MUTING]
 
     def newest(self, event: str) -> list[Note]:
@@ -80,10 +102,14 @@ class Record:
         notes, status = self.by_event.get(event, []), self.statuses.get(event)
         return [note for note in notes[:-MOST_NOTES] if note is status] + notes[-MOST_NOTES:]
 
-    def mutes(self, date: dt.date) -> dict[str, Note]:
-        """By series, those in force on a day."""
+    def mutes(self, date: dt.date, days: int = 1) -> dict[str, Note]:
+        """By series, those in force on a date, and through so many days from it."""
         last = {note.series: note for note in self._mutes if note.date <= date}
-        return {name: note for name, note in last.items() if note.until and date <= note.until}
+        return {
+            name: note
+            for name, note in last.items()
+            if note.until and (note.until - date).days >= days - 1
+        }
 
     @property
     def open(self) -> list[Note]:
@@ -96,21 +122,23 @@ class Record:
         dismissals = {e: note for e, note in self.statuses.items() if note.action in DISMISSALS}
         muted = {note.series for note in self._mutes}
         rows = rows[rows["series"].isin(muted) | rows["event"].isin(dismissals)]
-        mutes = {date: self.mutes(date.date()) for date in rows["date"].unique()}
-        columns = (rows[name] for name in ("series", "date", "event", "level"))
-        for at, size, series, date, event, level in zip(
-            rows.index, _excess(rows), *columns, strict=True
-        ):
-            if note := mutes[date].get(series):
-                marks[at] = BROKE_THROUGH if _is_worse(size, note.sizes, series) else MUTED
-            elif note := dismissals.get(event):
-                worse = level == "red" and _is_worse(size, note.sizes, series)
-                marks[at] = BROKE_THROUGH if worse else DISMISSED
+        mutes = cache(self.mutes)
+        for row in cast(Any, rows.assign(over=_excess(rows)).itertuples()):
+            if not row.priority and (note := mutes(row.date.date(), row.step).get(row.series)):
+                marks[row.Index] = BROKE_THROUGH if _is_worse(row, note) else MUTED
+            elif (note := dismissals.get(row.event)) and not (
+                row.priority and row.date.date() > note.date
+            ):
+                worse = row.level == "red" and _is_worse(row, note)
+                marks[row.Index] = BROKE_THROUGH if worse else DISMISSED
         return marks
 
 
-def _is_worse(size: float, sizes: Mapping[str, float], series: str) -> bool:
-    return series not in sizes or size >= MUCH_WORSE * sizes[series]
+def _is_worse(row: Any, note: Note) -> bool:
+    if (size := note.sizes.get(row.series)) is None:
+        return True
+    anew = row.high_since > pd.Timestamp(note.date)
+    return bool(row.over >= MUCH_WORSE * (size.later if anew else size.now))
 
 
 def _excess(rows: pd.DataFrame) -> pd.Series:
@@ -118,13 +146,16 @@ def _excess(rows: pd.DataFrame) -> pd.Series:
     return pd.Series(rows["count"] - np.fmin(rows["expected"], rows["usual"]))
 
 
-def sizes_of(rows: pd.DataFrame) -> dict[str, float]:
-    """For a note on these scores. A series without any has none, so its first alert is shown."""
-    to_red = np.fmax(
-        rows["threshold"] - rows["expected"], 2 * np.sqrt(rows["expected"].clip(lower=1))
-    )
-    sizes = np.fmax(_excess(rows), to_red).groupby(rows["series"]).max().dropna()
-    return {str(name): round(float(size), 2) for name, size in sizes.items()}
+def sizes_of(rows: pd.DataFrame) -> dict[str, Size]:
+    """From the last few scores. A series without any has none, so its first alert is shown."""
+    noise = 2 * np.sqrt(rows["expected"].clip(lower=1))
+    rows = rows.assign(over=_excess(rows), red=np.fmax(rows["threshold"] - rows["expected"], noise))
+    days = rows.dropna(subset="over").groupby(["series", "date"])[["over", "red"]].max()
+    sizes = {}
+    for name, own in days.groupby("series"):
+        later = max([own["red"].median(), *own["over"].nlargest(2)[1:]])
+        sizes[str(name)] = Size(round(max(later, own["over"].iloc[-1]), 2), round(later, 2))
+    return sizes
 
 
 def verdict_now(status: Note | None, mark: str) -> str:

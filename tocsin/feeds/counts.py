@@ -18,6 +18,7 @@ from tocsin.readers.finding import find_files
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.refusal import as_command
 from tocsin.series import RawSeries
+from tocsin.steps import step_of
 
 ATTRIBUTE = "tocsin"
 """In the frame's `attrs`: the series' keys, roll-ups and steps, as JSON, which is quick to copy."""
@@ -42,18 +43,20 @@ def read_counts(source: str | Path | Sequence[str | Path], **options: Any) -> pd
     if not paths:
         raise InputError("Give at least one file.")
     merged = read_files(paths, checked, as_command("detect", *patterns))
-    rows = _in_order(_with_derived(merged, checked.roll_up))
+    rows = _in_order(_with_derived(merged, checked.roll_up, len(paths) > 1))
     rows.attrs[ATTRIBUTE] = json.dumps(
         {"labels": merged.labels, "roll_up": checked.roll_up, "steps": merged.steps}
     )
     return rows
 
 
-def _with_derived(merged: Merged, roll_up: Sequence[str]) -> pd.DataFrame:
+def _with_derived(merged: Merged, roll_up: Sequence[str], several: bool) -> pd.DataFrame:
     """With the differences of running totals, the zeros that are left out, and the roll-ups."""
     rows = merged.rows
-    asked = roll_up or merged.zeros or merged.cumulative
-    if not (asked or (merged.zeros is None and may_omit_zeros(rows))):
+    step = max(merged.steps.values(), default=None) or step_of(day_numbers(rows["date"]))
+    # Files of a week each may date it in different ways.
+    asked = roll_up or merged.zeros or merged.cumulative or (several and step.weekly)
+    if not (asked or (merged.zeros is None and may_omit_zeros(rows, step))):
         return rows
     surveys = merged.surveys()
     for survey in surveys:

@@ -4,18 +4,19 @@ The totals are kept as they were sent, and differenced when they are scored. So 
 how the days were spread over files, or how often a total was revised.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Floats, Ints
+from tocsin.arrays import Floats, Ints, day_date
 from tocsin.output import some_of
 from tocsin.readers.columns.names import Labels
 from tocsin.readers.rows.courses import Courses, written_as_zero
-from tocsin.series import RawSeries
+from tocsin.series import RawSeries, span_of
+from tocsin.steps import WEEK
 
 LONGEST_SHARE = 14  # days; a longer stretch of equal shares would pass for a series without noise
 LEVEL_DAYS = 14
@@ -48,13 +49,14 @@ class Differences:
         self.left_daily = [name for name, daily in zip(names, courses.daily, strict=True) if daily]
         self.step = next(iter(raw.values())).step
         self.falls: list[Fall] = []
-        self.series: dict[str, RawSeries] = {}
         first = min(one.first for one in raw.values())
-        for name, daily in zip(names, courses.daily, strict=True):
-            if not daily:
-                self.series[name] = self._daily(
-                    _standing_still(raw[name], first) if zeros else raw[name]
-                )
+        totals = [
+            _standing_still(raw[name], first) if zeros else raw[name]
+            for name, daily in zip(names, courses.daily, strict=True)
+            if not daily
+        ]
+        years = _fresh_years(totals) if self.step.weekly and totals else []
+        self.series = {one.name: self._daily(_carried_over(one, years)) for one in totals}
 
     def _daily(self, one: RawSeries) -> RawSeries:
         known = np.flatnonzero(~np.isnan(one.count))
@@ -93,6 +95,30 @@ def _standing_still(one: RawSeries, first: int) -> RawSeries:
     absent = ~one.reported & (np.cumsum(one.reported[::-1])[::-1] > 0)
     latest = pd.Series(np.r_[0.0, np.where(one.reported, one.count, np.nan)]).ffill()[1:]
     return replace(one, count=np.where(absent, latest, one.count), reported=one.reported | absent)
+
+
+def _fresh_years(totals: Collection[RawSeries]) -> list[int]:
+    """The weeks at the turn of a year in which most totals start afresh, as a year's to date do."""
+    first, weeks = span_of(totals)
+    table = np.array([one.counts_on(first, weeks) for one in totals])
+    had = (table[:, :-1] > 0) & ~np.isnan(table[:, 1:])
+    fell = had & (table[:, 1:] < table[:, :-1] / 2)
+    found = first + 1 + np.flatnonzero((2 * fell.sum(axis=0) >= had.sum(axis=0)) & fell.any(axis=0))
+    step = next(iter(totals)).step
+    return [
+        int(week)
+        for week in found
+        if day_date(step.last_day(int(week))).timetuple().tm_yday < 2 * WEEK
+    ]
+
+
+def _carried_over(one: RawSeries, years: Sequence[int]) -> RawSeries:
+    """As one running total across those weeks."""
+    count = one.count.copy() if years else one.count
+    for at in (week - one.first for week in years):
+        if 0 < at < len(count) and len(before := np.flatnonzero(~np.isnan(one.count[:at]))):
+            count[at:] += one.count[before[-1]]
+    return replace(one, count=count)
 
 
 def _is_running(total: Floats) -> bool:

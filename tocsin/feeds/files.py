@@ -16,7 +16,7 @@ from tocsin.feeds.sites import by_keys
 from tocsin.feeds.spellings import as_known
 from tocsin.feeds.survey import Survey
 from tocsin.feeds.weeks import feeds_calendar
-from tocsin.feeds.zeros import RECOGNISED
+from tocsin.feeds.zeros import recognised
 from tocsin.readers.checked import screened_file
 from tocsin.readers.columns.keys import series_column
 from tocsin.readers.columns.names import Labels
@@ -108,7 +108,7 @@ def read_files(paths: Sequence[Path], options: ReadOptions, wording: Wording) ->
 def tell_of(survey: Survey) -> None:
     """What was made of the files' counts, which the result itself does not show."""
     if survey.recognised:
-        log.info("%s", RECOGNISED)
+        log.info("%s", recognised(survey.step))
     for text in filter(None, (survey.differences.told(), survey.differences.told_of_daily)):
         warnings.warn(text, InputWarning, stacklevel=4)
 

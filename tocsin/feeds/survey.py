@@ -15,7 +15,7 @@ from tocsin.feeds.differences import Differences
 from tocsin.feeds.findings import EVER
 from tocsin.feeds.silence import BUSY, find_start, silent_days
 from tocsin.feeds.sites import Slice, is_illness, is_site, slices
-from tocsin.feeds.weeks import feed_step
+from tocsin.feeds.weeks import files_step
 from tocsin.feeds.zeros import omits_zeros
 from tocsin.readers.columns.names import Labels
 from tocsin.series import RawSeries, Start, shifted, span_of
@@ -43,7 +43,8 @@ class Survey:
         step: Step | None = DAILY,
     ) -> None:
         self.raw = {name: raw[name] for name in labels}
-        self.step = step or feed_step(self.raw.values())
+        self.step = step or files_step(self.raw.values())
+        self.by_its_dates = step is None and self.step.weekly
         if self.step.weekly:
             self.raw = {name: one.as_weeks(self.step) for name, one in self.raw.items()}
         self.differences = Differences(self.raw, labels, running, bool(zeros))

@@ -24,6 +24,13 @@ def feed_step(series: Collection[RawSeries], fewest: int = 3) -> Step:
     return step_of(np.concatenate([one.reported_periods for one in series]), fewest)
 
 
+def files_step(series: Collection[RawSeries]) -> Step:
+    """Of files that each hold too few dates to tell. As in one file, a Saturday ends its week."""
+    step = feed_step(series)
+    ending = step.weekly and step.weekday == WEEK_STARTS["mmwr"] - 1
+    return Step.weeks_from(WEEK_STARTS["mmwr"]) if ending else step
+
+
 def in_step(one: RawSeries, step: Step) -> RawSeries:
     """A daily series' whole weeks: a week that it has not seen to its end is left out.
 
@@ -97,12 +104,10 @@ def feeds_calendar(
 
     `known` is the step of their earlier files, if those tell. Days and weeks are never mixed.
     """
-    if (
-        known is None
-        or reading.step == known
-        or (reading.step.weekly and known.weekly and options.week_system)
-    ):
+    if known is None or reading.step == known:
         return None
+    if known.weekly and reading.step.weekly and (options.week_system or reading.calendar == "told"):
+        return None  # the feed follows it, as when a week 53 shows that ISO was a wrong guess
     days = np.unique(day_numbers(reading.rows["date"].dropna()))
     if not known.weekly or not (reading.step.weekly or len(np.unique(weekdays(days))) <= 1):
         remedy = (

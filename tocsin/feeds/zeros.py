@@ -11,20 +11,25 @@ import pandas as pd
 from tocsin.arrays import Bools, Floats
 from tocsin.feeds.silence import BUSY, is_steady
 from tocsin.series import RawSeries
+from tocsin.steps import Step
 
-RECOGNISED = (
-    "The files leave out their zero rows, so a day without a row is taken as 0. If such a day is "
-    "missing instead, give --no-absent-is-zero, or set absent_is_zero = false."
-)
 FEWEST_DAYS = 14
 STRAY_ZEROS, STRAY_SHARE = 2, 0.01  # corrections may state a few zeros among many absent days
 SMALL = 2  # a series with so few cases on a quarter of its days would have zeros too
 RARE, LONGEST_RUN = 0.1, 3  # the share of days with a row, and how many of them come together
 
 
-def may_omit_zeros(rows: pd.DataFrame) -> bool:
+def recognised(step: Step) -> str:
+    return (
+        f"The files leave out their zero rows, so a {step.noun} without a row is taken as 0. If "
+        f"such a {step.noun} is missing instead, give --no-absent-is-zero, or set "
+        "absent_is_zero = false."
+    )
+
+
+def may_omit_zeros(rows: pd.DataFrame, step: Step) -> bool:
     """A quick look at a table's rows, which rules out most."""
-    days = (rows["date"].max() - rows["date"].min()).days + 1
+    days = (rows["date"].max() - rows["date"].min()).days // step.days + 1
     absent = days * len(rows["series"].cat.categories) - len(rows)
     return _are_stray(int((rows["count"] == 0).sum()), absent)
 

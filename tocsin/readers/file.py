@@ -153,6 +153,8 @@ def _described(reading: Reading, dated: Dated, layout: Layout, options: ReadOpti
     choices = {**layout.choices(), **order, **weeks, **reading.choices}
     size = len(table) // int(np.sum(table.lines == table.lines[0]))  # stacked dates repeat lines
     cells = len(table) * max(len(layout.counts), 1)
+    if dated.weekly and dated.weekly.numbered_in:
+        reading = replace(reading, calendar="assumed" if dated.weekly.assumed else "told")
     return replace(reading, understood=understood, choices=choices, size=size, cells=cells)
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from tocsin.alerts.notes import MUTED
-from tocsin.reports import words
+from tocsin.reports import tables, words
 from tocsin.reports.chart import Chart, series_chart
 from tocsin.reports.grid import Grid, grid_of
 from tocsin.reports.index import INDEX
@@ -79,6 +79,7 @@ def daily_page(summary: Summary, before: str | None = None) -> str:
         before=before,
         index=INDEX,
         words=words,
+        tables=tables,
     )
 
 
@@ -93,7 +94,7 @@ def _card(summary: Summary, story: Story, shown: set[str]) -> Card:
         that_day = cells[(cells["date"] == lead.date) & (cells["method"] == lead.method)]
         grid = grid_of(story, that_day[that_day["series"].isin(story.family.strata)])
     if len(story.members) > 1:
-        table = words.alert_table if story.kind == "alert" else words.context_table
+        table = tables.alert_table if story.kind == "alert" else tables.context_table
         members = table(story.members[:MOST_MEMBERS]).drop(columns="date")
     chart = series_chart(own, provisional.get(lead.source))
     return Card(story, event, related, chart, grid, members)

@@ -12,6 +12,7 @@ from tocsin.reports.words import (
     behind_the_lead,
     chance,
     day,
+    early,
     number,
     one_liner,
     sentence,
@@ -76,9 +77,14 @@ def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
     sections = [
         ("Events", event_lines(summary.stories), summary.stories.size),
         (
-            f"Earlier {summary.step.noun}s",
+            f"Earlier {summary.earlier_step.noun}s",
             event_lines(summary.earlier_stories),
             summary.earlier_stories.size,
+        ),
+        (
+            "In a week that is not yet over",
+            map(early, summary.early[:MOST_LINES].itertuples()),
+            len(summary.early),
         ),
         ("Muted", muted, len(summary.muted)),
         ("Notes since the last report", notes, len(notes)),

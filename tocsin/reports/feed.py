@@ -48,6 +48,13 @@ class Feed:
         )
 
     @property
+    def complete_to(self) -> dt.date | None:
+        """Its newest date that is not provisional."""
+        if self.last_date is None or self.provisional_from is None:
+            return self.last_date
+        return min(self.last_date, self.provisional_from - dt.timedelta(days=self.step.days))
+
+    @property
     def completeness_sentence(self) -> str:
         if self.provisional_from is None:
             return ""

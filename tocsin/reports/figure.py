@@ -50,14 +50,16 @@ def plot(
 
     It has the counts, the expected count, the red threshold, the usual band and the alerts, and
     marks holidays, drop-outs and days that lacked some of their parts. `series` and `method` may
-    be left out where there is only one. `earlier_years` lays those over it.
+    be left out where there is only one. `earlier_years` lays those over it, as 7-day means.
     """
     from plotly.graph_objects import Figure
 
     if not {"series", "method", "threshold"} <= set(getattr(scores, "columns", ())):
         raise InputError("plot: give the result of tocsin.detect.")
     rows = _only(_only(scores, "series", series), "method", method)
-    days = checked_triage(rows, 0.0, ()).sort_values("date", ignore_index=True)
+    days = checked_triage(rows.drop_duplicates("date"), 0.0, ()).sort_values(
+        "date", ignore_index=True
+    )
     name, note = str(days["series"].iloc[0]), days["note"].fillna("").astype("str")
     holiday = np.zeros(len(days), np.bool_)
     if backdrop := getattr(scores.attrs.get(ATTRIBUTE), "backdrops", {}).get(name):
@@ -217,7 +219,7 @@ def _years(days: pd.DataFrame, step: Step) -> Iterator[tuple[str, pd.Series, str
         name = f"{years} years earlier" if years > 1 else "a year earlier"
         week = step.periods(WEEK)
         counts = pd.Series(years_earlier(days, years)).rolling(week, (week + 1) // 2, center=True)
-        yield name + " (7-day mean)" * (not step.weekly), counts.mean(), color, 2, dash
+        yield name, counts.mean(), color, 2, dash
 
 
 def _layout(step: Step) -> dict[str, Any]:

@@ -56,7 +56,7 @@ class Outlook:
         """Those of its event, and the mutes that its series have broken through."""
         if story.kind != "alert":
             return []
-        mutes = self.record.mutes(story.lead.date.date())
+        mutes = self.record.mutes(story.lead.date.date(), story.lead.step)
         broken = [mutes[name] for name in story.members["series"] if name in mutes]
         return [*broken[:MOST_NOTES], *self.record.newest(story.lead.event)]
 
@@ -120,7 +120,9 @@ class Outlook:
     @property
     def ended(self) -> pd.DataFrame:
         """Not those still high, whose event goes on, or whose alerts no report has yet shown."""
-        ended = self.scores[(self.scores["episode"] == "ended") & self.scores["fresh"]]
+        ended = self.scores[
+            (self.scores["episode"] == "ended") & self.scores["fresh"] & ~self.scores["provisional"]
+        ]
         ended = self._outside(ended, self.alerts["series"])
         return ended[~(ended["series"].isin(self.earlier["series"]) | ended["still_high"])]
 

@@ -45,6 +45,8 @@ class Summary(Outlook):
     rejects: pd.DataFrame
     dropouts: pd.DataFrame
     things_said: int
+    early: pd.DataFrame
+    """The series, summed by the week, whose unfinished week has priority cases or too many."""
     new_notes: Sequence[Note]
     """Those written since the last report."""
     not_updated: Sequence[str] = ()
@@ -55,10 +57,16 @@ class Summary(Outlook):
         """A week, if all its series are weekly."""
         return Step(min(self.scores["step"], default=DAY))
 
+    @property
+    def earlier_step(self) -> Step:
+        return Step(min(self.earlier["step"], default=self.step.days))
+
     @cached_property
     def weeks(self) -> dict[dt.date, list[str]]:
         """The sources of its weekly scores, by their week."""
-        rows = self.scores[self.scores["step"] > DAY].drop_duplicates(["date", "source"])
+        rows = self.scores[
+            (self.scores["step"] > DAY) & self.scores["count"].notna()
+        ].drop_duplicates(["date", "source"])
         return {
             cast(pd.Timestamp, date).date(): sorted(own)
             for date, own in rows.groupby("date")["source"]
@@ -136,8 +144,10 @@ class Summary(Outlook):
                 title = shorten(title, 2 * LONGEST_NAME, placeholder="…")
                 found.append(f"{'First: ' * (events > 1)}{title}.")
         if len(self.earlier):
-            when = "in earlier weeks" if (self.earlier["step"] > DAY).all() else "on earlier days"
+            when = "in earlier weeks" if self.earlier_step.weekly else "on earlier days"
             found.append(f"{'Also ' * bool(len(self.alerts))}{_levels(self.earlier)} {when}.")
+        if len(self.early):
+            found.append(f"Already this week: {_brief(self.early)}.")
         if len(self.muted):
             found.append(f"Muted among them: {_brief(self.muted)}.")
         if len(self.small):
@@ -178,8 +188,6 @@ class Summary(Outlook):
     @cached_property
     def troubles(self) -> list[str]:
         """A line for each thing that is wrong with the data, and is new or needs action."""
-        loads, checks = self.loads[self.loads["is_new"]], self.validations
-        files = checks[checks["load_id"].isin(loads["load_id"]) & (checks["severity"] == "warning")]
         lines = [
             f"{feed.source}: {text}"
             for feed in self.feeds
@@ -189,7 +197,14 @@ class Summary(Outlook):
                 *["No counts yet."] * (feed.status == "no counts"),
             )
         ]
-        lines += [
+        return list(dict.fromkeys([*lines, *self.file_troubles]))
+
+    @cached_property
+    def file_troubles(self) -> list[str]:
+        """Those of the files that are new."""
+        loads, checks = self.loads[self.loads["is_new"]], self.validations
+        files = checks[checks["load_id"].isin(loads["load_id"]) & (checks["severity"] == "warning")]
+        lines = [
             f"{row.source}, {PurePath(str(row.file)).name}: {row.detail}"
             for row in files[~files["success"]].itertuples()
         ]
@@ -202,7 +217,7 @@ class Summary(Outlook):
                 value = f": {str(first.value)[:LONGEST_NAME]}" * bool(first.value)
                 example = f", such as {place} ({first.reason}){value}"
             lines.append(f"Rows set aside: {loads['rows_set_aside'].sum():,}{example}.")
-        return list(dict.fromkeys(lines))
+        return lines
 
     @property
     def rescored(self) -> list[str]:

@@ -1,7 +1,9 @@
 """Numbers and alerts as they are put to a reader."""
 
+import datetime as dt
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Mapping
 from typing import Any, cast
 
 import pandas as pd
@@ -10,7 +12,7 @@ from tocsin.alerts.notes import BROKE_THROUGH, verdict_now
 from tocsin.output import some_of
 from tocsin.reports.stories import Kind, Story
 from tocsin.reports.summary import Summary
-from tocsin.steps import DAY, WEEK, Step
+from tocsin.steps import DAILY, DAY, WEEK, Step
 
 SPANS = {21: "three weeks", 14: "two weeks", 7: "the last week", 5: "the last five days"}
 WIDEST_STEADY = 0.03  # an interval of about 10% a week to each side
@@ -56,6 +58,16 @@ def period(row: Any) -> str:
     return f"week of {day(row.date)}" if row.step > DAY else day(row.date)
 
 
+def heading(date: dt.date, of_a_week: bool) -> str:
+    return f"The week of {date} ({_week_number(date)})" if of_a_week else f"{date:%A} {date}"
+
+
+def _week_number(first: dt.date) -> str:
+    """In ISO's and MMWR's calendar alike, a week belongs to the year of its middle day."""
+    middle = first + dt.timedelta(days=WEEK // 2)
+    return f"{middle.year}-W{(middle.timetuple().tm_yday - 1) // WEEK + 1:02}"
+
+
 def _both(row: Any, units: Mapping[str, str]) -> str:
     unit = units.get(row.source, "counted") + f" in the {period(row)}" * (row.step > DAY)
     text = f"{number(row.count)} {unit}, {number(row.expected)} expected"
@@ -84,7 +96,7 @@ def told(row: Any, units: Mapping[str, str], kind: Kind = "alert") -> str:
 
 
 def _against_usual(row: Any) -> str:
-    if pd.isna(row.usual):
+    if pd.isna(row.usual) or re.fullmatch(r"\d+ of \d+ series", row.note):  # a group's is of all
         return ""
     when = (
         "for the time of year"
@@ -158,58 +170,6 @@ def one_liner(story: Story, units: Mapping[str, str]) -> str:
     return f"{story.title}{lead}: {told(story.lead, units, story.kind)}"
 
 
-def alert_table(alerts: pd.DataFrame) -> pd.DataFrame:
-    """Alerts as text, a column for each fact."""
-    table = pd.DataFrame(
-        [
-            {
-                "date": period(row),
-                "rank": str(row.rank),
-                "series": row.series,
-                "level": _level(row),
-                "count": number(row.count),
-                "expected": number(row.expected),
-                "usual": number(row.usual),
-                "p": chance(row.p_value),
-                "q": chance(row.q_value),
-                "episode": episode(row),
-                "trend": row.trend,
-                "method": row.method,
-            }
-            for row in alerts.itertuples()
-        ]
-    )
-    return table.assign(note=alerts["note"].to_numpy()) if (alerts["note"] != "").any() else table
-
-
-def _level(row: Any) -> str:
-    marks = ", ".join(name for name in ("provisional", "seasonal") if getattr(row, name))
-    return f"{row.level} ({marks})" if marks else str(row.level)
-
-
-def event_table(summary: Summary, stories: Sequence[Story]) -> pd.DataFrame:
-    """As `alert_table`, with a row for each event, and its lead's figures."""
-    if not stories:
-        return pd.DataFrame()
-    events = [summary.event_of(story) for story in stories]
-    table = alert_table(pd.concat([story.members[:1] for story in stories]))
-    table = table.rename(columns={"series": "event"}).assign(
-        rank=[
-            str(story.position if story.lead.current else event.rank)
-            for story, event in zip(stories, events, strict=True)
-        ],
-        event=[story.title for story in stories],
-        episode=[
-            age(event.date, event.began, story.lead.step)
-            for story, event in zip(stories, events, strict=True)
-        ],
-    )
-    if any(story.size > 1 for story in stories):
-        table.insert(3, "series", [str(story.size) for story in stories])
-    marked = [status(summary, story) for story in stories]
-    return table.assign(marked=marked) if any(marked) else table
-
-
 def status(summary: Summary, story: Story) -> str:
     """Such as 'false', or 'muted, but much worse now'."""
     if story.kind != "alert":
@@ -222,24 +182,11 @@ def status(summary: Summary, story: Story) -> str:
 
 def weeks(summary: Summary) -> str:
     """Which weeks a report's weekly scores are of."""
-    each = [f"{date} ({some_of(sources)})" for date, sources in summary.weeks.items()]
+    each = [
+        f"{date} ({_week_number(date)}: {some_of(sources)})"
+        for date, sources in summary.weeks.items()
+    ]
     return f"Weekly counts are of the week from {some_of(each[::-1])}." * bool(each)
-
-
-def context_table(rows: pd.DataFrame) -> pd.DataFrame:
-    """Series without an alert, as text."""
-    return pd.DataFrame(
-        [
-            {
-                "date": period(row),
-                "series": row.series,
-                **{name: number(getattr(row, name)) for name in ("count", "expected", "usual")},
-                "high since": day(row.high_since),
-                "trend": trend(row),
-            }
-            for row in cast(Any, rows.itertuples())
-        ]
-    )
 
 
 def small_alert(row: Any, units: Mapping[str, str]) -> str:
@@ -250,3 +197,10 @@ def small_alert(row: Any, units: Mapping[str, str]) -> str:
 
 def length(row: Any) -> str:
     return Step(row.step).counted(row.days)
+
+
+def early(row: Any) -> str:
+    """A week that is still being summed."""
+    text = f"{row.series}: {number(row.count)} in the first {DAILY.counted(row.days)} of its week"
+    limit = f", where the last whole week was red above {number(row.threshold)}"
+    return f"{text}{limit * (row.count > row.threshold)}."

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
 
-from tocsin.arrays import day_numbers
+from tocsin.arrays import day_date, day_numbers
 from tocsin.errors import InputError, InputWarning, suggest
 from tocsin.feeds.counts import ATTRIBUTE
 from tocsin.feeds.sites import by_keys
@@ -20,7 +20,7 @@ from tocsin.readers.columns.names import COLUMN
 from tocsin.scoring.inputs import ready
 from tocsin.scoring.options import DetectOptions
 from tocsin.series import RawSeries, split_rows
-from tocsin.steps import DAILY, Step
+from tocsin.steps import DAILY, WEEK, Step
 
 _OWN_COLUMNS = ("date", "series", "count", "total", "as_of")
 FEWEST_WEEKS = 8
@@ -57,9 +57,24 @@ def _steps(
     def own(name: str, one: RawSeries) -> Step:
         if whole.weekly or (name in read and not told.get(name, DAILY).weekly):
             return whole
-        return feed_step([one], 1 if name in told else FEWEST_WEEKS)
+        step = feed_step([one], 1 if name in told else FEWEST_WEEKS)
+        if not step.weekly and not daily:
+            _warn_of_strays(one)
+        return step
 
     return {name: own(name, one) for name, one in raw.items()}
+
+
+def _warn_of_strays(one: RawSeries) -> None:
+    if not 5 * FEWEST_WEEKS <= 5 * np.count_nonzero(one.reported) <= len(one):
+        return
+    days = one.reported_periods
+    strays = days[days % WEEK != np.bincount(days % WEEK).argmax()]
+    if 0 < len(strays) <= len(days) / 10:
+        _warn(
+            f"'{one.name}' looks weekly, but {day_date(strays[0])} is not on the weekday of its "
+            "other dates, so it is scored by the day. Date each week by its first day."
+        )
 
 
 def _is_intact(name: str, total: Sum, raw: Mapping[str, RawSeries]) -> bool:

@@ -61,3 +61,31 @@ def test_false_alert_days_are_days_and_a_total_has_its_series_step():
     pd.testing.assert_frame_equal(by_days, by_rate)
     with pytest.raises(tocsin.InputError, match="counted in days and weeks"):
         tocsin.detect(pd.concat([rows, frame(poisson(500, 100))]), total_series="a")
+
+
+def test_one_stray_date_is_not_taken_silently():
+    rows = weekly(poisson(20, 60))
+    rows.loc[30, "date"] += pd.Timedelta(days=1)
+    with pytest.warns(tocsin.InputWarning, match="looks weekly, but 2020-08-03"):
+        tocsin.detect(rows)
+
+
+def test_files_of_one_saturday_each_end_their_weeks(tmp_path):
+    for number, row in weekly([5, 6, 7, 8], start="2020-01-11").groupby(level=0):
+        row.to_csv(tmp_path / f"{number}.csv", index=False)
+    rows = tocsin.read_counts(tmp_path)
+    assert rows.equals(weekly([5, 6, 7, 8]).astype(rows.dtypes))
+
+
+def test_totals_that_start_afresh_each_year_keep_their_first_week(tmp_path):
+    parts = [
+        weekly(poisson(mean, 110) + 1, name) for name, mean in (("a", 20), ("b", 30), ("c", 2))
+    ]
+    parts[2].loc[52, "count"] = 400  # more than the whole year before
+    rows = pd.concat(parts, ignore_index=True)
+    year = (rows["date"] + pd.Timedelta(days=3)).dt.year
+    rows.assign(count=rows.groupby(["series", year])["count"].cumsum()).to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    read = tocsin.read_counts(tmp_path / "a.csv", cumulative=True).dropna()
+    assert list(read["count"]) == list(rows.groupby("series").tail(109)["count"])

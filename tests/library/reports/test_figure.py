@@ -30,7 +30,7 @@ def test_it_shows_the_scores_the_holidays_the_outage_and_last_year():
     assert list(shown["red"].index) == list(own.query("level == 'red'")["date"].astype("str"))
     assert {"2023-07-04", "2024-12-25"} <= set(shown["holiday"].index)
     assert {"2024-05-15T12:00", "2024-05-25T12:00"} <= set(shown["drop-out or closed"].index)
-    assert shown["a year earlier (7-day mean)"].iloc[-2] == 500
+    assert shown["a year earlier"].iloc[-2] == 500
     assert shown["usual band"].loc["2024-01-10"].agg(["min", "max"]).tolist() == pytest.approx(
         [36, 66], abs=8
     )

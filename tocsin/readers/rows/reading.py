@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
@@ -63,6 +63,8 @@ class Reading:
     """Why it cannot start a feed. A later file holds too few days to outweigh the feed's past."""
     step: Step = DAILY
     """If it is a week, each date is its week's first day."""
+    calendar: Literal["", "assumed", "told"] = ""
+    """Of numbered weeks: whether anything showed which calendar they follow."""
 
     def remarking(self, remark: str) -> "Reading":
         return replace(self, understood="; ".join(filter(None, [self.understood, remark])))
