@@ -39,8 +39,9 @@ def first_square(error: float, mean: float, phi: float) -> float:
 
 @kernel
 def learned(known: Dispersion, square: float, mean: float, rate: float, pace: float) -> Dispersion:
-    """`square` is what one week says φ is at that mean. The first weeks are plainly averaged."""
-    rate = max(rate, 1 / (known.errors + 2))
+    """`square` is what one week says φ is at that mean. A `pace` below 1 learns less from it."""
+    # The first forecasts are the worst, so their errors fade faster than in a plain mean.
+    rate = max(rate, 2 / (known.errors + 3))
     at_usual = square / dispersion_at(known, mean) * max(known.usual, 1.0)
     log_mean = known.log_mean + (rate if known.errors else 1.0) * (math.log(mean) - known.log_mean)
     usual = known.usual + pace * rate * (at_usual - known.usual)

@@ -1,8 +1,8 @@
 """Farrington's regression on the same season of earlier years, as R's `farringtonFlexible` fits it.
 
 Each week is fitted anew. A window around the same date in each earlier year is one group of the
-regression, and the weeks between the windows form the others (Noufaily et al. 2013). Weeks far above
-the fit are past outbreaks, and lose weight in a second fit (Farrington et al. 1996).
+regression, and the weeks between the windows form the others (Noufaily et al. 2013). Weeks far
+above the fit are past outbreaks, and lose weight in a second fit (Farrington et al. 1996).
 """
 
 import math

@@ -18,6 +18,7 @@ from tocsin.arrays import Floats
 from tocsin.forecasters.base import Forecast, Forecaster
 from tocsin.forecasters.dispersion import (
     FIRST_ERRORS,
+    Dispersion,
     dispersion_at,
     first_square,
     learned,
@@ -31,7 +32,7 @@ from tocsin.steps import WEEK
 
 START_WEEKS = 4
 RATES = (0.02, 0.1, 0.35, 1.0)  # memories of a year, ten weeks, three weeks and one
-PRIOR_CASES = 10.0  # a level needs so many before it departs far from the slower one
+PRIOR_CASES = 30.0  # a level needs so many before it departs far from the slower one
 FIRST_CASES, LEAST_MEAN = 0.25, 0.05  # no cases so far do not prove a mean of 0
 
 # The weights a, b and c before any error is seen. Finer detail is more often noise.
@@ -44,7 +45,7 @@ FORGETTING = 0.003  # the weights rest on about six years
 OUTLIER = 3.0  # standard deviations, to which a count is pulled in before it is learned from
 NEW_LOW, NEW_HIGH = 4, 8  # outliers in a row that make a new level; a rise may be an epidemic
 DISPERSION_RATE, SWING_RATE = 0.03, 0.01  # the swing needs whole years, and the noise does not
-UNSEEN_SEASON = 0.3  # the doubt in the first year, as a share of the departure from L₀
+UNSEEN_SEASON = 0.5  # the doubt in the first year, as a share of the departure from L₀
 
 
 class SeasonalLevel(Forecaster):
@@ -158,69 +159,70 @@ def _next_run(run: int, error: float) -> int:
 
 
 @kernel
-def _follow(y: Floats, unit: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """Each week's forecast, spread, doubt and rise."""
-    expected, spread = np.full((2, len(y)), np.nan)
-    doubt, rise = np.zeros((2, len(y)))
-    size, count = len(PRIOR), len(RATES)
-    levels = _Levels(np.zeros(count), np.zeros(count), np.zeros((count, SHAPES)))
-    covariance = np.diag(np.array(PRIOR_SD) ** 2)
-    weights = _Weights(np.array(PRIOR), covariance, np.ones(size), np.zeros(size))
-    each_week, shapes, seasonal = seasonal_shapes(y / unit, 1 / unit), np.zeros(SHAPES), False
-    noise, swing, weeks, gap, run = unknown_dispersion(), 0.0, 0, 0, 0
-    for t in range(len(y)):
-        if not np.isnan(each_week[t, 0]):
-            shapes = each_week[t]
-            if not seasonal:
-                _take_out_season(levels, _season(weights, shapes), shapes)
-            seasonal = True
-        cases, due, noisier = y[t] / unit[t], _season(weights, shapes) / unit[t], 1.0
-        if weeks >= START_WEEKS:
-            slow, departure = _log_levels(levels, weights, shapes)
-            mean = max(due * math.exp(slow + departure + weights.value[DRIFT]), LEAST_MEAN)
-            phi, unsure = dispersion_at(noise, mean), _log_variance(weights)
-            standing, sd = (
-                departure * math.sqrt(mean / phi),
-                math.sqrt(mean * (phi + unsure * mean)),
-            )
-            unseen = 0.0 if seasonal else (UNSEEN_SEASON * departure) ** 2
-            wandered = swing * phi / mean * (1 - (1 - RATES[1]) ** gap)
-            expected[t], spread[t] = mean * unit[t], sd * unit[t]
-            doubt[t], rise[t] = (
-                math.sqrt(unsure + unseen + wandered),
-                standing / math.sqrt(1 + swing),
-            )
-            if not np.isnan(cases):
-                error, noisier = (cases - mean) / sd, phi / max(noise.usual, 1.0)
-                swing += max(SWING_RATE, 1 / (weeks + 1)) * (
-                    min(standing**2, 4 + 4 * swing) - swing
-                )
-                if noise.errors < FIRST_ERRORS:
-                    square = first_square(cases - mean, mean, phi)
-                else:
-                    square = phi * min(error**2, OUTLIER**2 * (1 + phi / mean))
-                    # One clump of cases more, since a small count is skewed.
-                    pulled = min(max(cases, mean - OUTLIER * sd), mean + OUTLIER * sd + phi)
-                    _learn_weights(weights, pulled / mean - 1, (sd / mean) ** 2)
-                    run = _next_run(run, error)
-                    if -NEW_LOW < run < NEW_HIGH:
-                        cases = pulled
-                    else:
-                        levels.seen[:], levels.due[:], run = 0.0, 0.0, 0
-                noise = learned(noise, square, mean, DISPERSION_RATE, 1.0)
-        if np.isnan(cases):
-            gap += 1
-            _age(levels)
-        else:
-            weeks, gap = weeks + 1, 0
-            _learn_levels(levels, cases, due, shapes, noisier)
-    return expected, spread, doubt, rise
-
-
-@kernel
 def _take_out_season(levels: _Levels, factor: float, shapes: Floats) -> None:
     """Once the season is first known, so that the forecast makes no step."""
     for j in range(len(RATES)):
         levels.due[j] *= factor
         for i in range(SHAPES):
             levels.shapes[j, i] = shapes[i]
+
+
+@kernel
+def _learn_noise(noise: Dispersion, error: float, mean: float, sd: float) -> Dispersion:
+    phi = dispersion_at(noise, mean)
+    square = phi * min((error / sd) ** 2, OUTLIER**2 * (1 + phi / mean))
+    if noise.errors < FIRST_ERRORS:
+        square = first_square(error, mean, phi)
+    return learned(noise, square, mean, DISPERSION_RATE, 1.0)
+
+
+@kernel
+def _learn_swing(swing: float, height: float, weeks: int) -> float:
+    """The mean square of the forecast's height above L₀, each cut off at twice the usual."""
+    return swing + max(SWING_RATE, 1 / (weeks + 1)) * (min(height**2, 4 * (1 + swing)) - swing)
+
+
+@kernel
+def _follow(y: Floats, unit: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Each week's forecast, spread, doubt and rise."""
+    expected, spread = np.full((2, len(y)), np.nan)
+    doubt, rise = np.zeros((2, len(y)))
+    levels = _Levels(np.zeros(len(RATES)), np.zeros(len(RATES)), np.zeros((len(RATES), SHAPES)))
+    covariance = np.diag(np.array(PRIOR_SD) ** 2)
+    weights = _Weights(np.array(PRIOR), covariance, np.ones(len(PRIOR)), np.zeros(len(PRIOR)))
+    each_week, shapes, seasonal = seasonal_shapes(y / unit, 1 / unit), np.zeros(SHAPES), False
+    noise, swing, weeks, gap, run = unknown_dispersion(), 0.0, 0, 0, 0
+    for t in range(len(y)):
+        if not np.isnan(each_week[t, 0]):
+            if not seasonal:
+                _take_out_season(levels, _season(weights, each_week[t]), each_week[t])
+            shapes, seasonal = each_week[t], True
+        cases, due = y[t] / unit[t], _season(weights, shapes) / unit[t]
+        mean, sd, phi, height = np.nan, np.nan, 1.0, 0.0
+        if weeks >= START_WEEKS:
+            slow, departure = _log_levels(levels, weights, shapes)
+            mean = max(due * math.exp(slow + departure + weights.value[DRIFT]), LEAST_MEAN)
+            phi, unsure = dispersion_at(noise, mean), _log_variance(weights)
+            sd, height = math.sqrt(mean * (phi + unsure * mean)), departure * math.sqrt(mean / phi)
+            unsure += 0.0 if seasonal else (UNSEEN_SEASON * departure) ** 2
+            unsure += swing * phi / mean * (1 - (1 - RATES[1]) ** gap)  # the level went unwatched
+            expected[t], spread[t] = mean * unit[t], sd * unit[t]
+            doubt[t], rise[t] = math.sqrt(unsure), height / math.sqrt(1 + swing)
+        if np.isnan(cases):
+            gap += 1
+            _age(levels)
+            continue
+        kept, noisier = cases, phi / max(noise.usual, 1.0)
+        if noise.errors >= FIRST_ERRORS:
+            # Above, one clump of cases more, since a small count is skewed.
+            kept = min(max(cases, mean - OUTLIER * sd), mean + OUTLIER * sd + phi)
+            _learn_weights(weights, kept / mean - 1, (sd / mean) ** 2)
+            run = _next_run(run, (cases - mean) / sd)
+        if not -NEW_LOW < run < NEW_HIGH:
+            levels.seen[:], levels.due[:], kept, run = 0.0, 0.0, cases, 0
+        _learn_levels(levels, kept, due, shapes, noisier)
+        if weeks >= START_WEEKS:
+            noise = _learn_noise(noise, cases - mean, mean, sd)
+            swing = _learn_swing(swing, height, weeks)
+        weeks, gap = weeks + 1, 0
+    return expected, spread, doubt, rise

@@ -1,6 +1,6 @@
 """The charts of `multichart` for weeks, where the forecast follows a rise at once.
 
-    S = z + 0.2·rise + min(max(0.5·z', 1.8·E' − 0.3, W' − 5), R)
+    S = z + 0.2·rise + min(max(0.5·z', 1.8·E' − 0.3, W' − 4), R)
 
 An outbreak of several weeks soon raises its own forecast. The forecaster's `rise` gives part of
 that back: it is the forecast's height above the slow level, in units of its usual swing.
@@ -19,7 +19,7 @@ from tocsin.steps import WEEK
 
 # Outbreaks last fewer weeks than days, so the last score counts for more and the wave for less.
 # The forecaster takes out its own bias.
-MEMORY = Memory(yesterday=0.5, wave_handicap=5.0, bias_share=0.0)
+MEMORY = Memory(yesterday=0.5, wave_handicap=4.0, bias_share=0.0)
 RISE_SHARE, HIGHEST_RISE = 0.2, 3.0  # so a rise tips a close call, and is never red alone
 
 

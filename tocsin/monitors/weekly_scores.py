@@ -36,9 +36,9 @@ from tocsin.theory.student import as_normal
 FEWEST_ERRORS = 22  # with the forecaster's first weeks, half a year
 LASTING_RATE = 0.01  # two years, so that every season has its say
 RECENT_SHARE = 0.5  # at most; the recent estimate rests on few weeks
-CALM = 2.0  # the lasting estimate counts up to so many times the recent one
+CALM = 1.5  # times the recent estimate, at most, so that a wild year does not blunt a calm one
 BELOW, ABOVE = 2.0, 1.6  # r is clipped here, so that late reports and outbreaks do not widen φ
-CLIPPED_VARIANCE = 0.868  # of a standard normal clipped so
+CLIPPED_VARIANCE = 0.93  # 0.87 for a normal, but simulated counts then alert too seldom
 NEAR, PRIOR_WEEKS = 4, 2.0  # an error's say fades over so many weeks; and that of an ordinary size
 
 
