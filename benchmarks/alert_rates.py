@@ -20,6 +20,7 @@ from tocsin.scoring import registry, stages
 from tocsin.scoring.frames import series_of
 from tocsin.scoring.method import parse_method
 from tocsin.scoring.options import SeriesOptions
+from tocsin.steps import DAILY
 
 SERIES, DAYS, RATE = 100, 1000, 0.01
 PANELS = Path(__file__).resolve().parents[2] / "shared" / "data" / "panels"
@@ -82,7 +83,9 @@ def monitors(noise: dict[str, list[History]]) -> None:
 
 def presets(noise: dict[str, list[History]]) -> None:
     rows = {}
-    for name in [name for name in registry.PRESETS if name != "fixed_threshold"]:
+    for name in registry.PRESETS:
+        if name == "fixed_threshold" or not parse_method(name).takes(DAILY):
+            continue
         monitor = parse_method(name).monitor
         cases = [forecast_by(name, batch) for batch in noise.values()]
         rows[name] = [red_share(cases[0], monitor, Limits(RATE, chosen=True))]

@@ -98,6 +98,10 @@ def _each_week(
     log_cases = np.log(np.where(cases > 0, cases, 1.0))
     for t in range(start, len(baseline)):
         weeks, group = _baseline_weeks(cases, anchors[t], rules)
+        if len(weeks) == 0:  # this season was never reported, so any other must do
+            oldest = anchors[t, -1] - rules.half_window
+            weeks = oldest + np.flatnonzero(~np.isnan(cases[oldest : t - rules.guard]))
+            group = np.full(len(weeks), WINDOWS)
         if len(weeks) == 0:
             continue
         rows = Rows(

@@ -32,7 +32,8 @@ from tocsin.steps import WEEK
 
 START_WEEKS = 4
 RATES = (0.02, 0.1, 0.35, 1.0)  # memories of a year, ten weeks, three weeks and one
-PRIOR_CASES = 30.0  # a level needs so many before it departs far from the slower one
+# The cases that a level needs to depart from the slower one; fewer until the season is known.
+PRIOR_CASES, FIRST_YEAR_CASES = 30.0, 3.0
 FIRST_CASES, LEAST_MEAN = 0.25, 0.05  # no cases so far do not prove a mean of 0
 
 # The weights a, b and c before any error is seen. Finer detail is more often noise.
@@ -59,7 +60,7 @@ class SeasonalLevel(Forecaster):
         return START_WEEKS
 
     def forecast(self, history: History) -> Forecast:
-        """The extra "rise" says how far it stands above the slow level, beside its usual swing."""
+        """Its "rise" is the height above L₀ over the usual swing, once the season is known."""
         expected, spread, doubt, rise = _follow(history.baseline, carried(history.unit))
         return Forecast(expected, spread, {"doubt": doubt, "rise": rise})
 
@@ -81,14 +82,16 @@ class _Weights(NamedTuple):
 
 
 @kernel
-def _log_levels(levels: _Levels, weights: _Weights, shapes: Floats) -> tuple[float, float]:
+def _log_levels(
+    levels: _Levels, weights: _Weights, shapes: Floats, prior: float
+) -> tuple[float, float]:
     """ln L₀, and the departure from it that the faster levels add. Sets the slopes."""
     slow = level = (levels.seen[0] + FIRST_CASES) / levels.due[0]
     departure = 0.0
     for i in range(SHAPES):  # the levels have already taken up the season of their own weeks
         weights.slopes[i] = shapes[i] - levels.shapes[0, i]
     for j in range(1, len(RATES)):
-        faster = (levels.seen[j] + PRIOR_CASES) / (levels.due[j] + PRIOR_CASES / level)
+        faster = (levels.seen[j] + prior) / (levels.due[j] + prior / level)
         place = SHAPES + j - 1
         weights.slopes[place], level = math.log(faster / level), faster
         departure += weights.value[place] * weights.slopes[place]
@@ -200,14 +203,15 @@ def _follow(y: Floats, unit: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         cases, due = y[t] / unit[t], _season(weights, shapes) / unit[t]
         mean, sd, phi, height = np.nan, np.nan, 1.0, 0.0
         if weeks >= START_WEEKS:
-            slow, departure = _log_levels(levels, weights, shapes)
+            prior = PRIOR_CASES if seasonal else FIRST_YEAR_CASES
+            slow, departure = _log_levels(levels, weights, shapes, prior)
             mean = max(due * math.exp(slow + departure + weights.value[DRIFT]), LEAST_MEAN)
             phi, unsure = dispersion_at(noise, mean), _log_variance(weights)
             sd, height = math.sqrt(mean * (phi + unsure * mean)), departure * math.sqrt(mean / phi)
             unsure += 0.0 if seasonal else (UNSEEN_SEASON * departure) ** 2
             unsure += swing * phi / mean * (1 - (1 - RATES[1]) ** gap)  # the level went unwatched
             expected[t], spread[t] = mean * unit[t], sd * unit[t]
-            doubt[t], rise[t] = math.sqrt(unsure), height / math.sqrt(1 + swing)
+            doubt[t], rise[t] = math.sqrt(unsure), seasonal * height / math.sqrt(1 + swing)
         if np.isnan(cases):
             gap += 1
             _age(levels)

@@ -53,8 +53,9 @@ def weekly_scores(history: History, forecast: Forecast) -> CountScores:
 def _blend(recent: Dispersion, lasting: Dispersion, mean: float) -> float:
     """Where counts are few, or have long been Poisson, the recent changes are mostly noise."""
     new, old = dispersion_at(recent, mean), dispersion_at(lasting, mean)
-    share = RECENT_SHARE * mean / (mean + SPARSE) * (1 - 1 / max(old, new / 3))
-    return share * new + (1 - share) * min(old, CALM * new)
+    dense = mean / (mean + SPARSE)
+    share = RECENT_SHARE * dense * (1 - 1 / max(old, new / 3))
+    return share * new + (1 - share) * (old - dense * max(old - CALM * new, 0.0))
 
 
 @kernel

@@ -14,6 +14,10 @@ from tocsin.preprocessing.scaling import join_late_total, total_faults
 from tocsin.preprocessing.weekly_dropouts import judge
 from tocsin.series import RawSeries
 
+# Weeks of zeros that may precede an unannounced start. Cases after more may well be an outbreak,
+# and starting afresh would leave it unscored for half a year or longer.
+LONGEST_WAIT = 26
+
 _View = tuple[Floats, Floats, Codes]  # value, baseline and reason
 
 
@@ -60,6 +64,8 @@ def _start(raw: RawSeries, options: PrepareOptions) -> tuple[int, int]:
     live, known = max(raw.start.day - raw.first, 0), raw.start.known
     if known is None or live == 0:
         return live, 0
+    if raw.step.weekly and live > LONGEST_WAIT:
+        return 0, 0
     if options.dropouts and known < raw.first + len(raw):
         return live, known - raw.first
     return 0, 0
