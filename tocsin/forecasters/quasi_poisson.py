@@ -65,7 +65,7 @@ def fit(rows: Rows, prior: Floats, with_slope: bool) -> Fit:
         converged = abs(deviance - previous) < TOLERANCE * (abs(deviance) + 0.1)
         if converged:
             break
-    freedom = size - np.count_nonzero(mass) - with_slope
+    freedom = size - int(np.count_nonzero(mass)) - with_slope
     return Fit(converged, effect, slope, mean, weight, mass, centre, variance, freedom)
 
 
