@@ -1,8 +1,8 @@
 """Farrington's regression on the same season of earlier years, as R's `farringtonFlexible` fits it.
 
 Each week is fitted anew. A window around the same date in each earlier year is one group of the
-regression, and the weeks between the windows form the others (Noufaily et al. 2013). Weeks far above
-the fit are past outbreaks, and lose weight in a second fit (Farrington et al. 1996).
+regression, and the weeks between the windows form the others (Noufaily et al. 2013). Weeks far
+above the fit are past outbreaks, and lose weight in a second fit (Farrington et al. 1996).
 """
 
 import math
@@ -98,6 +98,10 @@ def _each_week(
     log_cases = np.log(np.where(cases > 0, cases, 1.0))
     for t in range(start, len(baseline)):
         weeks, group = _baseline_weeks(cases, anchors[t], rules)
+        if len(weeks) == 0:  # this season was never reported, so any other must do
+            oldest = anchors[t, -1] - rules.half_window
+            weeks = oldest + np.flatnonzero(~np.isnan(cases[oldest : t - rules.guard]))
+            group = np.full(len(weeks), WINDOWS)
         if len(weeks) == 0:
             continue
         rows = Rows(
