@@ -129,6 +129,12 @@ def _season(weights: _Weights, shapes: Floats) -> float:
 
 
 @kernel
+def _dip(weights: _Weights, shapes: Floats) -> float:
+    """That of a single week. It is wholly in doubt, since a holiday can fall in the next one."""
+    return float(min(weights.value[SHAPES - 1] * shapes[SHAPES - 1], 0.0))
+
+
+@kernel
 def _log_variance(weights: _Weights) -> float:
     """What the doubt in the weights adds to the variance of ln μ. Sets the gain."""
     variance = 0.0
@@ -209,6 +215,7 @@ def _follow(y: Floats, unit: Floats) -> tuple[Floats, Floats, Floats, Floats]:
             phi, unsure = dispersion_at(noise, mean), _log_variance(weights)
             sd, height = math.sqrt(mean * (phi + unsure * mean)), departure * math.sqrt(mean / phi)
             unsure += 0.0 if seasonal else (UNSEEN_SEASON * departure) ** 2
+            unsure += _dip(weights, shapes) ** 2
             unsure += swing * phi / mean * (1 - (1 - RATES[1]) ** gap)  # the level went unwatched
             expected[t], spread[t] = mean * unit[t], sd * unit[t]
             doubt[t], rise[t] = math.sqrt(unsure), seasonal * height / math.sqrt(1 + swing)

@@ -63,10 +63,12 @@ def test_a_lasting_fall_soon_hides_no_outbreak():
     assert simulated(means)[:, -1].mean() > 0.9
 
 
-def test_a_yearly_dip_is_partly_foreseen_and_the_return_from_it_is_not_red():
-    means = np.where(np.arange(260) % 52 == 50, 200.0, 500.0)
-    assert simulated(means, column="expected")[:, 258].mean() < 420
-    assert simulated(means)[:, 259].mean() < 0.1
+def test_the_dip_at_christmas_is_partly_foreseen_and_the_weeks_around_it_are_not_red():
+    monday = weekly(np.zeros(620))["date"].dt
+    christmas = ((monday.month == 12) & monday.day.between(19, 25)).to_numpy()
+    means, around = np.where(christmas, 200.0, 500.0), np.convolve(christmas, [1, 0, 1], "same") > 0
+    assert simulated(means, column="expected")[:, christmas][:, 3:].mean() < 430
+    assert simulated(means)[:, around].mean() < 0.02
 
 
 def test_a_share_is_red_when_it_rises_and_not_when_its_total_does():
