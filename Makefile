@@ -49,6 +49,7 @@ format: install
 
 bench: install .peers/installed
 	$(BIN)/python benchmarks/speed.py --pynssp .peers/bin/python
+	$(BIN)/python benchmarks/farrington_speed.py
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/board_views.py

@@ -1,6 +1,7 @@
 """Events and their context in a run: over several mornings, and with late data and new settings."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -162,7 +163,10 @@ def test_chance_keeps_still_high_out_of_the_headline():
 def test_a_peak_whose_last_complete_day_was_red_is_still_high(project):
     counts = [*poisson(100, 100), 150, 200, 260, 330, 400, 150, 100]
     project.write("tocsin.toml", "provisional_days = 2")
-    assert "Still high: a (400)" in headline(project("run", project.write("a.csv", frame(counts))))
+    first = project("run", project.write("a.csv", frame(counts)))
+    assert re.search(r"2023-04-16 +1 +a +red +400", first.out)  # no report has shown it
+    project("run", "--date", "2023-04-17")
+    assert "Still high: a (400)" in headline(project("run"))
 
 
 def test_an_event_that_late_counts_join_to_a_chance_alert_keeps_its_name():

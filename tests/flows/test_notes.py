@@ -1,5 +1,7 @@
 """Notes and mutes over several mornings."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -90,7 +92,8 @@ def test_a_backlog_sets_no_bar_for_the_next_outbreak(project):
     project.write("inbox/ed.csv", rows)
     project("run", "--date", "2023-03-30")
     said = project("note", FEVER, "--mute-until", "2023-05-01").out
-    assert "an excess of 76" in said and "once it has been back to normal" in said
+    now, later = map(int, re.search(r"an excess of (\d+), or (\d+) once", said).groups())
+    assert now == pytest.approx(2 * (400 - 20), abs=5) and later < 90 - 20
     assert "cannot be muted" in project("note", RASH, "--mute-until", "2023-05-01", code=2).err
     assert "muted, but much worse now" in first_event(project("run"))
 
@@ -123,7 +126,7 @@ def test_notes_survive_rescoring_a_damaged_line_and_a_backup(project, tmp_path):
     (note,) = project.export("notes").itertuples()
     assert note.event != event and note.text == "'=Measles,\nconfirmed"
     assert note.event == project.export("events")["event"].iloc[-1]
-    assert "real =Measles, confirmed" in words_of(project.report(DAYS[1])).partition("Notes")[0]
+    assert "real. =Measles, confirmed" in words_of(project.report(DAYS[1])).partition("Notes")[0]
     assert len(pd.read_parquet(project.path / "exports/notes.parquet")) == 1
     project("backup", "--output", tmp_path / "safe")
     assert "=Measles" in Folder(next((tmp_path / "safe").iterdir()))("note").out

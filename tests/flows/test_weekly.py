@@ -197,11 +197,11 @@ def test_a_week_53_corrects_an_assumed_calendar_and_a_wrong_year_is_told(project
     sent("lab/a.csv", [(year, n, next(cases)) for year in (2024, 2025) for n in range(1, 53)])
     project("init", project.path / "lab")
     project("run")
-    sent("lab/b.csv", [(2025, 53, 200)])
-    assert "week of 2025-12-28 1 North red" in " ".join(project("run").out.split())
-    sent("lab/c.csv", [(2025, 1, 99)])
+    sent("lab/b.csv", [(2025, 1, 99)])
     project("run")
     assert "a year before the newest counts" in webhook.received[-1]["message"]
+    sent("lab/c.csv", [(2025, 53, 200)])
+    assert "week of 2025-12-28 1 North red" in " ".join(project("run").out.split())
     sent("lab/d.csv", [(2026, 1, 31)])
     project("run")
     assert list(project.export("scores")["date"][-3:]) == ["2025-12-21", "2025-12-28", "2026-01-04"]

@@ -17,6 +17,7 @@ from tocsin.feeds.silence import BUSY, find_start, silent_days
 from tocsin.feeds.sites import Slice, is_illness, is_site, slices
 from tocsin.feeds.weeks import files_step
 from tocsin.feeds.zeros import omits_zeros
+from tocsin.preprocessing.prepare import LONGEST_WAIT
 from tocsin.readers.columns.names import Labels
 from tocsin.series import RawSeries, Start, shifted, span_of
 from tocsin.steps import DAILY, Step
@@ -162,4 +163,7 @@ class Survey:
     def _start_of(self, part: Slice, volume: Floats) -> Start | None:
         others = (one for one in self.slices if one.key == part.key and one is not part)
         peers = (self.volume(other.names) for other in islice(others, MOST_PEERS))
-        return find_start(volume, self.first, is_site(part.key), peers)
+        start = find_start(volume, self.first, is_site(part.key), peers)
+        return (
+            None if start and self.step.weekly and start.day - self.first > LONGEST_WAIT else start
+        )
