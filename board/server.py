@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from socket import IPPROTO_TCP, TCP_NODELAY
 
 import uvicorn
 
@@ -26,6 +27,7 @@ def served(project: Project, host: str, port: int | None, flag: str = "--port") 
         if port is not None:
             raise
         socket = listening(host, 0, flag)
+    socket.setsockopt(IPPROTO_TCP, TCP_NODELAY, 1)  # or a short page waits 40 ms for an answer
     board, done = Board(project), threading.Event()
     app = make_app(board, is_loopback(host))
     config = uvicorn.Config(

@@ -14,7 +14,8 @@ from tocsin.feeds.findings import Finding, Trouble
 from tocsin.output import some_of
 from tocsin.reports.daily import CHART_DAYS, MOST_ROWS, charted
 from tocsin.reports.feed import Feed
-from tocsin.reports.summary import Summary, with_counts
+from tocsin.reports.gaps import with_counts
+from tocsin.reports.summary import Summary
 from tocsin.steps import DAY
 from tocsin.tasks.events import Grouped
 from tocsin.tasks.runtime.run import Run

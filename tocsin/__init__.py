@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from tocsin.evaluation.study import evaluate
     from tocsin.feeds.counts import read_counts
     from tocsin.profiling.profile import profile
-    from tocsin.reports.figure import plot
+    from tocsin.reports.plot import plot
     from tocsin.scoring.detect import detect
     from tocsin.simulation.comparison import check_mimic
     from tocsin.simulation.mimics import mimic
@@ -44,7 +44,7 @@ _HOMES = {
     "evaluate": "tocsin.evaluation.study",
     "events": "tocsin.alerts.events",
     "mimic": "tocsin.simulation.mimics",
-    "plot": "tocsin.reports.figure",
+    "plot": "tocsin.reports.plot",
     "profile": "tocsin.profiling.profile",
     "read_counts": "tocsin.feeds.counts",
     "simulate": "tocsin.simulation.synthetic",
