@@ -38,7 +38,7 @@ class Snapshot:
             self.lineage = Lineage(own, project.settings)
             self.sums = np.array([self.lineage.is_a_sum(row) for row in self.series.rows], np.bool_)
             self.feeds = {source: dates for source, *dates in viewing.feeds(own)}
-            """Each source's last day, and its first provisional one."""
+            """Each source's last date, its first provisional one, and whether it sends weeks."""
             self.trouble = _of_the_last_run(viewing.last_run(own))
         self.units = {name: project.settings.feed(name).unit for name in self.series.sources}
         self._record: tuple[str, Record] = ("", Record())

@@ -20,7 +20,6 @@ from tocsin.steps import WEEK, Step
 from tocsin.tasks.warehouse import reports, viewing
 
 EVENTS, HIGH, NAMED = 6, 6, 10  # on a page
-MOST_REDS = 3
 _KNOWN = {BROKE_THROUGH: 0, "": 1, DISMISSED: 2, MUTED: 3}
 
 
@@ -30,7 +29,7 @@ class Card(NamedTuple):
     chart: Chart
     marked: str
     reds: list[Any]
-    """The names, counts and expected counts of its first few other reds."""
+    """The names, counts and expected counts of its other reds."""
 
 
 def today(visit: Visit, asked: Asked) -> dict[str, Any]:
@@ -163,13 +162,11 @@ def _cards(visit: Visit, day: Day, events: pd.DataFrame, scores: pd.DataFrame) -
             days.iloc[own[lead.series_id]], visit.shown.provisional_from(lead.source)
         )
         marked = verdict_now(visit.record.statuses.get(event.event), event.mark)
-        others = (
-            name for name in event.series[: MOST_REDS + 1] if name != event.lead and name in known
-        )
+        others = (name for name in event.series if name != event.lead and name in known)
         reds = [
             (name, *figures[place]) for name in others if (place := known[name]["place"]) in figures
         ]
-        return Card(event, lead, chart, marked, reds[:MOST_REDS])
+        return Card(event, lead, chart, marked, reds)
 
     return [card(event, by_name[event.lead]) for event in events.itertuples()]
 
@@ -184,4 +181,4 @@ def _warnings(visit: Visit, day: Day) -> Iterator[str]:
     settings, last = shown.project.settings, day_number(shown.last)
     step, now = Step(shown.series.shortest_step, last), settings.date_at()
     if step.period(last) < step.overdue(day_number(now), settings.stale_after_days):
-        yield f"The newest scores are {(now - shown.last).days:,} days old. Nothing later is known."
+        yield f"The newest scores are {(now - shown.last).days:,} days old. No later day is scored."

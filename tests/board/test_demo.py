@@ -122,9 +122,9 @@ def test_from_an_event_to_last_year_and_a_note_in_the_next_report(demo, project,
         page.get_by_label("under investigation").check()
         page.get_by_role("textbox", name="Note").fill("Rang the <b>school</b>: 12 off sick.")
         with page.expect_navigation():
-            page.get_by_label("Your name").fill("Ana")
+            page.get_by_label("Your name").fill("Duty officer")
             page.keyboard.press("Enter")
-        assert page.get_by_label("Your name").input_value() == "Ana"
+        assert page.get_by_label("Your name").input_value() == "Duty officer"
 
         rows = pd.read_csv(project.path / "simulated/emergency.csv").query("date == '2025-01-16'")
         with (project.path / "simulated/emergency.csv").open("a") as file:

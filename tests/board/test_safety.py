@@ -13,7 +13,7 @@ from support.commands import PROGRAM, Folder, free_port, plain_environment
 from support.feeds import INBOX, LAST, table, where
 
 NAME = '=<img src=x onerror=alert(1)></script><a href="//x">%{y} $a$ & é'
-NOTE = {"about": "East", "by": "Ana", "text": "Checked."}
+NOTE = {"about": "East", "by": "Duty officer", "text": "Checked."}
 
 
 @pytest.fixture(scope="module")

@@ -60,12 +60,13 @@ def test_mistakes_are_explained(visits, tmp_path):
 def test_a_retired_series_is_left_out_as_in_the_daily_flow(tmp_path):
     with open_warehouse(Project.load(tmp_path), write=True) as warehouse:
         warehouse.connection.execute("""
-            INSERT INTO series VALUES (1, 'open', 'ed', '', '{}'), (2, 'closed', 'ed', '', '{}');
+            INSERT INTO series (series_id, name, source, name_in_source, keys)
+            VALUES (1, 'open', 'ed', '', '{}'), (2, 'closed', 'ed', '', '{}');
             INSERT INTO observations (series_id, date, count, as_of, load_id)
             SELECT series_id, '2024-01-01', 5, '2024-01-02', 1 FROM series;
             INSERT INTO coverage SELECT 1, series_id, as_of, date, date, [] FROM observations;
-            INSERT INTO loads
-            VALUES (1, 1, 'ed', 'a', '', '', '{}', NULL, 'stored', false, 2, 2, 0, '', now(), NULL);
+            INSERT INTO loads VALUES
+            (1, 1, 'ed', 'a', '', '', '{}', NULL, 'stored', false, 2, 2, 0, '', now(), NULL, NULL);
         """)
     for retired, left in (("[]", {"open", "closed"}), ("'clos*'", {"open"})):
         (tmp_path / "tocsin.toml").write_text(f"retired = {retired}")

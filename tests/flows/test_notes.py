@@ -39,7 +39,7 @@ def first_event(result):
 
 def test_a_false_alert_goes_last_until_it_gets_much_worse(project, webhook):
     morning = mornings(project, {FEVER: [90, 90, 90, 260], RASH: [20, 50, 50, 50]})
-    project("note", FEVER, "A new triage code.", "--status", "false", "--by", "Ana")
+    project("note", FEVER, "A new triage code.", "--status", "false", "--by", "Duty officer")
     result = morning()
     assert RASH in first_event(result) and "2 red" in headline(result)
     message = webhook.received[-1]["message"]

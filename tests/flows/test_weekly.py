@@ -122,7 +122,7 @@ def test_a_line_list_is_summed_into_whole_weeks_and_back(project):
     for setting, weekdays in [("sum_weeks = 'mmwr'", {6}), ("", set(range(7)))]:
         project.write("tocsin.toml", plain + setting)
         project("run")
-        assert set(pd.to_datetime(project.export("scores")["date"]).dt.weekday) == weekdays
+        assert set(pd.to_datetime(project.export("scores")["date"]).dt.day_of_week) == weekdays
         assert_same_scores(
             project.export("scores"), project("detect", project.path / "inbox").table()
         )
@@ -146,7 +146,8 @@ def test_the_pandemic_of_2009_in_ilinet(project):
     project("init", shared("data/weekly_files/ILINet.csv"), *columns)
     result = project("run", "--date", "2009-04-26")
     assert int(headline(result).partition(" red")[0].split()[-1]) >= 8
-    assert "in the week of 2009-04-26" in project.report("2009-04-26")
+    assert "scored. Region 2; also Region " in headline(result) and "falling" not in result.out
+    assert "The week of 2009-04-26 (2009-W17)" in project.report("2009-04-26")
 
 
 def test_a_method_that_needs_days_says_so(server, tmp_path):

@@ -52,7 +52,7 @@ def assert_same_scores(one, other):
     columns = ["series", "date", "count", "expected", "threshold", "p_value", "level", "note"]
     one, other = (
         rows[columns]
-        .astype({"date": "str"})
+        .astype({"date": "str", "note": "str"})
         .fillna({"note": ""})
         .sort_values(columns[:2], ignore_index=True)
         for rows in (one, other)

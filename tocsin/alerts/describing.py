@@ -22,7 +22,9 @@ def described(family: Family, parts: Sequence[Part]) -> str:
     if all(part.series == parts[0].series for part in parts):
         return parts[0].series
     lead = family.strata[parts[0].series]
-    keys = sorted(lead, key=lambda key: key in family.personal)
+    keys = sorted(
+        (key for key in lead if key not in family.constant), key=lambda key: key in family.personal
+    )
     named = {key: lead[key] for key in keys if not is_a_sum(lead[key])}
     words = [spoken(key, value) for key, value in named.items()]
     if all(key in family.personal for key in named):

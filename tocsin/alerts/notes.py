@@ -70,7 +70,7 @@ class Note(Model):
 
     @property
     def said(self) -> str:
-        """Such as 'Ana, 2024-03-09: false. The lab sent a week at once.'"""
+        """Such as 'Duty officer, 2024-03-09: false. The lab sent a week at once.'"""
         words = " ".join(filter(None, [f"{self.verdict}." * bool(self.verdict), self.text]))
         return f"{self.by}, {self.written_at:%Y-%m-%d}: {words}"
 

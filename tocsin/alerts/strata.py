@@ -44,6 +44,8 @@ class Family:
     """The strata that tell who, and not where."""
     step: int
     """In days."""
+    constant: Collection[str]
+    """The strata that have one value in the whole feed, and so tell nothing."""
 
     _choices: dict[tuple[str, str], int] = field(default_factory=dict)
 
@@ -121,6 +123,7 @@ def _of_feed(
     kind = repr((source, sorted(map(folded, strata)), list(map(folded, rest)))) + "weeks" * (
         step > DAY
     )
+    constant = {key for key in strata if len(values[key]) == 1}
     families: dict[str, Family] = {}
     found = {}
     for name, own in feed.items():
@@ -129,7 +132,7 @@ def _of_feed(
         ]
         if key not in families:
             title = JOIN.join(spoken(one, own[one]) for one in values if one in rest)
-            families[key] = Family(kind, key, title, {}, personal, step)
+            families[key] = Family(kind, key, title, {}, personal, step, constant)
         families[key].strata[name] = {one: own[one] for one in strata}
         where = [folded(own[one]) for one in places if not is_a_sum(own[one])]
         where = where or ["everywhere"] * bool(places)

@@ -126,7 +126,7 @@ def _screened(
             file = as_known(screened_file(path, again, wording, first=False), known)
         files[path] = file
         if len(paths) > 1:
-            tells = file.reading.step.weekly or file.kept["date"].dt.weekday.nunique() > 1
+            tells = file.reading.step.weekly or file.kept["date"].dt.day_of_week.nunique() > 1
             for name, labels in file.reading.labels.items():
                 known.setdefault(folded(name), labels)
                 steps |= {folded(name): file.reading.step} if tells else {}

@@ -36,7 +36,7 @@ def test_a_few_cases_a_week_apart_in_a_daily_feed_are_days():
 def test_an_unfinished_week_is_left_out(system, weekday):
     rows = frame(poisson(3, 400), start="2023-01-04")
     whole = tocsin.detect(rows, sum_weeks=system)
-    assert set(whole["date"].dt.weekday) == {weekday}
+    assert set(whole["date"].dt.day_of_week) == {weekday}
     ends = whole["date"] + pd.Timedelta(days=6)
     assert list(whole["count"]) == list(rows.set_index("date")["count"].rolling(7).sum()[ends])
     for days in range(393, 400):
