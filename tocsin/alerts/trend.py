@@ -71,6 +71,8 @@ def growths(
             if followed or span == longest:
                 slope[t], spans[t] = own / step, span * step
                 error[t] = math.sqrt(variance * max(least, pearson)) / step
+                if step > DAY and np.isnan(recent[-1]) and not slope[t] > 2 * error[t]:
+                    slope[t] = np.nan  # without its last week, it would tell only of the past
             if followed and slope[t] > 2 * error[t]:
                 late, noise, _ = _fit(recent[-last:], size[days][-last:], fewest, fitting.steepest)
                 fits[t] = pearson <= 2 * least and late > own - 1.5 * math.sqrt(

@@ -12,13 +12,11 @@ from tocsin.arrays import Bools, Floats
 from tocsin.errors import InputError
 from tocsin.scoring.options import DetectOptions, SeriesRule, TriageOptions
 from tocsin.scoring.plans import rules_for
-from tocsin.steps import DAY
 
 LONGEST_PAUSE = 7  # an episode outlasts this many days, or weeks, without a score
 MOST_EVIDENCE = 10  # p-values below 10^−10 are all equally certain, and the excess decides
 INTERVAL = 1.8  # standard errors on each side, so that under 1 flat day in 20 is rising
 LEAST_SLOPE = 0.004  # 3% a week; anything slower is steady, however sure
-LEAP = 1.5  # times the expected count
 LONGEST_DOUBLING = 90  # days
 INNER = ["min_excess", "usual_spread", "years", "high", "weight", "step"]
 
@@ -124,11 +122,7 @@ def _trend(rows: pd.DataFrame, context: pd.DataFrame) -> dict[str, Any]:
     low, high = slope - INTERVAL * error, slope + INTERVAL * error
     rising, falling = (low > 0) & (slope >= LEAST_SLOPE), (high < 0) & (slope <= -LEAST_SLOPE)
     # A day that is still being reported can only make the growth look less than it is.
-    # The fit leaves out a week that leaps, and would tell only of the time before it.
-    leapt = (
-        (rows["step"] > DAY) & (rows["level"] == "red") & (rows["count"] > LEAP * rows["expected"])
-    )
-    doubtful = leapt | rows.get("provisional", False)
+    doubtful = rows.get("provisional", rising & False)
     known = slope.notna() & (rows["level"] != "unscored") & (rising | ~doubtful)
     codes = np.select([~known, rising, falling], [0, 1, 2], 3)
     clear = (

@@ -143,3 +143,9 @@ def test_a_run_and_a_frame_give_weeks_the_same_context():
     assert list(stored["date"]) == list(DATES[250:])
     assert stored["high"].any()
     pd.testing.assert_frame_equal(stored[wanted.columns], wanted.reset_index(drop=True))
+
+
+def test_a_week_that_leaps_is_not_called_falling():
+    counts = [*np.random.default_rng(0).poisson(300, 79), 280, 240, 200, 170, 140, 600]
+    found = triaged(pd.DataFrame({"date": DATES[:85], "count": counts}))
+    assert list(found["trend"][-2:]) == ["falling", ""]
