@@ -41,7 +41,7 @@ def feeds_page(visit: Visit, asked: Asked) -> dict[str, Any]:
     load_paging = asked.paging(viewing.load_count(visit.warehouse, source), LOADS, "loads")
     loads = viewing.loads(visit.warehouse, source, load_paging.part.start, LOADS)
     reach = dt.timedelta(days=directory.longest_step - 1)
-    troubles = viewing.troubles(visit.warehouse, date - reach, date)
+    troubles = viewing.troubles(visit.warehouse, date - reach, shown.report_date(date))
     return {
         "date": date,
         "source": source,

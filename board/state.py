@@ -29,11 +29,15 @@ class NothingYet(TocsinError):
 class Snapshot:
     """One copy of the warehouse, and what all pages need of it."""
 
-    def __init__(self, project: Project, path: Path) -> None:
+    def __init__(self, project: Project, path: Path, old: "Snapshot | None") -> None:
         self.project, self.path = project, path
-        self.warehouse = open_for_good(path, project.settings)
+        # DuckDB opens a file only once in a process, with the memory limit that it had then.
+        self.warehouse: Warehouse = (
+            old.warehouse if old and old.path == path else open_for_good(path, project.settings)
+        )
         with self.warehouse.for_one_thread() as own:
             self.first, self.last = viewing.extent(own)
+            self._reported, self.has_events = viewing.state(own)
             self.series = Directory(viewing.watched_series(own))
             self.lineage = Lineage(own, project.settings)
             self.sums = np.array([self.lineage.is_a_sum(row) for row in self.series.rows], np.bool_)
@@ -50,6 +54,10 @@ class Snapshot:
                 stored_record(warehouse, self.project.settings, read_notes(self.project)),
             )
         return self._record[1]
+
+    def report_date(self, date: dt.date) -> dt.date:
+        """The newest week is reported on again each morning."""
+        return max(date, self._reported or date) if date == self.last else date
 
     def provisional_from(self, source: str) -> dt.date | None:
         return self.feeds[source][1] if source in self.feeds else None
@@ -111,7 +119,7 @@ class Board:
         try:
             path = copies.newest()
             if not (old and old.path == path and old.project is self.project):
-                self._snapshot = Snapshot(self.project, path)
+                self._snapshot = Snapshot(self.project, path, old)
             self._faults["copy"] = ""
         except (TocsinError, OSError) as error:
             self._failed = f"{copies.wanted} {_minute()}"
@@ -128,6 +136,10 @@ class Board:
             notices.append(f"{doing}. Until then, this is what there was before.")
         if shown is None or shown.last is None:
             raise NothingYet(" ".join([*notices, shown.trouble if shown else ""]).strip())
+        if not shown.has_events:
+            notices.append(
+                "These scores are from an earlier tocsin. Run `tocsin run` to see their events."
+            )
         with shown.warehouse.for_one_thread() as warehouse:
             yield Visit(shown, warehouse, shown.record(warehouse), notices)
 

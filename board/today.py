@@ -61,12 +61,15 @@ def today(visit: Visit, asked: Asked) -> dict[str, Any]:
         rows["level"].mask(rows.index.isin(flagged.index[is_small]), Level.NORMAL),
     )
     unscored = rows[rows["level"] == Level.UNSCORED]
-    report = shown.project.report_for(day.date)
+    reported = shown.report_date(day.date)
     return {
         "date": day.date,
         "weeks": sorted({date.date() for date in rows["date"].unique()} - {day.date}),
-        "tally": np.bincount(levels, minlength=len(Level)).tolist(),
-        "headline": headline_of(report),
+        "tally": np.bincount(
+            levels if shown.has_events else rows["level"], minlength=len(Level)
+        ).tolist(),
+        "reported": reported,
+        "headline": headline_of(shown.project.report_for(reported)),
         "warnings": list(_warnings(visit, day)),
         "cards": _cards(visit, day, events[paging.part], scores),
         "paging": paging,
@@ -82,7 +85,7 @@ def today(visit: Visit, asked: Asked) -> dict[str, Any]:
             (note, len(own), names(own[:NAMED]))
             for note, own in unscored.groupby("note").groups.items()
         ],
-        "troubles": viewing.troubles(visit.warehouse, day.date - day.reach, day.date),
+        "troubles": viewing.troubles(visit.warehouse, day.date - day.reach, reported),
         "named": NAMED,
     }
 

@@ -1,7 +1,7 @@
 """Gathering all that a report says of a day."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -42,9 +42,7 @@ def summarise(
     said, resettled = _news(run, date, feeds, since_run)
     raised = said[said["event"].isin(["raised", "raised late"])]
     scores = current(warehouse, date, settings, weekly=step > DAY)
-    weekly = [feed.source for feed in feeds if feed.step.weekly]
-    delivered = {source: delivered_by(warehouse, source, since_run) for source in weekly}
-    scores = _with_newness(scores, raised, delivered, first if since_run else None)
+    scores = _with_newness(run, checked, scores, first, since_run)
     late = raised[(raised["date"] < pd.Timestamp(date)) & ~_among(raised, scores)]
     flagged = _earlier_days(run, late, first, date) if first < date or len(late) else scores[:0]
     flagged = flagged[~_among(flagged, scores)].assign(current=False, announced=False)
@@ -98,20 +96,23 @@ def _among(rows: pd.DataFrame, others: pd.DataFrame) -> np.ndarray:
 
 
 def _with_newness(
-    scores: pd.DataFrame,
-    raised: pd.DataFrame,
-    delivered: Mapping[str, dt.date | None],
-    first: dt.date | None,
+    run: Run, checked: CheckedFeeds, scores: pd.DataFrame, first: dt.date, since_run: int
 ) -> pd.DataFrame:
-    """A week stays the newest for several mornings. It is news on the first of them.
-
-    `delivered` has the newest week that each weekly source had sent by the last report.
-    """
-    before = (pd.Timestamp(first) - scores["date"]).dt.days if first else 0 * scores["step"]
+    """A week stays the newest for several mornings. It is news on the first of them."""
+    scores = scores.assign(current=True, fresh=True, announced=False)
+    if (scores["step"] == DAY).all():
+        return scores
+    weekly = (feed.source for feed in checked.feeds if feed.step.weekly)
+    delivered = {source: delivered_by(run.warehouse, source, since_run) for source in weekly}
     sent = pd.to_datetime(scores["source"].map(delivered))
-    fresh = (scores["date"] > sent).where(sent.notna(), before < scores["step"])
-    told = scores["level"].isin(["red", "yellow"]) & (before > 0) & ~_among(scores, raised)
-    return scores.assign(current=True, fresh=fresh, announced=told)
+    ended_since = ((pd.Timestamp(first) - scores["date"]).dt.days < scores["step"]) | (
+        not since_run
+    )
+    told = reports.announced(run.warehouse, scores["date"].min().date(), checked.date, run.notifies)
+    return scores.assign(
+        fresh=(scores["date"] > sent).where(sent.notna(), ended_since),
+        announced=scores["level"].isin(["red", "yellow"]) & _among(scores, told),
+    )
 
 
 def _early(checked: CheckedFeeds, scores: pd.DataFrame) -> pd.DataFrame:
@@ -121,7 +122,7 @@ def _early(checked: CheckedFeeds, scores: pd.DataFrame) -> pd.DataFrame:
     so_far = [checked.catalogue.week_so_far(name, day) for name in weeks["series"]]
     weeks = weeks.assign(count=[count for count, _ in so_far], days=[days for _, days in so_far])
     # After a red week, a chart's memory can bring the threshold below what is expected.
-    limit = weeks["threshold"].clip(lower=weeks["expected"] + 2 * np.sqrt(weeks["expected"] + 1))
+    limit = weeks["threshold"].clip(lower=weeks["expected"])
     early = weeks[(weeks["count"] > limit) | (weeks["priority"] & (weeks["count"] > 0))]
     return early.sort_values(["priority", "count"], ascending=False)
 

@@ -107,8 +107,7 @@ def _examined(
     if not (parts := [part for part in parts if part.last_date]):
         return replace(feed, last_date=None, stale=False, findings=())
     return replace(
-        max(parts, key=lambda part: str(part.last_date)),
-        stale=any(part.stale for part in parts),
+        max(parts, key=lambda part: (part.stale, str(part.last_date))),
         findings=[finding for part in parts for finding in part.findings],
         silent={name for part in parts for name in part.silent},
         day_off={name for part in parts for name in part.day_off},
@@ -171,6 +170,7 @@ def _of_one_step(
     return replace(
         feed,
         last_date=step.date(last),
+        step=step,
         stale=stale,
         findings=findings,
         silent={name for health in healths for name in health.silent},

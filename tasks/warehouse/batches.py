@@ -1,5 +1,6 @@
 """Series that go through the stages together, and the writing of their results."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -80,7 +81,7 @@ def in_batches(jobs: Sequence[Job], catalogue: Catalogue, through: int) -> list[
 
 
 def trim_results(warehouse: Warehouse, starts: pd.DataFrame) -> None:
-    """Remove those of each `series_id` that lie before its `first_date`."""
+    """Remove those of each `series_id` that lie outside its `first_date` and `last_date`."""
     for name in ("prepared", "forecasts", "scores", "context"):
         warehouse.run(f"{name}/trim", starts=starts)
 
@@ -96,7 +97,7 @@ def publish_scores(warehouse: Warehouse, run_id: int, batch: Batch, scores: pd.D
         columns=["series_id", "first_date", "resettled", "least_excess"],
     )
     if jobs["resettled"].any():  # a series may now begin later, as when its implied zeros are gone
-        trim_results(warehouse, jobs[jobs["resettled"]])
+        trim_results(warehouse, jobs[jobs["resettled"]].assign(last_date=dt.date.max))
     warehouse.run(
         "alerts/log_changes",
         batch=table,

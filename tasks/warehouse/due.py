@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from tocsin.alerts.triage import triage_options
-from tocsin.arrays import day_number, day_numbers
+from tocsin.arrays import day_date, day_number, day_numbers
 from tocsin.config.settings import GROUPS, Settings
 from tocsin.feeds.differences import LONGEST_SHARE
 from tocsin.feeds.survey import Survey
@@ -44,7 +44,7 @@ def due_batches(
     states: dict[Any, Any] = {(row.series_id, row.method): row for row in scoring.itertuples()}
     scored_before = set(scoring["series_id"])
     grounds = _Grounds(catalogue, _changes(warehouse, scoring))
-    jobs, wanted = [], []
+    jobs, wanted, ends = [], [], []
     for plan, first_day, last_day in begun:
         series_id, ground = catalogue.ids[plan.name], grounds.of_plan(plan)
         fingerprint = f"{ground.settings}:{ground.inferred}"
@@ -52,6 +52,9 @@ def due_batches(
         since = min(
             _first_due(state, fingerprint, first_day, ground.changes, plan.step) for state in before
         )
+        if any(state and state.scored_through > last_day for state in before):
+            since = min(since, last_day)  # with more patience, a week is no longer overdue
+            ends.append((series_id, dt.date.min, day_date(last_day)))
         wanted += [(series_id, method) for method in plan.options.method]
         if since <= last_day:
             is_new = series_id not in scored_before
@@ -74,6 +77,10 @@ def due_batches(
                     listing.min_excess,
                 )
             )
+    if ends:
+        trim_results(
+            warehouse, pd.DataFrame(ends, columns=["series_id", "first_date", "last_date"])
+        )
     if wanted:
         active = pd.DataFrame(wanted, columns=["series_id", "method"])
         warehouse.run("scoring/mark_active", wanted=active)
@@ -103,7 +110,9 @@ def _forget_other_steps(warehouse: Warehouse, catalogue: Catalogue, plans: Seque
 def _forget(warehouse: Warehouse, former: Collection[int]) -> None:
     if former:
         ids = pd.array(sorted(former), "int32")
-        starts = pd.DataFrame({"series_id": ids, "first_date": dt.date.max})
+        starts = pd.DataFrame(
+            {"series_id": ids, "first_date": dt.date.max, "last_date": dt.date.min}
+        )
         if warehouse.run("scoring/forget", former=starts):
             trim_results(warehouse, starts)
 

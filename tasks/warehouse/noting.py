@@ -21,6 +21,7 @@ from tocsin.config.settings import Settings
 from tocsin.errors import InputError, suggest
 from tocsin.output import one_line, toml_value
 from tocsin.scoring.plans import options_by_series, pattern_for
+from tocsin.steps import DAY
 from tocsin.tasks.warehouse.connection import Warehouse
 from tocsin.tasks.warehouse.scores import chosen
 from tocsin.tasks.warehouse.series import scored_series
@@ -104,8 +105,11 @@ def _of_event(warehouse: Warehouse, settings: Settings, name: str, entry: Entry)
     date = last["date"].date()
     rows = chosen(warehouse, settings, "of_series", names=names, last=date, periods=LOOK_BACK)
     reds = rows.loc[(rows["date"] >= days["date"].iloc[0]) & (rows["level"] == "red"), "series"]
-    sizes = sizes_of(rows[rows["series"].isin(reds)])
-    subject = {"event": last["event"], "summary": last["summary"], "sizes": sizes}
+    subject = {
+        "event": last["event"],
+        "summary": last["summary"],
+        **_sized(rows[rows["series"].isin(reds)]),
+    }
     return subject | {"series": last["lead"], "date": date}
 
 
@@ -127,7 +131,8 @@ def _of_series(warehouse: Warehouse, settings: Settings, name: str, entry: Entry
     rows = chosen(warehouse, settings, "of_series", names=[name], last=last, periods=LOOK_BACK)
     if rows.empty:
         raise InputError(f"'{name}' has no score by {entry.date}. Give a later day.")
-    date = rows["date"].max().date()
+    counted = rows["date"][rows["count"].notna()]  # a feed may run behind the others
+    date = (counted if len(counted) and not entry.date else rows["date"]).max().date()
     subject: dict[str, Any] = {"series": name, "date": date}
     if entry.action == "mute":
         if rows["priority"].any():
@@ -135,10 +140,14 @@ def _of_series(warehouse: Warehouse, settings: Settings, name: str, entry: Entry
         latest = max(date, settings.date_at()) + LONGEST_MUTE
         if entry.until is None or not date <= entry.until <= latest:
             raise InputError(f"Give the mute a last day, from {date} to {latest}.")
-        return subject | {"until": entry.until, "sizes": sizes_of(rows)}
+        return subject | {"until": entry.until, **_sized(rows)}
     if entry.action == "note" and (event := _last_event(warehouse, name, date, date)):
         return subject | {"event": event}
     return subject
+
+
+def _sized(rows: pd.DataFrame) -> dict[str, Any]:
+    return {"sizes": sizes_of(rows), "step": max(rows["step"], default=DAY)}
 
 
 def _members(days: pd.DataFrame) -> list[str]:

@@ -16,6 +16,10 @@ def alert_changes(
     return warehouse.frame("alerts/changes", run_id=since_run, date=date, periods=periods)
 
 
+def announced(warehouse: Warehouse, first: dt.date, date: dt.date, notifies: bool) -> pd.DataFrame:
+    return warehouse.frame("alerts/announced", first=first, date=date, notifies=notifies)
+
+
 def things_said(warehouse: Warehouse) -> int:
     return int(warehouse.value("alerts/size"))
 

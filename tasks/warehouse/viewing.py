@@ -24,6 +24,10 @@ def extent(warehouse: Warehouse) -> tuple[Any, ...]:
     return warehouse.run("board/extent")[0]
 
 
+def state(warehouse: Warehouse) -> tuple[Any, ...]:
+    return warehouse.run("board/state")[0]
+
+
 def feeds(warehouse: Warehouse) -> Rows:
     return warehouse.run("board/feeds")
 

@@ -11,6 +11,7 @@ from filelock import FileLock
 from support.boards import being_written, board_of, seen
 from support.commands import PROGRAM, Folder, free_port, plain_environment
 from support.feeds import INBOX, LAST, table, where
+from support.runs import RELEASED, restored
 
 NAME = '=<img src=x onerror=alert(1)></script><a href="//x">%{y} $a$ & é'
 NOTE = {"about": "East", "by": "Duty officer", "text": "Checked."}
@@ -160,3 +161,14 @@ def test_the_command_prints_its_address_and_stops(city):
         finally:
             shown.send_signal(signal.SIGTERM)
         assert shown.wait(30) == 0
+
+
+def test_a_warehouse_of_the_first_release_shows_its_alerts_and_stays_as_it_is(tmp_path):
+    project = restored(tmp_path, RELEASED[0])
+    before = (tmp_path / "tocsin.duckdb").read_bytes()
+    with board_of(project) as board:
+        page = seen(board, "/", date="2023-02-03")
+        assert "earlier tocsin" in page and "1 yellow" in page and "min_excess" not in page
+        project.write("tocsin.toml", "memory_limit = '800MB'")
+        assert "cannot be shown" not in seen(board, "/series", name="fever")
+    assert (tmp_path / "tocsin.duckdb").read_bytes() == before

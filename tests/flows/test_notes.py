@@ -180,3 +180,6 @@ def test_the_board_shows_the_red_of_a_feed_that_runs_behind(project):
         assert f"On {DAYS[1]}, 60 counted" in seen(board, "/series", name="Salmonella")
         project("note", "Salmonella", "--status", "seen")
         assert "0 red just before" in seen(board, "/")
+    project("note", "Salmonella", "--mute-until", "2023-05-01")
+    late = project.write("late.csv", lab[-1:].assign(date=DAYS[2]))
+    assert "Muted among them: Salmonella" in headline(project("run", late, "--date", "2023-04-12"))

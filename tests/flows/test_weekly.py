@@ -206,3 +206,64 @@ def test_a_week_53_corrects_an_assumed_calendar_and_a_wrong_year_is_told(project
     sent("lab/d.csv", [(2026, 1, 31)])
     project("run")
     assert list(project.export("scores")["date"][-3:]) == ["2025-12-21", "2025-12-28", "2026-01-04"]
+
+
+def lab_with_a_red_week(project, more=""):
+    """Gives a function that sends the weeks up to one. The week after the red one is quiet."""
+    rows = weekly({"North": 30}, "2023-04-03", 60)
+    rows.loc[58:, "count"] = 70, 15
+    project.write("tocsin.toml", LAB.replace("roll_up", "strata") + more)
+
+    def send(last, red=70):
+        sent = rows[rows["date"] <= last]
+        project.write(
+            "lab/lab.csv", sent.assign(count=sent["count"].mask(sent["date"] == WEEK, red))
+        )
+
+    send("2023-03-20")
+    return send
+
+
+def told(webhook):
+    return [
+        f"{WEEK} RED" in one["message"] for one in webhook.received if "stale" not in one["title"]
+    ]
+
+
+def test_a_red_week_is_announced_however_late_it_comes(project, webhook):
+    send = lab_with_a_red_week(project)
+    assert "Nothing was scored" in headline(project("run", "--date", "2023-05-17"))
+    lab_with_a_red_week(project, "stale_after_days = 60")
+    send(WEEK)
+    project("run", "--date", "2023-05-18")
+    with board_of(project) as board:
+        assert "The report of 2023-05-18 said: 1 red" in seen(board, "/")
+    project("run", "--date", "2023-05-19")
+    assert told(webhook) == [False, True, False]
+
+
+def test_a_red_week_that_came_during_downtime_is_announced(project, webhook):
+    send = lab_with_a_red_week(project, "stale_after_days = 60")
+    project("run", "--date", "2023-05-01")
+    send("2023-04-03")
+    project("run", "--date", "2023-05-30")
+    assert told(webhook) == [False, True]
+
+
+def test_a_run_by_hand_announces_nothing_twice_but_a_doubled_excess_is_news(project, webhook):
+    send = lab_with_a_red_week(project)
+    project("run", "--date", "2023-04-03")
+    send(WEEK)
+    project("run")
+    project("note", "North", "--status", "false")
+    for day, red in enumerate([70, 90, 200, 200], 4):
+        send(WEEK, red)
+        project("run", "--date", f"2023-04-0{day}")
+    assert told(webhook) == [False, True, False, False, True, False]
+    assert "much worse now" in webhook.received[-2]["message"]
+
+
+def test_a_series_without_a_forecast_can_be_muted(project):
+    lab_with_a_red_week(project, "method = 'farrington'")
+    project("run")
+    assert "muted until" in project("note", "North", "--mute-until", "2023-05-01").out

@@ -14,6 +14,7 @@ import pandas as pd
 from pydantic import AwareDatetime, Field
 
 from tocsin.model import Model
+from tocsin.steps import DAY
 
 STATUSES = {
     "seen": "seen",
@@ -53,6 +54,8 @@ class Note(Model):
     until: dt.date | None = None
     sizes: dict[str, Size] = Field(default_factory=dict)
     """Of the muted series, or of the event's red ones."""
+    step: int = DAY
+    """The days that the sizes are of."""
 
     @property
     def verdict(self) -> str:
@@ -135,7 +138,7 @@ class Record:
 
 
 def _is_worse(row: Any, note: Note) -> bool:
-    if (size := note.sizes.get(row.series)) is None:
+    if (size := note.sizes.get(row.series)) is None or row.step != note.step:
         return True
     anew = row.high_since > pd.Timestamp(note.date)
     return bool(row.over >= MUCH_WORSE * (size.later if anew else size.now))
@@ -150,7 +153,7 @@ def sizes_of(rows: pd.DataFrame) -> dict[str, Size]:
     """From the last few scores. A series without any has none, so its first alert is shown."""
     noise = 2 * np.sqrt(rows["expected"].clip(lower=1))
     rows = rows.assign(over=_excess(rows), red=np.fmax(rows["threshold"] - rows["expected"], noise))
-    days = rows.dropna(subset="over").groupby(["series", "date"])[["over", "red"]].max()
+    days = rows.dropna(subset=["over", "red"]).groupby(["series", "date"])[["over", "red"]].max()
     sizes = {}
     for name, own in days.groupby("series"):
         later = max([own["red"].median(), *own["over"].nlargest(2)[1:]])
