@@ -45,6 +45,7 @@ FORGETTING = 0.003  # the weights rest on about six years
 
 OUTLIER = 3.0  # standard deviations, to which a count is pulled in before it is learned from
 NEW_LOW, NEW_HIGH = 4, 8  # outliers in a row that make a new level; a rise may be an epidemic
+STILL_FAR = 2.0  # times the forecast
 DISPERSION_RATE, SWING_RATE = 0.03, 0.01  # the swing needs whole years, and the noise does not
 UNSEEN_SEASON = 0.5  # the doubt in the first year, as a share of the departure from L₀
 
@@ -160,9 +161,12 @@ def _learn_weights(weights: _Weights, error: float, variance: float) -> None:
 
 
 @kernel
-def _next_run(run: int, error: float) -> int:
-    """The outliers in a row, counted down if they are low."""
-    if error > OUTLIER:
+def _next_run(run: int, error: float, ratio: float) -> int:
+    """The outliers in a row, counted down if they are low.
+
+    They soon widen the spread themselves, so a rise goes on while it is a multiple of the forecast.
+    """
+    if error > OUTLIER or (run > 0 and ratio > STILL_FAR):
         return max(run, 0) + 1
     return min(run, 0) - 1 if error < -OUTLIER else 0
 
@@ -228,7 +232,7 @@ def _follow(y: Floats, unit: Floats) -> tuple[Floats, Floats, Floats, Floats]:
             # Above, one clump of cases more, since a small count is skewed.
             kept = min(max(cases, mean - OUTLIER * sd), mean + OUTLIER * sd + phi)
             _learn_weights(weights, kept / mean - 1, (sd / mean) ** 2)
-            run = _next_run(run, (cases - mean) / sd)
+            run = _next_run(run, (cases - mean) / sd, cases / mean)
         if not -NEW_LOW < run < NEW_HIGH:
             levels.seen[:], levels.due[:], kept, run = 0.0, 0.0, cases, 0
         _learn_levels(levels, kept, due, shapes, noisier)

@@ -88,3 +88,10 @@ def test_the_pandemic_of_2009_is_red_in_its_first_week():
     red = (result["level"] == "red").groupby(result["date"]).sum()
     assert red["2009-04-26"] >= 8
     assert red["2010-07":"2011-06"].sum() <= 10  # an ordinary season
+
+
+def test_a_lasting_rise_from_nothing_is_red_at_once_and_not_for_a_year():
+    dates = pd.date_range("2015-01-04", periods=280, freq="7D")
+    counts = np.random.default_rng(0).poisson(np.where(np.arange(280) < 180, 0, 15))
+    red = tocsin.detect(pd.DataFrame({"date": dates, "count": counts}))["level"][180:] == "red"
+    assert red.iloc[0] and red.sum() < 16
