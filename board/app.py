@@ -151,11 +151,18 @@ def _add_downloads(app: FastAPI, board: Board) -> None:
             script, headers={"Cache-Control": "private, max-age=31536000"}, media_type=_SCRIPT
         )
 
-    @app.get("/static/chart.js")
-    def chart() -> Response:
+    @app.get("/static/{name}.js")
+    def script(name: str) -> Response:
+        if name not in ("chart", "newer"):
+            raise NoSuchPage("There is no such script.")
         return Response(
-            (files("tocsin.board") / "static" / "chart.js").read_bytes(), media_type=_SCRIPT
+            (files("tocsin.board") / "static" / f"{name}.js").read_bytes(), media_type=_SCRIPT
         )
+
+    @app.get("/state")
+    def state() -> Response:
+        with board.visit() as visit:
+            return Response(visit.shown.path.stem, media_type="text/plain")
 
 
 def _csv(name: str, table: pd.DataFrame) -> Response:

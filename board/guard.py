@@ -12,7 +12,7 @@ from tocsin.config.access import USER, Application, login, same_site_only
 LONGEST_ADDRESS, LONGEST_BODY = 8_000, 32_000  # bytes
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src data: blob:; "
-    "form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
+    "connect-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
 )
 _HEADERS = {
     b"content-security-policy": _POLICY.encode(),

@@ -112,17 +112,17 @@ class Board:
 
     def _open_newest(self) -> None:
         copies, old = BoardCopies(self.project), self._snapshot
-        if (
-            old and old.path == copies.wanted and old.project is self.project
-        ) or self._failed == f"{copies.wanted} {_minute()}":
+        shown = old.path if old and old.project is self.project else None
+        # A copy that failed, as on a full disk, is tried again each minute.
+        attempt = f"{copies.wanted} {dt.datetime.now(dt.UTC):%H:%M}"
+        if shown == copies.wanted or attempt == self._failed:
             return
         try:
-            path = copies.newest()
-            if not (old and old.path == path and old.project is self.project):
+            if (path := copies.newest()) != shown:
                 self._snapshot = Snapshot(self.project, path, old)
             self._faults["copy"] = ""
         except (TocsinError, OSError) as error:
-            self._failed = f"{copies.wanted} {_minute()}"
+            self._failed = attempt
             self._faults["copy"] = f"The newest results cannot be shown. {error}"
 
     @contextmanager
@@ -142,8 +142,3 @@ class Board:
             )
         with shown.warehouse.for_one_thread() as warehouse:
             yield Visit(shown, warehouse, shown.record(warehouse), notices)
-
-
-def _minute() -> str:
-    """A copy that failed, as on a full disk, is tried again each minute."""
-    return f"{dt.datetime.now(dt.UTC):%H:%M}"

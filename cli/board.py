@@ -12,7 +12,7 @@ from tocsin.output import one_line
 def board(folder: Folder = Path(), port: BoardPort = None, host: Host = "127.0.0.1") -> None:
     """Look at any series, and record what was done.
 
-    It serves web pages until Ctrl-C. Runs go on meanwhile, and their results appear by themselves.
+    It serves web pages until Ctrl-C. Runs go on meanwhile, and it takes up their results.
     """
     from tocsin.board.server import served
 

@@ -129,7 +129,11 @@ def test_from_an_event_to_last_year_and_a_note_in_the_next_report(demo, project,
         rows = pd.read_csv(project.path / "simulated/emergency.csv").query("date == '2025-01-16'")
         with (project.path / "simulated/emergency.csv").open("a") as file:
             rows.assign(date="2025-01-17").to_csv(file, header=False, index=False)
+        assert not page.get_by_role("link", name="Reload").is_visible()
         project("run")
+        seen(board, "/")
+        page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+        page.get_by_text("There are newer results.").wait_for()
         follow("Today")
         follow("The report of this date")
         assert page.get_by_role("heading", level=1).inner_text() == "Friday 2025-01-17"
