@@ -1,6 +1,5 @@
 """The watched series, arranged for searching and for finding a series' neighbours."""
 
-import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -9,7 +8,7 @@ import pandas as pd
 
 from tocsin.arrays import Bools
 from tocsin.errors import InputError, suggest
-from tocsin.readers.columns.names import is_a_sum
+from tocsin.readers.columns.names import by_numbers, is_a_sum
 from tocsin.readers.table import folded, unaccented
 from tocsin.steps import DAY
 from tocsin.tasks.warehouse.series import Row, labels_in, step_in
@@ -102,4 +101,4 @@ def _plain(text: str) -> str:
 
 
 def _order(text: str) -> str:
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), _plain(text))
+    return by_numbers(_plain(text))

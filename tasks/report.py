@@ -48,7 +48,7 @@ def report(
 
 def _missed_days(checked: CheckedFeeds, reported: dt.date) -> list[dt.date]:
     """Since the last report, those that are the date of some score."""
-    steps = set(map(checked.catalogue.step_of, checked.catalogue.watched))
+    steps = set(checked.catalogue.steps.values())
     days = range(day_number(reported) + 1, day_number(checked.date))
     return [
         day_date(day) for day in days if any(one.first_day(one.period(day)) == day for one in steps)

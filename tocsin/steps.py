@@ -14,6 +14,7 @@ import pandas as pd
 from tocsin.arrays import Ints, day_date
 
 DAY, WEEK = 1, 7
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 WEEK_STARTS = {"iso": 0, "mmwr": 6}
 """The weekday on which each calendar's weeks begin, where Monday is 0."""
 
@@ -53,6 +54,11 @@ class Step(NamedTuple):
         return weekdays(self.shift)
 
     @property
+    def system(self) -> str | None:
+        """The calendar that has such weeks, if any does."""
+        return next((name for name, day in WEEK_STARTS.items() if day == self.week_start), None)
+
+    @property
     def noun(self) -> str:
         return "week" if self.weekly else "day"
 
@@ -63,6 +69,10 @@ class Step(NamedTuple):
     def period(self, day: Days) -> Days:
         """The one that holds a day."""
         return (day - self.shift) // self.days
+
+    def period_from(self, day: int) -> int:
+        """The first that begins on a day or later."""
+        return self.period(day - 1) + 1
 
     def first_day(self, period: Days) -> Days:
         return period * self.days + self.shift
@@ -107,9 +117,8 @@ def weekdays(days: Days) -> Days:
 
 def step_of(days: Ints, fewest: int = 3) -> Step:
     """Weeks, if the dates fall on one weekday, and mostly follow each other by a week."""
-    if len(days) < fewest or np.any(
-        np.mod(np.diff(days[:64]), WEEK)
-    ):  # a quick look rules out most
+    # A quick look rules out most.
+    if len(days) < fewest or np.any(np.mod(np.diff(days[:64]), WEEK)):
         return DAILY
     gaps = np.diff(np.unique(days))
     close = len(gaps) == 0 or np.median(gaps) <= 2 * WEEK

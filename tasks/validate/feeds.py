@@ -19,9 +19,9 @@ from tocsin.feeds.recent import Recent
 from tocsin.feeds.sites import is_illness
 from tocsin.feeds.survey import Survey
 from tocsin.feeds.zeros import recognised
-from tocsin.preprocessing.calendar import WEEKDAYS
 from tocsin.reports.feed import Feed
 from tocsin.scoring.plans import options_by_series
+from tocsin.steps import WEEKDAYS
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.validate.checks import check_measures
 from tocsin.tasks.validate.files import StoredFile

@@ -21,7 +21,7 @@ from tocsin.readers.columns.names import Labels
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.table import folded
 from tocsin.reports.words import number
-from tocsin.steps import WEEK_STARTS, Step
+from tocsin.steps import Step
 from tocsin.tasks.warehouse.connection import Warehouse
 from tocsin.tasks.warehouse.lineage import Lineage, parts_table
 from tocsin.tasks.warehouse.scores import chosen
@@ -109,6 +109,5 @@ def find_cases(
 
 def _reading(stored: dict[str, Any], sent: Step) -> dict[str, Any]:
     """As the file was read then, which may have been in the calendar of the files before it."""
-    systems = [name for name, weekday in WEEK_STARTS.items() if weekday == sent.week_start]
     given = {name: value for name, value in stored.items() if name in ReadOptions.model_fields}
-    return {"week_system": systems[0], **given} if systems else given
+    return {"week_system": sent.system, **given} if sent.system else given

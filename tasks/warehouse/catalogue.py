@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class Catalogue:
         self, warehouse: Warehouse, settings: Settings, as_of: dt.date | None = None
     ) -> None:
         self.feeds, self.scoring = StoredFeeds(warehouse, settings, as_of), settings.scoring()
-        self._settings, self._options = settings, options_by_series(self.scoring)
+        self._settings = settings
         self.sources = {name: one.source for name, one in self.feeds.series.items()}
         self.watched = {
             name: source
@@ -41,20 +42,27 @@ class Catalogue:
         found = (part for name in names for part in (sums[name].parts if name in sums else [name]))
         return list(dict.fromkeys(found))
 
-    def step_of(self, name: str) -> Step:
-        """At which a series is scored."""
-        surveys = filter(None, (self.feeds.series[part].survey for part in self.parts([name])))
-        own = next((survey.step for survey in surveys), DAILY)
-        return self._options(name, self.sources[name]).step_for(own)
+    @cached_property
+    def steps(self) -> dict[str, Step]:
+        """At which each watched series is scored."""
+        options_of = options_by_series(self.scoring)
+
+        def own(name: str) -> Step:
+            surveys = (self.feeds.series[part].survey for part in self.parts([name]))
+            return next((survey.step for survey in surveys if survey), DAILY)
+
+        return {
+            name: options_of(name, source).step_for(own(name))
+            for name, source in self.watched.items()
+        }
 
     def begun(self, through: int) -> Iterator[tuple[Plan, int, int]]:
         """The plans whose series has a score by `through`, with the dates of its first and last."""
-        steps = {name: self.step_of(name) for name in self.watched}
-        for plan in make_plans(self.watched, self.scoring, steps):
+        for plan in make_plans(self.watched, self.scoring, self.steps):
             parts = self.parts(one.name for one in plan.members or [plan])
             spans = list(filter(None, (self._span(name, through) for name in parts)))
             if spans:  # of whole periods
-                first = plan.step.period(min(first for first, _ in spans) - 1) + 1
+                first = plan.step.period_from(min(first for first, _ in spans))
                 last = plan.step.period(max(last for _, last in spans) + 1) - 1
                 if first <= last:
                     yield plan, plan.step.first_day(first), plan.step.first_day(last)
@@ -71,15 +79,15 @@ class Catalogue:
 
     def week_so_far(self, name: str, day: int) -> tuple[float, int]:
         """Of a series that is summed into weeks: the count and the days of its unfinished one."""
-        step = self.step_of(name) if name in self.watched else DAILY
+        step = self.steps.get(name, DAILY)
+        if not step.weekly:
+            return 0.0, 0
         first = step.first_day(step.period(day + 1))
-        surveys = (
-            (part, self.feeds.series[part].survey) for part in self.parts([name] * step.weekly)
-        )
-        daily = [one.raw[part] for part, one in surveys if one and not one.step.weekly]
-        return float(
-            np.nansum([one.counts_on(first, day + 1 - first) for one in daily])
-        ), day + 1 - first
+        days, cases = day + 1 - first, 0.0
+        for part in self.parts([name]):
+            if (survey := self.feeds.series[part].survey) and not survey.step.weekly:
+                cases += float(np.nansum(survey.raw[part].counts_on(first, days)))
+        return cases, days
 
     def _span(self, name: str, through: int) -> tuple[int, int] | None:
         """Its first and last day. A week that has not come is missed only once it is overdue."""

@@ -13,7 +13,7 @@ from tocsin.arrays import Floats
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.resampling import Interval, difference_interval, interval, share_interval
 from tocsin.evaluation.tally import Tally
-from tocsin.preprocessing.calendar import WEEKDAYS
+from tocsin.steps import WEEKDAYS
 
 EARLY_DAYS = 3
 COLUMNS = {

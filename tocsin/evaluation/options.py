@@ -11,8 +11,7 @@ from pydantic import Field, field_validator, model_validator
 from tocsin.evaluation.timing import DAYS, WEEKS, Timing
 from tocsin.model import Model, Several
 from tocsin.scoring.method import parse_method
-from tocsin.scoring.options import SeriesOptions
-from tocsin.scoring.plans import HIGHEST_RATE
+from tocsin.scoring.options import HIGHEST_RATE, SeriesOptions
 from tocsin.steps import WEEK, Step
 from tocsin.theory.outbreaks import SizeOf, curve
 

@@ -3,7 +3,7 @@
 import logging
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -102,7 +102,7 @@ def read_files(paths: Sequence[Path], options: ReadOptions, wording: Wording) ->
     elif left_out.any():
         omitting = [name for one in merged.surveys() if one.omits_zeros for name in one.labels]
         rows = rows[~(left_out & rows["series"].isin(omitting).to_numpy())]
-    return Merged(_plain(rows), labels, zeros, set_aside, options.cumulative, steps)
+    return replace(merged, rows=_plain(rows))
 
 
 def tell_of(survey: Survey) -> None:

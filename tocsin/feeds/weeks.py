@@ -7,11 +7,10 @@ import numpy as np
 from tocsin.arrays import Bools, Floats, day_numbers
 from tocsin.errors import InputError
 from tocsin.feeds.coverage import WEEKS_OFF
-from tocsin.preprocessing.calendar import WEEKDAYS
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.rows.reading import Reading
 from tocsin.series import Coverage, RawSeries, Start, shifted
-from tocsin.steps import DAILY, WEEK, WEEK_STARTS, Step, step_of, weekdays
+from tocsin.steps import DAILY, WEEK, WEEK_STARTS, WEEKDAYS, Step, step_of, weekdays
 
 DAY_SWAY = 0.3  # how far one day's part in its week may lie from an even one, as a share of that
 
@@ -38,7 +37,7 @@ def in_step(one: RawSeries, step: Step) -> RawSeries:
     """
     if one.step == step:
         return one
-    first = step.period(one.first - 1) + 1
+    first = step.period_from(one.first)
     weeks = max(step.period(one.first + len(one)) - first, 0)
 
     def by_week(values: np.ndarray) -> np.ndarray:
@@ -93,7 +92,7 @@ def _days_off(there: Bools) -> Bools:
 
 
 def _start_in(start: Start, step: Step) -> Start:
-    live = step.period(start.day - 1) + 1
+    live = step.period_from(start.day)
     return Start(live, None if start.known is None else max(step.period(start.known), live))
 
 
@@ -119,9 +118,8 @@ def feeds_calendar(
             f"{reading.name} holds {reading.step.adjective} counts, and the earlier files of its "
             f"series held {known.adjective} ones. {remedy} it a source of its own."
         )
-    systems = [name for name, weekday in WEEK_STARTS.items() if weekday == known.weekday]
-    if systems:
-        return options.model_copy(update={"week_system": systems[0]})
+    if known.system:
+        return options.model_copy(update={"week_system": known.system})
     if reading.step.weekly:
         raise InputError(
             f"{reading.name} has weeks from {WEEKDAYS[reading.step.weekday]}, and the earlier "

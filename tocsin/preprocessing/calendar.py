@@ -25,7 +25,6 @@ class DayType(IntEnum):
 
 
 DAY_TYPES = ("ordinary", "weekend", "holiday", "day after a holiday")
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
 @lru_cache(maxsize=256)

@@ -1,6 +1,5 @@
 """A story's excess by two of its strata, such as borough and age."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -8,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from tocsin.alerts.strata import spoken
-from tocsin.readers.columns.names import Labels, is_a_sum
+from tocsin.readers.columns.names import Labels, by_numbers, is_a_sum
 from tocsin.reports.stories import Story
 
 MOST_ROWS, MOST_COLUMNS = 12, 7
@@ -92,6 +91,6 @@ def _side(cells: dict[tuple[str, str], Cell], side: int, most: int) -> tuple[lis
     shown = sorted(weight, key=lambda value: (weight[value], value), reverse=True)[:most]
 
     def order(value: str) -> tuple[bool, str]:
-        return not is_a_sum(value), re.sub(r"\d+", lambda digits: digits[0].zfill(12), value)
+        return not is_a_sum(value), by_numbers(value)
 
     return sorted(shown, key=order), len(weight) - len(shown)

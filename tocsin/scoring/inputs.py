@@ -32,7 +32,7 @@ def ready(
 
     def started(one: RawSeries) -> RawSeries:
         day = options_of(one.name).starts
-        return replace(one, start=Start(one.step.period(day_number(day) - 1) + 1)) if day else one
+        return replace(one, start=Start(one.step.period_from(day_number(day)))) if day else one
 
     series = {name: started(one) for name, one in raw.items()}
     needed = list({part for total in sums.values() for part in total.parts if part in raw})

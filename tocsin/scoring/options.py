@@ -10,13 +10,14 @@ from tocsin.preprocessing.options import PrepareOptions
 from tocsin.steps import WEEK_STARTS, Step
 
 DEFAULT_METHOD = "auto"
+HIGHEST_RATE = 0.2
 
 
 class SeriesOptions(PrepareOptions):
     """What can differ from one series to the next."""
 
     method: Several[str] = Field((DEFAULT_METHOD,), min_length=1)
-    alert_rate: float | None = Field(None, ge=1e-6, le=0.2)
+    alert_rate: float | None = Field(None, ge=1e-6, le=HIGHEST_RATE)
     false_alert_days: float | None = Field(None, ge=5, le=1e6)
     related: Several[str] = ()
     starts: dt.date | None = None

@@ -12,13 +12,12 @@ from tocsin.preprocessing.countries import subdivision_advice
 from tocsin.readers.columns.keys import JOIN
 from tocsin.readers.columns.names import ALL
 from tocsin.scoring.method import Method, parse_method
-from tocsin.scoring.options import DetectOptions, Group, SeriesOptions, SeriesRule
+from tocsin.scoring.options import HIGHEST_RATE, DetectOptions, Group, SeriesOptions, SeriesRule
 from tocsin.series import RawSeries
 from tocsin.steps import DAILY, Step
 
 MOST_MEMBERS = 500
 MOST_RELATED = 20
-HIGHEST_RATE = 0.2
 
 
 @dataclass(frozen=True)

@@ -16,13 +16,12 @@ import pandas as pd
 
 from tocsin.arrays import Floats, Ints
 from tocsin.errors import InputError
-from tocsin.preprocessing.calendar import WEEKDAYS
 from tocsin.scoring.daily import only_daily
 from tocsin.scoring.frames import ready_series, series_of
 from tocsin.scoring.options import DetectOptions
 from tocsin.series import RawSeries
 from tocsin.simulation.real import RealSeries, real_series
-from tocsin.steps import weekdays
+from tocsin.steps import WEEKDAYS, weekdays
 
 LEVEL = 0.05
 LEAST_PER_BIN = 10

@@ -18,9 +18,9 @@ from tocsin.evaluation.report.pictures import (
     shade,
 )
 from tocsin.evaluation.results import StudyResults
-from tocsin.preprocessing.calendar import WEEKDAYS
 from tocsin.reports.pages import render
 from tocsin.reports.words import number
+from tocsin.steps import WEEKDAYS
 
 MOST_CURVES = 5
 MOST_ROWS = 200

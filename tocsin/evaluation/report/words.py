@@ -8,7 +8,7 @@ import pandas as pd
 from tocsin.evaluation.recommendation import BETTER, KEEP, NOISE, SHORT, WORSE
 from tocsin.evaluation.results import StudyResults
 from tocsin.reports.words import number
-from tocsin.scoring.plans import HIGHEST_RATE
+from tocsin.scoring.options import HIGHEST_RATE
 from tocsin.theory.outbreaks import curve
 
 TELLING_DETECTION = 0.7

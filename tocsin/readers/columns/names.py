@@ -35,6 +35,11 @@ def is_a_sum(value: str) -> bool:
     return bool(_A_SUM.fullmatch(value))
 
 
+def by_numbers(text: str) -> str:
+    """A key that sorts 'Site 2' before 'Site 10'."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), text)
+
+
 def renamed(
     name: str, keys: Mapping[str, str], aliases: Mapping[str, str]
 ) -> tuple[str, dict[str, str]]:

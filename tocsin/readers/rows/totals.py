@@ -12,7 +12,7 @@ from tocsin.readers.rows.reading import Reading
 from tocsin.readers.rows.screening import Screened
 from tocsin.readers.table import Table, folded
 from tocsin.readers.vocabulary import TOTAL
-from tocsin.readers.weeks.calendars import WEEKDAYS
+from tocsin.steps import WEEKDAYS
 
 
 def totals_options(table: Table, options: ReadOptions, counts: list[str]) -> ReadOptions:

@@ -5,11 +5,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from tocsin.readers.cells.weeks import LAST, Week, weeks_in
-from tocsin.steps import WEEK, WEEK_STARTS, Step
+from tocsin.steps import WEEK, WEEK_STARTS, WEEKDAYS, Step
 
 OWN = "consecutive"
 NAMES = {"iso": "ISO weeks", "mmwr": "MMWR weeks", OWN: "the publisher's own weeks"}
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 AS_SET, ASSUMED = "as --week-system says", "only assumed (see --week-system)"
 _FULL = 0.9  # of the weeks in its span; in a sparser file, an absent week shows nothing
 
@@ -23,7 +22,7 @@ class Calendar(NamedTuple):
 
 
 def system_of(step: Step) -> str:
-    return next((name for name, weekday in WEEK_STARTS.items() if weekday == step.weekday), OWN)
+    return step.system or OWN
 
 
 def is_full(weeks: Collection[Week]) -> bool:

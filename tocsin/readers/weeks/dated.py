@@ -18,9 +18,9 @@ from tocsin.readers.rows import cadence
 from tocsin.readers.rows.screening import plausible_span, within
 from tocsin.readers.table import Column, Table
 from tocsin.readers.weeks.beside import Numbers, calendar_columns
-from tocsin.readers.weeks.calendars import AS_SET, ASSUMED, WEEKDAYS, Calendar, system_of
+from tocsin.readers.weeks.calendars import AS_SET, ASSUMED, Calendar, system_of
 from tocsin.readers.weeks.columns import likelier_system, system_named, week_columns
-from tocsin.steps import WEEK, WEEK_STARTS, Step, weekdays
+from tocsin.steps import WEEK, WEEK_STARTS, WEEKDAYS, Step, weekdays
 
 _SATURDAY = 5
 _GUESSED = "assumed to be"
