@@ -43,7 +43,7 @@ FOUNDATIONS = {
 # Each may import those before it.
 LIBRARY = (
     *("readers", "theory", "preprocessing", "forecasters", "monitors", "presets", "feeds"),
-    *("scoring", "alerts", "reports", "simulation", "evaluation", "profiling"),
+    *("scoring", "alerts", "spatial", "reports", "simulation", "evaluation", "profiling"),
 )
 MODULES = {
     ".".join(

@@ -16,7 +16,7 @@ def code_hash(*more: str) -> str:
         "history.py",
         "series.py",
         "steps.py",
-        *(f"{name}/*.py" for name in (*_FOLDERS, *more)),
+        *(f"{name}/**/*.py" for name in (*_FOLDERS, *more)),
     ]
     for path in sorted(path for pattern in patterns for path in root.glob(pattern)):
         digest.update(path.read_text("utf-8").encode())  # the same with either line ending

@@ -1,0 +1,1 @@
+"""Places, and the clusters of cases among neighbouring ones."""
