@@ -19,6 +19,7 @@ from tocsin.board.asking import Asked, address
 from tocsin.board.directory import NoSuchPage
 from tocsin.board.feeds import feeds_page
 from tocsin.board.guard import LONGEST_BODY, guarded
+from tocsin.board.maps import map_page
 from tocsin.board.overview import overview
 from tocsin.board.series import series_page, series_table
 from tocsin.board.state import Board, NothingYet, Visit
@@ -37,6 +38,7 @@ PAGES: dict[str, tuple[View, str]] = {
     "/overview": (overview, "overview.html"),
     "/series": (series_page, "series.html"),
     "/event": (event_page, "event.html"),
+    "/maps": (map_page, "maps.html"),
     "/feeds": (feeds_page, "feeds.html"),
     "/notes": (notes_page, "record.html"),
 }
@@ -101,7 +103,8 @@ def _html(
 def _page(board: Board, view: View, template: str) -> Callable[[Request], Response]:
     def answer(request: Request) -> Response:
         with board.visit() as visit:
-            return _html(board, request, template, visit=visit, **view(visit, _asked(request)))
+            values = view(visit, _asked(request))
+            return _html(board, request, values.get("shown_by", template), visit=visit, **values)
 
     return answer
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from tocsin.arrays import Bools
 from tocsin.errors import InputError, suggest
-from tocsin.readers.columns.names import by_numbers, is_a_sum
+from tocsin.readers.columns.names import CLUSTERS, by_numbers, is_a_sum
 from tocsin.readers.table import folded, unaccented
 from tocsin.steps import DAY
 from tocsin.tasks.warehouse.series import Row, labels_in, step_in
@@ -42,6 +42,8 @@ class Directory:
             row |= {"place": place, "step": step_in(row), "labels": labels}
         self.keyed = np.array([row["keys"] != "{}" for row in self.rows], np.bool_)
         """Its name is more than the header of its column."""
+        self.scans = np.array([CLUSTERS in row["labels"].values() for row in self.rows], np.bool_)
+        """It is no series of counts, but a syndrome's search for clusters."""
         self.by_name = {row["name"]: row for row in self.rows}
         self.ids = pd.Index([row["series_id"] for row in self.rows], dtype="int32")
         self.sources = sorted({row["source"] for row in self.rows})

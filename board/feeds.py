@@ -13,8 +13,10 @@ from tocsin.board.directory import Key, NoSuchPage
 from tocsin.board.state import Visit
 from tocsin.config.settings import GROUPS
 from tocsin.feeds.sites import is_illness, is_site
+from tocsin.reports.delays import delay_tables
 from tocsin.reports.words import number
 from tocsin.tasks.warehouse import reports, viewing
+from tocsin.tasks.warehouse.nowcasts import delays_of
 
 SITES, LOADS, REJECTS = 40, 10, 50  # on a page
 
@@ -26,7 +28,7 @@ def feeds_page(visit: Visit, asked: Asked) -> dict[str, Any]:
     source, date = asked["source"] or sources[0], asked.date("date") or shown.last
     if source not in sources:
         raise NoSuchPage(f"There is no source '{source}'.")
-    sent = directory.from_source(source) & ~shown.sums
+    sent = directory.from_source(source) & ~(shown.sums | directory.scans)
     sizes = {
         name: len(np.unique(key.codes[sent & (key.codes >= 0)]))
         for name, key in directory.keys.items()
@@ -49,6 +51,7 @@ def feeds_page(visit: Visit, asked: Asked) -> dict[str, Any]:
         "troubled": {name for name, _ in troubles},
         "troubles": [text for name, text in troubles if name == source],
         "dates": shown.feeds.get(source),
+        "delays": delay_tables(delays_of(visit.warehouse, source)),
         "size": int(sent.sum()),
         "keys": {name: key.name for name, key in keys.items()},
         "by": by,

@@ -11,10 +11,12 @@ from tocsin.arrays import day_number
 from tocsin.board.asking import Asked
 from tocsin.board.days import Day, strips_of
 from tocsin.board.directory import NoSuchPage
+from tocsin.board.maps import map_page
 from tocsin.board.state import Visit
 from tocsin.readers.columns.names import is_a_sum
 from tocsin.readers.table import folded
 from tocsin.reports.figure import series_figure, years_earlier
+from tocsin.scoring.options import SCAN
 from tocsin.scoring.plans import fits
 from tocsin.tasks.warehouse import viewing
 from tocsin.tasks.warehouse.series import Row
@@ -46,6 +48,8 @@ def history(visit: Visit, asked: Asked) -> tuple[Row, list[str], str, pd.DataFra
 
 def series_page(visit: Visit, asked: Asked) -> dict[str, Any]:
     series, methods, method, days = history(visit, asked)
+    if method == SCAN:
+        return map_page(visit, asked) | {"shown_by": "maps.html"}
     name, step, directory = series["name"], series["step"], visit.shown.series
     first, last = (days["date"].iloc[at].date() for at in (0, -1))
     counted = days["date"][days["count"].notna()]  # a feed may run behind the others
@@ -92,9 +96,7 @@ def series_page(visit: Visit, asked: Asked) -> dict[str, Any]:
         "strips": [] if neighbours is None else strips_of(visit, day, neighbours[paging.part], by),
         "paging": paging,
         "mute": visit.record.mutes(last).get(name),
-        "notes": [one for one in visit.record.notes if name == one.series or name in one.sizes][
-            ::-1
-        ][:MOST_NOTES],
+        "notes": visit.record.on_series(name)[:MOST_NOTES],
     }
 
 

@@ -13,7 +13,9 @@ from tocsin.alerts.notes import Record
 from tocsin.board.directory import Directory
 from tocsin.config.project import SETTINGS_FILE, Project
 from tocsin.errors import InputError, TocsinError
+from tocsin.spatial.places import Places
 from tocsin.tasks.warehouse import viewing
+from tocsin.tasks.warehouse.clusters import stored_places
 from tocsin.tasks.warehouse.connection import Warehouse, open_for_good
 from tocsin.tasks.warehouse.copies import BoardCopies, is_running, stamp_of
 from tocsin.tasks.warehouse.lineage import Lineage
@@ -45,6 +47,7 @@ class Snapshot:
             """Each source's last date, its first provisional one, and whether it sends weeks."""
             self.trouble = _of_the_last_run(viewing.last_run(own))
         self.units = {name: project.settings.feed(name).unit for name in self.series.sources}
+        self._places: dict[str, Places] = {}
         self._record: tuple[str, Record] = ("", Record())
 
     def record(self, warehouse: Warehouse) -> Record:
@@ -58,6 +61,11 @@ class Snapshot:
     def report_date(self, date: dt.date) -> dt.date:
         """The newest week is reported on again each morning."""
         return max(date, self._reported or date) if date == self.last else date
+
+    def places(self, warehouse: Warehouse, source: str) -> Places:
+        if source not in self._places:
+            self._places[source] = stored_places(warehouse, source)
+        return self._places[source]
 
     def provisional_from(self, source: str) -> dt.date | None:
         return self.feeds[source][1] if source in self.feeds else None

@@ -7,6 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from tocsin.board.maps import map_among
+from tocsin.reports.clusters import Mapped
+from tocsin.scoring.options import SCAN
+from tocsin.scoring.tables import NO_PLACE
 from tocsin.alerts.notes import BROKE_THROUGH, DISMISSED, MUTED, verdict_now
 from tocsin.arrays import day_number
 from tocsin.board.asking import Asked
@@ -26,10 +30,11 @@ _KNOWN = {BROKE_THROUGH: 0, "": 1, DISMISSED: 2, MUTED: 3}
 class Card(NamedTuple):
     event: Any
     lead: Any
-    chart: Chart
+    chart: Chart | None
     marked: str
     reds: list[Any]
     """The names, counts and expected counts of its other reds."""
+    clusters: Mapped | None
 
 
 def today(visit: Visit, asked: Asked) -> dict[str, Any]:
@@ -60,13 +65,13 @@ def today(visit: Visit, asked: Asked) -> dict[str, Any]:
         names(flagged.index[is_small]),
         rows["level"].mask(rows.index.isin(flagged.index[is_small]), Level.NORMAL),
     )
-    unscored = rows[rows["level"] == Level.UNSCORED]
+    unscored = rows[(rows["level"] == Level.UNSCORED) & (rows["note"] != NO_PLACE)]
     reported = shown.report_date(day.date)
     return {
         "date": day.date,
         "weeks": sorted({date.date() for date in rows["date"].unique()} - {day.date}),
         "tally": np.bincount(
-            levels if shown.has_events else rows["level"], minlength=len(Level)
+            (levels if shown.has_events else rows["level"])[~directory.scans[rows.index]], minlength=len(Level)
         ).tolist(),
         "reported": reported,
         "headline": headline_of(shown.project.report_for(reported)),
@@ -158,18 +163,18 @@ def _cards(visit: Visit, day: Day, events: pd.DataFrame, scores: pd.DataFrame) -
     )
 
     red, known = day.rows[day.rows["level"] == Level.RED], visit.shown.series.by_name
+    red = red[~visit.shown.series.scans[red.index]]
     figures = dict(zip(red.index, zip(red["count"], red["expected"], strict=True), strict=True))
 
     def card(event: Any, lead: Any) -> Card:
-        chart = series_chart(
-            days.iloc[own[lead.series_id]], visit.shown.provisional_from(lead.source)
-        )
+        provisional = visit.shown.provisional_from(lead.source)
+        chart = None if lead.method == SCAN else series_chart(days.iloc[own[lead.series_id]], provisional)
         marked = verdict_now(visit.record.statuses.get(event.event), event.mark)
         others = (name for name in event.series if name != event.lead and name in known)
         reds = [
             (name, *figures[place]) for name in others if (place := known[name]["place"]) in figures
         ]
-        return Card(event, lead, chart, marked, reds)
+        return Card(event, lead, chart, marked, reds, map_among(visit, day, event.series))
 
     return [card(event, by_name[event.lead]) for event in events.itertuples()]
 

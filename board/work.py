@@ -9,6 +9,7 @@ from tocsin.alerts.notes import MUTING
 from tocsin.board.asking import Asked
 from tocsin.board.days import Day, strips_of
 from tocsin.board.directory import NoSuchPage
+from tocsin.board.maps import map_among
 from tocsin.board.state import Visit
 from tocsin.reports.chart import series_chart
 from tocsin.reports.daily import CHART_DAYS
@@ -42,7 +43,8 @@ def event_page(visit: Visit, asked: Asked) -> dict[str, Any]:
         "date": day.date,
         "days": list(days[::-1][:CHART_DAYS].itertuples()),
         "lead": lead,
-        "chart": series_chart(history, shown.provisional_from(lead.source)),
+        "chart": series_chart(history, shown.provisional_from(lead.source)) if len(history) else None,
+        "clusters": map_among(visit, day, event.series),
         "strips": strips_of(visit, day, members[paging.part]),
         "paging": paging,
         "status": status,

@@ -10,7 +10,7 @@ from tocsin.cli.cluster_flag import CLUSTER
 from tocsin.cli.results import print_summary, print_table, run_flow
 
 
-@shared.with_flags(shared.SCORING, shared.TRIAGE, shared.READING, CLUSTER)
+@shared.with_flags(shared.SCORING, shared.TRIAGE, shared.PLACING, shared.READING, CLUSTER)
 def backfill(
     flags: dict[str, Any],
     start: Annotated[str, Option("--from", help="The first day.")],

@@ -85,6 +85,11 @@ TRIAGE: dict[str, Any] = {
     "min_excess": Annotated[float | None, Option(help="Only name alerts with fewer excess cases.")],
 }
 
+PLACING: dict[str, Any] = {
+    "places": Annotated[Text, Option(help="Where the places are: a CSV, .geo or GeoJSON.")],
+    "place_column": Annotated[Text, Option(help="The series column that names the places.")],
+}
+
 Command = Callable[..., None]
 
 
@@ -96,8 +101,8 @@ def with_flags(*groups: dict[str, Any]) -> Callable[[Command], Command]:
         @functools.wraps(command)
         def gather(**arguments: Any) -> None:
             values = {name: arguments.pop(name) for name in shared}
-            if values.get("totals_file"):  # the flow may run in another folder
-                values["totals_file"] = str(Path(values["totals_file"]).expanduser().resolve())
+            for name in filter(values.get, ("totals_file", "places")):  # a flow may run elsewhere
+                values[name] = str(Path(values[name]).expanduser().resolve())
             command(flags={k: v for k, v in values.items() if v not in (None, [])}, **arguments)
 
         own = [p for p in inspect.signature(command).parameters.values() if p.name != "flags"]

@@ -10,7 +10,7 @@ from tocsin.cli.results import print_summary, run_flow
 from tocsin.errors import InputError
 
 
-@shared.with_flags(shared.SCORING, shared.TRIAGE, shared.READING)
+@shared.with_flags(shared.SCORING, shared.TRIAGE, shared.PLACING, shared.READING)
 def run(
     flags: dict[str, Any],
     files: shared.Files = None,

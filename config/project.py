@@ -93,10 +93,9 @@ def project_folder(folder: str | Path) -> Path:
 
 def _anchored(options: Options, folder: Path) -> Options:
     """A path in the settings file starts from the project's folder."""
-    if not options.totals_file:
-        return options
-    path = (folder / Path(options.totals_file).expanduser()).resolve()
-    return options.model_copy(update={"totals_file": str(path)})
+    given = {name: getattr(options, name) for name in ("totals_file", "places")}
+    paths = {name: folder / Path(path).expanduser() for name, path in given.items() if path}
+    return options.model_copy(update={name: str(path.resolve()) for name, path in paths.items()})
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

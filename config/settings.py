@@ -6,9 +6,11 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from tocsin.errors import suggest
+from tocsin.feeds.lateness import Lateness
 from tocsin.model import Model, Several
 from tocsin.readers.options import ReadOptions
 from tocsin.scoring.options import DetectOptions, SeriesOptions, SeriesRule, TriageOptions
+from tocsin.spatial.options import ScanOptions
 
 LOOSE_FILES = "files"
 """The source of files that are named on the command line and belong to no other source."""
@@ -47,8 +49,13 @@ class FeedOptions(Model):
     strata: Several[str] = ()
     stale_after_days: int = Field(3, ge=0)
     provisional_days: int | None = Field(None, ge=0, le=60)
+    nowcast: bool = True
+    max_delay: int = Field(Lateness().max_delay, ge=1, le=366)
     trust_short_files: bool = False
     expectations: Several[OwnCheck] = ()
+    places: str | None = None
+    place_column: str | None = None
+    clusters: ScanOptions = ScanOptions()
 
 
 class Source(ReadOptions, SeriesOptions, TriageOptions, FeedOptions):
@@ -116,6 +123,11 @@ class Settings(ReadOptions, DetectOptions, FeedOptions):
 
     def feed(self, source: str) -> FeedOptions:
         return FeedOptions.model_construct(**self._of_source(source, FeedOptions))
+
+    def lateness(self, source: str) -> Lateness:
+        """Reports follow the source's calendar, whatever rules say of single series."""
+        own = SeriesOptions.model_construct(**self._of_source(source, SeriesOptions))
+        return Lateness(self.feed(source).max_delay, own.holidays, own.holiday_dates)
 
     def scoring(self) -> DetectOptions:
         """A source's own scoring settings act as a rule that comes before the written ones."""

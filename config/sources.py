@@ -1,13 +1,17 @@
 """Reading files with their project's settings, without the warehouse."""
 
+import datetime as dt
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from tocsin.config.project import Project
 from tocsin.config.settings import LOOSE_FILES
 from tocsin.errors import InputWarning
+from tocsin.feeds.arrivals import Arrivals
+from tocsin.feeds.deliveries import Deliveries
 from tocsin.feeds.files import read_files, tell_of
 from tocsin.feeds.findings import Trouble
 from tocsin.feeds.health import examine
@@ -19,6 +23,32 @@ from tocsin.scoring.inputs import ready
 from tocsin.series import RawSeries
 
 
+class ReadFeed(NamedTuple):
+    """`names` leads from those in its files to those in the project."""
+
+    source: str
+    survey: Survey
+    names: dict[str, str]
+    sums: dict[str, Sum]
+    """Those of its source, by the names in the files."""
+    sent: Deliveries | None
+
+
+def read_feeds(
+    project: Project, files: Sequence[str], verb: str = "detect", as_of: dt.date | None = None
+) -> Iterator[ReadFeed]:
+    """Of these files, or else of every source."""
+    taken: dict[str, str] = {}
+    for source, paths in _paths_by_source(project, files).items():
+        options = project.settings.reading(source)
+        merged = read_files(paths, options, wording_for(source, verb, paths), as_of)
+        sums = roll_ups(merged.labels, options.roll_up)
+        names = {name: _claim(name, source, taken) for name in (*sorted(merged.labels), *sums)}
+        for survey in merged.surveys():
+            _tell(survey)
+            yield ReadFeed(source, survey, names, sums, merged.deliveries(survey))
+
+
 def read_sources(
     project: Project, files: Sequence[str] = (), to_last_day: bool = False
 ) -> tuple[dict[str, RawSeries], dict[str, str]]:
@@ -26,26 +56,23 @@ def read_sources(
 
     With `to_last_day`, each runs to the last day of any, as in a run.
     """
-    surveys: list[tuple[Survey, dict[str, str]]] = []
-    sources: dict[str, str] = {}
-    sums: dict[str, Sum] = {}
-    for source, paths in _paths_by_source(project, files).items():
-        options = project.settings.reading(source)
-        merged = read_files(paths, options, wording_for(source, "detect", paths))
-        names = {name: _claim(name, source, sources) for name in sorted(merged.labels)}
-        for name, total in roll_ups(merged.labels, options.roll_up).items():
-            sums[_claim(name, source, sources)] = total._replace(
-                parts=[names[n] for n in total.parts]
-            )
-        for survey in merged.surveys():
-            _tell(survey)
-            surveys.append((survey, names))
-    last = max(survey.step.first_day(survey.last) for survey, _ in surveys)
-    raw = {
-        names[name]: replace(one, name=names[name])
-        for survey, names in surveys
-        for name, one in survey.all_completed(_end(survey, last) if to_last_day else None).items()
-    }
+    return series_of_feeds(project, list(read_feeds(project, files)), to_last_day)
+
+
+def series_of_feeds(
+    project: Project, feeds: Sequence[ReadFeed], to_last_day: bool
+) -> tuple[dict[str, RawSeries], dict[str, str]]:
+    last = max(feed.survey.step.first_day(feed.survey.last) for feed in feeds)
+    sources = {name: feed.source for feed in feeds for name in feed.names.values()}
+    raw, sums = {}, {}
+    for source, survey, names, own_sums, sent in feeds:
+        wanted = sent and project.settings.feed(source).nowcast
+        late = Arrivals(survey, sent, project.settings.lateness(source)) if sent and wanted else None
+        for name, one in survey.all_completed(_end(survey, last) if to_last_day else None).items():
+            one = late.attached(one) if late and late.revised else one
+            raw[names[name]] = replace(one, name=names[name])
+        for name, total in own_sums.items():
+            sums[names[name]] = total._replace(parts=[names[part] for part in total.parts])
     series = ready(raw, sums, project.settings.scoring(), sources)
     return series, {name: sources[name] for name in series}
 

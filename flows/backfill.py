@@ -14,6 +14,7 @@ from tocsin.flows.steps import SourceFailed, load, score
 from tocsin.reports.summary import Summary
 from tocsin.tasks.notify import messages as notifying
 from tocsin.tasks.notify.failures import failures_notified
+from tocsin.tasks.nowcast import nowcast
 from tocsin.tasks.replay import replay
 from tocsin.tasks.report import report
 from tocsin.tasks.runtime.artifacts import only_warning, publish_table
@@ -59,7 +60,7 @@ def backfill(
             run.date = checked_report_date(run, end)
             if as_known:
                 return _replay_mornings(run, start, end)
-            checked = check_feeds(run, stored, end, end)
+            checked = check_feeds(run, nowcast(run, stored), end, end, start)
             grouped = score(run, checked, project.settings.dask_scheduler)
             summary = report(run, checked, grouped, start)
             outbox = notifying.queue_messages(run, summary, backfill=True) if notify else None

@@ -13,6 +13,7 @@ from tocsin.reports.summary import Summary
 from tocsin.tasks.notify.failures import failures_notified
 from tocsin.tasks.notify.messages import notify, queue_messages
 from tocsin.tasks.notify.outbox import Outbox
+from tocsin.tasks.nowcast import nowcast
 from tocsin.tasks.report import report
 from tocsin.tasks.runtime.run import recorded_run
 from tocsin.tasks.validate.feeds import check_feeds
@@ -50,9 +51,8 @@ def daily(
             stored = load(run, files_of(project, files), as_of)
             run.date = checked_report_date(run, date)
             run.name_after(run.date)
-            checked = check_feeds(
-                run, stored, run.date, date or as_of or project.settings.date_at()
-            )
+            today = date or as_of or project.settings.date_at()
+            checked = check_feeds(run, nowcast(run, stored), run.date, today)
             summary = report(run, checked, score(run, checked))
             outbox = queue_messages(run, summary)
         notify(outbox, heartbeat=not run.failures)

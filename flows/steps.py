@@ -7,6 +7,7 @@ from tocsin.config.settings import LOOSE_FILES
 from tocsin.config.suites import own_suite
 from tocsin.errors import InputError, TocsinError
 from tocsin.reports.summary import Summary
+from tocsin.tasks.clusters import find_clusters
 from tocsin.tasks.events import Grouped, group_events
 from tocsin.tasks.forecast import forecast
 from tocsin.tasks.ingest import deliveries, ingest
@@ -58,12 +59,15 @@ def load(run: Run, files: Sequence[str], as_of: dt.date | None) -> list[StoredFi
 def score(run: Run, checked: CheckedFeeds, scheduler: str | None = None) -> Grouped:
     """Bring the scores and events up to date. They appear together or not at all."""
     with run.warehouse.transaction():
-        batches = find_due(run, checked)
+        batches, maps = find_due(run, checked)
         doing = f"Scoring {sum(len(batch.jobs) for batch in batches):,} series"
         if scheduler and batches:
-            return group_events(run, [score_remotely(run, batches, scheduler, doing)])
-        published = [
-            monitor(run, forecast(run, preprocess(run, batch)))
-            for batch in with_progress(batches, doing)
-        ]
+            published = [score_remotely(run, batches, scheduler, doing)]
+        else:
+            published = [
+                monitor(run, forecast(run, preprocess(run, batch)))
+                for batch in with_progress(batches, doing)
+            ]
+        for batch in with_progress(maps, "Looking for clusters"):
+            published.append(find_clusters(run, checked, batch))
         return group_events(run, published)

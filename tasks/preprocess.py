@@ -28,8 +28,9 @@ class Staged(Generic[Item]):
 
 
 @stage("preprocess", "preprocess: find what is due")
-def find_due(run: Run, checked: CheckedFeeds) -> list[Batch]:
-    return due_batches(run.warehouse, run.settings, checked.catalogue, checked.date)
+def find_due(run: Run, checked: CheckedFeeds) -> tuple[list[Batch], list[Batch]]:
+    """The batches of series, and those of scans."""
+    return due_batches(run.warehouse, run.settings, checked.catalogue, checked.scans, checked.date)
 
 
 @stage("preprocess", "preprocess {batch.label}")

@@ -1,8 +1,11 @@
 """Gathering all that a report says of a day."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache, partial
+from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,15 +15,19 @@ from tocsin.alerts.strata import longest_step
 from tocsin.arrays import day_number
 from tocsin.feeds.findings import Finding, Trouble
 from tocsin.output import some_of
-from tocsin.reports.daily import CHART_DAYS, MOST_ROWS, charted
+from tocsin.reports.clusters import Mapped
+from tocsin.reports.daily import CHART_DAYS, MOST_MAPS, MOST_ROWS, charted
 from tocsin.reports.feed import Feed
 from tocsin.reports.gaps import with_counts
+from tocsin.reports.stories import Story
 from tocsin.reports.summary import Summary
-from tocsin.steps import DAY
+from tocsin.scoring.options import SCAN
+from tocsin.spatial.following import GAIN
+from tocsin.steps import DAY, WEEK
 from tocsin.tasks.events import Grouped
 from tocsin.tasks.runtime.run import Run
 from tocsin.tasks.validate.feeds import CheckedFeeds
-from tocsin.tasks.warehouse import reports
+from tocsin.tasks.warehouse import clusters, reports
 from tocsin.tasks.warehouse.events import events_between
 from tocsin.tasks.warehouse.feeds import delivered_by
 from tocsin.tasks.warehouse.notes import read_notes, stored_record
@@ -43,9 +50,11 @@ def summarise(
     raised = said[said["event"].isin(["raised", "raised late"])]
     scores = current(warehouse, date, settings, weekly=step > DAY)
     scores = _with_newness(run, checked, scores, first, since_run)
+    scores["announced"] |= _not_grown(run, scores, date)
     late = raised[(raised["date"] < pd.Timestamp(date)) & ~_among(raised, scores)]
     flagged = _earlier_days(run, late, first, date) if first < date or len(late) else scores[:0]
     flagged = flagged[~_among(flagged, scores)].assign(current=False, announced=False)
+    flagged = flagged[~_not_grown(run, flagged, date)]
     earlier, flagged = flagged[flagged["alert"]], pd.concat([scores, flagged])
     small = flagged[
         flagged["level"].isin(["red", "yellow"]) & ~(flagged["alert"] | flagged["announced"])
@@ -115,6 +124,22 @@ def _with_newness(
     )
 
 
+def _not_grown(run: Run, rows: pd.DataFrame, date: dt.date) -> np.ndarray:
+    """The scans whose clusters are no worse than a report has told of for the period before."""
+    found, scans = np.zeros(len(rows), np.bool_), (rows["method"] == SCAN) & rows["alert"]
+    if not scans.any():
+        return found
+    first = rows.loc[scans, "date"].min().date() - WEEK * _DAY
+    told = clusters.told(run.warehouse, first, date, run.notifies).set_index(["series", "date"])
+    grew = clusters.listed(run.warehouse, first, date).groupby(["scan", "date"])["grew"].any()
+    for at, row in zip(np.flatnonzero(scans), list[Any](rows[scans].itertuples()), strict=True):
+        before = (row.series, row.date - row.step * _DAY)
+        if before in told.index and not grew[row.series, row.date]:
+            level, excess = told.loc[before, ["level", "excess"]]
+            found[at] = level in ("red", row.level) and row.excess < excess + GAIN
+    return found
+
+
 def _early(checked: CheckedFeeds, scores: pd.DataFrame) -> pd.DataFrame:
     """Summing into weeks must not keep quiet about what the first days already show."""
     weeks = scores.loc[scores["step"] > DAY, ["series", "priority", "expected", "threshold"]]
@@ -140,7 +165,23 @@ def _with_charts(run: Run, summary: Summary) -> Summary:
         summary,
         histories=reports.histories(run.warehouse, leads, summary.date, CHART_DAYS),
         cells=chosen(run.warehouse, run.settings, "on_days", asked=wanted) if asked else wanted,
+        maps=dict(islice(_maps(run, summary, stories), MOST_MAPS)),
     )
+
+
+def _maps(
+    run: Run, summary: Summary, stories: Sequence[Story]
+) -> Iterator[tuple[tuple[str, pd.Timestamp], Mapped]]:
+    """A cluster that is no news still has its map, where its places' own alerts are."""
+    places = cache(partial(clusters.stored_places, run.warehouse))
+    provisional = {feed.source: feed.provisional_from for feed in summary.feeds}
+    known = summary.announced[summary.announced["method"] == SCAN]
+    for story in (one for one in stories if one.kind == "alert"):
+        key = story.lead.event, story.lead.date
+        same = known[(known["event"] == key[0]) & (known["date"] == key[1])]
+        if scan := story.scan or next(same.itertuples(), None):
+            own = places(scan.source), provisional.get(scan.source)
+            yield key, clusters.map_on(run.warehouse, scan, *own)
 
 
 def _with_dropouts(feed: Feed, scores: pd.DataFrame) -> Feed:

@@ -21,12 +21,14 @@ if TYPE_CHECKING:
     from tocsin.simulation.comparison import check_mimic
     from tocsin.simulation.mimics import mimic
     from tocsin.simulation.synthetic import simulate
+    from tocsin.spatial.clusters import clusters
 
 __all__ = [
     "InputError",
     "InputWarning",
     "TocsinError",
     "check_mimic",
+    "clusters",
     "detect",
     "evaluate",
     "events",
@@ -40,6 +42,7 @@ __all__ = [
 
 _HOMES = {
     "check_mimic": "tocsin.simulation.comparison",
+    "clusters": "tocsin.spatial.clusters",
     "detect": "tocsin.scoring.detect",
     "evaluate": "tocsin.evaluation.study",
     "events": "tocsin.alerts.events",

@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from tocsin.arrays import Bools, Codes, Floats, Ints
-from tocsin.series import Coverage
+from tocsin.series import Arrival, Coverage
 from tocsin.steps import DAILY, Step
 
 
@@ -25,6 +25,8 @@ class Reason(IntEnum):
     NO_MEMBER = 9
     NOT_LIVE = 10
     SILENT_SITE = 11
+    STILL_COMING = 12
+    NOT_DUE = 13
 
 
 REASONS = {
@@ -40,6 +42,8 @@ REASONS = {
     Reason.NO_MEMBER: "missing: no series of the group has a count",
     Reason.NOT_LIVE: "before the series went live",
     Reason.SILENT_SITE: "closed, or a drop-out: the whole site sent zeros",
+    Reason.STILL_COMING: "provisional: far less is in than is usual by now",
+    Reason.NOT_DUE: "provisional: hardly any of it is usually in by now",
 }
 
 
@@ -118,6 +122,10 @@ class History:
     """For a sum, or a share of one."""
     restart: int = 0
     """The day on which the days before turned out to precede the series' start; or 0."""
+    arrival: Arrival | None = None
+    """The part of the coverage that is due to late reports. `unit` allows for it already."""
+    reported: Floats | None = None
+    """The share of the count that is in. That of `arrival` differs where a total is late too."""
 
     def __len__(self) -> int:
         return len(self.value)

@@ -12,6 +12,7 @@ from tocsin.errors import InputError
 from tocsin.steps import DAILY, Step
 
 LONGEST_SPAN = 150 * 366
+COMPLETE = 0.95  # a day that usually has less of its count in is provisional
 
 
 class Coverage(NamedTuple):
@@ -29,6 +30,38 @@ class Coverage(NamedTuple):
     def head(self, days: int) -> "Coverage":
         exposure, doubt, present, due, words = self
         return Coverage(exposure[:days], doubt[:days], present[:days], due[:days], words)
+
+
+class Arrival(NamedTuple):
+    """The coverage of days that are still being reported. It is exactly 1 on all others."""
+
+    share: Floats
+    """Of a day's final count, what is usually in by now."""
+    doubt: Floats
+    """The standard error of `share`, as a share of it."""
+
+    @classmethod
+    def whole(cls, days: int) -> "Arrival":
+        return cls(np.ones(days), np.zeros(days))
+
+    @classmethod
+    def pooled(cls, share: Floats, doubt: Floats, weight: Floats) -> "Arrival":
+        """Of sums along the last axis, whose parts usually come to `weight`, and err together."""
+        whole = np.maximum(weight.sum(axis=-1), 1e-300)
+        pooled = 1 - (weight * (1 - share)).sum(axis=-1) / whole
+        return cls(pooled, (weight * share * doubt).sum(axis=-1) / (whole * pooled))
+
+    @property
+    def open(self) -> Bools:
+        return np.asarray((self.share != 1) | (self.doubt > 0))
+
+    def shifted(self, skipped: int, days: int) -> "Arrival":
+        return Arrival(shifted(self.share, skipped, days, 1), shifted(self.doubt, skipped, days, 0))
+
+
+def plainly_open(share: Floats) -> Bools:
+    """Whether so much of a day is still to come, or to be taken back, that it is worth a word."""
+    return np.asarray(np.abs(share - 1) > 1 - COMPLETE)
 
 
 class Start(NamedTuple):
@@ -58,6 +91,8 @@ class RawSeries:
     silent: Bools | None = None
     """The days on which its whole site, though usually busy, sent zeros."""
     step: Step = DAILY
+    arrival: Arrival | None = None
+    total_arrival: Arrival | None = None
 
     def __len__(self) -> int:
         return len(self.count)
@@ -88,6 +123,9 @@ class RawSeries:
             covariates={name: values[:days] for name, values in self.covariates.items()},
             coverage=self.coverage and self.coverage.head(days),
             silent=None if self.silent is None else self.silent[:days],
+            arrival=self.arrival and self.arrival.shifted(0, min(days, len(self))),
+            total_arrival=self.total_arrival
+            and self.total_arrival.shifted(0, min(days, len(self))),
         )
 
     def through(self, day: int) -> "RawSeries":

@@ -2,17 +2,18 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import combinations
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from prefect import get_run_logger
 
 from tocsin.arrays import day_number
 from tocsin.config.suites import feed_suite
-from tocsin.feeds.completeness import completeness
 from tocsin.feeds.findings import EVER, NEVER, Circumstances, Finding, Trouble
 from tocsin.feeds.health import examine
 from tocsin.feeds.recent import Recent
@@ -21,37 +22,46 @@ from tocsin.feeds.survey import Survey
 from tocsin.feeds.zeros import recognised
 from tocsin.reports.feed import Feed
 from tocsin.scoring.plans import options_by_series
-from tocsin.steps import WEEKDAYS
+from tocsin.series import RawSeries
+from tocsin.steps import WEEK, WEEKDAYS
+from tocsin.tasks.nowcast import Nowcasted
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.validate.checks import check_measures
-from tocsin.tasks.validate.files import StoredFile
+from tocsin.tasks.validate.places import unplaced_names
 from tocsin.tasks.warehouse import feeds as stored_feeds
 from tocsin.tasks.warehouse.catalogue import Catalogue
+from tocsin.tasks.warehouse.clusters import has_places
 from tocsin.tasks.warehouse.runs import previous_report
+from tocsin.tasks.warehouse.scans import Scans
 from tocsin.tasks.warehouse.validations import record_checks
 
 
 class CheckedFeeds:
     """The result of the validate stage."""
 
-    def __init__(self, date: dt.date, catalogue: Catalogue, feeds: Sequence[Feed]) -> None:
+    def __init__(
+        self, date: dt.date, catalogue: Catalogue, scans: Scans, feeds: Sequence[Feed]
+    ) -> None:
         self.date = date
-        self.catalogue = catalogue
+        self.catalogue, self.scans = catalogue, scans
         self.feeds = feeds
 
     def on(self, run: Run, day: dt.date) -> "CheckedFeeds":
         """The feeds as they were on an earlier day, which had no report."""
         feeds = [_examined(run, self.catalogue, feed, day, day, day) for feed in self.feeds]
-        return CheckedFeeds(day, self.catalogue, feeds)
+        return CheckedFeeds(day, self.catalogue, self.scans, feeds)
 
 
 @stage("validate", "validate feeds")
 def check_feeds(
-    run: Run, stored: Sequence[StoredFile], date: dt.date, today: dt.date
+    run: Run, nowcasted: Nowcasted, date: dt.date, today: dt.date, start: dt.date | None = None
 ) -> CheckedFeeds:
-    """`today` is the day that a feed should be close to."""
-    catalogue, feeds = Catalogue(run.warehouse, run.settings), []
-    get_run_logger().info("Files stored: %d.", len(stored))
+    """`today` is the day that a feed should be close to, and `start` the first of a backfill."""
+    catalogue, feeds = nowcasted.catalogue, []
+    scans = Scans(catalogue, run.settings, start)
+    for source, fault in scans.faults.items():
+        places = str(run.settings.feed(source).places)
+        run.fail_input(source, places, f"No clusters were sought in '{source}'. {fault}")
     since_run, reported = previous_report(run.warehouse, date, run.notifies)
     new = [
         one for one in run.loads.all() if one["status"] == "stored" and one["run_id"] > since_run
@@ -67,18 +77,21 @@ def check_feeds(
                 run, catalogue, _with_completeness(run, catalogue, feed), date, today, news_from
             )
         if feed.last_date:
+            unplaced = unplaced_names(run, catalogue, scans, source, news_from)
+            feed = replace(feed, findings=[*feed.findings, *unplaced])
             _record(run, feed, date)
         feeds.append(feed)
-    return CheckedFeeds(date, catalogue, feeds)
+    return CheckedFeeds(date, catalogue, scans, feeds)
 
 
 def _with_completeness(run: Run, catalogue: Catalogue, feed: Feed) -> Feed:
     deliveries = stored_feeds.delivered_days(run.warehouse, feed.source)
     newest = deliveries["last_date"].max().date()
     surveys = catalogue.feeds.surveys[feed.source]
-    running, step = any(one.differences.series for one in surveys), min(one.step for one in surveys)
-    volumes = stored_feeds.added_volumes(run.warehouse, feed.source, newest, step)
-    shares = completeness(volumes, deliveries, running, step)
+    step = min(one.step for one in surveys)
+    late = [catalogue.arrivals[one] for one in surveys if one in catalogue.arrivals]
+    shares = max((one.completeness for one in late if one.step == step), key=len, default=[])
+    lacking = next((one.nowcast.lacking for one in late if one.nowcast.lacking), "")
     given = run.settings.feed(feed.source).provisional_days
     periods = len(shares) if given is None else step.periods(given)
     known = deliveries.loc[deliveries["last_date"] == pd.Timestamp(newest), "as_of"].max()
@@ -86,7 +99,7 @@ def _with_completeness(run: Run, catalogue: Catalogue, feed: Feed) -> Feed:
         periods = max(periods, 1)  # it was sent before its end
     provisional = step.date(step.period(day_number(newest)) + 1 - periods) if periods else None
     stored_feeds.record_feed(run.warehouse, feed.source, newest, provisional, shares)
-    return replace(feed, provisional_from=provisional, completeness=shares, step=step)
+    return replace(feed, provisional_from=provisional, completeness=shares, lacking=lacking, step=step)
 
 
 def _examined(

@@ -115,9 +115,11 @@ def _store(
         return
     ids = _ids(table, delivery.source, screened)
     rows = screened.kept.assign(_series_id=ids, _implied=screened.implied, _withdrawn=False)
-    resending = Resending(warehouse, run.settings, table, screened, rows, as_of)
-    whole_days = "as_of" not in rows  # a table of versions has rows only for changes
-    if whole_days:
+    whole_days, last = "as_of" not in rows, rows  # a table of versions has rows only for changes
+    if reading.restated:
+        as_of, last = rows["as_of"].max().date(), rows[rows["as_of"] == rows["as_of"].max()]
+    resending = Resending(warehouse, run.settings, table, screened, last, as_of)
+    if whole_days or reading.restated:
         rows = _with_zeros(rows, resending.withdrawn(delivery.trusted))
     incoming = observations.incoming_rows(rows, reading.covariates, as_of)
     stored = observations.stored_counts(warehouse, incoming)
@@ -129,7 +131,7 @@ def _store(
     if doubtful.any():
         screened, incoming = screened.without(rows[doubtful], CUT_SHORT), incoming.filter(~doubtful)
     if len(incoming):
-        observations.add_versions(warehouse, load_id, incoming)
+        observations.add_versions(warehouse, load_id, incoming, whole_days)
     summary = " ".join(
         [screened.summary, *(text.removeprefix(f"{reading.name}: ") for text in reading.warnings)]
     )
@@ -160,7 +162,10 @@ def _with_zeros(rows: pd.DataFrame, withdrawn: pd.DataFrame) -> pd.DataFrame:
         _withdrawn=True,
     )
     zeros.index = pd.RangeIndex(-len(zeros), 0)
-    return pd.concat([rows, zeros]).drop_duplicates(["_series_id", "date"], keep="last")
+    cell = ["_series_id", "date"]
+    if "as_of" in rows:
+        zeros["as_of"], cell = rows["as_of"].max(), [*cell, "as_of"]
+    return pd.concat([rows, zeros]).drop_duplicates(cell, keep="last")
 
 
 def _record(

@@ -82,7 +82,7 @@ def in_batches(jobs: Sequence[Job], catalogue: Catalogue, through: int) -> list[
 
 def trim_results(warehouse: Warehouse, starts: pd.DataFrame) -> None:
     """Remove those of each `series_id` that lie outside its `first_date` and `last_date`."""
-    for name in ("prepared", "forecasts", "scores", "context"):
+    for name in ("prepared", "forecasts", "scores", "context", "clusters"):
         warehouse.run(f"{name}/trim", starts=starts)
 
 

@@ -17,7 +17,7 @@ from tocsin.errors import InputError, InputWarning
 from tocsin.output import rows_of
 from tocsin.readers.cases import rows_behind
 from tocsin.readers.columns.codes import bare
-from tocsin.readers.columns.names import Labels
+from tocsin.readers.columns.names import CLUSTERS, Labels
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.table import folded
 from tocsin.reports.words import number
@@ -25,7 +25,7 @@ from tocsin.steps import Step
 from tocsin.tasks.warehouse.connection import Warehouse
 from tocsin.tasks.warehouse.lineage import Lineage, parts_table
 from tocsin.tasks.warehouse.scores import chosen
-from tocsin.tasks.warehouse.series import scored_series, step_in
+from tocsin.tasks.warehouse.series import labels_in, scored_series, step_in
 
 Cells = set[tuple[object, int]]
 
@@ -82,6 +82,8 @@ def find_cases(
     name, step = series["name"], step_in(series)
     if series["source"] == GROUPS:
         raise InputError(f"'{name}' is a group. Ask for one of its series.")
+    if CLUSTERS in labels_in(series).values():
+        raise InputError(f"'{name}' is a search for clusters. Ask for the series of one of its places.")
     scores = chosen(
         warehouse, settings, "of_series", names=[name], last=date or dt.date.max, periods=1
     )

@@ -9,11 +9,15 @@ import numpy as np
 from tocsin.arrays import day_number
 from tocsin.config.project import Project
 from tocsin.config.settings import GROUPS, Settings
+from tocsin.feeds.arrivals import Arrivals
+from tocsin.feeds.deliveries import Deliveries
+from tocsin.feeds.survey import Survey
 from tocsin.scoring.inputs import ready
 from tocsin.scoring.plans import Plan, fits, make_plans, options_by_series
 from tocsin.series import RawSeries
 from tocsin.steps import DAILY, Step
 from tocsin.tasks.warehouse.connection import Warehouse, open_warehouse
+from tocsin.tasks.warehouse.nowcasts import stored_deliveries
 from tocsin.tasks.warehouse.observations import last_day
 from tocsin.tasks.warehouse.stored_feeds import StoredFeeds
 
@@ -25,7 +29,7 @@ class Catalogue:
         self, warehouse: Warehouse, settings: Settings, as_of: dt.date | None = None
     ) -> None:
         self.feeds, self.scoring = StoredFeeds(warehouse, settings, as_of), settings.scoring()
-        self._settings = settings
+        self._warehouse, self._settings, self._as_of = warehouse, settings, as_of
         self.sources = {name: one.source for name, one in self.feeds.series.items()}
         self.watched = {
             name: source
@@ -56,6 +60,22 @@ class Catalogue:
             for name, source in self.watched.items()
         }
 
+    @cached_property
+    def arrivals(self) -> dict[Survey, Arrivals]:
+        """Of the feeds that are revised, and whose source may have a nowcast."""
+        found = {
+            survey: Arrivals(survey, sent, self._settings.lateness(source))
+            for source, surveys in self.feeds.surveys.items()
+            for survey in surveys * self._settings.feed(source).nowcast
+            if (sent := self.deliveries(source, survey))
+        }
+        return {survey: one for survey, one in found.items() if one.revised}
+
+    def deliveries(self, source: str, survey: Survey) -> Deliveries | None:
+        ids = {name: self.feeds.series[name].ids for name in survey.raw}
+        max_delay = self._settings.feed(source).max_delay
+        return stored_deliveries(self._warehouse, survey, ids, max_delay, self._as_of)
+
     def begun(self, through: int) -> Iterator[tuple[Plan, int, int]]:
         """The plans whose series has a score by `through`, with the dates of its first and last."""
         for plan in make_plans(self.watched, self.scoring, self.steps):
@@ -73,6 +93,8 @@ class Catalogue:
         for name in self.parts(wanted):
             if (survey := self.feeds.series[name].survey) and (span := self._span(name, through)):
                 raw[name] = survey.up_to(name, survey.step.period(span[1]))
+                if survey in self.arrivals:
+                    raw[name] = self.arrivals[survey].attached(raw[name])
         sums = {name: self.feeds.sums[name] for name in wanted & self.feeds.sums.keys()}
         series = ready(raw, sums, self.scoring, self.sources)
         return {name: one for name, one in series.items() if name in wanted}
@@ -105,5 +127,5 @@ def stored_series(project: Project) -> tuple[dict[str, RawSeries], dict[str, str
     """The series that the daily flow scores, and each one's source. Both may be empty."""
     with open_warehouse(project) as warehouse:
         catalogue, through = Catalogue(warehouse, project.settings), last_day(warehouse)
-    raw = catalogue.counts(catalogue.watched, day_number(through)) if through else {}
+        raw = catalogue.counts(catalogue.watched, day_number(through)) if through else {}
     return raw, {name: catalogue.sources[name] for name in raw}

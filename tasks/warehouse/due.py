@@ -25,33 +25,39 @@ from tocsin.steps import Step
 from tocsin.tasks.warehouse.batches import Batch, Job, in_batches, trim_results
 from tocsin.tasks.warehouse.catalogue import Catalogue
 from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.scans import Scan, Scans
 
 Changes = list[tuple[int, int]]
 """Loads, each with the first day that it changed."""
 
 
 def due_batches(
-    warehouse: Warehouse, settings: Settings, catalogue: Catalogue, date: dt.date
-) -> list[Batch]:
-    """The work that brings the scores up to date through `date`, or as far as they went before."""
+    warehouse: Warehouse, settings: Settings, catalogue: Catalogue, scans: Scans, date: dt.date
+) -> tuple[list[Batch], list[Batch]]:
+    """The work that brings the scores up to date through `date`, or as far as they went before.
+
+    That of the series comes first, and then a batch for each scan.
+    """
     catalogue.feeds.table.save()
     _forget_former_names(warehouse, catalogue)
     through = day_number(max(date, warehouse.value("scoring/through") or date))
     begun = list(catalogue.begun(through))
+    begun += list(scans.begun(begun))
     _forget_other_steps(warehouse, catalogue, [plan for plan, *_ in begun])
     scoring = warehouse.frame("scoring/all")
     scoring["scored_through"] = day_numbers(scoring["scored_through"])
     states: dict[Any, Any] = {(row.series_id, row.method): row for row in scoring.itertuples()}
     scored_before = set(scoring["series_id"])
-    grounds = _Grounds(catalogue, _changes(warehouse, scoring))
+    grounds = _Grounds(catalogue, scans, _changes(warehouse, scoring))
     jobs, wanted, ends = [], [], []
     for plan, first_day, last_day in begun:
         series_id, ground = catalogue.ids[plan.name], grounds.of_plan(plan)
-        fingerprint = f"{ground.settings}:{ground.inferred}"
+        fingerprint = ground.fingerprint
         before = [states.get((series_id, method)) for method in plan.options.method]
         since = min(
             _first_due(state, fingerprint, first_day, ground.changes, plan.step) for state in before
         )
+        first_day, since = scans.to_write(plan, first_day, since, last_day)
         if any(state and state.scored_through > last_day for state in before):
             since = min(since, last_day)  # with more patience, a week is no longer overdue
             ends.append((series_id, dt.date.min, day_date(last_day)))
@@ -84,7 +90,11 @@ def due_batches(
     if wanted:
         active = pd.DataFrame(wanted, columns=["series_id", "method"])
         warehouse.run("scoring/mark_active", wanted=active)
-    return in_batches(jobs, catalogue, through)
+    series = [job for job in jobs if job.plan.name not in scans.by_name]
+    maps = (job for job in jobs if job.plan.name in scans.by_name)
+    return in_batches(series, catalogue, through), [
+        Batch([job], catalogue, through, job.plan.name) for job in maps
+    ]
 
 
 def _forget_former_names(warehouse: Warehouse, catalogue: Catalogue) -> None:
@@ -118,9 +128,14 @@ def _forget(warehouse: Warehouse, former: Collection[int]) -> None:
 
 
 def _first_due(state: Any, fingerprint: str, first_day: int, changed: Changes, step: Step) -> int:
-    if state is None or state.fingerprint != fingerprint:
+    if state is None:
+        return first_day
+    (old, *was_open), (new, *is_open) = (one.split("@") for one in (state.fingerprint, fingerprint))
+    if old != new:
         return first_day
     unseen = [day for load_id, day in changed if load_id > state.load_id]
+    if was_open != is_open:
+        unseen += [max(int(stamp[0]), first_day) for stamp in (was_open, is_open) if stamp]
     return step.first_day(step.period(int(min([state.scored_through + step.days, *unseen]))))
 
 
@@ -141,23 +156,38 @@ class _Ground(NamedTuple):
     inferred: str
     """What other series imply about these, such as a start or a silence."""
     changes: Changes
+    open: tuple[int, str] | None = None
+    """The first day that is still being reported, and a hash of the coverage from there on."""
+
+    @property
+    def fingerprint(self) -> str:
+        return "@".join([f"{self.settings}:{self.inferred}", *map(str, self.open or ())])
 
 
 class _Grounds:
-    def __init__(self, catalogue: Catalogue, changes: dict[int, Changes]) -> None:
-        self._catalogue, self._changes = catalogue, changes
+    def __init__(self, catalogue: Catalogue, scans: Scans, changes: dict[int, Changes]) -> None:
+        self._catalogue, self._scans, self._changes = catalogue, scans, changes
         self._options = options_by_series(catalogue.scoring)
         self._of_series, self._of_several = cache(self._series), cache(self._several)
         self._of_feed = cache(self._feed)
 
     def of_plan(self, plan: Plan) -> _Ground:
         options = plan.options.model_dump_json(exclude={"method"}, exclude_defaults=True)
+        if scan := self._scans.by_name.get(plan.name):
+            return self._of_scan(scan, options, plan)
         own = [] if plan.group else [self._of_series(plan.name)]
         inputs = [self._of_several(names) for names in (plan.total_from, plan.related) if names]
         parts = [*own, *inputs, *map(self.of_plan, plan.members)]
         return _together(
             (code_hash("alerts"), options, plan.group, [one.name for one in plan.members]), parts
         )
+
+    def _of_scan(self, scan: Scan, options: str, plan: Plan) -> _Ground:
+        """A series that joins at a known place is no change of settings."""
+        parts = list(map(self.of_plan, plan.members))
+        given = (options, scan.options.given(), scan.atlas.places.digest, scan.sheet.places.names)
+        settings = hashed(code_hash("spatial"), given, sorted({one.settings for one in parts}))
+        return _together(None, parts)._replace(settings=settings)
 
     def _several(self, names: tuple[str, ...]) -> _Ground:
         return _together(names, list(map(self._of_series, names)))
@@ -187,7 +217,8 @@ class _Grounds:
                 LONGEST_SHARE * survey.step.days,
             )
             changes = [(load, max(day - reach, min(day, first))) for load, day in changes]
-        return _Ground(settings, hashed(inferred), changes)
+        late = self._catalogue.arrivals.get(survey)
+        return _Ground(settings, hashed(inferred), changes, late and late.stamp)
 
     def _own_changes(self, name: str) -> Changes:
         ids = self._catalogue.feeds.series[name].ids
@@ -201,10 +232,12 @@ class _Grounds:
 
 
 def _together(settings: object, parts: list[_Ground]) -> _Ground:
+    stamps = sorted({part.open for part in parts if part.open})
     return _Ground(
         hashed(settings, [part.settings for part in parts]),
         hashed([part.inferred for part in parts]),
         _earliest([change for part in parts for change in part.changes]),
+        (stamps[0][0], hashed(stamps)) if stamps else None,
     )
 
 

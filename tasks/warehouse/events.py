@@ -3,6 +3,7 @@
 import datetime as dt
 import warnings
 from collections.abc import Collection
+from typing import Any
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ from tocsin.arrays import day_date, day_number
 from tocsin.config.settings import Settings
 from tocsin.errors import InputWarning
 from tocsin.scoring.options import TriageOptions
+from tocsin.tasks.warehouse.clusters import listed
 from tocsin.tasks.warehouse.connection import Warehouse
 from tocsin.tasks.warehouse.due import hashed
 from tocsin.tasks.warehouse.scores import chosen
@@ -68,7 +70,10 @@ def _found(
         warehouse.run("events/names", **span),
     )
     known = {(family, day): (name, began) for family, day, name, began in names}
-    return event_rows(rows[rows["alert"]], standing, known, since)
+    clusters: dict[tuple[str, int], list[str]] = {}
+    for one in list[Any](listed(warehouse, span["first"], span["last"]).itertuples()):
+        clusters.setdefault((one.scan, day_number(one.date)), []).extend(one.members)
+    return event_rows(rows[rows["alert"]], standing, known, since, clusters)
 
 
 def _basis(warehouse: Warehouse, settings: Settings, standing: Standings) -> str:

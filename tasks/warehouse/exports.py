@@ -16,6 +16,7 @@ from tocsin.tasks.warehouse.notes import notes_table, read_notes, stored_record
 from tocsin.tasks.warehouse.observations import as_known
 
 _ROWS_AT_ONCE = 200_000
+_ORDERS = {"plain": "ALL", "events": "date, rank", "clusters": "date, scan, cluster"}
 
 
 class Export:
@@ -40,7 +41,7 @@ class Export:
         if as_of:
             ids = warehouse.frame("series/all")["series_id"].tolist()
             name, self.values = "known", as_known(ids, as_of, as_of)
-        elif table in ("scores", "events"):
+        elif table in ("scores", "events", "clusters"):
             name, self.values = table, {}
         elif table == "notes":
             notes = stored_record(warehouse, project.settings, read_notes(project)).notes
@@ -50,9 +51,7 @@ class Export:
         )
         if ordered:
             keys = [key for key in ("as_of", "load_id", "run_id", "method") if key in columns]
-            order = {"plain": "ALL", "events": "date, rank"}.get(name) or ", ".join(
-                ["series", "date", *keys]
-            )
+            order = _ORDERS.get(name) or ", ".join(["series", "date", *keys])
             self.query += f" ORDER BY {order}"
 
     def to_parquet(self, path: Path) -> None:

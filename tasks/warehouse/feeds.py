@@ -8,19 +8,12 @@ import pandas as pd
 from tocsin.steps import Step
 from tocsin.tasks.warehouse.connection import Warehouse
 
-LOOK_BACK = dt.timedelta(days=70)
 NEWEST = 12
 
 
 def delivered_days(warehouse: Warehouse, source: str) -> pd.DataFrame:
     """The newest day that the source had delivered by each as-of date."""
     return warehouse.frame("feeds/deliveries", source=source)
-
-
-def added_volumes(warehouse: Warehouse, source: str, last: dt.date, step: Step) -> pd.DataFrame:
-    """How much each as-of date added to each recent day's volume."""
-    first = last - LOOK_BACK * step.days
-    return warehouse.frame("feeds/volumes", source=source, first=first, last=last)
 
 
 def record_feed(

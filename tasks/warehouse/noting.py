@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from itertools import chain
 from typing import Any, NamedTuple, cast
 
 import pandas as pd
@@ -22,6 +23,7 @@ from tocsin.errors import InputError, suggest
 from tocsin.output import one_line, toml_value
 from tocsin.scoring.plans import options_by_series, pattern_for
 from tocsin.steps import DAY
+from tocsin.tasks.warehouse.clusters import listed
 from tocsin.tasks.warehouse.connection import Warehouse
 from tocsin.tasks.warehouse.scores import chosen
 from tocsin.tasks.warehouse.series import scored_series
@@ -161,6 +163,11 @@ def outbreak_lines(warehouse: Warehouse, settings: Settings, days: pd.DataFrame)
     rows = rows[rows["series"].isin(_members(days))]
     leads = rows["series"].isin(days["lead"])
     rows = rows[(rows["level"] == "red") | leads].drop_duplicates("series")
+    found = listed(warehouse, first, last).drop_duplicates(["scan", "date"])
+    if len(found := found[found["scan"].isin(rows["series"])]):  # its places stand for a cluster
+        first, places = min(first, found["first_day"].min().date()), found.groupby("scan")["members"]
+        members = [list(chain(*places.get_group(name))) if name in places.groups else [name] for name in rows["series"]]
+        rows = rows.assign(series=members).explode("series").drop_duplicates("series")
     options_of, blocks = options_by_series(settings.scoring()), dict[str, list[str]]()
     for name, source, step in zip(rows["series"], rows["source"], rows["step"], strict=True):
         spans = [[one.start, one.end] for one in options_of(name, source).outbreaks]

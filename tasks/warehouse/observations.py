@@ -62,7 +62,8 @@ def outranked(warehouse: Warehouse, incoming: pa.Table) -> list[tuple[str, int]]
     return warehouse.run("observations/outranked", incoming=incoming, **_span(incoming))
 
 
-def add_versions(warehouse: Warehouse, load_id: int, incoming: pa.Table) -> None:
+def add_versions(warehouse: Warehouse, load_id: int, incoming: pa.Table, snapshot: bool) -> None:
+    """Unlike a `snapshot`, a table of versions is the newest word on all the days that it dates."""
     span, one_version = _span(incoming), len(pc.unique(incoming["as_of"])) == 1
     if one_version and not warehouse.value("observations/any_stored", **span):
         warehouse.run("observations/add_first", incoming=incoming, load_id=load_id)
@@ -71,7 +72,8 @@ def add_versions(warehouse: Warehouse, load_id: int, incoming: pa.Table) -> None
         if pc.any(incoming["implied"]).as_py():
             warehouse.run("observations/add_implied", incoming=incoming, load_id=load_id, **span)
     warehouse.run("loads/add_coverage", incoming=incoming, load_id=load_id, **span)
-    warehouse.run("observations/restore_later", load_id=load_id)
+    if snapshot:
+        warehouse.run("observations/restore_later", load_id=load_id)
 
 
 def as_known(ids: Collection[int], through: dt.date, as_of: dt.date | None) -> dict[str, object]:

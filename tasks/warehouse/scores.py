@@ -15,6 +15,7 @@ from tocsin.steps import DAY, WEEK
 from tocsin.tasks.warehouse.connection import Warehouse
 
 ROWS_AT_ONCE = 1_000_000
+NOWCAST = ["reported", "likely_low", "likely_high"]
 
 
 def triaged(
@@ -56,9 +57,8 @@ def chosen(warehouse: Warehouse, settings: Settings, query: str, /, **values: An
     text = sql.query("scores/described").format(wanted=sql.nestable(f"scores/{query}"))
     with warehouse.result(text, **values) as result:
         rows = result.df()
-    context = rows[list(CONTEXT)]
-    rules = settings.scoring().rules
-    return triaged_rows(rows.drop(columns=list(CONTEXT)), context, settings.min_excess, rules)
+    scores, rules = rows.drop(columns=[*CONTEXT, *NOWCAST]), settings.scoring().rules
+    return triaged_rows(scores, rows[list(CONTEXT)], settings.min_excess, rules).join(rows[NOWCAST])
 
 
 def flagged_days(

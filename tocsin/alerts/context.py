@@ -22,7 +22,7 @@ from tocsin.monitors.base import LEVELS, Level
 from tocsin.scoring.backdrop import Backdrop
 from tocsin.scoring.stages import Scored
 from tocsin.scoring.tables import TOO_SHORT, Rows, Since
-from tocsin.series import shifted
+from tocsin.series import plainly_open, shifted
 from tocsin.steps import DAILY, Step, step_of
 
 COLUMNS: dict[str, Any] = {
@@ -107,8 +107,16 @@ def context_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
     rows = Rows(batch, since)
     found = in_parallel(each, list(zip(batch, rows.skipped.tolist(), strict=True)))
     columns = {name: rows.column((one[name] for one in found), COLUMNS[name]) for name in COLUMNS}
+    columns["reported"] = rows.column(map(_reported, batch), np.float32)
     method = rows.labels([item.method.name for item in batch])
     return pd.DataFrame(rows.keys | {"method": method} | columns, copy=False)
+
+
+def _reported(item: Scored) -> Floats:
+    """The share of the count that is in, where that is worth a word."""
+    if (share := item.history.reported) is None:
+        return np.full(len(item.history), np.nan, np.float32)
+    return np.where(plainly_open(share), share, np.nan).astype(np.float32)
 
 
 def context_of_frame(scores: pd.DataFrame) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from tocsin.output import some_of
 from tocsin.readers.columns.names import is_a_sum
 
 MOST_NAMED = 3
+_ALSO = "; also in "
 
 
 class Part(NamedTuple):
@@ -15,10 +16,32 @@ class Part(NamedTuple):
     excess: float
     strong: bool = True
     """As strong as the lead: a yellow beside a red may well be chance."""
+    cluster: str = ""
+    """The note of a scan's score, if it is one."""
+
+
+def cluster_note(first: str, places: Sequence[Sequence[str]]) -> str:
+    """Such as 'since 2025-01-13 in Harbour, Hillside; also in Northgate'."""
+    return f"since {first} in " + _ALSO.join(some_of(own, MOST_NAMED) for own in places)
+
+
+def cluster_places(note: str) -> str:
+    return note.partition(" in ")[2]
+
+
+def cluster_told(note: str) -> tuple[str, str]:
+    """What a scan's note says of its best cluster, and where any others are."""
+    best, _, others = note.partition(_ALSO)
+    return best, others.replace(_ALSO, "; ")
 
 
 def described(family: Family, parts: Sequence[Part]) -> str:
     """The lead comes first in `parts`."""
+    if scan := next((part for part in parts if part.cluster), None):
+        where = f"cluster in {cluster_places(scan.cluster)}"
+        if scan is not parts[0]:
+            return f"{described(family, [part for part in parts if not part.cluster])}; {where}"
+        return f"{family.title}: {where}" if family.title else where[0].upper() + where[1:]
     if all(part.series == parts[0].series for part in parts):
         return parts[0].series
     lead = family.strata[parts[0].series]

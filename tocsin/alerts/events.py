@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from tocsin.arrays import day_date, day_numbers, timestamps
 from tocsin.errors import InputError
 from tocsin.feeds.counts import ATTRIBUTE
 from tocsin.feeds.sums import roll_ups
+from tocsin.scoring.options import SCAN
 from tocsin.steps import DAY
 
 PAUSE = 3  # days, or weeks, from one alert to the next within an event
@@ -29,6 +30,8 @@ OF_THE_LEAD = ["level", "count", "expected", "usual", "trend", "method"]
 
 Known = Mapping[tuple[str, int], tuple[str, int]]
 """From a family and a day to the name of its event, and the day on which that began."""
+Clusters = Mapping[tuple[str, int], Sequence[str]]
+"""From a scan and a day to the series in its red and yellow clusters."""
 
 
 def events(
@@ -94,6 +97,8 @@ class _Alert(NamedTuple):
     excess: float
     p_value: float
     seasonal: bool
+    cluster: str
+    """The note of a scan, and nothing for a series."""
 
 
 @dataclass(eq=False)
@@ -110,6 +115,8 @@ class _Day(NamedTuple):
     alerts: list[_Alert]
     firm: bool
     """It is more than chance would bring to so many series."""
+    clustered: Sequence[str]
+    """The series in its clusters, with an alert of their own or not."""
 
     @property
     def day(self) -> int:
@@ -134,14 +141,18 @@ def _without_collections() -> Iterator[None]:
 
 @_without_collections()
 def event_rows(
-    alerts: pd.DataFrame, standing: Standings, known: Known | None = None, since: int | None = None
+    alerts: pd.DataFrame,
+    standing: Standings,
+    known: Known | None = None,
+    since: int | None = None,
+    clusters: Clusters | None = None,
 ) -> pd.DataFrame:
     """Of triaged alerts, from the day `since` on. For that, give those of PAUSE steps before too.
 
     An event that is `known` keeps its name, even if late counts have moved its first day.
     """
     alerts = alerts.sort_values(["date", "rank"], ignore_index=True)
-    days = list(_followed(alerts, standing))
+    days = list(_followed(alerts, standing, clusters or {}))
     if known:
         _keep_names(days, known, since)
     related = list(_related(days, standing))
@@ -152,7 +163,8 @@ def event_rows(
             "date": leads["date"].to_numpy(),
             "event": pd.array([one.event.name for one in days], "str"),
             "series": pd.Series(
-                [[*dict.fromkeys(a.series for a in one.alerts)] for one in days], dtype=object
+                [[*dict.fromkeys([*(a.series for a in one.alerts), *one.clustered])] for one in days],
+                dtype=object,
             ),
             "lead": leads["series"].array,
             "summary": pd.array([_summary(one) for one in days], "str"),
@@ -166,8 +178,8 @@ def event_rows(
     return table.assign(**{name: leads[name].array for name in OF_THE_LEAD}, family=family)
 
 
-def _followed(alerts: pd.DataFrame, standing: Standings) -> Iterator[_Day]:
-    """An event goes on while its lead alerts again, or while it is firm.
+def _followed(alerts: pd.DataFrame, standing: Standings, clusters: Clusters) -> Iterator[_Day]:
+    """An event goes on while its lead or its cluster's places alert again, or while it is firm.
 
     Else it would never end in a large family, where some series alerts by chance on most days.
     """
@@ -179,6 +191,7 @@ def _followed(alerts: pd.DataFrame, standing: Standings) -> Iterator[_Day]:
         alerts["excess"].fillna(0).tolist(),
         alerts["p_value"].tolist(),
         alerts["seasonal"].tolist(),
+        alerts["note"].where(alerts["method"] == SCAN, "").tolist() if clusters else repeat(""),
     )
     lately: dict[Family, list[_Day]] = defaultdict(list)
     for day, own in groupby(map(_Alert, *columns), lambda alert: alert.day):
@@ -189,25 +202,34 @@ def _followed(alerts: pd.DataFrame, standing: Standings) -> Iterator[_Day]:
             if len(members) > 1:
                 members = _lead_first(family, members)
             before = [one for one in lately[family] if day - one.day <= PAUSE * family.step]
-            strong = {one.series for one in members if one.red >= members[0].red}
+            clustered = [name for one in members if one.cluster for name in clusters[one.series, day]]
+            strong = {one.series for one in members if one.red >= members[0].red and not one.cluster}
+            strong.update(clustered)
             links = [one for one in before if one.firm] or [
-                one for one in before if one.alerts[0].series in strong
+                one
+                for one in before
+                if one.alerts[0].series in strong or not strong.isdisjoint(one.clustered)
             ]
             event = links[-1].event if links else _Event(f"{date:%Y%m%d}-{family.key[:8]}", day)
             size = len(family.strata)
             firm = len(members) >= max(MANY, size / 4)
-            firm |= min(one.p_value for one in members) * size < BEYOND_CHANCE
-            lately[family] = [*before, _Day(event, family, members, firm)]
+            firm |= min(one.p_value * (1 if one.cluster else size) for one in members) < BEYOND_CHANCE
+            lately[family] = [*before, _Day(event, family, members, firm, clustered)]
             yield lately[family][-1]
 
 
 def _lead_first(family: Family, members: Sequence[_Alert]) -> list[_Alert]:
-    """A priority yellow must not hide a red, nor a seasonal sum a part that is not seasonal."""
-    first = min(members, key=lambda one: not one.red)
+    """A priority yellow must not hide a red, nor a seasonal sum a part that is not seasonal.
+
+    A cluster leads only if no series is of its colour.
+    """
+    first = min(members, key=lambda one: (not one.red, bool(one.cluster)))
     alike = [
-        one.series for one in members if (one.red, one.seasonal) == (first.red, first.seasonal)
+        one.series
+        for one in members
+        if (one.red, one.seasonal, one.cluster) == (first.red, first.seasonal, first.cluster)
     ]
-    lead = family.widest(list(dict.fromkeys(alike)))
+    lead = first.series if first.cluster else family.widest(list(dict.fromkeys(alike)))
     return sorted(members, key=lambda one: (not one.red, one.series != lead))
 
 
@@ -249,12 +271,14 @@ def _related(days: Sequence[_Day], standing: Standings) -> Iterator[list[str]]:
 def _places(one: _Day, standing: Standings) -> dict[tuple[bool, str], None]:
     """True with a place that it is at, and False with each that it lies in."""
     told = [standing[a.series].places for a in one.alerts if a.red or a is one.alerts[0]]
+    told += [standing[name].places for name in one.clustered if name in standing]
     at = [(True, places[0]) for places in told if places]
     return dict.fromkeys(at + [(False, place) for places in told for place in places])
 
 
 def _summary(one: _Day) -> str:
-    if len(one.alerts) == 1:  # most are, and it saves time
+    if len(one.alerts) == 1 and not one.clustered:  # most are, and it saves time
         return one.alerts[0].series
     red = one.alerts[0].red
-    return described(one.family, [Part(a.series, a.excess, a.red >= red) for a in one.alerts])
+    parts = [Part(a.series, a.excess, a.red >= red, a.cluster) for a in one.alerts]
+    return described(one.family, parts)

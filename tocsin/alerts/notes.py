@@ -14,6 +14,7 @@ import pandas as pd
 from pydantic import AwareDatetime, Field
 
 from tocsin.model import Model
+from tocsin.scoring.options import SCAN
 from tocsin.steps import DAY
 
 STATUSES = {
@@ -105,6 +106,10 @@ class Record:
         notes, status = self.by_event.get(event, []), self.statuses.get(event)
         return [note for note in notes[:-MOST_NOTES] if note is status] + notes[-MOST_NOTES:]
 
+    def on_series(self, name: str) -> list[Note]:
+        """The newest first."""
+        return [one for one in self.notes if name == one.series or name in one.sizes][::-1]
+
     def mutes(self, date: dt.date, days: int = 1) -> dict[str, Note]:
         """By series, those in force on a date, and through so many days from it."""
         last = {note.series: note for note in self._mutes if note.date <= date}
@@ -141,12 +146,15 @@ def _is_worse(row: Any, note: Note) -> bool:
     if (size := note.sizes.get(row.series)) is None or row.step != note.step:
         return True
     anew = row.high_since > pd.Timestamp(note.date)
+    if anew and row.method == SCAN:  # a cluster in another place
+        return True
     return bool(row.over >= MUCH_WORSE * (size.later if anew else size.now))
 
 
 def _excess(rows: pd.DataFrame) -> pd.Series:
-    """Over the usual, if that is lower: the forecast follows a slow rise."""
-    return pd.Series(rows["count"] - np.fmin(rows["expected"], rows["usual"]))
+    """Of the whole day. Over the usual, if that is lower: the forecast follows a slow rise."""
+    so_far = pd.Series(rows["count"] - np.fmin(rows["expected"], rows["usual"]))
+    return so_far / rows["reported"].fillna(1) if "reported" in rows else so_far
 
 
 def sizes_of(rows: pd.DataFrame) -> dict[str, Size]:

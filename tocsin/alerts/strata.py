@@ -12,7 +12,7 @@ from typing import NamedTuple
 from tocsin.errors import suggest
 from tocsin.feeds.sites import by_keys, is_illness
 from tocsin.readers.columns.keys import JOIN
-from tocsin.readers.columns.names import COLUMN, Labels, is_a_sum
+from tocsin.readers.columns.names import CLUSTERS, COLUMN, Labels, is_a_sum
 from tocsin.readers.table import folded
 from tocsin.readers.vocabulary import AGE, AN_ILLNESS, ILLNESS_KIND, PEOPLE, PLACE, PLACE_CODE, SITE
 from tocsin.steps import DAY, WEEK
@@ -108,7 +108,11 @@ def standings(
 def _of_feed(
     source: str, feed: Mapping[str, Labels], named: Collection[str], step: int
 ) -> dict[str, Standing]:
-    values = {key: {own[key] for own in feed.values()} for key in next(iter(feed.values()))}
+    """A scan belongs to its syndrome's family, and makes a stratum of the key that it spans."""
+    scans = {name: key for name, own in feed.items() for key in own if own[key] == CLUSTERS}
+    named = [*named, *{key or COLUMNS for key in scans.values()}]
+    counted = [own for name, own in feed.items() if name not in scans]
+    values = {key: {own[key] for own in counted} for key in next(iter(feed.values()))}
     barred = [name[1:] for name in named if name.startswith(NOT)]
     strata = [
         key
@@ -133,6 +137,9 @@ def _of_feed(
         if key not in families:
             title = JOIN.join(spoken(one, own[one]) for one in values if one in rest)
             families[key] = Family(kind, key, title, {}, personal, step, constant)
+        if name in scans:
+            found[name] = Standing(families[key], ())
+            continue
         families[key].strata[name] = {one: own[one] for one in strata}
         where = [folded(own[one]) for one in places if not is_a_sum(own[one])]
         where = where or ["everywhere"] * bool(places)

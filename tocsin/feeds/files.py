@@ -1,5 +1,6 @@
 """A source's files as one table, without the warehouse."""
 
+import datetime as dt
 import logging
 import warnings
 from collections.abc import Mapping, Sequence
@@ -10,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from tocsin.arrays import day_number, day_numbers
-from tocsin.errors import InputWarning
+from tocsin.errors import InputError, InputWarning
+from tocsin.feeds.deliveries import Deliveries, delivered
 from tocsin.feeds.resending import Sent, held_whole
 from tocsin.feeds.sites import by_keys
 from tocsin.feeds.spellings import as_known
@@ -45,6 +47,14 @@ class Merged:
     cumulative: bool
     steps: Mapping[str, Step]
     """Of the series whose files or settings tell it."""
+    sent: Sequence[pd.DataFrame] = ()
+    """Each file's rows with their `as_of`, and then the zeros of withdrawn counts."""
+
+    def deliveries(self, survey: Survey) -> Deliveries | None:
+        """None if the feed came all at once."""
+        if len({day for part in self.sent for day in part["as_of"].unique()}) < 2:
+            return None
+        return delivered([part[part["series"].isin(survey.raw)] for part in self.sent], survey)
 
     def surveys(self) -> list[Survey]:
         raw = self.series()
@@ -64,20 +74,25 @@ class Merged:
         return raw | {name: RawSeries.without_rows(name, day_number(last)) for name in withdrawn}
 
 
-def read_files(paths: Sequence[Path], options: ReadOptions, wording: Wording) -> Merged:
-    """Where files disagree about a day, the one that became known last holds."""
+def read_files(
+    paths: Sequence[Path], options: ReadOptions, wording: Wording, as_of: dt.date | None = None
+) -> Merged:
+    """Where files disagree about a day, the one that became known last, or last by `as_of`, holds."""
     files = _screened(without_totals_file(paths, options), options, wording)
     known = {name for file in files.values() if not file.unmet for name in file.reading.keys}
     files = {path: file.of_known_series(known) for path, file in files.items()}
     files = {path: file for path, file in files.items() if len(file.kept)}
     parts = [_dated_rows(path, file, options) for path, file in files.items()]
+    if as_of:
+        files, parts = _known_by(as_of, files, parts)
     names = _usual_names(parts)
     parts = [_with_names(part, names) for part in parts]
     labels: dict[str, Labels] = {}
     set_aside: dict[str, list[int]] = {}
     steps: dict[str, Step] = {}
-    for file in files.values():
-        for name in file.kept["series"].unique():
+    for file, part in zip(files.values(), parts, strict=True):
+        there = set(map(folded, part["series"].unique()))
+        for name in (name for name in file.kept["series"].unique() if folded(name) in there):
             labels.setdefault(names[folded(name)], file.reading.labels[name])
             if file.reading.step.weekly or options.assume_daily:
                 steps[names[folded(name)]] = file.reading.step
@@ -90,19 +105,21 @@ def read_files(paths: Sequence[Path], options: ReadOptions, wording: Wording) ->
     rows = _last_versions(parts)
     if zeros and not options.as_of_column:
         _warn_of_lost_cases(parts, rows, list(files))
-    merged = Merged(_plain(rows), labels, zeros, set_aside, options.cumulative, steps)
+    merged = Merged(_plain(rows), labels, zeros, set_aside, options.cumulative, steps, parts)
     if not zeros and len(parts) > 1:
         _refuse_running_totals(merged, list(files), options, wording)
-    left_out = _left_out(rows, parts, files, labels)
+    withdrawn = _left_out(rows, parts, files, labels)
+    left_out = ~np.isnat(withdrawn)
     for place in np.flatnonzero(left_out):
         name, date = rows.iloc[place][["series", "date"]]
         left_out[place] = day_number(date) not in set_aside.get(name, ())
+    gone = rows.assign(as_of=withdrawn, count=0.0, _withdrawn=True)[left_out]
     if zeros:
         rows = rows.assign(count=rows["count"].mask(left_out, 0.0))
     elif left_out.any():
         omitting = [name for one in merged.surveys() if one.omits_zeros for name in one.labels]
         rows = rows[~(left_out & rows["series"].isin(omitting).to_numpy())]
-    return replace(merged, rows=_plain(rows))
+    return replace(merged, rows=_plain(rows), sent=[*parts, gone])
 
 
 def tell_of(survey: Survey) -> None:
@@ -131,6 +148,20 @@ def _screened(
                 known.setdefault(folded(name), labels)
                 steps |= {folded(name): file.reading.step} if tells else {}
     return files
+
+
+def _known_by(
+    day: dt.date, files: Mapping[Path, Screened], parts: Sequence[pd.DataFrame]
+) -> tuple[dict[Path, Screened], list[pd.DataFrame]]:
+    known = [part[part["as_of"] <= pd.Timestamp(day)] for part in parts]
+    if not any(map(len, known)):
+        first = min(part["as_of"].min() for part in parts)
+        raise InputError(
+            f"No count was known by {day}: the first became known on {first:%Y-%m-%d}. Say when "
+            "counts became known with --as-of-column, or with a date in the files' names."
+        )
+    kept = {path: files[path] for path, part in zip(files, known, strict=True) if len(part)}
+    return kept, [part for part in known if len(part)]
 
 
 def _refuse_running_totals(
@@ -185,7 +216,7 @@ def _left_out(
     files: Mapping[Path, Screened],
     labels: Mapping[str, Labels],
 ) -> np.ndarray:
-    """The counts whose feed has since sent their day anew without them."""
+    """For each count, when its feed first sent its day anew without it; mostly NaT."""
     sent = [
         Sent(
             path.name,
@@ -194,9 +225,12 @@ def _left_out(
         )
         for (path, file), part in zip(files.items(), parts, strict=True)
     ]
+    screened = list(files.values())
     counted = rows.assign(place=np.arange(len(rows)))[rows["count"] > 0].sort_values("date")
-    left_out = np.zeros(len(rows), np.bool_)
+    left_out = np.full(len(rows), np.datetime64("NaT", "us"))
     for number, (file, part) in enumerate(zip(sent, parts, strict=True)):
+        if screened[number].reading.restated:
+            part = part[part["as_of"] == part["as_of"].max()]
         if part["as_of"].nunique() > 1:  # a table of versions has rows only for changes
             continue
         dates, known = counted["date"], part["as_of"].iloc[0]
@@ -218,7 +252,8 @@ def _left_out(
         fuller = older["_file"].isin(
             [other for other in repeated if file.is_as_full_as(sent[other])]
         )
-        left_out[older["place"]] |= fuller.to_numpy() | held_whole(part, before, older)
+        places = older["place"].to_numpy()[fuller.to_numpy() | held_whole(part, before, older)]
+        left_out[places] = np.fmin(left_out[places], known.to_datetime64())
     return left_out
 
 

@@ -6,15 +6,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from tocsin.arrays import Bools, Codes, Floats
-from tocsin.feeds.coverage import Followed, follow
+from tocsin.feeds.coverage import BASELINE, Followed, follow
 from tocsin.feeds.sites import is_illness
 from tocsin.history import History, Reason
 from tocsin.readers.columns.names import ALL, Labels, name_of
 from tocsin.readers.table import folded
 from tocsin.readers.vocabulary import PERSONAL
-from tocsin.series import Coverage, RawSeries, shifted, span_of
+from tocsin.series import Arrival, Coverage, RawSeries, shifted, span_of
 from tocsin.steps import weekdays
 
 
@@ -78,7 +79,9 @@ def covered_sum(
         weekday, step = weekdays(aligned[0].first_day), parts[0].step.days
         return follow(np.ascontiguousarray(table), weekday, restart, step)
 
-    counted, exposure, doubt, present, due = followed(np.where(usable, counts, np.nan), restart)
+    arrivals = _side_by_side([part.arrival for part in parts], shifts, days)
+    completed = np.where(usable, counts / arrivals.share if arrivals else counts, np.nan)
+    counted, exposure, doubt, present, due = followed(completed, restart)
     summed = _summed(name, aligned, counted)
     if scale and not np.isnan(summed.total).all():
         # The total falls with the count. What is left to allow for is which sites are out.
@@ -86,13 +89,35 @@ def covered_sum(
         totals = _totals(aligned, usable, sharing)
         of_totals = followed(totals, restart[[group[0] for group in sharing]]).exposure
         exposure = exposure / np.where(np.isnan(summed.total), 1.0, of_totals)
+    of_total = _side_by_side([part.total_arrival for part in parts], shifts, days)
     closed = ~usable.any(axis=1) & (counts == 0).any(axis=1) & ~(counts > 0).any(axis=1)
     return replace(
         summed,
         count=np.where(closed, 0.0, summed.count),
         silent=closed if closed.any() else None,
         coverage=Coverage(exposure, doubt, present, due, words),
+        arrival=arrivals and of_parts(arrivals, completed, counted),
+        total_arrival=of_total and of_parts(of_total, completed, counted),
     )
+
+
+def _side_by_side(
+    arrivals: Sequence[Arrival | None], shifts: Sequence[int], days: int
+) -> Arrival | None:
+    """With a column for each part."""
+    if not any(arrivals):
+        return None
+    pairs = zip(arrivals, shifts, strict=True)
+    own = [one.shifted(shift, days) if one else Arrival.whole(days) for one, shift in pairs]
+    return Arrival(*(np.column_stack(columns) for columns in zip(*own, strict=True)))
+
+
+def of_parts(parts: Arrival, completed: Floats, counted: Bools) -> Arrival:
+    """Each part weighs as in the weeks before. If none is in, all do."""
+    first = int(parts.open.any(axis=1).argmax())
+    before = pd.DataFrame(completed[max(first - BASELINE, 0) : max(first, 1)]).mean().fillna(0)
+    inside = counted | ~counted.any(axis=1, keepdims=True)
+    return Arrival.pooled(*parts, inside * (before.to_numpy() + 1 / BASELINE))
 
 
 def _usable(counts: Floats, reasons: Codes) -> Bools:

@@ -9,10 +9,11 @@ from tocsin.errors import InputError
 from tocsin.feeds.coverage import WEEKS_OFF
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.rows.reading import Reading
-from tocsin.series import Coverage, RawSeries, Start, shifted
+from tocsin.series import Arrival, Coverage, RawSeries, Start, shifted
 from tocsin.steps import DAILY, WEEK, WEEK_STARTS, WEEKDAYS, Step, step_of, weekdays
 
 DAY_SWAY = 0.3  # how far one day's part in its week may lie from an even one, as a share of that
+SIZE_WEEKS = 8  # that show how much each weekday adds to a week
 
 
 def feed_step(series: Collection[RawSeries], fewest: int = 3) -> Step:
@@ -54,6 +55,13 @@ def in_step(one: RawSeries, step: Step) -> RawSeries:
     def mean(values: Floats) -> Floats:
         return np.asarray(summed(by_week(values)) / np.maximum(present, 1))
 
+    def pooled(days: Arrival | None) -> Arrival | None:
+        if days is None:
+            return None
+        closed = ~by_week(days.open).any(axis=1)
+        sizes = _weekday_sizes(count[closed][-SIZE_WEEKS:])
+        return Arrival.pooled(by_week(days.share), by_week(days.doubt), there * sizes)
+
     total, lacking = summed(by_week(one.total)), due.sum(axis=1) - present
     # A share needs no allowance for the days that it lacks, since its total lacks them too.
     share = np.where(some & np.isnan(total), present / np.maximum(present + lacking, 1), 1.0)
@@ -82,7 +90,13 @@ def in_step(one: RawSeries, step: Step) -> RawSeries:
         coverage,
         one.start and _start_in(one.start, step),
         step=step,
+        arrival=pooled(one.arrival),
+        total_arrival=pooled(one.total_arrival),
     )
+
+
+def _weekday_sizes(count: Floats) -> Floats:
+    return np.asarray((np.nansum(count, axis=0) + 1) / (np.isfinite(count).sum(axis=0) + 1))
 
 
 def _days_off(there: Bools) -> Bools:

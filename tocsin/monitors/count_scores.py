@@ -112,15 +112,20 @@ def residual(cases: float, mean: float, phi: float) -> float:
 
 
 @kernel
+def cases_with(r: float, mean: float, phi: float) -> float:
+    """The count with that residual; 0 if every count exceeds it."""
+    power, offset = _shape(mean, phi)
+    return mean * math.pow(max(1 + power * (r - offset) * math.sqrt(phi / mean), 0.0), 1 / power)
+
+
+@kernel
 def cases_at(score: Floats, scale: CountScores) -> Floats:
     """The count that would have had the given score on each day; 0 if every count exceeds it."""
     cases = np.full(len(score), np.nan)
     for t in range(len(score)):
         mean, phi = scale.mean[t], scale.dispersion[t]
         if not np.isnan(mean):
-            power, offset = _shape(mean, phi)
-            r = as_student(score[t], scale.freedom[t]) - offset
-            cases[t] = mean * math.pow(max(1 + power * r * math.sqrt(phi / mean), 0.0), 1 / power)
+            cases[t] = cases_with(as_student(score[t], scale.freedom[t]), mean, phi)
     return cases
 
 

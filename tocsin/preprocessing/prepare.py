@@ -7,6 +7,7 @@ import numpy as np
 from tocsin.arrays import Bools, Codes, Floats, day_number
 from tocsin.history import Calendar, History, Reason
 from tocsin.kernels import kernel
+from tocsin.preprocessing import incomplete
 from tocsin.preprocessing.calendar import calendar
 from tocsin.preprocessing.dropouts import Verdicts
 from tocsin.preprocessing.options import PrepareOptions
@@ -32,20 +33,25 @@ def prepare(raw: RawSeries, options: PrepareOptions) -> History:
         unit = unit / raw.coverage.exposure
     if raw.silent is not None and options.dropouts:
         reason = np.where(raw.silent & (reason == 0), Reason.SILENT_SITE, reason).astype(np.int8)
+    if arrival := incomplete.of_the_value(raw, options.scale):
+        unit, outbreak = unit / arrival.share, outbreak | incomplete.too_thin(arrival)
+    if raw.arrival:
+        reason = incomplete.not_due(reason, raw.count, raw.arrival)
 
     def views(reason: Codes) -> tuple[_View, _View, Bools]:
         plain = _view(raw.count, unit, reason, outbreak)
         if not options.dropouts:
             return plain, plain, outbreak[:0]
-        verdicts = judge(plain[0], unit, days, outbreak)
+        verdicts = judge(incomplete.at_most(plain[0], unit, arrival), unit, days, outbreak)
         return _views(raw.count, unit, reason, outbreak, verdicts)
 
     def history(view: _View, **more: Any) -> History:
         value, baseline, reasons = view
+        reasons = incomplete.no_dropouts(reasons, raw.arrival) if raw.arrival else reasons
         parts = (raw.name, days, raw.count, value, baseline, unit, raw.covariates, reasons)
-        return History(*parts, coverage=raw.coverage, **more)
+        return History(*parts, coverage=raw.coverage, arrival=arrival, reported=share, **more)
 
-    live, known = _start(raw, options)
+    share, (live, known) = raw.arrival and raw.arrival.share, _start(raw, options)
     late, early, undecided = views(_from_day(live, reason))
     if known:
         # The two views are taken by the start, so drop-outs stay as they were judged on the day.
@@ -96,7 +102,7 @@ def _by_total(raw: RawSeries, days: Calendar, options: PrepareOptions) -> tuple[
         if not options.total_series:
             join_late_total(raw, faults, unit)
     if options.dropouts:
-        faults[(faults == 0) & _closed(raw.total, days)] = Reason.CLOSED
+        faults[(faults == 0) & _closed(raw, days)] = Reason.CLOSED
     return faults, unit
 
 
@@ -128,8 +134,9 @@ def known_outbreaks(days: Calendar, options: PrepareOptions) -> Bools:
     return outbreak
 
 
-def _closed(total: Floats, days: Calendar) -> Bools:
+def _closed(raw: RawSeries, days: Calendar) -> Bools:
     """Days whose total is near zero. A lesser fall leaves the share worth monitoring."""
-    never = np.zeros(len(total), np.bool_)
-    verdicts = judge(total, np.ones(len(total)), days, never)
+    never, arrival = np.zeros(len(raw), np.bool_), raw.total_arrival
+    unit = 1 / arrival.share if arrival else np.ones(len(raw))
+    verdicts = judge(incomplete.at_most(raw.total * unit, unit, arrival), unit, days, never)
     return np.isin(verdicts.on_the_day, (Reason.CLOSED, Reason.DROPOUT))

@@ -191,7 +191,7 @@ def _assumptions(options: ReadOptions, step: Step) -> list[str]:
 def _long_form(dated: Dated, layout: Layout, options: ReadOptions) -> Reading:
     table, dates, span, step = dated.table, dated.dates, dated.span, dated.step
     if not layout.counts:
-        return tallied_rows(table, layout, dated.days, span, step)
+        return tallied_rows(table, layout, dated.days, span, step, options)
     inferred, remark = blanks.may_leave_zeros_blank(dated, layout, options)
     if inferred:
         options = options.model_copy(update={"blank_is_zero": True})

@@ -29,27 +29,36 @@ class Chart:
     x_ticks: list[tuple[float, str]]
     usual: str = ""
     """An SVG path around the usual band."""
+    likely: str = ""
+    """Another, around what the days that are still being reported will come to."""
+
+    @property
+    def kinds(self) -> set[str]:
+        """What its legend must explain."""
+        return {*(kind for *_, kind in self.bands), *["likely"] * bool(self.likely)}
 
 
 def series_chart(days: pd.DataFrame, provisional_from: dt.date | None) -> Chart:
     """`days` has consecutive dates with their scores, day_type, reason and usual."""
     width = 100 / len(days)
     x = width * (np.arange(len(days)) + 0.5)
-    highest = np.nanmax(
-        [*days["count"], *days["expected"], *days["usual"], *days["threshold"].tail(1), 1.0]
-    )
+    low, high, whole = when_complete(days)
+    lines = [days["count"], days["expected"], days["usual"], days["threshold"].tail(1), whole]
+    highest = np.nanmax(np.concatenate([*lines, [1.0]]))
+    highest = np.nanmax([highest, *low, *np.minimum(high, 2 * np.fmax(highest, low))])
     step = _round_step(highest * 1.05 / 4)
     top = step * math.ceil(highest * 1.05 / step)
     y = {
         name: 100 - 100 * days[name].to_numpy() / top for name in ("threshold", "expected", "count")
     }
+    y = {"whole": 100 - 100 * whole / top} | y
     flagged = np.flatnonzero(days["level"].isin(["red", "yellow"]))
     marks = [
         (round(x[i], 2), round(y["count"][i], 2), row.level, _caption(row))
         for i, row in zip(flagged, _rows(days.iloc[flagged]), strict=True)
     ]
     return Chart(
-        {name: _path(x, values) for name, values in y.items()},
+        {name: path for name, values in y.items() if (path := _path(x, values))},
         marks,
         _bands(kinds_of(days, provisional_from), width),
         [(round(100 - 100 * v / top, 2), number(v)) for v in np.arange(0, top + step / 2, step)],
@@ -58,7 +67,24 @@ def series_chart(days: pd.DataFrame, provisional_from: dt.date | None) -> Chart:
             for i in range(len(days) - 1, 2, -21)
         ],
         _band(x, *(100 - 100 * edge / top for edge in usual_band(days))),
+        _band(x, *(np.maximum(100 - 100 * edge / top, 0) for edge in (low, high))),
     )
+
+
+def when_complete(days: pd.DataFrame) -> tuple[Floats, Floats, Floats]:
+    """Of the days that are still being reported: the ends of the nowcast, and the expected count.
+
+    Each stretch sets out from the complete day before it, so that even one day shows as a band.
+    """
+    reported, low, high = (
+        days[name].to_numpy(np.float64, na_value=np.nan) if name in days else np.full(len(days), np.nan)
+        for name in ("reported", "likely_low", "likely_high")
+    )
+    opened, expected = ~np.isnan(reported), days["expected"].to_numpy(np.float64)
+    before = np.r_[opened[1:], False] & ~opened
+    settled = np.where(before, days["count"].to_numpy(np.float64), np.nan)
+    low, high = (np.where(opened, end, settled) for end in (low, high))
+    return low, high, np.where(before, expected, expected / reported)
 
 
 def usual_band(days: pd.DataFrame) -> tuple[Floats, Floats]:

@@ -7,14 +7,17 @@ import pandas as pd
 from tocsin.alerts.notes import MUTED
 from tocsin.reports import tables, words
 from tocsin.reports.chart import Chart, series_chart
+from tocsin.reports.clusters import Mapped
 from tocsin.reports.grid import Grid, grid_of
 from tocsin.reports.index import INDEX
 from tocsin.reports.pages import render
 from tocsin.reports.stories import Story
 from tocsin.reports.summary import Summary
+from tocsin.scoring.options import SCAN
 
 MOST_CHARTS = 20
 MOST_BELOW = 4  # cards of each kind below the alerts
+MOST_MAPS = 8
 MOST_ROWS = 100
 MOST_MEMBERS = 40
 CHART_DAYS = 77  # or weeks
@@ -25,9 +28,11 @@ class Card(NamedTuple):
     event: Any
     related: list[tuple[Any, bool]]
     """Other events, and whether each has a card."""
-    chart: Chart
+    chart: Chart | None
+    """None where a cluster leads."""
     grid: Grid | None
     members: pd.DataFrame
+    clusters: Mapped | None
 
 
 def charted(summary: Summary) -> dict[str, list[Story]]:
@@ -66,7 +71,7 @@ def daily_page(summary: Summary, before: str | None = None) -> str:
         summary=summary,
         cards=cards,
         bands=sorted(
-            {kind for own in cards.values() for one in own for *_, kind in one.chart.bands}
+            {kind for own in cards.values() for one in own if one.chart for kind in one.chart.kinds}
         ),
         more={
             "alerts": further(summary.stories.rows, "alerts"),
@@ -96,5 +101,6 @@ def _card(summary: Summary, story: Story, shown: set[str]) -> Card:
     if len(story.members) > 1:
         table = tables.alert_table if story.kind == "alert" else tables.context_table
         members = table(story.members[:MOST_MEMBERS]).drop(columns="date")
-    chart = series_chart(own, provisional.get(lead.source))
-    return Card(story, event, related, chart, grid, members)
+    chart = None if lead.method == SCAN else series_chart(own, provisional.get(lead.source))
+    found = summary.maps.get((lead.event, lead.date)) if event else None
+    return Card(story, event, related, chart, grid, members, found)

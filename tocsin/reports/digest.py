@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+import pandas as pd
+
 from tocsin.alerts.notes import Note
 from tocsin.feeds.findings import Trouble
 from tocsin.output import inert, some_of
@@ -20,6 +22,7 @@ from tocsin.reports.words import (
     status,
     weeks,
 )
+from tocsin.scoring.options import SCAN
 from tocsin.steps import Step
 
 MOST_LINES = 15
@@ -47,6 +50,10 @@ def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
         for story in stories.first(MOST_LINES):
             yield f"{day(story.lead.date)} {one_liner(story, summary.units)}"
 
+    def sentences(rows: pd.DataFrame) -> Iterable[str]:
+        for row in rows[:MOST_LINES].itertuples():
+            yield f"{day(row.date)} {row.level} {row.series}: {sentence(row, summary.units)}"
+
     changed = summary.changes.drop_duplicates(["date", "series", "event", "level"])  # of methods
     changes = [
         f"{day(row.date)} {row.series}: {row.event}, now {row.level} with {number(row.count)}"
@@ -69,10 +76,7 @@ def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
         if one.trouble is Trouble.SILENT
     ]
     feeds = [line for line in (*summary.troubles, *summary.news) if line not in silent]
-    muted = [
-        f"{day(row.date)} {row.level} {row.series}: {sentence(row, summary.units)}"
-        for row in summary.muted[:MOST_LINES].itertuples()
-    ]
+    scans = summary.announced[summary.announced["method"] == SCAN]
     notes = [f"{one.subject}. {_brief(one)}" for one in summary.new_notes[::-1]]
     sections = [
         ("Events", event_lines(summary.stories), summary.stories.size),
@@ -86,7 +90,8 @@ def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
             map(early, summary.early[:MOST_LINES].itertuples()),
             len(summary.early),
         ),
-        ("Muted", muted, len(summary.muted)),
+        ("Clusters that have not grown", sentences(scans), len(scans)),
+        ("Muted", sentences(summary.muted), len(summary.muted)),
         ("Notes since the last report", notes, len(notes)),
         ("Below min_excess", small, len(summary.small)),
         ("Still high", lines_of(summary.still_high), summary.still_high.size),

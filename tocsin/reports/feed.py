@@ -5,7 +5,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from tocsin.feeds.findings import Finding
+from tocsin.output import some_of
 from tocsin.steps import DAILY, Step
+
+MOST_SHARES = 6
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,8 @@ class Feed:
     day_off: Collection[str] = ()
     """The series that are not due on the day's weekday."""
     step: Step = DAILY
+    lacking: str = ""
+    """Why it has no nowcast yet, though it is revised."""
 
     @property
     def warnings(self) -> list[str]:
@@ -56,12 +61,13 @@ class Feed:
 
     @property
     def completeness_sentence(self) -> str:
-        if self.provisional_from is None:
-            return ""
-        noun = self.step.noun
-        text = f"{noun.capitalize()}s from {self.provisional_from} are provisional."
-        if not self.completeness:
-            return text
-        first, *rest = (f"{share:.0%}" for share in self.completeness)
-        before = f", and the {noun}s before it {', '.join(rest)}" if rest else ""
-        return f"{text} The newest {noun} is usually {first} complete{before}."
+        noun, said = self.step.noun, []
+        if self.provisional_from:
+            said.append(f"{noun.capitalize()}s from {self.provisional_from} are provisional.")
+        if self.completeness:
+            first, *rest = (f"{share:.0%}" for share in self.completeness)
+            before = f", and the {noun}s before it {some_of(rest, MOST_SHARES)}" if rest else ""
+            said.append(f"The newest {noun} is usually {first} complete{before}.")
+        if self.lacking:
+            said.append(f"Its counts are revised, but are scored as if whole. {self.lacking}")
+        return " ".join(said)

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from tocsin.arrays import Floats
-from tocsin.reports.chart import kinds_of, runs_of, usual_band
+from tocsin.reports.chart import kinds_of, runs_of, usual_band, when_complete
+from tocsin.scoring.tables import missing_parts
 from tocsin.steps import WEEK, Step
 
 INK, BLUE, RED, YELLOW, SOFT, LINE = (
@@ -51,6 +52,7 @@ def series_figure(
     x = np.datetime_as_string(days["date"].to_numpy("datetime64[D]"))
     count, kinds = days["count"].to_numpy(np.float64), np.array(kinds_of(days, provisional_from))
     low, high = usual_band(days)
+    least, most, whole = when_complete(days)
     quiet = {"hoverinfo": "skip", "line": {"width": 0}, "mode": "lines"}
 
     def line(name: str, values: Any, color: str, width: float, dash: str = "solid") -> Trace:
@@ -74,7 +76,7 @@ def series_figure(
             "hovertemplate": f"{name}<extra></extra>",
         } | more
 
-    partial = ((days["level"] != "unscored") & (days["note"] != "")).to_numpy()
+    partial = ((days["level"] != "unscored") & (days["note"].map(missing_parts) != "")).to_numpy()
     floor, known = np.full(len(x), 0.02), ~np.isnan(count)
     lone = (
         known & ~np.r_[False, known[:-1]] & ~np.r_[known[1:], False]
@@ -92,12 +94,16 @@ def series_figure(
         {"name": "usual band", "fill": "toself", "fillcolor": "rgba(37,99,168,0.14)"}
         | _outline(x, low, high)
         | quiet,
+        {"name": "likely when complete", "fill": "toself", "fillcolor": "rgba(217,115,26,0.44)"}
+        | _outline(x, least, most)
+        | quiet,
         *(
             line(*year) | {"visible": n < YEARS_SHOWN or "legendonly"}
             for n, year in enumerate(_years(days, step) if earlier_years else ())
         ),
         line("red threshold", days["threshold"], RED, 1, "dot") | aside,
         line("expected", days["expected"], BLUE, 1.5) | aside,
+        line("expected when complete", whole, BLUE, 1.5, "dot") | aside,
         line("count", count, INK, 1.6),
         marks(
             "lone",

@@ -11,6 +11,8 @@ from tocsin.history import REASONS, Reason
 from tocsin.output import one_line, some_of
 from tocsin.reports.feed import Feed
 from tocsin.reports.outlook import Outlook
+from tocsin.scoring.options import SCAN
+from tocsin.scoring.tables import NO_PLACE, missing_parts
 
 PROVISIONAL = "provisional: the day is still being reported"
 DAY_OFF = "not due on this weekday"
@@ -31,6 +33,7 @@ class Gaps(Outlook):
         scores = self.scores
         scored = scores.loc[scores["level"] != "unscored", "series"]
         rows = scores[~scores["series"].isin(scored)].drop_duplicates("series")
+        rows = rows[rows["note"] != NO_PLACE]  # its places' own series say why
         low = rows["provisional"] & rows["note"].str.contains("drop-out")
         off = rows["series"].isin([name for feed in self.feeds for name in feed.day_off])
         rows = rows.assign(note=rows["note"].mask(low, PROVISIONAL).mask(off, DAY_OFF))
@@ -53,13 +56,13 @@ class Gaps(Outlook):
     def unseen(self) -> pd.DataFrame:
         """The series that should have had a score."""
         rows = self.unscored_rows
-        return rows[~rows["note"].isin([DAY_OFF, REASONS[Reason.NOT_LIVE]])]
+        return rows[~rows["note"].isin([DAY_OFF, REASONS[Reason.NOT_LIVE], REASONS[Reason.NOT_DUE]])]
 
     @property
     def partial(self) -> pd.DataFrame:
         """Sums and shares that were scored without some of their parts."""
-        rows = self.scores
-        return rows[(rows["level"] != "unscored") & (rows["note"] != "")].drop_duplicates("series")
+        rows = self.scores[(self.scores["level"] != "unscored") & (self.scores["method"] != SCAN)]
+        return rows[rows["note"].map(missing_parts) != ""].drop_duplicates("series")
 
     @property
     def caveats(self) -> list[str]:

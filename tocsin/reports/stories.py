@@ -14,6 +14,7 @@ from tocsin.alerts.describing import Part, described
 from tocsin.alerts.strata import Family, Standings
 from tocsin.alerts.triage import INTERVAL, q_values
 from tocsin.readers.columns.names import is_a_sum
+from tocsin.scoring.options import SCAN
 from tocsin.steps import DAY
 
 Kind = Literal["alert", "still high", "rising", "largest"]
@@ -50,7 +51,14 @@ class Story:
         excess = (rows["count"] - rows[self.baseline]).fillna(0)
         strong = (rows["level"] == "red") | (self.lead.level != "red") | (self.kind != "alert")
         strong &= np.arange(len(rows)) < len(self.members)
-        return described(self.family, list(map(Part, rows["series"], excess, strong)))
+        clusters = rows["note"].where((rows["method"] == SCAN) & (self.kind == "alert"), "")
+        parts = map(Part, rows["series"], excess, strong, clusters)
+        return described(self.family, [one for one in parts if one.cluster or one.series in self.family.strata])
+
+    @cached_property
+    def scan(self) -> Any:
+        """The score of its cluster, if that is among its members."""
+        return next(self.members[self.members["method"] == SCAN].itertuples(), None)
 
     @cached_property
     def size(self) -> int:
@@ -59,7 +67,7 @@ class Story:
     @cached_property
     def named(self) -> dict[str, pd.DataFrame]:
         """The alerts that must not hide behind the lead, each under the first heading that fits."""
-        own = self.members
+        own = self.members[self.members["method"] != SCAN]
         if self.kind != "alert":
             return {}
         sums = [sum(map(is_a_sum, self.family.strata[name].values())) for name in own["series"]]

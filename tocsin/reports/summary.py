@@ -2,18 +2,20 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from textwrap import shorten
-from typing import cast
+from typing import Any, cast
 
 import pandas as pd
 
+from tocsin.alerts.describing import cluster_places
 from tocsin.alerts.notes import Note
 from tocsin.output import one_line
 from tocsin.reports.gaps import LONGEST_NAME, Gaps, brief
 from tocsin.reports.stories import beyond_chance
+from tocsin.scoring.options import SCAN
 from tocsin.steps import DAY, Step
 
 
@@ -40,6 +42,8 @@ class Summary(Gaps):
     """Those written since the last report."""
     not_updated: Sequence[str] = ()
     """A line for each export that could not be written."""
+    maps: Mapping[tuple[str, pd.Timestamp], Any] = field(default_factory=dict)
+    """By event and day, the clusters of the first stories that have any."""
 
     @cached_property
     def step(self) -> Step:
@@ -68,7 +72,7 @@ class Summary(Gaps):
     @cached_property
     def tally(self) -> dict[str, int]:
         """How many series are red, yellow, scored and not scored. Each counts at its worst."""
-        alerts, scores = self.alerts, self.scores
+        alerts, scores = _of_series(self.alerts), _of_series(self.scores)
         red = alerts.loc[alerts["level"] == "red", "series"].nunique()
         scored = scores.loc[scores["level"] != "unscored", "series"].nunique()
         return {
@@ -86,7 +90,7 @@ class Summary(Gaps):
         if len(urgent := rows[rows["priority"] & (rows["count"] > 0)]):
             found.append(f"Cases in priority series without a score: {brief(urgent)}.")
         among = f"among {tally['scored']:,} series scored"
-        if len(self.alerts):
+        if len(_of_series(self.alerts)):
             events = self.stories.size
             grouped = f"{events:,} event{'s' * (events > 1)}: " * (
                 0 < events < tally["red"] + tally["yellow"]
@@ -96,6 +100,7 @@ class Summary(Gaps):
                 title = one_line(self.stories.first(1)[0].title)
                 title = shorten(title, 2 * LONGEST_NAME, placeholder="…")
                 found.append(f"{'First: ' * (events > 1)}{title}.")
+        found += self._clusters(self.alerts)
         if len(self.earlier):
             when = "in earlier weeks" if self.earlier_step.weekly else "on earlier days"
             found.append(f"{'Also ' * bool(len(self.alerts))}{_levels(self.earlier)} {when}.")
@@ -107,21 +112,36 @@ class Summary(Gaps):
             found.append(f"{_levels(self.small)} below min_excess: {brief(self.small)}.")
         sure = beyond_chance(self.still_high.rows, tally["scored"])
         high = [f"Still high: {brief(sure, 1)}."] * bool(len(sure))
-        weekly = [f"Announced before: {_levels(self.announced)} in weekly series."] * bool(
-            len(self.announced)
-        )
+        weeks = _of_series(self.announced)
+        weekly = [f"Announced before: {_levels(weeks)} in weekly series."] * bool(len(weeks))
+        weekly += self._clusters(self.announced, ", announced before and no larger")
         if not tally["scored"]:
             nothing = f"Nothing was scored: none of the {tally['unscored']:,} series could be."
             return " ".join([*found, nothing, *caveats, *high])
         if not (found or caveats):
             return " ".join([*high, f"No {'new ' * bool(weekly)}alerts {among}.", *weekly])
         calm = f"Nothing {'else ' * bool(found or high or weekly)}stands out {among}."
-        return " ".join([*found, *caveats, *high, *weekly, *[calm] * self.alerts.empty])
+        return " ".join([*found, *caveats, *high, *weekly, *[calm] * _of_series(self.alerts).empty])
+
+    def _clusters(self, rows: pd.DataFrame, known: str = "") -> list[str]:
+        """A sentence on the scans among these alerts, if there are any."""
+        scans: list[Any] = list(rows[rows["method"] == SCAN].itertuples())
+        if not scans:
+            return []
+        first, title = scans[0], self.standing[scans[0].series].family.title
+        where = shorten(one_line(cluster_places(first.note)), 2 * LONGEST_NAME, placeholder="…")
+        more = f"; and clusters of {len(scans) - 1:,} more" * (len(scans) > 1)
+        of = f" of {one_line(title)}" * bool(title)
+        return [f"{first.level.capitalize()} cluster{of}{known}: {where}{more}."]
 
     @property
     def rescored(self) -> list[str]:
         text = f"A change of settings or version also changed {self.resettled:,} older alerts"
         return [f"{text}, when the history was scored again."] * bool(self.resettled)
+
+
+def _of_series(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["method"] != SCAN]
 
 
 def _levels(rows: pd.DataFrame) -> str:

@@ -8,13 +8,17 @@ from typing import Any, cast
 
 import pandas as pd
 
+from tocsin.alerts.describing import cluster_told
 from tocsin.alerts.notes import BROKE_THROUGH, verdict_now
 from tocsin.output import some_of
 from tocsin.reports.stories import Kind, Story
 from tocsin.reports.summary import Summary
+from tocsin.scoring.options import SCAN
+from tocsin.scoring.tables import missing_parts
 from tocsin.steps import DAILY, DAY, WEEK, Step
 
 SPANS = {21: "three weeks", 14: "two weeks", 7: "the last week", 5: "the last five days"}
+YEAR = 365.25
 WIDEST_STEADY = 0.03  # an interval of about 10% a week to each side
 
 
@@ -71,13 +75,30 @@ def _week_number(first: dt.date) -> str:
 def _both(row: Any, units: Mapping[str, str]) -> str:
     unit = units.get(row.source, "counted") + f" in the {period(row)}" * (row.step > DAY)
     text = f"{number(row.count)} {unit}, {number(row.expected)} expected"
-    return text + (
-        f" ({row.note})" if row.note.startswith("total") else f" at {row.note}" * bool(row.note)
-    )
+    if _is_open(row):
+        so_far = f"{number(row.count)} {unit.removeprefix('counted').strip()}".strip() + " so far"
+        complete = f", likely {likely(row)} when complete" * bool(likely(row))
+        text = f"{so_far}{complete}, {number(row.expected / row.reported)} expected"
+    parts = missing_parts(row.note)
+    return text + (f" ({parts})" if parts.startswith("total") else f" at {parts}" * bool(parts))
+
+
+def _is_open(row: Any) -> bool:
+    return bool(row.reported > 0)
+
+
+def likely(row: Any) -> str:
+    """What a day that is still being reported will come to, four times in five."""
+    if pd.isna(row.likely_low) or not _is_open(row):
+        return ""
+    ends = (number(round(end)) for end in (row.likely_low, row.likely_high))
+    return " to ".join(dict.fromkeys(ends))
 
 
 def sentence(row: Any, units: Mapping[str, str]) -> str:
     """Such as '2,207 visits, 1,650 expected: 557 more (+34%).'"""
+    if row.method == SCAN:
+        return _of_cluster(row, units)
     text, excess = _both(row, units), row.count - row.expected
     if not excess > 0:
         before = f"; the alert rests on the {Step(row.step).noun}s before"
@@ -86,7 +107,24 @@ def sentence(row: Any, units: Mapping[str, str]) -> str:
     shown = (
         round(row.count) - round(row.expected) if row.expected >= 10 else 0
     )  # so that it adds up
+    if _is_open(row):
+        return f"{text}: {number(shown or excess)} more than the {number(row.expected)} due by now{share}."
     return f"{text}: {number(shown or excess)} more{share}."
+
+
+def _of_cluster(row: Any, units: Mapping[str, str]) -> str:
+    best, others = cluster_told(row.note)
+    times = f" ({number(row.count / row.expected)} times)" if row.expected > 0 else ""
+    text = f"{number(row.count)} {units.get(row.source, 'counted')} {best}; {number(row.expected)} expected{times}."
+    rarity = recurrence(row.step / max(row.p_value, 1e-300))
+    return f"{text} Chance brings such a cluster {rarity}." + f" Also in {others}." * bool(others)
+
+
+def recurrence(days: float) -> str:
+    """Such as 'once in 340 days'."""
+    if days < 2 * YEAR:
+        return f"once in {DAILY.counted(round(days))}"
+    return f"once in {days / YEAR:.0f} years" if days < 100 * YEAR else "less than once in 100 years"
 
 
 def told(row: Any, units: Mapping[str, str], kind: Kind = "alert") -> str:
@@ -96,7 +134,7 @@ def told(row: Any, units: Mapping[str, str], kind: Kind = "alert") -> str:
 
 
 def _against_usual(row: Any) -> str:
-    if pd.isna(row.usual) or re.fullmatch(r"\d+ of \d+ series", row.note):  # a group's is of all
+    if pd.isna(row.usual) or re.match(r"\d+ of \d+ series", row.note):  # a group's is of all
         return ""
     when = (
         "for the time of year"
@@ -106,9 +144,11 @@ def _against_usual(row: Any) -> str:
         else "of recent weeks"
     )
     times = row.count / row.usual if row.usual >= 1 else 0
-    text = f"The usual {when} is {number(row.usual)}."
+    usual = number(row.usual / row.reported if _is_open(row) else row.usual)
+    text = f"The usual {when} is {usual}."
     if times >= 1.5:
-        text = f"That is {number(times)} times the usual {number(row.usual)} {when}."
+        heading = "It is on course for" if _is_open(row) else "That is"
+        text = f"{heading} {number(times)} times the usual {usual} {when}."
     if row.high_since < row.date and row.excess_since > 0:
         text += f" Since {day(row.high_since)}: {number(row.excess_since)} more than usual."
     return text + " Earlier years had as many at this season." * bool(row.seasonal)
@@ -140,10 +180,12 @@ def members(story: Story) -> str:
     rows = story.members.drop_duplicates("series")
     if story.kind != "alert":
         return f"{len(rows):,} series {story.kind}"
+    rows, cluster = rows[rows["method"] != SCAN], "; a cluster" * bool(story.scan)
     red, seasonal = int((rows["level"] == "red").sum()), int(rows["seasonal"].sum())
     return (
         f"{len(rows):,} series: {red:,} red, {len(rows) - red:,} yellow"
         + f"; {seasonal:,} seasonal" * bool(seasonal)
+        + cluster
     )
 
 
@@ -159,14 +201,17 @@ def some_alerts(rows: pd.DataFrame, date: pd.Timestamp, most: int = 3) -> str:
 
 
 def behind_the_lead(story: Story, most: int = 3) -> str:
-    return "".join(
+    scan = story.scan if story.lead.method != SCAN else None
+    cluster = f" Cluster, {scan.level}: {number(scan.count)} against {number(scan.expected)} {scan.note}." if scan else ""
+    return cluster + "".join(
         f" {title}: {some_alerts(rows, story.lead.date, most)}."
         for title, rows in story.named.items()
     )
 
 
 def one_liner(story: Story, units: Mapping[str, str]) -> str:
-    lead = f" ({members(story)}). {story.lead.series}" * (story.size > 1)
+    named = f". {story.lead.series}" * (story.lead.method != SCAN)
+    lead = f" ({members(story)}){named}" * (story.size > 1)
     return f"{story.title}{lead}: {told(story.lead, units, story.kind)}"
 
 

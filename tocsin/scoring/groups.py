@@ -24,9 +24,11 @@ from tocsin.history import History, Reason
 from tocsin.kernels import kernel
 from tocsin.monitors.residuals import MIN_SPREAD
 from tocsin.preprocessing.calendar import calendar
+from tocsin.feeds.sums import of_parts
+from tocsin.preprocessing.incomplete import too_thin
 from tocsin.preprocessing.prepare import known_outbreaks
 from tocsin.scoring.options import Group, SeriesOptions
-from tocsin.series import Coverage
+from tocsin.series import Arrival, Coverage
 
 COMBINATIONS = ("standardized_mean", "pca", "mahalanobis")
 FEWEST_DAYS = 14
@@ -49,7 +51,22 @@ def summed_history(name: str, members: Sequence[History], options: SeriesOptions
     lately = heard - np.r_[np.zeros((GONE_AFTER, len(members))), heard][:length] > 0
     present, ones = np.count_nonzero(~np.isnan(counts), axis=1), np.ones(length)
     coverage = Coverage(ones, 0 * ones, present, lately.sum(axis=1), "{} of {} series")
-    return History(name, days, count, count, baseline, ones, {}, reason, coverage=coverage)
+    summed = History(name, days, count, count, baseline, ones, {}, reason, coverage=coverage)
+    return _as_whole(summed, views, counts) if any(view.arrival for view in views) else summed
+
+
+def _as_whole(summed: History, members: Sequence[History], counts: Floats) -> History:
+    arrivals = [member.arrival or Arrival.whole(len(member)) for member in members]
+    share, doubt = (
+        np.nan_to_num(_side_by_side(members, own, summed.calendar.first, len(summed)), nan=whole)
+        for own, whole in zip(zip(*arrivals, strict=True), (1, 0), strict=True)
+    )
+    arrival = of_parts(Arrival(share, doubt), counts / share, ~np.isnan(counts))
+    value, unit = summed.value / arrival.share, 1 / arrival.share
+    baseline = np.where(too_thin(arrival), np.nan, summed.baseline * unit)
+    return replace(
+        summed, value=value, baseline=baseline, unit=unit, arrival=arrival, reported=arrival.share
+    )
 
 
 def combine(
@@ -57,9 +74,10 @@ def combine(
 ) -> tuple[History, Forecast]:
     """The group's history and forecast, ready for a monitor."""
     views = [member.first_view or member for member in members]
+    units = [one.unit * one.arrival.share if one.arrival else one.unit for one in views]
 
     def as_counts(arrays: Sequence[Floats]) -> Floats:
-        scaled = [array / view.unit for array, view in zip(arrays, views, strict=True)]
+        scaled = [array / unit for array, unit in zip(arrays, units, strict=True)]
         table = _side_by_side(views, scaled, summed.calendar.first, len(summed))
         return _split_at_restarts(table, members, summed.calendar.first)
 

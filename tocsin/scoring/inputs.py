@@ -69,7 +69,7 @@ def with_inputs(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[Raw
             own = _with_total(own, whole, plan.options.scale)
         if plan.related:
             yesterday = {
-                f"{name}, the day before": raw[name].counts_on(own.first - 1, len(own))
+                f"{name}, the day before": _completed(raw[name]).counts_on(own.first - 1, len(own))
                 for name in plan.related
                 if name in raw
             }
@@ -79,14 +79,21 @@ def with_inputs(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[Raw
     return [gathered(plan) for plan in plans]
 
 
+def _completed(one: RawSeries) -> RawSeries:
+    return replace(one, count=one.count / one.arrival.share) if one.arrival else one
+
+
 def _total(members: Sequence[RawSeries], options: PrepareOptions) -> RawSeries:
     """All that the members sent, with the coverage that makes it comparable from day to day."""
     if len(members) == 1 and members[0].start is None:
         return members[0]
-    members = [replace(one, total=np.full(len(one), np.nan), covariates={}) for one in members]
+    members = [
+        replace(one, total=np.full(len(one), np.nan), covariates={}, total_arrival=None)
+        for one in members
+    ]
     histories = [prepare(one, _alone(options)) for one in members]
     steady = [
-        replace(one, count=one.count * history.unit)
+        replace(one, count=one.count * history.unit * (one.arrival.share if one.arrival else 1))
         for one, history in zip(members, histories, strict=True)
     ]
     whole = covered_sum("", steady, histories, "{} of {} series", False)
@@ -102,8 +109,9 @@ def _total(members: Sequence[RawSeries], options: PrepareOptions) -> RawSeries:
 
 def _with_total(own: RawSeries, whole: RawSeries | None, scale: bool) -> RawSeries:
     if whole is None:
-        return replace(own, total=np.full(len(own), np.nan))
-    own = replace(own, total=whole.counts_on(own.first, len(own)))
+        return replace(own, total=np.full(len(own), np.nan), total_arrival=None)
+    arrival = whole.arrival and whole.arrival.shifted(own.first - whole.first, len(own))
+    own = replace(own, total=whole.counts_on(own.first, len(own)), total_arrival=arrival)
     if whole.coverage is None or not scale:
         return own
 

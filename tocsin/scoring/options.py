@@ -10,6 +10,8 @@ from tocsin.preprocessing.options import PrepareOptions
 from tocsin.steps import WEEK_STARTS, Step
 
 DEFAULT_METHOD = "auto"
+SCAN = "clusters"
+"""The method of the scores that stand for a scan's best cluster."""
 HIGHEST_RATE = 0.2
 
 

@@ -10,7 +10,7 @@ from tocsin.errors import InputError, InputWarning, suggest
 from tocsin.monitors.base import Limits
 from tocsin.preprocessing.countries import subdivision_advice
 from tocsin.readers.columns.keys import JOIN
-from tocsin.readers.columns.names import ALL
+from tocsin.readers.columns.names import ALL, CLUSTERS
 from tocsin.scoring.method import Method, parse_method
 from tocsin.scoring.options import HIGHEST_RATE, DetectOptions, Group, SeriesOptions, SeriesRule
 from tocsin.series import RawSeries
@@ -111,7 +111,8 @@ def make_plans(
     plans = {name: plan(name) for name in sources}
     names = [*sources, *(group.name for group in options.groups)]
     for rule in options.rules:
-        if "match" in rule.model_fields_set and not any(fits(name, rule.match) for name in names):
+        checked = "match" in rule.model_fields_set and CLUSTERS not in "".join(rule.match)
+        if checked and not any(fits(name, rule.match) for name in names):
             hint = suggest(rule.match[0], names)
             warnings.warn(f"The rule for '{rule.match[0]}' fits no series. {hint}", InputWarning, 2)
     for group in options.groups:

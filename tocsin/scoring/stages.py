@@ -22,6 +22,7 @@ from tocsin.scoring.groups import combine, summed_history
 from tocsin.scoring.inputs import with_inputs
 from tocsin.scoring.method import Method
 from tocsin.scoring.plans import Plan
+from tocsin.scoring.whole_days import WholeDays
 from tocsin.series import RawSeries
 
 __all__ = [
@@ -112,6 +113,9 @@ def _score(history: History, forecast: Forecast, chart: Monitor, limits: Limits)
 
 def _signal(history: History, forecast: Forecast, chart: Monitor, limits: Limits) -> Signal:
     """Doubt in the coverage adds to the forecast's error. To any monitor, the excess is smaller."""
+    if history.arrival and chart.uses_forecast:
+        days = WholeDays(history, forecast.expected, history.arrival)
+        return days.so_far(_signal(days.history, forecast, chart, limits))
     if not (history.coverage and history.coverage.doubt.any() and chart.uses_forecast):
         return chart.score(history, forecast, limits)
     expected = forecast.expected

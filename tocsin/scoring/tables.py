@@ -1,5 +1,6 @@
 """The stages' results as long tables, with a row per series and period. Text is categorical."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -16,11 +17,14 @@ from tocsin.scoring.stages import (
     Prepared,
     Scored,
 )
+from tocsin.series import plainly_open
 
 Since = Mapping[str, int] | None
 """For each series, the first day wanted. None means all days."""
 
 TOO_SHORT = "too little history"
+NO_PLACE = "missing: no place has a usable count"
+_REPORTED = re.compile(r"(, )?about \d+% reported$")
 HINDSIGHT = 60  # a new count can change the verdict on this many earlier ones, as in a drop-out
 
 
@@ -113,7 +117,7 @@ def score_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
 
 
 def _note_codes(item: Scored, notes: dict[str, int]) -> np.ndarray:
-    """Why a day was unscored, as judged on the day; or which parts were in. Adds to `notes`."""
+    """Why a day was unscored, as judged on the day; or how much of it was in. Adds to `notes`."""
     reason = (item.history.first_view or item.history).reason
     needed = item.method.days_needed + (FEWEST_DAYS if item.plan.group else 0)
     short = f"{TOO_SHORT}: needs {item.history.calendar.step.counted(needed)} with counts"
@@ -121,9 +125,30 @@ def _note_codes(item: Scored, notes: dict[str, int]) -> np.ndarray:
     codes[(reason == 0) & (item.scores.level == Level.UNSCORED)] = notes.setdefault(
         short, len(notes)
     )
+    said: dict[np.intp, str] = {}
     if coverage := item.history.coverage:
         lacking = (coverage.present < coverage.due) & (item.scores.level != Level.UNSCORED)
         for day in np.flatnonzero(lacking):
             words = coverage.words.format(coverage.present[day], coverage.due[day])
             codes[day] = notes.setdefault(words, len(notes))
+            said[day] = words
+    for day in np.flatnonzero(_still_coming(item)):
+        words = ", ".join(filter(None, [said.get(day), _reported(item.history, day)]))
+        codes[day] = notes.setdefault(words, len(notes))
     return codes
+
+
+def _still_coming(item: Scored) -> np.ndarray:
+    if item.history.reported is None:
+        return np.zeros(0, np.bool_)
+    return np.asarray(plainly_open(item.history.reported) & (item.scores.level != Level.UNSCORED))
+
+
+def _reported(history: History, day: np.intp) -> str:
+    assert history.reported is not None
+    return f"about {history.reported[day]:.0%} reported"
+
+
+def missing_parts(note: str) -> str:
+    """A scored day's note, without what it says of late reports."""
+    return note and _REPORTED.sub("", note)

@@ -1,7 +1,9 @@
 """Places on the globe, and who is near whom."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +33,13 @@ class Places:
         at = list(which)
         areas = tuple(self.areas[i] for i in at) if self.areas else ()
         return Places(tuple(self.names[i] for i in at), self.latitude[at], self.longitude[at], areas)
+
+    @cached_property
+    def digest(self) -> str:
+        found = hashlib.sha256(repr(self.names).encode())
+        for values in (self.latitude, self.longitude, *(r for area in self.areas for r in area)):
+            found.update(values.tobytes())
+        return found.hexdigest()
 
     @property
     def points(self) -> Floats:

@@ -3,4 +3,5 @@ SELECT
     is_provisional(date, week_start, provisional_from) AS provisional
 FROM scores
 JOIN series USING (series_id)
-LEFT JOIN feeds USING (source);
+LEFT JOIN feeds USING (source)
+WHERE method <> 'clusters';

@@ -130,7 +130,7 @@ def lay_out(dated: Dated, shape: Shape, options: ReadOptions) -> Layout:
     given = _given(table, date, options)
     kinds = _kinds(given, dated, options)
     if shape.line_list:
-        values = [*given.covariates, *filter(None, (given.total, given.as_of))]
+        values = [*given.covariates, *filter(None, [given.total])]
         refuse_daily_values(table, values, dated.step)
         layout = replace(given, keys=given.keys or line_list_keys(of_kind(kinds, Kind.LABELS)))
     else:

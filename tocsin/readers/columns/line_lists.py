@@ -73,5 +73,5 @@ def refuse_daily_values(table: Table, columns: list[Column], step: Step) -> None
     if columns:
         raise InputError(
             f"{table.name} is a line list, so {listing(columns)} cannot give a {step.noun}'s "
-            "total, covariate or version. Totals can come from --totals-file."
+            "total or covariate. Totals can come from --totals-file."
         )

@@ -14,6 +14,8 @@ Labels = Mapping[str, str]
 
 COLUMN = ""
 ALL = "All"
+CLUSTERS = "(clusters)"
+"""It stands for the place in the name of a syndrome's scan."""
 _A_SUM = re.compile(r"(?i)(all|total|overall)\b(?! (other|saints)).*|\w+wide|(ins)?gesamt|alle")
 
 

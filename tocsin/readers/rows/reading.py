@@ -49,6 +49,8 @@ class Reading:
     """Reading settings that would make the same choices in the feed's other files."""
     tallied: bool = False
     """Whether no row means no case, as in a line list. Its zeros on line 0 are then implied."""
+    restated: bool = False
+    """Whether it has versions, of which the last states every count anew."""
     unfiltered: Unfiltered | None = None
     size: int = 0
     """The number of the file's rows that were read."""

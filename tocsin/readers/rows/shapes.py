@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Bools, Ints, timestamps
+from tocsin.arrays import Bools, Ints, day_number, timestamps
 from tocsin.output import rows_of
 from tocsin.readers import limits
 from tocsin.readers.cells.dates import NO_DAY
@@ -12,6 +12,7 @@ from tocsin.readers.columns.keys import JOIN, groups_of, series_column
 from tocsin.readers.columns.layout import Layout
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.rows.reading import Reading
+from tocsin.readers.rows.reported import with_reports
 from tocsin.readers.rows.screening import within
 from tocsin.readers.table import Column, Table
 from tocsin.readers.weeks.numbered import known_days
@@ -117,7 +118,9 @@ def _ragged(table: Table, lacking: Bools) -> Bools:
     return np.asarray((table.widths > 0) | ((table.widths < 0) & cut))
 
 
-def tallied_rows(table: Table, layout: Layout, days: Ints, span: range, step: Step) -> Reading:
+def tallied_rows(
+    table: Table, layout: Layout, days: Ints, span: range, step: Step, options: ReadOptions
+) -> Reading:
     """A line list's counts for every day and group, then the rows that could not be counted."""
     ragged = _ragged(table, np.zeros(len(table), np.bool_))
     good = within(days, span) & ~ragged
@@ -141,7 +144,7 @@ def tallied_rows(table: Table, layout: Layout, days: Ints, span: range, step: St
         "unreadable": np.r_[np.zeros(len(counts), np.bool_), ragged[~good]],
     }
     texts = np.where(ragged[~good], _RAGGED, _WITHHELD).tolist()
-    return Reading(
+    reading = Reading(
         table.name,
         pd.DataFrame(rows, copy=False),
         f"{rows_of(len(cells))} counted",
@@ -150,3 +153,7 @@ def tallied_rows(table: Table, layout: Layout, days: Ints, span: range, step: St
         tallied=True,
         step=step,
     )
+    if layout.as_of is None or not len(cells):
+        return reading
+    reported = known_days(layout.as_of, step, options, table.name)[layout.as_of.codes][good]
+    return with_reports(reading, cells, days[good], reported, day_number(options.latest_date()))

@@ -67,6 +67,8 @@ def with_absent_days_zero(reading: Reading, span: range) -> Reading:
     days = span.start + offsets * span.step
     zeros = {"series": series_column(codes, list(names)), "date": timestamps(days)}
     added = pd.DataFrame(zeros).assign(line=0, count=0.0)
+    if "as_of" in rows:  # or else they would pass for a later delivery
+        added["as_of"] = rows["as_of"].max()
     return replace(rebuilt(reading, np.ones(len(rows), np.bool_), added), tallied=True)
 
 

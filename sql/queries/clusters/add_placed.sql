@@ -1,0 +1,1 @@
+INSERT INTO placed BY NAME SELECT *, $scan AS scan_id FROM found;

@@ -1,0 +1,1 @@
+INSERT INTO places BY NAME SELECT *, $source AS source FROM found;

@@ -1,0 +1,1 @@
+SELECT EXISTS (FROM places WHERE source = $source);

@@ -1,0 +1,1 @@
+INSERT INTO clusters BY NAME SELECT *, $scan AS series_id FROM found;

@@ -1,0 +1,1 @@
+DELETE FROM clusters WHERE series_id = $scan AND date >= $since;

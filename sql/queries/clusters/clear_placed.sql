@@ -1,0 +1,1 @@
+DELETE FROM placed WHERE scan_id = $scan;

@@ -1,0 +1,1 @@
+INSERT INTO delays BY NAME SELECT * FROM found;

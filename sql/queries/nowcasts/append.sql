@@ -1,0 +1,1 @@
+INSERT INTO nowcasts BY NAME SELECT * FROM found;

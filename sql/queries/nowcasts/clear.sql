@@ -1,0 +1,2 @@
+DELETE FROM nowcasts;
+DELETE FROM delays;

@@ -1,0 +1,1 @@
+SELECT * FROM delays WHERE source = $source ORDER BY step, age;

@@ -1,0 +1,61 @@
+"""A feed's stored versions, and the tables of its nowcast and its delays."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from tocsin.arrays import day_date, timestamps
+from tocsin.feeds.deliveries import Deliveries, first_needed
+from tocsin.feeds.survey import Survey
+from tocsin.tasks.warehouse.connection import Warehouse
+
+
+def stored_deliveries(
+    warehouse: Warehouse,
+    survey: Survey,
+    ids: Mapping[str, Sequence[int]],
+    max_delay: int,
+    as_of: dt.date | None,
+) -> Deliveries | None:
+    """None if nothing has come late for months, which spares most feeds the reading of versions.
+
+    `ids` has those of each series' names so far, the present one first.
+    """
+    names = list(survey.raw)
+    rows = [(id_, place, age) for place, name in enumerate(names) for age, id_ in enumerate(ids[name])]
+    wanted = pd.DataFrame(rows, columns=["series_id", "place", "age"], dtype="int32")
+    reach = warehouse.frame("nowcasts/reach", wanted=wanted, as_of=as_of).set_index("as_of")["date"]
+    if len(reach) < 2:
+        return None
+    last = int(reach.index[-1])
+    first = first_needed(last, max_delay, survey.step)
+    span = {"wanted": wanted, "first": day_date(first), "last": day_date(last)}
+    if not warehouse.value("nowcasts/any_late", reached=_reached(reach, first), **span):
+        return None
+    found = warehouse.frame("nowcasts/versions", zeros=survey.omits_zeros, **span)
+    found["series"] = pd.Categorical.from_codes(found.pop("place"), pd.Index(names))
+    heard = {names[place]: day for place, day in warehouse.run("nowcasts/heard", **span)}
+    return Deliveries(found, reach, heard)
+
+
+def _reached(reach: pd.Series, first: int) -> pd.DataFrame:
+    """For each day, the first delivery that reached it."""
+    newest = np.maximum.accumulate(reach.to_numpy(np.int64))
+    days = np.arange(first, newest[-1] + 1)
+    known = reach.index.to_numpy(np.int64)[np.searchsorted(newest, days)]
+    return pd.DataFrame({"day": timestamps(days), "known": timestamps(known)})
+
+
+def replace_nowcasts(
+    warehouse: Warehouse, nowcasts: Sequence[pd.DataFrame], delays: Sequence[pd.DataFrame]
+) -> None:
+    warehouse.run("nowcasts/clear")
+    for query, parts in (("nowcasts/append", nowcasts), ("nowcasts/add_delays", delays)):
+        for found in (part for part in parts if len(part)):
+            warehouse.run(query, found=found)
+
+
+def delays_of(warehouse: Warehouse, source: str) -> pd.DataFrame:
+    return warehouse.frame("nowcasts/delays", source=source)

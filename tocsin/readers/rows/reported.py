@@ -1,0 +1,38 @@
+"""A line list with a date of report, as the versions of its counts."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tocsin.arrays import Ints, day_date, timestamps
+from tocsin.output import rows_of
+from tocsin.readers.cells.dates import NO_DAY
+from tocsin.readers.rows.reading import Reading
+
+
+def with_reports(tally: Reading, cells: Ints, days: Ints, reported: Ints, latest: int) -> Reading:
+    """Each case has its row of the tally, its day, and the day of its report.
+
+    The whole tally is the version of the last day of report. Earlier ones have a row for a change.
+    """
+    usable = (reported != NO_DAY) & (reported <= latest)
+    last = int(max(days.max(), reported[usable].max(initial=days.max())))
+    known = np.where(usable, np.maximum(reported, days), last)
+    added = pd.DataFrame({"cell": cells, "as_of": known})[known < last].value_counts().sort_index()
+    so_far = added.groupby("cell").cumsum().reset_index()
+    earlier = tally.rows.iloc[so_far["cell"]].assign(
+        count=so_far["count"].to_numpy(np.float64), as_of=timestamps(so_far["as_of"].to_numpy())
+    )
+    final = tally.rows.assign(as_of=timestamps(np.full(len(tally.rows), last)))
+    faults = {
+        f"without a usable date of report, taken as known on {day_date(last)}": ~usable,
+        "with a report before the case, taken as known on the day of the case": usable & (reported < days),
+    }
+    told = [
+        f"{tally.name}: {rows_of(int(which.sum()))} {fault}."
+        for fault, which in faults.items()
+        if which.any()
+    ]
+    rows = pd.concat([final, earlier], ignore_index=True)
+    return replace(tally, rows=rows, restated=True, warnings=(*tally.warnings, *told))
