@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tocsin.alerts.triage import triage
     from tocsin.evaluation.study import evaluate
     from tocsin.feeds.counts import read_counts
+    from tocsin.feeds.nowcasts.frames import nowcast
     from tocsin.profiling.profile import profile
     from tocsin.reports.plot import plot
     from tocsin.scoring.detect import detect
@@ -31,6 +32,7 @@ __all__ = [
     "evaluate",
     "events",
     "mimic",
+    "nowcast",
     "plot",
     "profile",
     "read_counts",
@@ -44,6 +46,7 @@ _HOMES = {
     "evaluate": "tocsin.evaluation.study",
     "events": "tocsin.alerts.events",
     "mimic": "tocsin.simulation.mimics",
+    "nowcast": "tocsin.feeds.nowcasts.frames",
     "plot": "tocsin.reports.plot",
     "profile": "tocsin.profiling.profile",
     "read_counts": "tocsin.feeds.counts",
