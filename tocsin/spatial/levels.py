@@ -1,0 +1,85 @@
+"""Each place's own level and weekday pattern, relative to the whole map.
+
+    level    Lₖ = (Σ y + b) / (Σ x + b / L₀), in sums that fade with the k-th half-life
+    blend    L = Σ wₖ Lₖ,  with wₖ ∝ exp(-the deviance of Lₖ's past forecasts)
+    weekday  f = (Σ y + a) / (Σ L x + a) over that weekday
+
+Here y is a count, and x is its exposure times the map's factor for the day. The slowest level L₀ is
+drawn towards the map's mean instead. So a steady place is judged by years, and one with a season of
+its own, or a step, by its last weeks.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tocsin.arrays import Bools, Floats
+from tocsin.spatial.pace import Pace, keep
+
+PRIOR_CASES = 0.5  # Jeffreys's prior, so that a place without a case expects a few
+STEADY_CASES = 3.0  # b: fewer cases than this say little against the slowest level
+WEEKDAY_CASES = 15.0  # a: weekdays differ from the map's by about a quarter, 1/√a
+WEEKDAY_KEEP = 0.98  # from one week to the next, or about a year's memory
+PEERS = 3.0  # the map's mean deviance counts as so many places' own
+TEMPER = 0.5
+MOST_LOSS = 3.0  # of one period, so that no single count chooses the level
+LOSS_LIFE = 0.25
+RELV = 0.5
+
+
+class Level(NamedTuple):
+    each: Floats
+    """A row for each half-life."""
+    blend: Floats
+    error: Floats
+    """The variance of `blend` over its square, if counts were Poisson."""
+
+
+class Levels:
+    def __init__(self, size: int, pace: Pace) -> None:
+        self.keep = np.array([[keep(life)] for life in pace.level_lives])
+        self.loss_keep = keep(pace.noise_life * LOSS_LIFE)
+        self.cases, self.due, self.loss = np.zeros((3, len(self.keep), size))
+        self.weekday_cases, self.weekday_due = np.zeros((2, 7, size))
+        self.taught = np.zeros(size)
+
+    def forget(self, places: Bools) -> None:
+        for table in (self.cases, self.due, self.loss, self.weekday_cases, self.weekday_due):
+            table[:, places] = 0
+        self.taught[places] = 0
+
+    def now(self) -> Level:
+        mean = (self.cases[0].sum() + PRIOR_CASES) / (self.due[0].sum() or 1.0)
+        cases = self.cases + STEADY_CASES
+        cases[0] = self.cases[0] + PRIOR_CASES
+        slowest = cases[0] / (self.due[0] + PRIOR_CASES / mean)
+        each = cases / (self.due + STEADY_CASES / slowest)
+        each[0] = slowest
+        loss = self.loss + PEERS / len(slowest) * self.loss.sum(1, keepdims=True)
+        weight = np.exp(TEMPER * (loss.min(0) - loss))
+        weight /= weight.sum(0)
+        error = np.maximum(RELV * (weight / cases).sum(0), 1 / cases[0])
+        return Level(each, (weight * each).sum(0), error)
+
+    def weekday(self, day: int) -> Floats:
+        return (self.weekday_cases[day] + WEEKDAY_CASES) / (self.weekday_due[day] + WEEKDAY_CASES)
+
+    def judge(self, count: Floats, forecasts: Floats, weight: Floats) -> None:
+        """Charge each level with the Poisson deviance of its forecast, beyond the best one's."""
+        loss = (forecasts - count * np.log(forecasts)) * weight
+        self.loss *= self.loss_keep
+        self.loss += np.minimum(loss - loss.min(0), MOST_LOSS)
+
+    def learn(self, count: Floats, due: Floats, ordinary: Bools) -> None:
+        """Only the fastest level learns from an excess, so the others are right when it ends."""
+        self.cases *= self.keep
+        self.due *= self.keep
+        self.cases[:-1] += count * ordinary
+        self.due[:-1] += due * ordinary
+        self.cases[-1] += count
+        self.due[-1] += due
+        self.taught += due > 0
+
+    def learn_weekday(self, day: int, count: Floats, expected: Floats) -> None:
+        self.weekday_cases[day] = WEEKDAY_KEEP * self.weekday_cases[day] + count
+        self.weekday_due[day] = WEEKDAY_KEEP * self.weekday_due[day] + expected

@@ -1,0 +1,62 @@
+"""Zeros that are no counts: those of a place that has fallen silent, or has yet to join.
+
+A run of zeros is a silence once its chance is below `SILENT`. It then says nothing of the place or
+of the map, so the place returns to the level that it left.
+
+A first case ever may be an outbreak or a first report. It is taken for a report only where the
+map's typical place has cases daily, so that a place without any is hard to believe, and only while
+none of its nearest places has its first cases too.
+"""
+
+import numpy as np
+
+from tocsin.arrays import Bools, Floats, Ints
+from tocsin.spatial.grid import Grid
+from tocsin.spatial.pace import Pace
+from tocsin.spatial.places import circles
+
+SILENT = 1e-3
+BUSY = 1.0  # cases a day
+NEAREST = 6  # about as many as border on a district
+NEVER = -1
+
+
+class Silences:
+    def __init__(self, size: int) -> None:
+        self.surprise = np.zeros(size)
+        self.last_case: Ints = np.full(size, NEVER)
+
+    def follow(self, row: int, count: Floats, usable: Bools, surprise: Floats) -> Bools:
+        """Which places are silent, given -ln of each one's chance of a zero."""
+        heard = count > 0
+        self.last_case[heard] = row
+        self.surprise = np.where(heard, 0, self.surprise + surprise * usable)
+        return self.surprise > -np.log(SILENT)
+
+
+class Joiners:
+    def __init__(self, grid: Grid, pace: Pace) -> None:
+        self.pace, self.busy = pace, BUSY * grid.calendar.step.days
+        self.nearest = circles(grid.places, NEAREST + 1).order[:, : NEAREST + 1]
+        self.cases, self.periods = np.zeros((2, len(grid.places)))
+        self.since: Ints = np.full(len(grid.places), NEVER)
+        """The row of a first case that may be a first report."""
+
+    def follow(self, row: int, count: Floats, usable: Bools) -> Bools:
+        """Which places seem to have joined, within the guard band."""
+        first = (count > 0) & (self.cases == 0) & (self.periods >= self.pace.newcomer)
+        if first.any() and self._map_is_busy():
+            self.since[first] = row
+            recent = self._recent(row)
+            together = recent[self.nearest].sum(1) > 1
+            self.since[recent & together & (row >= self.pace.warm_up)] = NEVER
+        self.cases += count
+        self.periods += usable
+        return self._recent(row)
+
+    def _recent(self, row: int) -> Bools:
+        return self.since > max(row - self.pace.guard, NEVER)
+
+    def _map_is_busy(self) -> bool:
+        heard = self.cases > 0
+        return bool(heard.any() and np.median(self.cases[heard] / self.periods[heard]) >= self.busy)
