@@ -97,7 +97,7 @@ def _counts(table: Table) -> Floats:
             f"{table.name}, line {table.lines[wrong[0]]}: '{column.cells(wrong[:1])[0]}' is not a "
             f"number of cases. {_CASE_LINE}"
         )
-    return counts
+    return np.asarray(counts)
 
 
 def _days(table: Table) -> Ints:
@@ -113,4 +113,4 @@ def _days(table: Table) -> Ints:
             f"{table.name}, line {table.lines[wrong[0]]}: the date '{column.cells(wrong[:1])[0]}' "
             f"is not in the order of the others. {_CASE_LINE}"
         )
-    return days
+    return np.asarray(days)

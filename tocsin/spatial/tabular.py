@@ -90,7 +90,7 @@ def _degrees(column: Column, sides: str, subjects: list[str]) -> Floats:
     point, comma = (read_numbers(signed, mark, signed=True) for mark in ".,")
     values = np.where(np.isnan(point.values), comma.values, point.values)[column.codes]
     if not (wrong := np.flatnonzero(np.isnan(values))).size:
-        return values
+        return np.asarray(values)
     at, text = wrong[0], column.cells(wrong[:1])[0]
     more = f" (as with {len(wrong) - 1:,} more)" if len(wrong) > 1 else ""
     axis = "latitude" if sides == "NS" else "longitude"
