@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from tocsin.arrays import Bools, Floats
 from tocsin.errors import InputError
@@ -15,7 +16,7 @@ from tocsin.spatial.places import Places
 _INHABITED = (-60, 79)  # latitudes, from beyond Cape Horn to Svalbard's last village
 _FAR_KM, _FAR_SPREADS = 1000, 6  # a stray lies beyond both, from the middle of the map
 _MARGIN = 0.25  # of the map's size: a mended stray may have been its outermost place
-_FEWEST = 4  # places that show where the map is
+_FEWEST = 2  # places that show where the map is
 
 
 class Located(NamedTuple):
@@ -90,6 +91,8 @@ def _check_strays(found: Located) -> None:
     if not far.any() or np.sum(~far) < _FEWEST:
         return
     among = _box(north[~far], east[~far])
+    # The thin end of a crowded map is far from its middle too, but has neighbours.
+    far &= KDTree(points[~far]).query(points)[0] > _FAR_KM
     away = "far from the other places, but among them if"
     found.refuse(far & among(east, north), f"{away} swapped", "Exchange the two.")
     for name, mended in ("latitude", among(-north, east)), ("longitude", among(north, -east)):

@@ -42,8 +42,9 @@ def _table(file: str, rows: dict[int, list[str]]) -> Table:
 def geo_grid(text: bytes, file: str) -> Table:
     """The cells of a `.geo`. The fields that a line has too many are words of its name."""
     lines = dict(_lines(text))
-    first = next(iter(lines.values()), [])
-    width = 3 if any(re.match(r"[-+]?\d", field) for field in first) else max(len(first), 3)
+    first, *rest = list(lines.values()) or [[]]
+    titles = 0 if any(re.match(r"[-+]?\d", field) for field in first) else len(first)
+    width = max(min(titles, max(map(len, rest), default=0)), 3)
     rows = {}
     for number, fields in lines.items():
         words = max(len(fields) - width + 1, 1)

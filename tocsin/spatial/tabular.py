@@ -89,6 +89,8 @@ def _degrees(column: Column, sides: str, subjects: list[str]) -> Floats:
     signed = replace(column, texts=pa.array([_signed(t, sides) for t in column.texts.to_pylist()]))
     point, comma = (read_numbers(signed, mark, signed=True) for mark in ".,")
     values = np.where(np.isnan(point.values), comma.values, point.values)[column.codes]
+    if sides == "EW":  # elsewhere a mark for a missing number, but here Mexico City's meridian
+        values[signed.fits(r"-99(?:\.0*)?")] = -99
     if not (wrong := np.flatnonzero(np.isnan(values))).size:
         return np.asarray(values)
     at, text = wrong[0], column.cells(wrong[:1])[0]

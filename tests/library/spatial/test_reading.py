@@ -55,7 +55,7 @@ def shape(kind, *coordinates):
         ("a.geo", "01  50.125 4.25\r\n\r\nLa Louvière -8.5\t-4\r\n"),
         ("a.geo", "01\t50.125\t4.25\nLa Louvière\t-8.5\t-4\n"),
         ("a.geo", 'zip long lat\n01 4,25 50,125\n"La Louvière" -4 -8,5\n'),
-        ("a.geo", "id first second\n01 50.125 4.25\nLa Louvière -8.5 -4\n"),
+        ("a.geo", 'Location ID first second\n01 50.125 4.25\n"La Louvière" -8.5 -4\n'),
         ("a.json", TWO.to_json(orient="records")),
     ],
 )
@@ -130,8 +130,14 @@ def test_an_absent_file_and_too_many_places(tmp_path):
         [(78.2, 15.6), (78.9, 11.9), (78.1, 14.2)],
         [(-77.8, 166.7), (-64.8, -64.1), (-90, 0)],
         [(30, 31.2), (31.2, 29.9), (31.3, 30), (29.3, 30.8), (24.1, 32.9)],
+        [(-6.2, 106.8)] * 5 + [(-7.3, 112.7), (-0.9, 100.4), (3.6, 98.7)],
+        [(-36.8, 174.8)] * 5 + [(-41.3, 174.8), (-43.5, 172.6), (-38.7, 178), (-44, -176.5)],
+        [(19.4, -99), (19.5, -99.1)],
     ],
-    ids=["France", "Fiji", "Fiji past 180", "Svalbard", "Antarctica", "Egypt"],
+    ids=[
+        *("France", "Fiji", "Fiji past 180", "Svalbard", "Antarctica", "Egypt", "Indonesia"),
+        *("New Zealand", "Mexico"),
+    ],
 )
 def test_true_maps_are_taken(points):
     frame = pd.DataFrame(points, columns=["lat", "lon"]).rename_axis("place")
