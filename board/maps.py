@@ -39,7 +39,9 @@ def map_page(visit: Visit, asked: Asked) -> dict[str, Any]:
         "events": viewing.event_of(visit.warehouse, name, date),
         "strips": strips_of(visit, day, scans[paging.part]),
         "paging": paging,
-        "past": list(past.sort_values("p_value").drop_duplicates("began").nlargest(PAST, "date").itertuples()),
+        "past": list(
+            past.sort_values("p_value").drop_duplicates("began").nlargest(PAST, "date").itertuples()
+        ),
         "mute": visit.record.mutes(visit.shown.last).get(name),
         "notes": visit.record.on_series(name)[:MOST_NOTES],
     }
@@ -47,7 +49,9 @@ def map_page(visit: Visit, asked: Asked) -> dict[str, Any]:
 
 def _map_of(visit: Visit, score: Any) -> Mapped:
     places = visit.shown.places(visit.warehouse, score.source)
-    return clusters.map_on(visit.warehouse, score, places, visit.shown.provisional_from(score.source))
+    return clusters.map_on(
+        visit.warehouse, score, places, visit.shown.provisional_from(score.source)
+    )
 
 
 def map_among(visit: Visit, day: Day, names: Iterable[str]) -> Mapped | None:

@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tocsin.board.maps import map_among
-from tocsin.reports.clusters import Mapped
-from tocsin.scoring.options import SCAN
-from tocsin.scoring.tables import NO_PLACE
 from tocsin.alerts.notes import BROKE_THROUGH, DISMISSED, MUTED, verdict_now
 from tocsin.arrays import day_number
 from tocsin.board.asking import Asked
 from tocsin.board.days import Day
+from tocsin.board.maps import map_among
 from tocsin.board.state import Visit
 from tocsin.monitors.base import Level
 from tocsin.reports.chart import Chart, series_chart
+from tocsin.reports.clusters import Mapped
 from tocsin.reports.daily import CHART_DAYS
 from tocsin.reports.index import headline_of
+from tocsin.scoring.options import SCAN
+from tocsin.scoring.tables import NO_PLACE
 from tocsin.steps import WEEK, Step
 from tocsin.tasks.warehouse import reports, viewing
 
@@ -71,7 +71,8 @@ def today(visit: Visit, asked: Asked) -> dict[str, Any]:
         "date": day.date,
         "weeks": sorted({date.date() for date in rows["date"].unique()} - {day.date}),
         "tally": np.bincount(
-            (levels if shown.has_events else rows["level"])[~directory.scans[rows.index]], minlength=len(Level)
+            (levels if shown.has_events else rows["level"])[~directory.scans[rows.index]],
+            minlength=len(Level),
         ).tolist(),
         "reported": reported,
         "headline": headline_of(shown.project.report_for(reported)),
@@ -168,7 +169,11 @@ def _cards(visit: Visit, day: Day, events: pd.DataFrame, scores: pd.DataFrame) -
 
     def card(event: Any, lead: Any) -> Card:
         provisional = visit.shown.provisional_from(lead.source)
-        chart = None if lead.method == SCAN else series_chart(days.iloc[own[lead.series_id]], provisional)
+        chart = (
+            None
+            if lead.method == SCAN
+            else series_chart(days.iloc[own[lead.series_id]], provisional)
+        )
         marked = verdict_now(visit.record.statuses.get(event.event), event.mark)
         others = (name for name in event.series if name != event.lead and name in known)
         reds = [

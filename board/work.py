@@ -43,7 +43,9 @@ def event_page(visit: Visit, asked: Asked) -> dict[str, Any]:
         "date": day.date,
         "days": list(days[::-1][:CHART_DAYS].itertuples()),
         "lead": lead,
-        "chart": series_chart(history, shown.provisional_from(lead.source)) if len(history) else None,
+        "chart": series_chart(history, shown.provisional_from(lead.source))
+        if len(history)
+        else None,
         "clusters": map_among(visit, day, event.series),
         "strips": strips_of(visit, day, members[paging.part]),
         "paging": paging,

@@ -1,11 +1,12 @@
 """The demo's project folder."""
 
+import json
 from importlib.resources import files
 from pathlib import Path
 
 from tocsin.config.project import SETTINGS_FILE, Project
 from tocsin.errors import InputError
-from tocsin.simulation.city import city_feeds
+from tocsin.simulation.city import city_feeds, city_map
 
 
 def write_demo(folder: Path) -> None:
@@ -20,3 +21,4 @@ def write_demo(folder: Path) -> None:
         settings.write_text(text, "utf-8")
     for name, feed in city_feeds().items():
         feed.to_csv(folder / "simulated" / f"{name}.csv", index=False)
+    (folder / "simulated" / "wards.geojson").write_text(json.dumps(city_map()), "utf-8")

@@ -34,14 +34,20 @@ def clusters_of_files(
         labels = {
             feed.names[name]: keys
             for feed in own
-            for name, keys in {**feed.survey.labels, **{n: s.labels for n, s in feed.sums.items()}}.items()
+            for name, keys in {
+                **feed.survey.labels,
+                **{n: s.labels for n, s in feed.sums.items()},
+            }.items()
             if feed.names[name] in raw and not fits(feed.names[name], settings.retired)
         }
         if given.places and labels:
             steps = {name: raw[name].step for name in labels}
-            atlases = atlases_of(labels, steps, given.places, given.place_column, given.strata)
+            options = _options(given, flags)
+            atlases = atlases_of(
+                labels, steps, given.places, given.place_column, given.strata, options.method
+            )
             omitting = {n for feed in own if feed.survey.omits_zeros for n in feed.names.values()}
-            yield cluster_table(atlases, plans, raw, _options(given, flags), first, omitting)
+            yield cluster_table(atlases, plans, raw, options, first, omitting)
 
 
 def clusters_of_cases(
@@ -50,8 +56,13 @@ def clusters_of_cases(
     """Of a `.cas`, which has no row for a day without cases: it may end before `last`."""
     given, counts = project.settings.feed(LOOSE_FILES), read_cases(files[0], last)
     if given.places:
-        preparing = {"holidays": project.settings.holidays, "dropouts": project.settings.dropouts}
-        yield clusters(counts, given.places, since=first, **preparing, **_options(given, flags).given())
+        preparing: dict[str, Any] = {
+            "holidays": project.settings.holidays,
+            "dropouts": project.settings.dropouts,
+        }
+        yield clusters(
+            counts, given.places, since=first, **preparing, **_options(given, flags).given()
+        )
 
 
 def _options(feed: FeedOptions, flags: Mapping[str, Any]) -> ScanOptions:

@@ -67,7 +67,9 @@ def series_of_feeds(
     raw, sums = {}, {}
     for source, survey, names, own_sums, sent in feeds:
         wanted = sent and project.settings.feed(source).nowcast
-        late = Arrivals(survey, sent, project.settings.lateness(source)) if sent and wanted else None
+        late = (
+            Arrivals(survey, sent, project.settings.lateness(source)) if sent and wanted else None
+        )
         for name, one in survey.all_completed(_end(survey, last) if to_last_day else None).items():
             one = late.attached(one) if late and late.revised else one
             raw[names[name]] = replace(one, name=names[name])

@@ -28,5 +28,7 @@ def find_clusters(run: Run, checked: CheckedFeeds, batch: Batch) -> Published:
     clusters = followed(found.clusters, stored.before(warehouse, batch), plan.limits, step)
     scores = as_scores(found._replace(clusters=clusters), plan.name, step, why_not)
     publish_scores(warehouse, run.id, batch, scores.drop(columns="high_since"))
-    stored.publish(warehouse, batch, own, clusters.assign(members=series_in(clusters, own.sheet)), scores)
+    stored.publish(
+        warehouse, batch, own, clusters.assign(members=series_in(clusters, own.sheet)), scores
+    )
     return Published([batch])

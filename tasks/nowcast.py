@@ -24,7 +24,9 @@ def nowcast(run: Run, stored: Sequence[StoredFile]) -> Nowcasted:
     for survey, late in catalogue.arrivals.items():
         if not late.nowcast.lacking:
             rows, source = late.table(sums), catalogue.sources[next(iter(survey.raw))]
-            nowcasts.append(rows.assign(series_id=rows["series"].map(catalogue.ids)).drop(columns="series"))
+            nowcasts.append(
+                rows.assign(series_id=rows["series"].map(catalogue.ids)).drop(columns="series")
+            )
             delays.append(late.record().assign(source=source, step=survey.step.days))
     with run.warehouse.transaction():
         catalogue.feeds.table.save()

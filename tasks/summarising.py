@@ -130,7 +130,9 @@ def _not_grown(run: Run, rows: pd.DataFrame, date: dt.date) -> np.ndarray:
     if not scans.any():
         return found
     first = rows.loc[scans, "date"].min().date() - WEEK * _DAY
-    told = clusters.told(run.warehouse, first, date, run.notifies).set_index(["series", "date"])
+    told: Any = clusters.told(run.warehouse, first, date, run.notifies).set_index(
+        ["series", "date"]
+    )
     grew = clusters.listed(run.warehouse, first, date).groupby(["scan", "date"])["grew"].any()
     for at, row in zip(np.flatnonzero(scans), list[Any](rows[scans].itertuples()), strict=True):
         before = (row.series, row.date - row.step * _DAY)

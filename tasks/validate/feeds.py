@@ -2,15 +2,12 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 from itertools import combinations
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from prefect import get_run_logger
 
 from tocsin.arrays import day_number
 from tocsin.config.suites import feed_suite
@@ -22,15 +19,13 @@ from tocsin.feeds.survey import Survey
 from tocsin.feeds.zeros import recognised
 from tocsin.reports.feed import Feed
 from tocsin.scoring.plans import options_by_series
-from tocsin.series import RawSeries
-from tocsin.steps import WEEK, WEEKDAYS
+from tocsin.steps import WEEKDAYS
 from tocsin.tasks.nowcast import Nowcasted
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.validate.checks import check_measures
 from tocsin.tasks.validate.places import unplaced_names
 from tocsin.tasks.warehouse import feeds as stored_feeds
 from tocsin.tasks.warehouse.catalogue import Catalogue
-from tocsin.tasks.warehouse.clusters import has_places
 from tocsin.tasks.warehouse.runs import previous_report
 from tocsin.tasks.warehouse.scans import Scans
 from tocsin.tasks.warehouse.validations import record_checks
@@ -89,17 +84,19 @@ def _with_completeness(run: Run, catalogue: Catalogue, feed: Feed) -> Feed:
     newest = deliveries["last_date"].max().date()
     surveys = catalogue.feeds.surveys[feed.source]
     step = min(one.step for one in surveys)
-    late = [catalogue.arrivals[one] for one in surveys if one in catalogue.arrivals]
-    shares = max((one.completeness for one in late if one.step == step), key=len, default=[])
-    lacking = next((one.nowcast.lacking for one in late if one.nowcast.lacking), "")
+    own = (catalogue.arrivals.get(one) for one in surveys if one.step == step)
+    late = max(filter(None, own), key=lambda one: one.open_periods, default=None)
+    shares, lacking = (late.completeness, late.nowcast.lacking) if late else ([], "")
     given = run.settings.feed(feed.source).provisional_days
-    periods = len(shares) if given is None else step.periods(given)
+    periods = (late.open_periods if late else 0) if given is None else step.periods(given)
     known = deliveries.loc[deliveries["last_date"] == pd.Timestamp(newest), "as_of"].max()
     if day_number(known) < step.last_day(step.period(day_number(newest))) and step.weekly:
         periods = max(periods, 1)  # it was sent before its end
     provisional = step.date(step.period(day_number(newest)) + 1 - periods) if periods else None
     stored_feeds.record_feed(run.warehouse, feed.source, newest, provisional, shares)
-    return replace(feed, provisional_from=provisional, completeness=shares, lacking=lacking, step=step)
+    return replace(
+        feed, provisional_from=provisional, completeness=shares, lacking=lacking, step=step
+    )
 
 
 def _examined(

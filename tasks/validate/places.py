@@ -33,7 +33,7 @@ def unplaced_names(
         if not lost:
             continue
         names = [*lost, *(name for sheet in atlas.sheets for name in sheet.series)]
-        cases = {name: sum(np.nansum(one.count) for one in parts(name)) for name in names}
+        cases = {name: sum(float(np.nansum(one.count)) for one in parts(name)) for name in names}
         newest = max(one.first_day for name in lost for one in parts(name))
         is_new = not news_from or newest >= day_number(news_from) - WEEK
         is_new |= not has_places(run.warehouse, source)

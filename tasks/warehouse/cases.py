@@ -83,7 +83,9 @@ def find_cases(
     if series["source"] == GROUPS:
         raise InputError(f"'{name}' is a group. Ask for one of its series.")
     if CLUSTERS in labels_in(series).values():
-        raise InputError(f"'{name}' is a search for clusters. Ask for the series of one of its places.")
+        raise InputError(
+            f"'{name}' is a search for clusters. Ask for the series of one of its places."
+        )
     scores = chosen(
         warehouse, settings, "of_series", names=[name], last=date or dt.date.max, periods=1
     )

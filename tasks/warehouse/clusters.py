@@ -47,7 +47,9 @@ def publish(
     pairs = zip(sheet.places.names, sheet.parts, strict=True)
     placed = [(batch.ids[name], place) for place, names in pairs for name in names]
     warehouse.run("clusters/clear_placed", scan=id_)
-    warehouse.run("clusters/add_placed", scan=id_, found=pd.DataFrame(placed, columns=["part_id", "place"]))
+    warehouse.run(
+        "clusters/add_placed", scan=id_, found=pd.DataFrame(placed, columns=["part_id", "place"])
+    )
     if job.is_new or job.resettled:
         warehouse.run("clusters/clear_places", source=scan.source)
         warehouse.run("clusters/add_places", source=scan.source, found=_rows(scan.atlas.places))
@@ -55,9 +57,15 @@ def publish(
 
 def _rows(places: Places) -> pa.Table:
     """A ring is its corners' longitudes and latitudes, in turn."""
-    rings = [[ring.ravel() for ring in area] for area in places.areas] or [None] * len(places)
+    rings: list[Any] = [[ring.ravel() for ring in area] for area in places.areas]
     points = {"latitude": places.latitude, "longitude": places.longitude}
-    return pa.table({"place": list(places.names), **points, "rings": pa.array(rings, _RINGS)})
+    return pa.table(
+        {
+            "place": list(places.names),
+            **points,
+            "rings": pa.array(rings or [None] * len(places), _RINGS),
+        }
+    )
 
 
 def has_places(warehouse: Warehouse, source: str) -> bool:

@@ -218,7 +218,7 @@ class _Grounds:
             )
             changes = [(load, max(day - reach, min(day, first))) for load, day in changes]
         late = self._catalogue.arrivals.get(survey)
-        return _Ground(settings, hashed(inferred), changes, late and late.stamp)
+        return _Ground(settings, hashed(inferred), changes, late.stamp if late else None)
 
     def _own_changes(self, name: str) -> Changes:
         ids = self._catalogue.feeds.series[name].ids

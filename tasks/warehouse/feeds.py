@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from tocsin.steps import Step
 from tocsin.tasks.warehouse.connection import Warehouse
 
 NEWEST = 12

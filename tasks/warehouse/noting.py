@@ -165,8 +165,14 @@ def outbreak_lines(warehouse: Warehouse, settings: Settings, days: pd.DataFrame)
     rows = rows[(rows["level"] == "red") | leads].drop_duplicates("series")
     found = listed(warehouse, first, last).drop_duplicates(["scan", "date"])
     if len(found := found[found["scan"].isin(rows["series"])]):  # its places stand for a cluster
-        first, places = min(first, found["first_day"].min().date()), found.groupby("scan")["members"]
-        members = [list(chain(*places.get_group(name))) if name in places.groups else [name] for name in rows["series"]]
+        first, places = (
+            min(first, found["first_day"].min().date()),
+            found.groupby("scan")["members"],
+        )
+        members: Any = [
+            list(chain(*places.get_group(name))) if name in places.groups else [name]
+            for name in rows["series"]
+        ]
         rows = rows.assign(series=members).explode("series").drop_duplicates("series")
     options_of, blocks = options_by_series(settings.scoring()), dict[str, list[str]]()
     for name, source, step in zip(rows["series"], rows["source"], rows["step"], strict=True):

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from tocsin.arrays import day_date, timestamps
-from tocsin.feeds.deliveries import Deliveries, first_needed
+from tocsin.feeds.deliveries import Deliveries
+from tocsin.feeds.nowcasts.versions import oldest_period
 from tocsin.feeds.survey import Survey
 from tocsin.tasks.warehouse.connection import Warehouse
 
@@ -24,13 +25,16 @@ def stored_deliveries(
     `ids` has those of each series' names so far, the present one first.
     """
     names = list(survey.raw)
-    rows = [(id_, place, age) for place, name in enumerate(names) for age, id_ in enumerate(ids[name])]
+    rows = [
+        (id_, place, age) for place, name in enumerate(names) for age, id_ in enumerate(ids[name])
+    ]
     wanted = pd.DataFrame(rows, columns=["series_id", "place", "age"], dtype="int32")
     reach = warehouse.frame("nowcasts/reach", wanted=wanted, as_of=as_of).set_index("as_of")["date"]
     if len(reach) < 2:
         return None
     last = int(reach.index[-1])
-    first = first_needed(last, max_delay, survey.step)
+    # With the period before, from which a running total sets out.
+    first = survey.step.first_day(oldest_period(last, max_delay, step=survey.step) - 1)
     span = {"wanted": wanted, "first": day_date(first), "last": day_date(last)}
     if not warehouse.value("nowcasts/any_late", reached=_reached(reach, first), **span):
         return None

@@ -55,9 +55,13 @@ class Scans:
         surveys = catalogue.feeds.surveys[source]
         labels = {name: own for survey in surveys for name, own in survey.labels.items()}
         labels |= {name: total.labels for name, total in catalogue.feeds.sums.items()}
-        labels = {name: own for name, own in labels.items() if catalogue.watched.get(name) == source}
+        labels = {
+            name: own for name, own in labels.items() if catalogue.watched.get(name) == source
+        }
         omitting = any(survey.omits_zeros for survey in surveys)
-        atlases = atlases_of(labels, catalogue.steps, places, given.place_column, given.strata)
+        atlases = atlases_of(
+            labels, catalogue.steps, places, given.place_column, given.strata, given.clusters.method
+        )
         self.atlases[source] = atlases
         sheets = {name_of(s.labels): (one, s) for one in atlases for s in one.sheets if s.series}
         keys = {name: keys_of(sheet.labels) for name, (_, sheet) in sheets.items()}
@@ -73,10 +77,14 @@ class Scans:
             if own := [by_name[part] for part in scan.sheet.series if part in by_name]:
                 plans, firsts, lasts = zip(*own, strict=True)
                 options = options_of(name, scan.source).model_copy(update={"method": (SCAN,)})
-                yield Plan(name, options, members=plans, step=plans[0].step), min(firsts), max(lasts)
+                yield (
+                    Plan(name, options, members=plans, step=plans[0].step),
+                    min(firsts),
+                    max(lasts),
+                )
 
     def to_write(self, plan: Plan, first: int, since: int, last: int) -> tuple[int, int]:
-        """From the days on which it begins and is due: where its results begin, and its new ones."""
+        """The days on which its stored results begin, and its new ones. It is due from `since`."""
         scan, step = self.by_name.get(plan.name), plan.step
         if scan is None or scan.options.method == "auto":
             return first, since

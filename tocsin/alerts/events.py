@@ -163,7 +163,10 @@ def event_rows(
             "date": leads["date"].to_numpy(),
             "event": pd.array([one.event.name for one in days], "str"),
             "series": pd.Series(
-                [[*dict.fromkeys([*(a.series for a in one.alerts), *one.clustered])] for one in days],
+                [
+                    [*dict.fromkeys([*(a.series for a in one.alerts), *one.clustered])]
+                    for one in days
+                ],
                 dtype=object,
             ),
             "lead": leads["series"].array,
@@ -202,8 +205,12 @@ def _followed(alerts: pd.DataFrame, standing: Standings, clusters: Clusters) -> 
             if len(members) > 1:
                 members = _lead_first(family, members)
             before = [one for one in lately[family] if day - one.day <= PAUSE * family.step]
-            clustered = [name for one in members if one.cluster for name in clusters[one.series, day]]
-            strong = {one.series for one in members if one.red >= members[0].red and not one.cluster}
+            clustered = [
+                name for one in members if one.cluster for name in clusters[one.series, day]
+            ]
+            strong = {
+                one.series for one in members if one.red >= members[0].red and not one.cluster
+            }
             strong.update(clustered)
             links = [one for one in before if one.firm] or [
                 one
@@ -213,7 +220,9 @@ def _followed(alerts: pd.DataFrame, standing: Standings, clusters: Clusters) -> 
             event = links[-1].event if links else _Event(f"{date:%Y%m%d}-{family.key[:8]}", day)
             size = len(family.strata)
             firm = len(members) >= max(MANY, size / 4)
-            firm |= min(one.p_value * (1 if one.cluster else size) for one in members) < BEYOND_CHANCE
+            firm |= (
+                min(one.p_value * (1 if one.cluster else size) for one in members) < BEYOND_CHANCE
+            )
             lately[family] = [*before, _Day(event, family, members, firm, clustered)]
             yield lately[family][-1]
 

@@ -1,12 +1,10 @@
 """A feed's nowcast as of its last delivery, and the coverage that it gives the newest days."""
 
-import datetime as dt
 import hashlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,12 +12,11 @@ import pandas as pd
 from tocsin.arrays import Floats, Ints, timestamps
 from tocsin.feeds.deliveries import Deliveries, is_revised, summed
 from tocsin.feeds.lateness import Lateness
-from tocsin.feeds.nowcasts.estimate import nowcasts
+from tocsin.feeds.nowcasts.estimate import FEWEST_DELIVERIES, nowcasts
 from tocsin.feeds.nowcasts.record import track_record
-from tocsin.feeds.nowcasts.versions import QUANTILES, Nowcast, Versions
+from tocsin.feeds.nowcasts.versions import QUANTILES, Nowcast, Versions, counts_on, reach_on
 from tocsin.feeds.survey import Survey
 from tocsin.series import COMPLETE, Arrival, RawSeries, plainly_open
-from tocsin.steps import WEEK
 
 NEGLIGIBLE = 0.02  # a smaller lack or doubt would only stir the scores of settled days
 LEAST_SHARE = 0.01
@@ -59,13 +56,17 @@ class Arrivals:
             return row if row.open.any() else None
 
         arrival = own(self.nowcast.first, self._arrival)
-        return replace(one, arrival=arrival, total_arrival=self._of_totals and own(*self._of_totals))
+        return replace(
+            one, arrival=arrival, total_arrival=self._of_totals and own(*self._of_totals)
+        )
 
     @cached_property
     def stamp(self) -> tuple[int, str] | None:
         """The first day that has a coverage, and a hash that changes with any."""
         parts = [(self.nowcast.first, self._arrival), *filter(None, [self._of_totals])]
-        opened = [first + int(one.open.any(axis=0).argmax()) for first, one in parts if one.open.any()]
+        opened = [
+            first + int(one.open.any(axis=0).argmax()) for first, one in parts if one.open.any()
+        ]
         digest = hashlib.sha256(repr([first for first, _ in parts]).encode())
         for _, one in parts:
             digest.update(np.array(one).tobytes())
@@ -74,17 +75,30 @@ class Arrivals:
     @cached_property
     def completeness(self) -> list[float]:
         """The share that is in of the whole feed's newest period, and back to its last open one."""
-        known = self.survey.last + 1 - self.nowcast.first
+        known = max(self.survey.last + 1 - self.nowcast.first, 0)
         count, share = np.nan_to_num(self.nowcast.count[:, :known]), self._arrival.share[:, :known]
         sizes = count.sum(axis=1) / np.maximum(share.sum(axis=1), LEAST_SHARE)
         pooled = np.average(share, axis=0, weights=sizes + 1e-9)
         opened = np.flatnonzero(pooled < COMPLETE)
         return pooled[opened[0] :][::-1].tolist() if len(opened) else []
 
+    @property
+    def open_periods(self) -> int:
+        """How many are provisional. Before any nowcast, as many as have grown since they came."""
+        if not self.nowcast.lacking:
+            return len(self.completeness)
+        then, first = int(self._versions.deliveries[-FEWEST_DELIVERIES:][0]), self.nowcast.first
+        periods = max(reach_on(self._versions, then) + 1 - first, 0)
+        old, new = (counts_on(self._versions, day, first, periods) for day in (then, self.as_of))
+        grown = np.nansum(old, axis=0) < COMPLETE * np.nansum(new + 0 * old, axis=0)
+        return int(np.cumprod(grown[::-1]).sum())
+
     def table(self, sums: Mapping[str, Sequence[str]], every: bool = False) -> pd.DataFrame:
         """Of the series, and of these sums of them: the periods that are open, or else `every`."""
         parts = [self._rows(self._versions.names, self.nowcast, every)]
-        if sums := {name: own for name, own in sums.items() if not self._places.keys().isdisjoint(own)}:
+        if sums := {
+            name: own for name, own in sums.items() if not self._places.keys().isdisjoint(own)
+        }:
             found = self._on([self.as_of], summed(self._versions, sums))[0]
             parts.append(self._rows(list(sums), found, every))
         return pd.concat(parts, ignore_index=True)

@@ -49,9 +49,7 @@ class Deliveries:
         reach = step.period(np.maximum.accumulate(self.reach.to_numpy(np.int64)))
         if survey.omits_zeros:  # a file of a sparse feed speaks for days after its last case
             reach = np.maximum(reach, step.period(days - (days - step.first_day(reach)).min()))
-        return Versions(
-            names, *_arrays(rows), days, reach, survey.omits_zeros, step
-        )
+        return Versions(names, *_arrays(rows), days, reach, survey.omits_zeros, step)
 
 
 def delivered(files: Sequence[pd.DataFrame], survey: Survey) -> Deliveries | None:
@@ -90,14 +88,16 @@ def summed(versions: Versions, sums: Mapping[str, Sequence[str]]) -> Versions:
     rows = rows.merge(pd.DataFrame(members, columns=["series", "sum"]))
     added = rows.assign(series=rows["sum"]).groupby(_VERSION)["count"].sum()
     series, period, as_of, count = _arrays(added.groupby(_CELL).cumsum().clip(0).reset_index())
-    return replace(versions, names=list(sums), series=series, period=period, as_of=as_of, count=count)
+    return replace(
+        versions, names=list(sums), series=series, period=period, as_of=as_of, count=count
+    )
 
 
 def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     keys = rows[_VERSION].to_numpy().T
     order = np.lexsort(keys[::-1])
     last = np.r_[np.any(np.diff(keys[:, order]) != 0, axis=0), True][: len(rows)]
-    return rows.iloc[order[last]]
+    return rows.take(order[last])
 
 
 def _arrays(rows: pd.DataFrame) -> tuple[Ints, Ints, Ints, Floats]:
@@ -115,4 +115,4 @@ def _differences(totals: pd.DataFrame) -> pd.DataFrame:
         for known in (totals, before)
     )
     rows = changes.assign(count=np.where(own >= earlier, own - earlier, np.nan))
-    return rows[~np.isnan(own)]
+    return rows.take(np.flatnonzero(~np.isnan(own)))

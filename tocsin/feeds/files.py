@@ -77,7 +77,7 @@ class Merged:
 def read_files(
     paths: Sequence[Path], options: ReadOptions, wording: Wording, as_of: dt.date | None = None
 ) -> Merged:
-    """Where files disagree about a day, the one that became known last, or last by `as_of`, holds."""
+    """Where files disagree about a day, the last to become known, by `as_of` if given, holds."""
     files = _screened(without_totals_file(paths, options), options, wording)
     known = {name for file in files.values() if not file.unmet for name in file.reading.keys}
     files = {path: file.of_known_series(known) for path, file in files.items()}

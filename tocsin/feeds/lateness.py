@@ -12,5 +12,3 @@ class Lateness(NamedTuple):
     holidays: str | None = None
     holiday_dates: tuple[dt.date, ...] = ()
     sum_days: int = WEEK
-
-

@@ -1,4 +1,4 @@
-"""Days that are still being reported: when they are too low to score, and too thin to learn from."""
+"""Days that are still being reported: those too low to score, and too thin to learn from."""
 
 import numpy as np
 

@@ -77,7 +77,9 @@ def when_complete(days: pd.DataFrame) -> tuple[Floats, Floats, Floats]:
     Each stretch sets out from the complete day before it, so that even one day shows as a band.
     """
     reported, low, high = (
-        days[name].to_numpy(np.float64, na_value=np.nan) if name in days else np.full(len(days), np.nan)
+        days[name].to_numpy(np.float64, na_value=np.nan)
+        if name in days
+        else np.full(len(days), np.nan)
         for name in ("reported", "likely_low", "likely_high")
     )
     opened, expected = ~np.isnan(reported), days["expected"].to_numpy(np.float64)

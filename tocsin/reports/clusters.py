@@ -1,4 +1,4 @@
-"""A day's clusters as a page shows them: a map, a table, and the counts of the best one's places."""
+"""A day's clusters as a page shows them: a map, a table, and the best one's counts."""
 
 import datetime as dt
 from dataclasses import replace
@@ -49,7 +49,7 @@ def cluster_table(clusters: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         [
             {
-                "cluster": f"{row.cluster} · {'within chance' if row.level == 'normal' else row.level}",
+                "cluster": f"{row.cluster} · {row.level.replace('normal', 'within chance')}",
                 "since": day(row.first_day),
                 "observed": number(row.observed),
                 "expected": number(row.expected),

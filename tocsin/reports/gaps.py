@@ -56,7 +56,9 @@ class Gaps(Outlook):
     def unseen(self) -> pd.DataFrame:
         """The series that should have had a score."""
         rows = self.unscored_rows
-        return rows[~rows["note"].isin([DAY_OFF, REASONS[Reason.NOT_LIVE], REASONS[Reason.NOT_DUE]])]
+        return rows[
+            ~rows["note"].isin([DAY_OFF, REASONS[Reason.NOT_LIVE], REASONS[Reason.NOT_DUE]])
+        ]
 
     @property
     def partial(self) -> pd.DataFrame:

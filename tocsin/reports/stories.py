@@ -53,7 +53,9 @@ class Story:
         strong &= np.arange(len(rows)) < len(self.members)
         clusters = rows["note"].where((rows["method"] == SCAN) & (self.kind == "alert"), "")
         parts = map(Part, rows["series"], excess, strong, clusters)
-        return described(self.family, [one for one in parts if one.cluster or one.series in self.family.strata])
+        return described(
+            self.family, [one for one in parts if one.cluster or one.series in self.family.strata]
+        )
 
     @cached_property
     def scan(self) -> Any:

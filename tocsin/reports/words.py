@@ -107,15 +107,15 @@ def sentence(row: Any, units: Mapping[str, str]) -> str:
     shown = (
         round(row.count) - round(row.expected) if row.expected >= 10 else 0
     )  # so that it adds up
-    if _is_open(row):
-        return f"{text}: {number(shown or excess)} more than the {number(row.expected)} due by now{share}."
-    return f"{text}: {number(shown or excess)} more{share}."
+    due = f" than the {number(row.expected)} due by now" * _is_open(row)
+    return f"{text}: {number(shown or excess)} more{due}{share}."
 
 
 def _of_cluster(row: Any, units: Mapping[str, str]) -> str:
     best, others = cluster_told(row.note)
     times = f" ({number(row.count / row.expected)} times)" if row.expected > 0 else ""
-    text = f"{number(row.count)} {units.get(row.source, 'counted')} {best}; {number(row.expected)} expected{times}."
+    unit = units.get(row.source, "counted")
+    text = f"{number(row.count)} {unit} {best}; {number(row.expected)} expected{times}."
     rarity = recurrence(row.step / max(row.p_value, 1e-300))
     return f"{text} Chance brings such a cluster {rarity}." + f" Also in {others}." * bool(others)
 
@@ -124,7 +124,9 @@ def recurrence(days: float) -> str:
     """Such as 'once in 340 days'."""
     if days < 2 * YEAR:
         return f"once in {DAILY.counted(round(days))}"
-    return f"once in {days / YEAR:.0f} years" if days < 100 * YEAR else "less than once in 100 years"
+    return (
+        f"once in {days / YEAR:.0f} years" if days < 100 * YEAR else "less than once in 100 years"
+    )
 
 
 def told(row: Any, units: Mapping[str, str], kind: Kind = "alert") -> str:
@@ -202,7 +204,11 @@ def some_alerts(rows: pd.DataFrame, date: pd.Timestamp, most: int = 3) -> str:
 
 def behind_the_lead(story: Story, most: int = 3) -> str:
     scan = story.scan if story.lead.method != SCAN else None
-    cluster = f" Cluster, {scan.level}: {number(scan.count)} against {number(scan.expected)} {scan.note}." if scan else ""
+    cluster = (
+        f" Cluster, {scan.level}: {number(scan.count)} against {number(scan.expected)} {scan.note}."
+        if scan
+        else ""
+    )
     return cluster + "".join(
         f" {title}: {some_alerts(rows, story.lead.date, most)}."
         for title, rows in story.named.items()

@@ -18,13 +18,13 @@ import numpy as np
 
 from tocsin.arrays import Floats
 from tocsin.feeds.coverage import GONE_AFTER
+from tocsin.feeds.sums import of_parts
 from tocsin.forecasters.averages import moving_moments
 from tocsin.forecasters.base import Forecast
 from tocsin.history import History, Reason
 from tocsin.kernels import kernel
 from tocsin.monitors.residuals import MIN_SPREAD
 from tocsin.preprocessing.calendar import calendar
-from tocsin.feeds.sums import of_parts
 from tocsin.preprocessing.incomplete import too_thin
 from tocsin.preprocessing.prepare import known_outbreaks
 from tocsin.scoring.options import Group, SeriesOptions

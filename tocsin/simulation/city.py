@@ -1,18 +1,19 @@
-"""The demo's simulated city: three feeds, 40 series, three years."""
+"""The demo's simulated city: four feeds, 76 series, three years, and a map."""
 
 import datetime as dt
 import zlib
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tocsin.simulation.synthetic import simulate
 
 LAST_DAY = dt.date(2025, 1, 16)
 STORY = (
-    "These counts are simulated: 40 series over three years, with holiday dips, an outage at "
+    "These counts are simulated: 76 series over three years, with holiday dips, an outage at "
     "Hillside, four bad rows, and a stomach outbreak that began in Riverside four days ago and "
-    "has reached Hillside."
+    "has reached Hillside. Five neighbouring wards also have a few extra cases of pneumonia each."
 )
 
 _DAYS = 1096
@@ -31,11 +32,19 @@ _FEEDS = {
     "pharmacy": {"Cough medicine": 140, "Antidiarrhoeals": 40},
     "ambulance": {"Breathing calls": 8},
 }
+_SIDE = 6
+WARDS = [
+    f"{tree}{land}"
+    for tree in ("Ash", "Elm", "Fern", "Oak", "Reed", "Yew")
+    for land in ("bank", "dale", "field", "ford", "hurst", "wick")
+]
+CLUSTER = ("Oakford", "Oakfield", "Oakhurst", "Fernford", "Reedford")
 _WINTER = {"Respiratory": 0.35, "Fever": 0.3, "Cough medicine": 0.4, "Breathing calls": 0.2}
 _OUTBREAK = {  # the extra cases of the last days
     ("Riverside", "Gastrointestinal"): (5, 14, 27, 41),
     ("Riverside", "Antidiarrhoeals"): (12, 26, 42, 55),
     ("Hillside", "Gastrointestinal"): (14, 36),
+    **dict.fromkeys(((ward, "Pneumonia") for ward in CLUSTER), (2, 2, 2, 2)),
 }
 _OUTAGE = ("2024-12-04", "2024-12-13")
 _COLUMNS = ["date", "district", "category", "count"]
@@ -60,7 +69,32 @@ def city_feeds() -> dict[str, pd.DataFrame]:
     visits = feeds["emergency"]
     visits.loc[(visits["district"] == "Hillside") & visits["date"].between(*_OUTAGE), "count"] = 0
     bad = pd.DataFrame(_BAD_ROWS, columns=_COLUMNS)
-    return feeds | {"emergency": pd.concat([visits, bad], ignore_index=True)}
+    return feeds | {"emergency": pd.concat([visits, bad], ignore_index=True), "clinics": _clinics()}
+
+
+def _clinics() -> pd.DataFrame:
+    """The outbreak is too slight in any one ward to raise an alert there."""
+    sizes = np.random.RandomState(0).uniform(1.5, 4, len(WARDS))
+    wards = (_series(ward, "Pneumonia", size) for ward, size in zip(WARDS, sizes, strict=True))
+    return pd.concat(wards).rename(columns={"district": "ward"}).sort_values("date", kind="stable")
+
+
+def city_map() -> dict[str, Any]:
+    """The wards as a GeoJSON: a crooked grid, on an island that does not exist."""
+    corners = np.dstack(np.meshgrid(np.arange(_SIDE + 1.0), -np.arange(_SIDE + 1.0)))
+    corners += np.random.RandomState(1).uniform(-0.3, 0.3, corners.shape)
+    corners = (corners * (0.026, 0.016) + (-69.5, 40.2)).round(4)
+    around = np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)])
+    rings = (corners[tuple((around + divmod(n, _SIDE)).T)].tolist() for n in range(len(WARDS)))
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"place": ward},
+            "geometry": {"type": "Polygon", "coordinates": [ring]},
+        }
+        for ward, ring in zip(WARDS, rings, strict=True)
+    ]
+    return {"type": "FeatureCollection", "features": features}
 
 
 def _series(district: str, topic: str, level: float) -> pd.DataFrame:

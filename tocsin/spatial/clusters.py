@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 import warnings
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,6 @@ from tocsin.alerts.strata import labels_from_names
 from tocsin.arrays import day_number
 from tocsin.errors import InputError, InputWarning
 from tocsin.feeds.counts import ATTRIBUTE
-from tocsin.feeds.sites import by_keys
 from tocsin.feeds.sums import roll_ups
 from tocsin.model import Model, Several
 from tocsin.readers.columns.keys import JOIN
@@ -62,13 +61,16 @@ def clusters(
     """
     given = {"place_column": place_column, "strata": strata, "since": since}
     own = _Choices.parse(given, "clusters")
-    preparing = {name: options.pop(name) for name in DetectOptions.model_fields.keys() & options.keys() - _SCORING_ONLY}
+    preparing = {
+        name: options.pop(name)
+        for name in DetectOptions.model_fields.keys() & options.keys() - _SCORING_ONLY
+    }
     scanning = ScanOptions.parse(options, "clusters")
     scoring = DetectOptions.parse({"holidays": holidays, **preparing}, "clusters")
     frame = counts if isinstance(counts, pd.DataFrame) else _of_file(counts)
     frame = _by_place(frame, own.place_column)
     raw = ready_series(frame, scoring, ())
-    atlases = _atlases(frame, raw, places, own)
+    atlases = _atlases(frame, raw, places, own, scanning.method)
     return cluster_table(atlases, plans_for(raw, scoring), raw, scanning, own.since)
 
 
@@ -104,7 +106,9 @@ def _of_sheet(
     grid = grid_of(sheet, plans, raw, omits_zeros)
     step, first = grid.calendar.step, grid.calendar.first
     last = first + len(grid) - 1
-    wanted = step.period(day_number(since)) if since else first if options.method == "auto" else last
+    wanted = (
+        step.period(day_number(since)) if since else first if options.method == "auto" else last
+    )
     if wanted > last:
         raise InputError(f"clusters: the counts end {step.at(last)}, before {since}.")
     found = scan(grid, options, wanted)
@@ -138,7 +142,7 @@ def _by_place(frame: pd.DataFrame, column: str | None) -> pd.DataFrame:
 
 
 def _atlases(
-    frame: pd.DataFrame, raw: Mapping[str, RawSeries], places: Any, own: _Choices
+    frame: pd.DataFrame, raw: Mapping[str, RawSeries], places: Any, own: _Choices, method: str
 ) -> list[Atlas]:
     """Where the keys are not known, a place is a whole name, or else a part of one."""
     known = json.loads(frame.attrs.get(ATTRIBUTE, "{}"))
@@ -149,7 +153,7 @@ def _atlases(
     def under(guess: Mapping[str, Labels]) -> list[Atlas]:
         labels = {name: read.get(name) or guess[name] for name in raw}
         column = own.place_column if read or own.place_column != "series" else None
-        return atlases_of(labels, steps, places, column, own.strata)
+        return atlases_of(labels, steps, places, column, own.strata, method)
 
     if any(JOIN in name and name not in read for name in raw):
         with suppress(Unplaced):

@@ -18,7 +18,9 @@ from tocsin.steps import Step
 GAIN = 0.5  # excess cases: a case more, less what a day more was due to bring
 
 
-def followed(clusters: pd.DataFrame, before: pd.DataFrame, limits: Limits, step: Step) -> pd.DataFrame:
+def followed(
+    clusters: pd.DataFrame, before: pd.DataFrame, limits: Limits, step: Step
+) -> pd.DataFrame:
     """With `level`, `began` and `grew`. `before` has the red and yellow ones of the days before."""
     p_value = clusters["p_value"]
     level = np.select([p_value < limits.red, p_value < limits.yellow], ["red", "yellow"], "normal")
@@ -54,7 +56,7 @@ def as_scores(found: Scanned, name: str, step: Step, why_not: str) -> pd.DataFra
     listed = found.clusters[found.clusters["level"] != "normal"]
     notes = pd.Series(dict(_notes(listed, step)), dtype="str").reindex(dates).fillna("")
 
-    def scored(values: pd.Series, calm: object, unscored: object = np.nan) -> np.ndarray:
+    def scored(values: pd.Series, calm: Any, unscored: Any = np.nan) -> np.ndarray:
         return np.where(found.scanned, values.fillna(calm).to_numpy(), unscored)
 
     columns = {

@@ -48,7 +48,8 @@ class Places:
         """In kilometres from the Earth's centre, so that a distance is a chord."""
         north, east = np.radians(self.latitude), np.radians(self.longitude)
         across = np.cos(north)
-        return EARTH_KM * np.c_[across * np.cos(east), across * np.sin(east), np.sin(north)]
+        axes = across * np.cos(east), across * np.sin(east), np.sin(north)
+        return EARTH_KM * np.column_stack(axes)
 
 
 class Circles(NamedTuple):
@@ -65,7 +66,7 @@ def circles(places: Places, most: int, max_km: float | None = None) -> Circles:
     points = places.points
     together = int(np.unique(points, axis=0, return_counts=True)[1].max())
     size = min(max(most, together), len(places))
-    km, order = KDTree(points).query(points, list(range(1, size + 2)))
+    km, order = map(np.asarray, KDTree(points).query(points, list(range(1, size + 2))))
     km = km.round(9)
     ranked = np.lexsort((order, km))
     km, order = np.take_along_axis(km, ranked, 1), np.take_along_axis(order, ranked, 1)

@@ -1,5 +1,6 @@
 """SaTScan's files: text without a header, whose fields are set apart by spaces or tabs."""
 
+import datetime as dt
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Floats, Ints, timestamps
+from tocsin.arrays import Floats, Ints, day_number, timestamps
 from tocsin.errors import InputError
 from tocsin.readers import limits
 from tocsin.readers.cells.dates import NO_DAY, looks_like_date, read_dates
@@ -52,24 +53,27 @@ def geo_grid(text: bytes, file: str) -> Table:
     return _table(file, rows)
 
 
-def read_cases(path: str | Path) -> pd.DataFrame:
+def read_cases(path: str | Path, last: dt.date | None = None) -> pd.DataFrame:
     """A `.cas` as date, series and count, with a zero for each day on which a place has no row.
 
-    If its dates are weeks apart, there is a row for each week.
+    If its dates are weeks apart, there is a row for each week. They end with `last`, if given.
     """
     file = str(path)
     table = _case_table(as_utf8(content(Path(path).expanduser()), file, None)[0], file)
     counts, days = _counts(table), _days(table)
     series, names = pd.factorize(np.array(table.columns[0].cells(slice(None)), object), sort=True)
     step = step_of(np.unique(days)).days
-    span = np.arange(days.min(), days.max() + 1, step)
+    end = day_number(last) if last else days.max()
+    if end < days.min():
+        raise InputError(f"{file} has no case by {last}.")
+    span, kept = np.arange(days.min(), end + 1, step), days <= end
     limits.SERIES_DAYS.check(len(span) * len(names), file)
     cells = series * len(span) + (days - span[0]) // step
     return pd.DataFrame(
         {
             "date": np.tile(timestamps(span), len(names)),
             "series": pd.array(names, dtype="str").repeat(len(span)),
-            "count": np.bincount(cells, counts, len(span) * len(names)),
+            "count": np.bincount(cells[kept], counts[kept], len(span) * len(names)),
         }
     )
 

@@ -1,7 +1,6 @@
-"""From a syndrome's series to the table of its clusters: the one path of `clusters` and the flows."""
+"""From a syndrome's series to its clusters: the one path of `tocsin.clusters` and the flows."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,7 +63,12 @@ def grid_of(
         table(lambda one: 1 / np.nan_to_num(one.unit, nan=1), 1.0),
         table(_doubt, 0.0),
         np.logical_or.reduce([known_outbreaks(dates, one) for one in options]),
-        np.array([one.restart + one.calendar.first - first if one and one.restart else 0 for one in columns]),
+        np.array(
+            [
+                one.restart + one.calendar.first - first if one and one.restart else 0
+                for one in columns
+            ]
+        ),
     )
 
 
@@ -92,13 +96,17 @@ def scan(grid: Grid, options: ScanOptions, since: int) -> Scanned:
     row = min(max(since - grid.calendar.first, 0), len(grid))
     found = METHODS[options.method].scan(grid, options, row)
     table = _table(grid, found.clusters, as_sent=options.method == "permutation")
-    return Scanned(table, grid.calendar.first + row, found.scanned, grid.usable[row:].any(axis=1))
+    return Scanned(table, grid.calendar.first + row, found.scanned, _heard(grid, row))
 
 
 def unscanned(grid: Grid, since: int) -> Scanned:
     row = max(since - grid.calendar.first, 0)
-    heard = grid.usable[row:].any(axis=1)
-    return Scanned(_table(grid, [], False), grid.calendar.first + row, heard & False, heard)
+    heard = _heard(grid, row)
+    return Scanned(_table(grid, [], False), grid.calendar.first + row, np.zeros_like(heard), heard)
+
+
+def _heard(grid: Grid, row: int) -> Bools:
+    return np.asarray(grid.usable[row:].any(axis=1))
 
 
 def _table(grid: Grid, clusters: Sequence[Cluster], as_sent: bool) -> pd.DataFrame:

@@ -62,12 +62,13 @@ def atlases_of(
     places: str | Path | pd.DataFrame,
     place_column: str | None = None,
     strata: Collection[str] = (),
+    method: str = "auto",
 ) -> list[Atlas]:
     """One for each of a source's feeds that is on the map. Other strata are summed over."""
     found, faults = [], []
     for feed in by_keys(labels, steps):
         try:
-            found.append(_atlas(feed, places, place_column, strata))
+            found.append(_atlas(feed, places, place_column, strata, method))
         except Unplaced as fault:
             faults.append(fault)
     if faults and not found:
@@ -80,6 +81,7 @@ def _atlas(
     places: str | Path | pd.DataFrame,
     place_column: str | None,
     strata: Collection[str],
+    method: str,
 ) -> Atlas:
     values = {key: {own[key] for own in feed.values()} for key in next(iter(feed.values()))}
     if place_column is not None:
@@ -91,7 +93,8 @@ def _atlas(
         raise Unplaced(_no_match(places, values, every))
     spelled = {position: name for name, position in at[key].items()}
     every = replace(every, names=tuple(spelled.get(n, name) for n, name in enumerate(every.names)))
-    used = every.only(sorted(spelled))
+    # SaTScan draws circles around places without cases too. Ours would only lose reach by them.
+    used = every if method == "permutation" else every.only(sorted(spelled))
     standing = standings(feed, {}, lambda _: [*strata, key or COLUMNS])
     families = dict.fromkeys(one.family for one in standing.values())
     return Atlas(every, [_sheet(family, feed, key, used) for family in families])

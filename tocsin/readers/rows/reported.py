@@ -27,7 +27,8 @@ def with_reports(tally: Reading, cells: Ints, days: Ints, reported: Ints, latest
     final = tally.rows.assign(as_of=timestamps(np.full(len(tally.rows), last)))
     faults = {
         f"without a usable date of report, taken as known on {day_date(last)}": ~usable,
-        "with a report before the case, taken as known on the day of the case": usable & (reported < days),
+        "with a report before the case, taken as known on the day of the case": usable
+        & (reported < days),
     }
     told = [
         f"{tally.name}: {rows_of(int(which.sum()))} {fault}."
