@@ -35,7 +35,7 @@ MOST_FALSE, LEAST_GAIN = 0.015, 1.0
 
 
 def real_shares(name, series):
-    """The first day, and for each day and as-of day from it the share in. NaN without a delivery."""
+    """The first day, and by day and as-of day the share that is in. NaN without a delivery."""
     rows = pd.read_csv(TRIANGLES / f"{name}.csv.gz", parse_dates=["date", "as_of"])
     days = pd.date_range(rows["date"].min() + pd.Timedelta(days=7), periods=DAYS + FINAL)
     own = rows[rows["series"] == series].pivot(index="date", columns="as_of", values="count")

@@ -38,9 +38,9 @@ def cluster_told(note: str) -> tuple[str, str]:
 def described(family: Family, parts: Sequence[Part]) -> str:
     """The lead comes first in `parts`."""
     if scan := next((part for part in parts if part.cluster), None):
-        where = f"cluster in {cluster_places(scan.cluster)}"
         if scan is not parts[0]:
-            return f"{described(family, [part for part in parts if not part.cluster])}; {where}"
+            return f"{described(family, [part for part in parts if not part.cluster])}; a cluster"
+        where = f"cluster in {cluster_places(scan.cluster)}"
         return f"{family.title}: {where}" if family.title else where[0].upper() + where[1:]
     if all(part.series == parts[0].series for part in parts):
         return parts[0].series

@@ -13,12 +13,14 @@ from tocsin.reports.map import Map, Shown, map_of
 from tocsin.reports.words import chance, day, number, recurrence
 from tocsin.spatial.places import Places
 
-MOST_PLACES = 12  # that a row names
+MOST_PLACES = 12  # that are named for a cluster
 
 
 class Mapped(NamedTuple):
     map: Map
     table: pd.DataFrame
+    members: list[str]
+    """For each cluster, its places with their counts."""
     chart: Chart | None
 
 
@@ -35,7 +37,10 @@ def mapped(
     alerts = dict(zip(own["place"], own["level"], strict=True))
     shape = map_of(places, shown, alerts, set(own.loc[~own["heard"], "place"]))
     chart = _chart(area, rows[0].first_day, provisional_from) if len(area) else None
-    return Mapped(shape, cluster_table(clusters), chart)
+    members = [
+        some_of([f"{name} ({told})" for name, told in _notes(row)], MOST_PLACES) for row in rows
+    ]
+    return Mapped(shape, _table(rows), members, chart)
 
 
 def _notes(row: Any) -> list[tuple[str, str]]:
@@ -45,7 +50,7 @@ def _notes(row: Any) -> list[tuple[str, str]]:
     return [(place, f"{number(seen)} against {number(due)}") for place, seen, due in ranked]
 
 
-def cluster_table(clusters: pd.DataFrame) -> pd.DataFrame:
+def _table(rows: list[Any]) -> pd.DataFrame:
     return pd.DataFrame(
         [
             {
@@ -55,10 +60,9 @@ def cluster_table(clusters: pd.DataFrame) -> pd.DataFrame:
                 "expected": number(row.expected),
                 "ratio": number(row.ratio),
                 "p": chance(row.p_value),
-                "by chance": recurrence(row.recurrence_days),
-                "places": some_of([f"{name} ({told})" for name, told in _notes(row)], MOST_PLACES),
+                "comes by chance": recurrence(row.recurrence_days),
             }
-            for row in list[Any](clusters.itertuples())
+            for row in rows
         ]
     )
 

@@ -103,4 +103,6 @@ def _card(summary: Summary, story: Story, shown: set[str]) -> Card:
         members = table(story.members[:MOST_MEMBERS]).drop(columns="date")
     chart = None if lead.method == SCAN else series_chart(own, provisional.get(lead.source))
     found = summary.maps.get((lead.event, lead.date)) if event else None
+    if found and grid and len(grid.columns) == 1:  # the map shows the places
+        grid = None
     return Card(story, event, related, chart, grid, members, found)

@@ -32,7 +32,7 @@ YEARS_SHOWN = 2  # the others wait in the legend
 BANDS = {
     "dropout": ("drop-out or closed", "#c9b3e8", "/"),
     "missing": ("missing", "#b9c0cb", "x"),
-    "provisional": ("provisional", "#e8c766", "."),
+    "provisional": ("provisional", "#f3e2ab", "."),
 }
 Trace = dict[str, Any]
 

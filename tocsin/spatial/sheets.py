@@ -1,4 +1,4 @@
-"""A feed's series on a map: which key is the place, and a sheet of the map for each syndrome."""
+"""A feed's series on a map: which key is the place, and a sheet for each syndrome."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
