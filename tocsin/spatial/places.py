@@ -30,7 +30,9 @@ class Places:
     def only(self, which: Sequence[int]) -> "Places":
         at = list(which)
         areas = tuple(self.areas[i] for i in at) if self.areas else ()
-        return Places(tuple(self.names[i] for i in at), self.latitude[at], self.longitude[at], areas)
+        return Places(
+            tuple(self.names[i] for i in at), self.latitude[at], self.longitude[at], areas
+        )
 
     @property
     def points(self) -> Floats:

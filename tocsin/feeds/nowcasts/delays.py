@@ -1,154 +1,156 @@
-"""How counts grow and fall with their delay: a chain ladder, run backwards from the final count.
+"""How counts rise and fall with their delay: a chain ladder, by the kind of day of the report.
 
-    rise   r(k, d) = Σ cases added at delay d / Σ counts at d, on mornings of kind k
-    fall   f(d)    = Σ cases taken away at d / Σ counts at d
-    share  p(a)    = Π (1 − r + f) over the delays after a, each on the morning when it will come
+    rise  r(k, d) = Σ cases added at delay d / Σ cases already in, on mornings of kind k
+    fall  f(d)    = Σ cases taken away at delay d / Σ counts at d
+    drift         = cases added on the latest mornings / those that r expects
 
 Recent mornings weigh more. A rate is built from coarse to fine, each time multiplied by
-(seen + c) / (expected + c), with the cases of nearby delays lending a hand: first the source's
-rates, then the series' own pace, its weekdays, and the drift of its latest mornings. So a sparse
-series keeps the source's pattern, and a busy one gets its own.
-
-At delays that no period has yet reached, rates are taken to fade as 1 / d².
+(seen + c) / (expected + c), with nearby delays lending their cases: first the source's rates, then
+a series' own pace, weekdays and drift. So a sparse series keeps the source's pattern, and a busy
+one gets its own. As r is an odds, each cell of those sums weighs 1 / (1 + r), as in Mantel and
+Haenszel's odds ratio. At delays that no period has yet reached, rates are taken to fade as 1 / d².
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tocsin.arrays import Floats
+from tocsin.arrays import Floats, Ints
 from tocsin.feeds.nowcasts.mornings import Mornings
 from tocsin.kernels import kernel
+from tocsin.steps import DAY, WEEK
 
-HALF_LIFE = {1: 42.0, 7: 140.0}
-DRIFT_HALF_LIFE = {1: 7.0, 7: 28.0}
-FULL_WEIGHT = 300.0
-PACE_CASES = 10.0
-DETAIL_CASES = 30.0
-WEEKDAY_CASES = 10.0
-CELL_CASES = 30.0
-DRIFT_CASES = 30.0
-OWN_DRIFT_CASES = 30.0
-NEARBY = 0.4
-DRIFT_NEARBY = 0.4
-POOL_CASES = 3000.0
+HALF_LIFE = {DAY: 42.0, WEEK: 280.0}  # in days; long, as each weekday needs several turns
+DRIFT_HALF_LIFE = {DAY: 4.0, WEEK: 14.0}  # a backlog builds within a few deliveries
+FULL_WEIGHT = 3000.0  # cases. Beyond that a count errs by shocks, not chance, and says little more
+BROAD_CASES, FINE_CASES = 10.0, 20.0  # c, for which a difference of about 1/√c is plausible
+NEARBY = 0.8  # in the logarithm of the delay: up to about twice or half as long
+UNSEEN_CASE = 0.25  # that may yet come at a delay that has always been empty
 
 
 class Tally(NamedTuple):
-    """Weighted sums of cases by series, fit, kind of morning (or just one), and delay."""
+    """Weighted sums of cases by series, fit, kind of morning (or all as one), and delay."""
 
-    counts: Floats
+    kept: Floats
     rises: Floats
     falls: Floats
-    recent_counts: Floats
+    recent_kept: Floats
     recent_rises: Floats
 
 
 class Rates(NamedTuple):
-    """With the axes of a Tally. The rate of rising is pace × weekday × drift."""
+    """With the axes of a Tally. r is pace × weekday."""
 
     pace: Floats
     weekday: Floats
     drift: Floats
     fall: Floats
-    guessed: Floats
-    """1 at a delay that has not been seen, and else 0."""
-
-    @property
-    def rise(self) -> Floats:
-        return np.minimum(self.pace * self.drift * self.weekday, 1.0)
+    unseen: Floats
+    """1 at a delay that the source has not shown yet, and else 0."""
 
 
 def tally(triangles: Floats, m: Mornings) -> Tally:
     """For each fit, of the mornings up to it."""
-    shapes = [(len(triangles), len(m.fits), kinds, m.max_delay + 1) for kinds in (m.kinds, 1)]
-    sums = Tally(*(np.zeros(shapes[which]) for which in (0, 0, 1, 0, 1)))
+    shapes = [(len(triangles), len(m.fits), n, m.horizon + 1) for n in (m.kinds, 1)]
+    sums = Tally(*(np.zeros(shapes[name == "falls"], np.float32) for name in Tally._fields))
     mornings = np.arange(m.last + 1)
     fit = np.searchsorted(m.fits, mornings)
     lives = np.array([[HALF_LIFE[m.stride]], [DRIFT_HALF_LIFE[m.stride]]])
-    _add_steps(triangles, m, fit, 0.5 ** ((m.fits[fit] - mornings) / lives), FULL_WEIGHT, sums)
-    for later, kept in enumerate((0.5 ** (np.diff(m.fits) / lives)).T, 1):
-        for part, which in zip(sums, (0, 0, 0, 1, 1), strict=True):
-            part[:, later] += kept[which] * part[:, later - 1]
+    _add_steps(triangles, m, fit, 0.5 ** ((m.fits[fit] - mornings) / lives), sums)
+    for later, (slow, fast) in enumerate((0.5 ** (np.diff(m.fits) / lives)).T.tolist(), 1):
+        for part, left in zip(sums, (slow, slow, slow, fast, fast), strict=True):
+            part[:, later] += left * part[:, later - 1]
     return sums
 
 
 @kernel
-def _add_steps(
-    triangles: Floats, m: Mornings, fit: Floats, weights: Floats, full: float, sums: Tally
-) -> None:
+def _add_steps(triangles: Floats, m: Mornings, fit: Ints, weights: Floats, sums: Tally) -> None:
+    kept, rises, falls, recent_kept, recent_rises = sums
+    kind, stride, horizon = m.kind, m.stride, m.horizon
     for s in range(len(triangles)):
-        for t in range(m.periods):
-            for d in range(1, min(m.max_delay, m.last - t * m.stride) + 1):
-                before, after, morning = (
-                    triangles[s, t, d - 1],
-                    triangles[s, t, d],
-                    t * m.stride + d,
-                )
-                if before + after > 0:
-                    f, k, part = fit[morning], m.kind[morning], full / (full + max(before, after))
-                    slow, fast = part * weights[0, morning], part * weights[1, morning]
-                    sums.counts[s, f, k, d] += slow * after
-                    sums.recent_counts[s, f, k, d] += fast * after
-                    sums.rises[s, f, k, d] += slow * max(after - before, 0.0)
-                    sums.recent_rises[s, f, 0, d] += fast * max(after - before, 0.0)
-                    sums.falls[s, f, 0, d] += slow * max(before - after, 0.0)
+        for t in range(triangles.shape[1]):
+            for d in range(1, min(horizon, len(fit) - 1 - t * stride) + 1):
+                before, after, morning = triangles[s, t, d - 1], triangles[s, t, d], t * stride + d
+                if not before + after > 0:
+                    continue
+                part = FULL_WEIGHT / (FULL_WEIGHT + max(before, after))
+                slow, fast = part * weights[0, morning], part * weights[1, morning]
+                f, k = fit[morning], kind[morning]
+                kept[s, f, k, d] += slow * min(before, after)
+                recent_kept[s, f, k, d] += fast * min(before, after)
+                if after > before:
+                    rises[s, f, k, d] += slow * (after - before)
+                    recent_rises[s, f, k, d] += fast * (after - before)
+                elif after < before:
+                    falls[s, f, 0, d] += slow * (before - after)
 
 
 def source_rates(sums: Tally, m: Mornings) -> Rates:
     """Of all these series together. A series that sums the others only repeats their pattern."""
-    sums = Tally(*(part.sum(axis=0, keepdims=True) for part in sums))
-    counts, near = _all_kinds(sums.counts), _nearby(m, NEARBY)
-    pace, fall = (_with_tail(moved, counts) for moved in (_all_kinds(sums.rises), sums.falls))
-    weekday = _ratio(sums.rises @ near, (sums.counts * pace) @ near, WEEKDAY_CASES)
-    weekday *= _ratio(sums.rises, sums.counts * pace * weekday, CELL_CASES)
-    drift = _drift(sums, pace * weekday, m, DRIFT_CASES)
-    return Rates(pace, weekday, drift, fall, 1.0 * (counts == 0))
+    sums, near = Tally(*(part.sum(axis=0, keepdims=True) for part in sums)), _nearness(m)
+    kept, rises = (part.sum(axis=2, keepdims=True) for part in (sums.kept, sums.rises))
+    seen = kept + rises > 0
+    pace, fall = _with_tail(rises, kept, seen), _with_tail(sums.falls, kept + rises, seen)
+    weekday = _weekday(sums, pace, BROAD_CASES, near)
+    weekday *= _weekday(sums, pace * weekday, FINE_CASES)
+    drift = _drift(sums, pace * weekday, near)
+    return Rates(pace, weekday, drift, fall, (~seen).astype(np.float32))
 
 
 def series_rates(sums: Tally, source: Rates, m: Mornings) -> Rates:
-    near = _nearby(m, NEARBY)
-    pace = _own(_all_kinds(sums.rises), _all_kinds(sums.counts * source.weekday), source.pace, near)
-    fall = _own(sums.falls, _all_kinds(sums.counts), source.fall, near)
-    expected = sums.counts * pace * source.weekday
-    weekday = source.weekday * _ratio(sums.rises @ near, expected @ near, CELL_CASES)
-    drift = source.drift * _drift(sums, pace * source.drift * weekday, m, OWN_DRIFT_CASES)
-    return Rates(pace, weekday, drift, fall, source.guessed)
+    near, weight = _nearness(m), 1 / (1 + source.pace * source.weekday)
+    rises, kept = _all_kinds(sums.rises, weight), _all_kinds(sums.kept, weight * source.weekday)
+    pace = _own(rises, kept, source.pace, near)
+    fall = _own(sums.falls, (sums.kept + sums.rises).sum(axis=2, keepdims=True), source.fall, near)
+    weekday = source.weekday * _weekday(sums, pace * source.weekday, FINE_CASES, near)
+    drift = source.drift * _drift(sums, pace * source.drift * weekday, near)
+    return Rates(pace, weekday, drift, fall, source.unseen)
 
 
-def _own(moved: Floats, counts: Floats, rate: Floats, near: Floats) -> Floats:
+def _own(moved: Floats, base: Floats, rate: Floats, near: Floats) -> Floats:
     """A series' rate at each delay, from its own cases and the source's rate."""
-    rate = rate * _ratio(moved.sum(-1), (counts * rate).sum(-1), PACE_CASES)[..., None]
-    rate = rate * _ratio(moved @ near, (counts * rate) @ near, PACE_CASES)
+    rate = rate * _ratio(moved.sum(-1), (base * rate).sum(-1), BROAD_CASES)[..., None]
+    rate = rate * _ratio(moved, base * rate, BROAD_CASES, near)
     # Not a ratio, so that a series can move at a delay where the source's rate is 0.
-    trust = np.maximum(rate, moved / np.maximum(counts, 1.0)) / DETAIL_CASES
-    return np.asarray((rate + trust * moved) / (1 + trust * counts))
+    trust = np.maximum(rate, moved / np.maximum(base, FINE_CASES)) / FINE_CASES
+    return np.asarray((rate + trust * moved) / (1 + trust * base))
 
 
-def _drift(sums: Tally, rate: Floats, m: Mornings, prior_cases: float) -> Floats:
-    near = _nearby(m, DRIFT_NEARBY)
-    expected = _all_kinds(sums.recent_counts * rate)
-    return _ratio(sums.recent_rises @ near, expected @ near, prior_cases)
+def _weekday(sums: Tally, rate: Floats, cases: float, near: Floats | None = None) -> Floats:
+    weight = 1 / (1 + rate)
+    return _ratio(sums.rises * weight, sums.kept * (rate * weight), cases, near)
 
 
-def _with_tail(moved: Floats, counts: Floats) -> Floats:
+def _drift(sums: Tally, rate: Floats, near: Floats) -> Floats:
+    weight = 1 / (1 + rate)
+    expected = _all_kinds(sums.recent_kept, rate * weight)
+    return _ratio(_all_kinds(sums.recent_rises, weight), expected, FINE_CASES, near)
+
+
+def _with_tail(moved: Floats, base: Floats, seen: np.ndarray) -> Floats:
     """Rates. Those that were not seen continue the later half of the ones that were."""
-    seen, fading = counts > 0, 1 / np.maximum(np.arange(counts.shape[-1]), 1) ** 2
+    fading = 1 / np.maximum(np.arange(base.shape[-1], dtype=np.float32), 1) ** 2
     later = 2 * np.cumsum(seen, axis=-1) > seen.sum(axis=-1, keepdims=True)
-    expected = (later * counts * fading).sum(axis=-1, keepdims=True)
-    height = (later * moved).sum(axis=-1, keepdims=True) / np.where(expected > 0, expected, 1)
-    return np.where(seen, moved / np.where(seen, counts, 1), np.minimum(height * fading, 0.5))
+    base = base + UNSEEN_CASE
+    height = (later * moved).sum(-1, keepdims=True) / (
+        (later * base * fading).sum(-1, keepdims=True) + fading[-1]
+    )
+    return np.where(seen, moved / base, np.minimum(height * fading, 1))
 
 
-def _nearby(m: Mornings, width: float) -> Floats:
+def _nearness(m: Mornings) -> Floats:
     """How much each delay says of each other: little among the first, and much in the tail."""
-    place = np.log(np.maximum(np.ceil((np.arange(m.max_delay + 1) - m.lag) / m.stride), 0.5))
-    return np.asarray(np.exp(-0.5 * ((place[:, None] - place) / width) ** 2))
+    place = np.log(np.maximum(np.ceil((np.arange(m.horizon + 1) - m.lag) / m.stride), 0.5))
+    return np.asarray(np.exp(-0.5 * ((place[:, None] - place) / NEARBY) ** 2), np.float32)
 
 
-def _ratio(seen: Floats, expected: Floats, prior_cases: float) -> Floats:
-    return (seen + prior_cases) / (expected + prior_cases)
+def _ratio(seen: Floats, expected: Floats, cases: float, near: Floats | None = None) -> Floats:
+    if near is not None:
+        # A product for each series, so that its rounding does not depend on the other series.
+        rows = (len(seen), seen.shape[1] * seen.shape[2], len(near))
+        seen, expected = ((x.reshape(rows) @ near).reshape(x.shape) for x in (seen, expected))
+    return (seen + cases) / (expected + cases)
 
 
-def _all_kinds(sums: Floats) -> Floats:
-    return np.asarray(sums.sum(axis=2, keepdims=True))
+def _all_kinds(sums: Floats, weights: Floats) -> Floats:
+    return np.asarray(np.einsum("...kd,...kd->...d", sums, weights)[:, :, None])

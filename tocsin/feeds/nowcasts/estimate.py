@@ -1,7 +1,8 @@
 """Nowcasts of a feed, each from what was known on its day.
 
 The versions become triangles (triangles.py, faults.py), those give rates of reporting (delays.py),
-the rates give shares and their doubt (shares.py), and the shares give final counts (finals.py).
+the rates give shares and their doubt (shares.py), and the shares give final counts (finals.py,
+intervals.py).
 """
 
 import datetime as dt
@@ -12,9 +13,10 @@ import numpy as np
 
 from tocsin.arrays import Floats, Ints, day_date
 from tocsin.feeds.nowcasts.delays import Rates, series_rates, source_rates, tally
-from tocsin.feeds.nowcasts.finals import Finals, finals_of, quantiles_of, summed
+from tocsin.feeds.nowcasts.finals import final_counts
+from tocsin.feeds.nowcasts.intervals import finals_of, quantiles_of, summed
 from tocsin.feeds.nowcasts.mornings import Mornings, mornings_of
-from tocsin.feeds.nowcasts.shares import replay, shares_of, source_error
+from tocsin.feeds.nowcasts.shares import overhang, replay, shares_of, source_error
 from tocsin.feeds.nowcasts.triangles import Rows, has_cases, rows_of, triangles_of
 from tocsin.feeds.nowcasts.versions import (
     LEVELS,
@@ -24,10 +26,11 @@ from tocsin.feeds.nowcasts.versions import (
     oldest_open,
     oldest_period,
 )
+from tocsin.kernels import in_parallel
 
 FEWEST_DELIVERIES = 5  # the fewest that leave a morning to replay
 SAMPLE = 256  # series that stand for a larger source
-BLOCK = 128  # series whose triangles are in memory at once
+BLOCK = 32  # series at a time, whose arrays then fit in the processor's cache
 
 
 class _Source(NamedTuple):
@@ -80,7 +83,7 @@ def _nowcast(rows: Rows, m: Mornings, first: int, sum_periods: int) -> Nowcast:
         return _empty(len(series), first)
     source = _source(rows, m)
     blocks = [series[at : at + BLOCK] for at in range(0, len(series), BLOCK)]
-    parts = [_block(rows, block, m, source, start, sum_periods) for block in blocks]
+    parts = in_parallel(lambda block: _block(rows, block, m, source, start, sum_periods), blocks)
     count, share, doubt, quantiles, sums = map(np.concatenate, zip(*parts, strict=True))
     return Nowcast(first, count, share, doubt, quantiles, sums)
 
@@ -95,7 +98,7 @@ def _source(rows: Rows, m: Mornings) -> _Source:
     triangles, _ = triangles_of(rows, sample_of(rows, m.first, m.origin + m.last, SAMPLE), m)
     sums = tally(triangles, m)
     rates = source_rates(sums, m)
-    return _Source(rates, source_error(replay(triangles, series_rates(sums, rates, m), m)))
+    return _Source(rates, source_error(replay(triangles, series_rates(sums, rates, m), m), m))
 
 
 def _block(
@@ -105,9 +108,10 @@ def _block(
     triangles, counts = triangles_of(rows, series, m)
     rates = series_rates(tally(triangles, m), source.rates, m)
     shares = shares_of(rates, replay(triangles, rates, m), source.error, m)
-    finals = finals_of(counts, shares, m)
-    quantiles = sums = quantiles_of(Finals(*(part[:, start:] for part in finals)))
+    finals = finals_of(counts, *final_counts(counts, shares, m), shares)
+    quantiles = sums = quantiles_of(finals.since(start))
     if sum_periods > 1:
-        parts = Finals(*(part[:, start - sum_periods + 1 :] for part in finals))
-        sums = quantiles_of(summed(parts, sum_periods))
+        oldest = start - sum_periods + 1
+        overdue = (m.last - m.max_delay) // m.stride - np.arange(oldest, m.periods)
+        sums = quantiles_of(summed(finals.since(oldest), overdue, overhang(rates, m, sum_periods)))
     return counts[:, start:], shares.share[:, start:], shares.doubt[:, start:], quantiles, sums

@@ -60,10 +60,10 @@ def _has_opening_zero(triangle: Floats) -> bool:
 @kernel
 def _delivery_sums(triangle: Floats, m: Mornings) -> Floats:
     """Counts, and the same a delivery later, by kind of morning (then all kinds) and delay."""
-    sums = np.zeros((2, 8, m.max_delay + 1))
+    sums = np.zeros((2, 8, m.horizon + 1))
     for t in range(m.periods):
         later = np.nan
-        for d in range(m.max_delay, -1, -1):
+        for d in range(m.horizon, -1, -1):
             count = triangle[t, d]
             if count >= 0 and later >= 0:
                 for kind in (m.kind[t * m.stride + d], 7):
@@ -74,23 +74,12 @@ def _delivery_sums(triangle: Floats, m: Mornings) -> Floats:
     return sums
 
 
-@kernel
 def mend_wild(triangle: Floats, m: Mornings) -> None:
-    """Put the usual step in place of each wild one, and work back from the latest count."""
+    """Put the usual step in place of each wild one, and scale down a period of a wild size."""
     steps = _steps(triangle)
-    wild = _wild_deliveries(triangle, steps, m)
-    centre, limit = _ordinary_steps(steps)
-    sums = np.zeros((2, m.max_delay + 1))
-    for t in range(m.periods):
-        for d in range(1, m.max_delay + 1):
-            before, after = triangle[t, d - 1], triangle[t, d]
-            odd = abs(steps[t, d] - centre[d]) - limit[d]
-            if wild[t * m.stride + d] or odd * max(before, after) > FEW_CASES:
-                steps[t, d] = np.inf
-            elif before + after > 0:
-                sums[0, d] += before / (1 + max(before, after)) ** 0.5
-                sums[1, d] += after / (1 + max(before, after)) ** 0.5
-    _work_back(triangle, steps, sums)
+    if _mark_wild(triangle, steps, _wild_deliveries(triangle, steps, m), m.stride):
+        _work_back(triangle, steps, _usual_ratios(triangle, steps))
+    _limit_sizes(triangle)
 
 
 @kernel
@@ -125,20 +114,22 @@ def _recurring(sizes: Floats) -> float:
 
 
 @kernel
-def _ordinary_steps(steps: Floats) -> tuple[Floats, Floats]:
-    """For each delay, the mean step, and how far from it a step may lie."""
-    periods, delays = steps.shape
-    centre, limit, sizes = np.zeros(delays), np.zeros(delays), np.zeros(periods)
-    for d in range(1, delays):
+def _mark_wild(triangle: Floats, steps: Floats, deliveries: Floats, stride: int) -> bool:
+    """Make the wild steps infinite, and say whether there are any."""
+    sizes, found = np.empty(len(steps)), False
+    for d in range(1, steps.shape[1]):
         total, seen = 0.0, 0
-        for t in range(periods):
+        for t in range(len(steps)):
             if not np.isnan(steps[t, d]):
                 total, seen = total + steps[t, d], seen + 1
-        centre[d] = total / max(seen, 1)
-        for t in range(periods):
-            sizes[t] = abs(steps[t, d] - centre[d])
-        limit[d] = FAR * _recurring(sizes)
-    return centre, limit
+        for t in range(len(steps)):
+            sizes[t] = abs(steps[t, d] - total / seen)
+        limit = FAR * _recurring(sizes)
+        for t in range(len(steps)):
+            cases = (sizes[t] - limit) * max(triangle[t, d - 1], triangle[t, d])
+            if cases > FEW_CASES or deliveries[t * stride + d] > 0:
+                steps[t, d], found = np.inf, True
+    return found
 
 
 @kernel
@@ -146,7 +137,7 @@ def _wild_deliveries(triangle: Floats, steps: Floats, m: Mornings) -> Floats:
     """For each morning, 1 if the delivery that brought its changes was wild, and else 0."""
     sizes, cases = np.zeros(len(m.kind)), np.zeros(len(m.kind))
     for t in range(m.periods):
-        for d in range(1, m.max_delay + 1):
+        for d in range(1, m.horizon + 1):
             if abs(steps[t, d]) > 0:
                 sizes[t * m.stride + d] += abs(steps[t, d])
                 cases[t * m.stride + d] += abs(triangle[t, d] - triangle[t, d - 1])
@@ -164,21 +155,42 @@ def _wild_deliveries(triangle: Floats, steps: Floats, m: Mornings) -> Floats:
 
 
 @kernel
-def _work_back(triangle: Floats, steps: Floats, sums: Floats) -> None:
-    """An infinite step marks a wild one. A period of a wild size is scaled down."""
-    latest = np.zeros(len(triangle))
+def _usual_ratios(triangle: Floats, steps: Floats) -> Floats:
+    """For each delay, the count before it as a share of the count at it. NaN if none is known."""
+    ratios = np.empty(steps.shape[1])
+    for d in range(len(ratios)):
+        before = after = 0.0
+        for t in range(len(steps)):
+            if abs(steps[t, d]) <= 1:
+                before, after = before + triangle[t, d - 1], after + triangle[t, d]
+        ratios[d] = before / after if after > 0 else np.nan
+    return ratios
+
+
+@kernel
+def _work_back(triangle: Floats, steps: Floats, ratios: Floats) -> None:
+    """From each period's latest count, which is the likeliest to be right."""
     for t in range(len(triangle)):
-        latest[t] = np.nan
-        for count in triangle[t]:
-            latest[t] = count if count >= 0 else latest[t]
-    largest = FAR * (_recurring(latest) + FEW_CASES)
-    for t in range(len(triangle)):
-        scale = largest / latest[t] if latest[t] > largest else 1.0
-        for d in range(triangle.shape[1] - 1, -1, -1):
-            count = triangle[t, d]
-            if d + 1 < triangle.shape[1] and steps[t, d + 1] == np.inf and triangle[t, d + 1] >= 0:
-                mended = triangle[t, d + 1] * (sums[0, d + 1] / sums[1, d + 1])
-                triangle[t, d] = mended if count >= 0 else np.nan
-                scale = mended / count if count > 0 else 1.0
+        scale = 1.0
+        for d in range(triangle.shape[1] - 1, 0, -1):
+            count = triangle[t, d - 1]
+            if steps[t, d] == np.inf and count + triangle[t, d] >= 0:
+                triangle[t, d - 1] = triangle[t, d] * ratios[d]
+                scale = triangle[t, d - 1] / count if count > 0 else 1.0
             else:
-                triangle[t, d] = count * scale
+                triangle[t, d - 1] = count * scale
+
+
+@kernel
+def _limit_sizes(triangle: Floats) -> None:
+    sizes = np.empty(len(triangle))
+    for t in range(len(triangle)):
+        d = triangle.shape[1] - 1
+        while d > 0 and np.isnan(triangle[t, d]):
+            d -= 1
+        sizes[t] = triangle[t, d]
+    largest = FAR * (_recurring(sizes) + FEW_CASES)
+    for t in range(len(triangle)):
+        if sizes[t] > largest:
+            for d in range(triangle.shape[1]):
+                triangle[t, d] *= largest / sizes[t]

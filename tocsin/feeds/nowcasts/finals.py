@@ -1,142 +1,115 @@
 """What each period will come to: its count so far, weighed against the periods before it.
 
-    prior     mean μ from the level and the weekday, variance V = μ + τ² μ²
-    evidence  count y, with mean p n and variance W = n p u + (doubt · p n)² for a final count n
+    prior     mean μ from the level, its trend and the weekday; variance V = μ + τ² μ²
+    evidence  the count y: of a final count n, it has mean p n and variance W = n p u + (doubt p n)²
     final     mean μ + p V (y − p μ) / (p² V + W), variance V W / (p² V + W)
 
-So the prior matters only where little is in. τ is the size of its recent errors, and widens at
-once for a count that it cannot explain, so that an outbreak is not drawn back to the usual level.
-What is still to come follows a gamma distribution, shifted to leave room for downward corrections.
+So the prior matters only where little is in. τ follows its recent errors, and widens at once for a
+count that it cannot explain, so that an outbreak is not drawn back to the usual level.
 """
-
-from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import special
 
 from tocsin.arrays import Floats
+from tocsin.feeds.nowcasts.faults import LATE_CASES
 from tocsin.feeds.nowcasts.mornings import Mornings
 from tocsin.feeds.nowcasts.shares import Shares
-from tocsin.feeds.nowcasts.versions import LEVELS
 from tocsin.kernels import kernel
+from tocsin.steps import WEEK
 
-TUNE = dict(move=0.1, keep=0.93, floor=0.1, surprise=0.5, widen=2.0, trend=0.1, gain=0.6)
-CORRELATION = 0.6
-TAILS = 6
-SPREAD = 1.0
-ROOM = 4.0
-
-
-class Finals(NamedTuple):
-    """For each series and period."""
-
-    count: Floats
-    mean: Floats
-    chance: Floats
-    """The part of the variance that is the period's own."""
-    shock: Floats
-    """The standard deviation of the rest, which its neighbours share in part."""
-    room: Floats
-    """How far below `count` it might end."""
+MOVE = 0.1  # of a level in one period. Against the chance in its count, that sets the step
+LEAST_STEP, MOST_STEP = 0.05, 0.7
+TREND_STEP, TREND_KEEP = 0.2, 0.9
+ERROR_KEEP = 0.9
+WIDEN = 2.0  # on τ², as the prior's errors run in streaks, and it is safer to lean on the count
+SURPRISE = 0.25  # of a squared miss beyond two standard errors, which is added to τ²
+LOWEST, FEW = 0.05, 5.0  # cases: a level is never 0, and changes among so few are no trend
+LATE_PERIODS = 3  # for longer than that, a busy series' zeros are taken as true
+WEEKDAY_HALF_LIFE, WEEKDAY_CASES = 28, 10.0
 
 
-def finals_of(counts: Floats, shares: Shares, m: Mornings) -> Finals:
-    mean, variance = np.empty(counts.shape), np.empty(counts.shape)
-    _weigh(counts, shares, _weekdays(counts, shares, m), mean, variance, *TUNE.values())
-    chance = np.minimum(variance, mean * shares.unsettled)
-    downward = np.minimum(shares.falling / np.maximum(shares.unsettled, 1e-12), 1)
-    room = mean * shares.falling + ROOM * np.sqrt(variance * downward)
-    return Finals(counts, mean, chance, SPREAD * np.sqrt(variance - chance), room)
+def final_counts(counts: Floats, shares: Shares, m: Mornings) -> tuple[Floats, Floats]:
+    """The mean and the variance, for each series and period."""
+    mean, variance = counts.copy(), 0 * counts
+    _follow(counts, shares, _weekdays(counts, shares, m), mean, variance)
+    return mean, variance
 
 
 def _weekdays(counts: Floats, shares: Shares, m: Mornings) -> Floats:
     """Each period's usual size beside its week's, from the periods that are mostly in."""
-    if m.kinds == 1 or m.periods < 7:
+    if m.kinds == 1 or m.periods < WEEK:
         return np.ones(counts.shape)
-    whole = np.where(shares.share > 0.5, counts / np.maximum(shares.share, 0.5), np.nan)
-    week = sliding_window_view(whole, 7, axis=1).mean(axis=-1)
-    weight = 0.5 ** (np.arange(week.shape[1])[::-1] / 28) / (1 + week / 30)
-    kinds = np.eye(7)[m.kind[3 : m.periods - 3]]
-    seen, due = (np.nan_to_num(part * weight) @ kinds for part in (whole[:, 3:-3], week))
-    return np.asarray(((seen + 10) / (due + 10))[:, m.kind[: m.periods]])
+    whole = np.where(shares.share > 0.5, counts / shares.share, np.nan)
+    week, middle = sliding_window_view(whole, WEEK, axis=1).mean(axis=-1), slice(3, m.periods - 3)
+    # A busy week says no more than a few times the prior, so that one slip cannot set a factor.
+    weight = 0.5 ** (np.arange(week.shape[1])[::-1] / WEEKDAY_HALF_LIFE)
+    weight = weight / (1 + week / (3 * WEEKDAY_CASES))
+    kinds = np.eye(WEEK)[m.kind[middle]]
+    seen, due = (
+        np.einsum("st,tk->sk", np.nan_to_num(part * weight), kinds) + WEEKDAY_CASES
+        for part in (whole[:, middle], week)
+    )
+    return np.ascontiguousarray((seen / due)[:, m.kind[: m.periods]])
+
+
+@kernel
+def _follow(
+    counts: Floats, shares: Shares, weekday: Floats, mean: Floats, variance: Floats
+) -> None:
+    share, unsettled, _, doubt = shares
+    for s in range(len(counts)):
+        level, trend, missed, scale, seen = 0.5, 0.0, 1.0, 1.0, 0
+        for t in range(counts.shape[1]):
+            y, p, u = counts[s, t], share[s, t], unsettled[s, t]
+            if np.isnan(y):
+                continue
+            mu = max(level, LOWEST) * weekday[s, t]
+            # Wide also in a series' first periods, and where the level is known from few cases.
+            tau2 = WIDEN * max(missed / scale, 0.0) + MOVE**2 + 4 / (1 + seen) ** 2 + MOVE / mu
+            if u > 0 and y == 0 and p * mu > LATE_CASES and t >= counts.shape[1] - LATE_PERIODS:
+                mean[s, t], variance[s, t] = mu, mu + tau2 * mu**2
+            elif u > 0:
+                mean[s, t], variance[s, t] = _weigh(y, p, u, doubt[s, t], mu, tau2)
+            if seen > 0:
+                missed, scale = _errors(missed, scale, mu, mean[s, t], variance[s, t])
+            seen += 1
+            level, trend = _moved(mu, mean[s, t], trend, seen)
+            level *= (1 + trend) / weekday[s, t]
 
 
 @kernel
 def _weigh(
-    counts, shares, weekday, mean, variance, move, keep, floor, surprise, widen, trend, most
-):
-    for s in range(len(counts)):
-        level, missed, scale, seen, slope = 0.5, 1.0, 1.0, 0, 0.0
-        for t in range(counts.shape[1]):
-            y, p, u, doubt = (
-                counts[s, t],
-                shares.share[s, t],
-                shares.unsettled[s, t],
-                shares.doubt[s, t],
-            )
-            mean[s, t], variance[s, t] = y, 0 * y
-            if np.isnan(y):
-                continue
-            mu = max(level, 0.05) * weekday[s, t]
-            tau2 = widen * max(missed / scale, 0.0) + floor**2 + 4.0 / (1 + seen) ** 2 + 0.1 / mu
-            if u > 0:
-                if y == 0 and p * mu > 7 and t >= counts.shape[1] - 3:
-                    p, u = 0.0, 1.0
-                if p > 0:
-                    beyond = (y - p * mu) ** 2 - 4 * (p * mu + (doubt * p * mu) ** 2)
-                    tau2 += surprise * max(beyond, 0.0) / (p * mu) ** 2
-                noise = u + doubt**2 * p * mu
-                gain = (1 + tau2 * mu) / (p * (1 + tau2 * mu) + noise)
-                mean[s, t] = max(mu + gain * (y - p * mu), 0.0)
-                rate = max(mean[s, t], (1 / tau2 + y) / (1 / (tau2 * mu) + p))
-                prior, noise = rate * (1 + tau2 * rate), u + doubt**2 * p * rate
-                variance[s, t] = prior * noise / (p * prior / rate + noise)
-            miss = mean[s, t] - mu
-            if seen > 0:
-                weight = 1 / (1 + 0.1 * mu) ** 2
-                missed = keep * missed + weight * (
-                    min(miss**2, 9 * (mu + mu**2)) - mu + min(variance[s, t], mu)
-                )
-                scale = keep * scale + weight * mu**2
-            seen += 1
-            step = max(1 / seen, min(most, move * mu**0.5), 0.05)
-            change = step * (miss if seen < 3 else min(miss, 3 * mu + 5))
-            if seen > 3:
-                slope = 0.9 * slope + trend * step * max(min(change / (mu + 5), 0.5), -0.5)
-            level = (mu + change) / weekday[s, t] * (1 + slope)
+    y: float, p: float, u: float, doubt: float, mu: float, tau2: float
+) -> tuple[float, float]:
+    """The mean and variance of one final count."""
+    expected = p * mu
+    beyond = (y - expected) ** 2 - 4 * (expected + (doubt * expected) ** 2)
+    tau2 += SURPRISE * max(beyond, 0.0) / expected**2
+    prior, noise = 1 + tau2 * mu, u + doubt**2 * expected * (1 + tau2)  # V / μ and W / (p μ)
+    mean = max(mu + prior * (y - expected) / (p * prior + noise), y / max(p, 1.0))
+    # Cases can follow a zero, so the variance is that of the underlying rate if it is higher.
+    rate = max(mean, mu / (1 + tau2 * expected))
+    prior, noise = 1 + tau2 * rate, u + doubt**2 * p * rate
+    return mean, rate * prior * noise / (p * prior + noise)
 
 
-def summed(finals: Finals, periods: int) -> Finals:
-    """Of so many periods that end with each. The first `periods` − 1 columns go."""
-
-    def total(values: Floats) -> Floats:
-        return np.asarray(sliding_window_view(values, periods, axis=1).sum(axis=-1))
-
-    shock = CORRELATION * total(finals.shock) ** 2 + (1 - CORRELATION) * total(finals.shock**2)
-    count, mean, chance, _, room = map(total, finals)
-    return Finals(count, mean, chance, np.sqrt(shock), room)
-
-
-def quantiles_of(finals: Finals) -> Floats:
-    """Whole counts change by whole cases."""
-    variance = finals.chance + finals.shock**2
-    to_come = np.maximum(finals.mean - finals.count + finals.room, 1e-9)
-    shapes, table = _gamma_quantiles()
-    shape = np.log(to_come**2 / np.maximum(variance, 1e-18))
-    standard = np.stack([np.interp(shape, shapes, row) for row in table], axis=-1)
-    change = np.maximum(to_come[..., None] + standard * np.sqrt(variance)[..., None], 0)
-    change = np.where(variance[..., None] > 0, change - finals.room[..., None], 0)
-    whole = np.all(~(finals.count % 1 > 0), axis=1)[:, None, None]
-    return np.asarray(
-        np.maximum(finals.count[..., None] + np.where(whole, change.round(), change), 0)
-    )
+@kernel
+def _errors(
+    missed: float, scale: float, mu: float, mean: float, variance: float
+) -> tuple[float, float]:
+    """Running sums, whose ratio is the prior's squared relative error beyond chance."""
+    weight = 1 / (1 + MOVE * mu) ** 2
+    square = min((mean - mu) ** 2, 9 * (mu + mu**2)) + min(variance, mu)
+    return ERROR_KEEP * missed + weight * (square - mu), ERROR_KEEP * scale + weight * mu**2
 
 
-@cache
-def _gamma_quantiles() -> tuple[Floats, Floats]:
-    """Logarithms of shapes, and for each level the quantiles in standard deviations from the mean."""
-    levels = special.ndtr(special.stdtrit(TAILS, LEVELS) * np.sqrt(1 - 2 / TAILS))
-    shapes = np.geomspace(1e-4, 1e4, 200)
-    return np.log(shapes), (special.gammaincinv(shapes, levels[:, None]) - shapes) / np.sqrt(shapes)
+@kernel
+def _moved(mu: float, mean: float, trend: float, seen: int) -> tuple[float, float]:
+    """The level and its relative trend after one more period. A slip moves them only so far."""
+    step = max(1 / seen, min(MOST_STEP, MOVE * mu**0.5), LEAST_STEP)
+    if seen <= 3:
+        return mu + step * (mean - mu), 0.0
+    change = step * min(mean - mu, 3 * mu + FEW)
+    growth = max(min(change / (mu + FEW), 0.5), -0.5)
+    return mu + change, TREND_KEEP * trend + TREND_STEP * step * growth

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.lib.stride_tricks import sliding_window_view
 from pandas.api.types import is_list_like
 
 from tocsin.arrays import Floats, day_date, timestamps
 from tocsin.errors import InputError, InputWarning
 from tocsin.feeds.nowcasts.estimate import nowcasts
+from tocsin.feeds.nowcasts.intervals import running_sums
 from tocsin.feeds.nowcasts.reading import days_of, stated_zeros, versions_of
 from tocsin.feeds.nowcasts.versions import (
     LEVELS,
@@ -90,7 +90,7 @@ def periods_in(sum_days: int, step: Step) -> int:
 def _table(versions: Versions, day: int, found: Nowcast, sum_periods: int) -> pd.DataFrame:
     columns = max(reach_on(versions, day) + 1 - found.first, found.count.shape[1])
     counts = counts_on(versions, day, found.first - sum_periods + 1, columns + sum_periods - 1)
-    count = _sums(counts, sum_periods)
+    count = running_sums(counts, sum_periods)
     share, quantiles = np.full(count.shape, np.nan), np.full((*count.shape, len(LEVELS)), np.nan)
     if found.count.size:
         share, quantiles = _summed_share(found, counts, sum_periods), found.sums
@@ -112,13 +112,7 @@ def _summed_share(found: Nowcast, counts: Floats, sum_periods: int) -> Floats:
     older = counts[:, : sum_periods - 1]
     share = np.hstack([np.ones(older.shape), found.share])
     size = np.hstack([older, found.quantiles[..., LEVELS.index(0.5)]]) + 1e-9
-    return _sums(share * size, sum_periods) / _sums(size, sum_periods)
-
-
-def _sums(values: Floats, periods: int) -> Floats:
-    if values.shape[1] < periods:
-        return values[:, :0]
-    return np.asarray(sliding_window_view(values, periods, axis=1).sum(axis=-1))
+    return running_sums(share * size, sum_periods) / running_sums(size, sum_periods)
 
 
 def _as_then(feed: Versions, days: list[int]) -> list[tuple[Versions, list[int]]]:

@@ -12,7 +12,7 @@ import numpy as np
 from tocsin.arrays import Bools, Ints
 from tocsin.feeds.nowcasts.versions import Versions
 from tocsin.preprocessing.calendar import calendar
-from tocsin.steps import WEEK
+from tocsin.steps import WEEK, weekdays
 
 REPLAYS = 70  # deliveries: enough to know an error's size to a tenth
 FITS = 10  # for those replays, each of which uses the last fit that it could have had
@@ -28,6 +28,8 @@ class Mornings(NamedTuple):
     """Days in a period."""
     periods: int
     max_delay: int
+    horizon: int
+    """The longest delay that is followed. A week's sum is final with its last day, so 6 more."""
     last: int
     """The morning of the latest delivery."""
     lag: int
@@ -35,8 +37,10 @@ class Mornings(NamedTuple):
     delivered: Bools
     reach: Ints
     """For each morning with a delivery, counted from `first`."""
+    weekday: Ints
+    """For each morning, also those to come. 0 in a weekly feed, where the delay says it all."""
     kind: Ints
-    """For each morning, also those to come: the weekday that it resembles. 0 in a weekly feed."""
+    """The weekday that each resembles, given the holidays."""
     fits: Ints
     """The mornings on which delays are fitted. The last is `last`."""
 
@@ -58,13 +62,15 @@ def mornings_of(
     within = (versions.deliveries >= origin) & (versions.deliveries <= day)
     sent, newest = versions.deliveries[within] - origin, versions.reach[within] - first
     periods = max(int(newest.max()) + 1, 0)
-    length = max(periods * step.days, day - origin) + max_delay + 1
+    horizon = max_delay + WEEK - step.days
+    length = max(periods * step.days, day - origin) + horizon + 1
     delivered, reach = np.zeros(length, np.bool_), np.full(length, -1)
-    delivered[sent], reach[sent] = True, newest
+    delivered[sent], reach[sent] = True, np.maximum.accumulate(newest)
     lag = int(np.clip(np.median(sent - newest * step.days), 0, max_delay))
-    kind = np.zeros(length, np.int64) if step.weekly else kinds(origin, length, holidays, own_dates)
-    sizes = (step.days, periods, max_delay, int(sent[-1]), lag)
-    return Mornings(first, origin, *sizes, delivered, reach, kind, _fits(sent))
+    weekday = weekdays(origin + np.arange(length)) * (not step.weekly)
+    kind = weekday if step.weekly else kinds(origin, length, holidays, own_dates)
+    sizes = (step.days, periods, max_delay, horizon, int(sent[-1]), lag)
+    return Mornings(first, origin, *sizes, delivered, reach, weekday, kind, _fits(sent))
 
 
 def kinds(first_day: int, days: int, holidays: str | None, own_dates: tuple[dt.date, ...]) -> Ints:

@@ -48,7 +48,7 @@ def versions_of(
 
 def stated_zeros(series: Ints, period: Ints, as_of: Ints, count: Floats) -> Ints:
     """The days on which a period's first row was a zero."""
-    return as_of[_differs(series, period) & (count == 0)]
+    return np.asarray(as_of[_differs(series, period) & (count == 0)])
 
 
 def days_of(column: pd.Series) -> Ints:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Floats, Ints
+from tocsin.arrays import Bools, Floats, Ints
 from tocsin.feeds.nowcasts.estimate import nowcasts, sample_of
 from tocsin.feeds.nowcasts.triangles import rows_of
 from tocsin.feeds.nowcasts.versions import (
@@ -18,11 +18,13 @@ from tocsin.feeds.nowcasts.versions import (
     oldest_period,
     reach_on,
 )
+from tocsin.steps import DAILY, WEEK, Step
 
 SERIES = 24
 REPLAYS, SPACING = 14, 3  # each weekday twice, over six weeks of daily deliveries
-SETTLED = 0.05  # the most that a period may still be expected to move, or be in doubt
-COLUMNS = ("age", "share", "judged", "error", "uncorrected_error", "held_50", "held_95")
+SETTLED = 0.03  # the most that a period may still be expected to move
+SETTLED_PART = 0.15  # and the most of what the nowcast had to foresee, or it would seem too high
+COLUMNS = ["age", "share", "judged", "error", "uncorrected_error", "held_50", "held_95"]
 
 
 def track_record(
@@ -32,107 +34,111 @@ def track_record(
     holidays: str | None = None,
     own_dates: tuple[dt.date, ...] = (),
 ) -> pd.DataFrame:
-    """A row for each age in periods, where 0 is a delivery's newest. None with too few versions.
+    """A row for each age in periods, where 0 is a delivery's newest. No rows if it has no nowcast.
 
-    share              of the final count, what is usually in, over the latest deliveries
-    judged             past nowcasts whose period has since nearly settled, and was not always 0
-    error              Σ |median − count now| / Σ count now, over those
+    share              of the final count, what is usually in, over the latest week's deliveries
+    judged             past nowcasts whose period has since nearly settled, and was not surely 0
+    error              Σ |median − later count| / Σ later count, over those
     uncorrected_error  the same, of the count as it stood
-    held_50, held_95   how often those intervals hold the count now
+    held_50, held_95   how often those intervals hold the later count
 
     A large source is judged on a sample of its series, which then borrow only from each other.
     """
-    feed, sent = _sampled(versions, day, max_delay), versions.deliveries[versions.deliveries <= day]
-    latest = sent[-1 : -1 - 7 // versions.step.days : -1].tolist() or [day]
+    feed = _sampled(versions, day, max_delay)
+    since = _earliest_replay(day, max_delay, feed.step)
+    sent = feed.deliveries[(feed.deliveries >= since) & (feed.deliveries <= day)]
+    latest = sent[sent > sent.max(initial=since) - WEEK][::-1].tolist()
     recent = nowcasts(feed, latest, max_delay, 1, holidays, own_dates)
-    if not recent[0].count.size:
-        return pd.DataFrame(columns=list(COLUMNS), dtype=float).astype({"age": int, "judged": int})
-    days = _replayed(feed, sent, recent[0])
-    past = nowcasts(feed, days, max_delay, 1, holidays, own_dates)
-    cases = [
-        _cases(feed, then, one, recent[0], max_delay, day)
-        for then, one in zip(days, past, strict=True)
-    ]
+    if not recent or not recent[0].count.size:
+        return pd.DataFrame(columns=COLUMNS, dtype=float).astype({"age": int, "judged": int})
+    days, now = _replayed(feed, sent, recent[0]), recent[0]
+    later = _as_when_final(feed, day, max_delay)
+    past = zip(days, nowcasts(feed, days, max_delay, 1, holidays, own_dates), strict=True)
+    cases = [_cases(later, day, now, then, one) for then, one in past]
     shares = _usual_shares(feed, latest, recent)
     table = _scores(np.vstack([np.empty((0, 3 + len(LEVELS))), *cases])).reindex(shares.index)
     table = table.assign(share=shares, judged=table["judged"].fillna(0).astype(int))
-    return table.rename_axis("age").reset_index()[list(COLUMNS)]
+    return table.rename_axis("age").reset_index()[COLUMNS]
+
+
+def oldest_in_record(day: int, max_delay: int = MAX_DELAY, step: Step = DAILY) -> int:
+    """The first period that matters to a track record, as `oldest_period` for one nowcast."""
+    return oldest_period(_earliest_replay(day, max_delay, step), max_delay, 1, step)
+
+
+def _earliest_replay(day: int, max_delay: int, step: Step) -> int:
+    return day - max_delay - REPLAYS * max(SPACING, step.days)
 
 
 def _sampled(versions: Versions, day: int, max_delay: int) -> Versions:
     rows = rows_of(versions)
     chosen = sample_of(rows, oldest_period(day, max_delay, 1, versions.step), day, SERIES)
     spans = [np.arange(rows.bounds[one], rows.bounds[one + 1]) for one in chosen]
-    kept = np.concatenate([np.empty(0, np.int64), *spans])
+    some = _only(versions, np.concatenate([np.empty(0, np.int64), *spans]))
+    names = [versions.names[one] for one in chosen]
+    return replace(some, names=names, series=np.searchsorted(chosen, some.series))
+
+
+def _as_when_final(feed: Versions, day: int, max_delay: int) -> Versions:
+    """A nowcast aims at the count `max_delay` days on, and not at corrections after that."""
+    return _only(feed, feed.as_of <= np.minimum(feed.step.first_day(feed.period) + max_delay, day))
+
+
+def _only(feed: Versions, rows: Ints | Bools) -> Versions:
     return replace(
-        versions,
-        names=[versions.names[one] for one in chosen],
-        series=np.searchsorted(chosen, versions.series[kept]),
-        period=versions.period[kept],
-        as_of=versions.as_of[kept],
-        count=versions.count[kept],
+        feed,
+        series=feed.series[rows],
+        period=feed.period[rows],
+        as_of=feed.as_of[rows],
+        count=feed.count[rows],
     )
 
 
-def _settled(now: Nowcast) -> np.ndarray:
-    return np.asarray(np.maximum(np.abs(now.share - 1), now.doubt) <= SETTLED)
+def _to_move(found: Nowcast) -> Floats:
+    return np.asarray(np.maximum(np.abs(found.share - 1), found.doubt))
 
 
 def _replayed(feed: Versions, sent: Ints, now: Nowcast) -> list[int]:
     """The latest deliveries whose newest period has settled, or else the earliest ones."""
-    settled = now.first + np.count_nonzero(_settled(now).mean(axis=0) >= 0.5)
-    ripe = max(np.count_nonzero(feed.reach[: len(sent)] < settled), REPLAYS)
-    days = sent[:-1][:ripe]
-    spacing = SPACING if not feed.step.weekly and len(days) >= SPACING * REPLAYS else 1
+    settled = now.first + np.count_nonzero(np.median(_to_move(now), axis=0) <= SETTLED)
+    reach = feed.reach[np.searchsorted(feed.deliveries, sent)]
+    days = sent[:-1][: max(int(np.count_nonzero(reach < settled)), REPLAYS)]
+    spacing = SPACING if len(days) > (SPACING - 1) * REPLAYS else 1
     return [int(day) for day in days[::-spacing][:REPLAYS]]
 
 
-def _cases(
-    feed: Versions, then: int, past: Nowcast, now: Nowcast, max_delay: int, day: int
-) -> Floats:
-    """A row for each nowcast that can be judged: its age, count now, count then, and quantiles."""
+def _cases(later: Versions, day: int, now: Nowcast, then: int, past: Nowcast) -> Floats:
+    """A row for each nowcast that can be judged: its age, later count, count then, quantiles."""
     periods = past.first + np.arange(past.count.shape[1])
-    truth = _counts_when_final(feed, periods, max_delay, day)
-    is_open = periods >= now.first
-    truth[:, is_open] = np.where(
-        _settled(now)[:, periods[is_open] - now.first], truth[:, is_open], np.nan
-    )
-    age = np.broadcast_to(reach_on(feed, then) - periods, truth.shape)
+    truth, to_move = counts_on(later, day, past.first, len(periods)), np.zeros(past.count.shape)
+    still_open = periods >= now.first
+    to_move[:, still_open] = _to_move(now)[:, periods[still_open] - now.first]
+    settled = to_move <= np.minimum(SETTLED, SETTLED_PART * _to_move(past))
+    age = np.broadcast_to(reach_on(later, then) - periods, truth.shape)
     cases = np.dstack([age, truth, past.count, past.quantiles])
-    return np.asarray(cases[truth + past.quantiles[..., -1] > 0])
-
-
-def _counts_when_final(feed: Versions, periods: Ints, max_delay: int, day: int) -> Floats:
-    """As they stood `max_delay` days on, which is what a nowcast aims at, or else on `day`."""
-    kept = feed.as_of <= feed.step.first_day(feed.period) + max_delay
-    columns = {name: getattr(feed, name)[kept] for name in ("series", "period", "as_of", "count")}
-    return counts_on(
-        replace(feed, **columns), day, int(periods[0]) if len(periods) else 0, len(periods)
-    )
+    return np.asarray(cases[settled & (truth + past.quantiles[..., -1] > 0)])
 
 
 def _usual_shares(feed: Versions, days: list[int], found: list[Nowcast]) -> pd.Series:
     """By age. Each series weighs by its size, and the same at every age."""
     size = np.nansum(found[0].count, axis=1) + 1e-9
-    by_age = [
-        pd.Series((size @ one.share / size.sum())[: reach_on(feed, day) + 1 - one.first][::-1])
+    by_age = {
+        day: pd.Series(1 - size @ (1 - one.share) / size.sum()).set_axis(
+            reach_on(feed, day) - one.first - np.arange(one.share.shape[1])
+        )
         for day, one in zip(days, found, strict=True)
-    ]
-    return pd.concat(by_age, axis=1).mean(axis=1)
+    }
+    return pd.DataFrame(by_age).mean(axis=1).sort_index()
 
 
 def _scores(cases: Floats) -> pd.DataFrame:
     age, truth, count, lowest, _, low, median, high, _, highest = cases.T
-    parts = {
-        "judged": np.ones(len(age)),
-        "truth": truth,
-        "error": np.abs(median - truth),
-        "uncorrected_error": np.abs(count - truth),
+    errors = {"error": np.abs(median - truth), "uncorrected_error": np.abs(count - truth)}
+    held = {
         "held_50": (low <= truth) & (truth <= high),
         "held_95": (lowest <= truth) & (truth <= highest),
     }
-    sums = pd.DataFrame(parts).groupby(age.astype(int)).sum()
-    errors = sums[["error", "uncorrected_error"]].div(
-        sums["truth"].where(sums["truth"] > 0), axis=0
-    )
-    return sums[["judged"]].join([errors, sums[["held_50", "held_95"]].div(sums["judged"], axis=0)])
+    by_age = pd.DataFrame(errors | held | {"truth": truth}).groupby(age.astype(int))
+    means = by_age.mean()
+    means[list(errors)] = means[list(errors)].div(means["truth"].replace(0, np.nan), axis=0)
+    return means.assign(judged=by_age.size())

@@ -27,19 +27,22 @@ class Rows(NamedTuple):
 
 def rows_of(versions: Versions) -> Rows:
     bounds = np.searchsorted(versions.series, np.arange(len(versions.names) + 1))
-    period, as_of = (np.require(days, np.int64, "CW") for days in (versions.period, versions.as_of))
-    count = np.require(versions.count, np.float64, "CW")
+    # Writable and contiguous, or else the kernels would be compiled anew for each kind of array.
+    period, as_of = (np.require(x, np.int64, ["C", "W"]) for x in (versions.period, versions.as_of))
+    count = np.require(versions.count, np.float64, ["C", "W"])
     return Rows(bounds, period, as_of, count, bool(versions.omits_zeros))
 
 
 def triangles_of(rows: Rows, series: Ints, mornings: Mornings) -> tuple[Floats, Floats]:
     """Triangles that are fit to learn from, and the counts as they stand in the latest delivery."""
-    triangles = np.full((len(series), mornings.periods, mornings.max_delay + 1), np.nan)
+    triangles = np.full((len(series), mornings.periods, mornings.horizon + 1), np.nan)
     counts = np.empty(triangles.shape[:2])
+    gaps = not mornings.delivered[mornings.delivered.argmax() : mornings.last].all()
     for one, triangle, count in zip(series, triangles, counts, strict=True):
         _fill(rows, one, mornings, triangle, count)
         blank_late(triangle, mornings)
-        _bridge(triangle, mornings)
+        if gaps:
+            _bridge(triangle, mornings)
         mend_wild(triangle, mornings)
     return triangles, counts
 
@@ -58,34 +61,32 @@ def has_cases(rows: Rows, first: int, day: int) -> Ints:
 
 @kernel
 def _fill(rows: Rows, series: int, m: Mornings, triangle: Floats, counts: Floats) -> None:
-    row, end = rows.bounds[series], rows.bounds[series + 1]
-    absent = 0.0 if rows.omits_zeros else np.nan
+    bounds, period, as_of, value, omits_zeros = rows
+    row, end, delivered, reach = bounds[series], bounds[series + 1], m.delivered, m.reach
     for t in range(m.periods):
-        while row < end and rows.period[row] < m.first + t:
+        while row < end and period[row] < m.first + t:
             row += 1
-        count, stated = np.nan, False
-        for d in range(m.max_delay + 2):
-            # One turn beyond the triangle, for the count as it stands.
-            morning = t * m.stride + d if d <= m.max_delay else m.last
-            if morning > m.last:
-                continue
-            day = m.origin + morning
-            while row < end and rows.period[row] == m.first + t and rows.as_of[row] <= day:
-                count, stated, row = rows.value[row], True, row + 1
-            if not stated and t <= m.reach[morning]:
-                count = absent
-            if d > m.max_delay:
-                counts[t] = count
-            elif m.delivered[morning] or d == m.max_delay:
+        count, stated, start = np.nan, False, t * m.stride
+        turns = max(min(m.horizon, m.last - start) + 1, 0)
+        # One turn beyond the triangle, for the count as it stands.
+        for d in range(turns + 1):
+            morning = start + d if d < turns else m.last
+            while row < end and period[row] == m.first + t and as_of[row] <= m.origin + morning:
+                count, stated, row = value[row], True, row + 1
+            if omits_zeros and not stated and t <= reach[morning]:
+                count = 0.0
+            if d < turns and (delivered[morning] or d == m.horizon):
                 triangle[t, d] = count
+        counts[t] = count
 
 
 @kernel
 def _bridge(triangle: Floats, m: Mornings) -> None:
+    delivered = m.delivered
     for t in range(m.periods):
         a = -1
-        for b in range(m.max_delay + 1):
-            if not (m.delivered[t * m.stride + b] or b == m.max_delay):
+        for b in range(m.horizon + 1):
+            if not (delivered[t * m.stride + b] or b == m.horizon):
                 continue
             if a >= 0 and b > a + 1:
                 offset = 2.0 - min(a, m.lag)
