@@ -1,7 +1,10 @@
 """Feeds with known reporting delays. A cube holds counts by series, period and delay in days."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from tocsin.feeds.nowcasts.estimate import nowcasts
 from tocsin.feeds.nowcasts.versions import Versions
 from tocsin.steps import DAILY
 
@@ -55,3 +58,15 @@ def versions(cube, sent=None, omits_zeros=False, step=DAILY, lag=0):
         omits_zeros,
         step,
     )
+
+
+def on(feed, morning, **options):
+    return nowcasts(feed, [START + morning], **options)[0]
+
+
+def only(feed, oldest, day):
+    """What was known by `day` of the period `oldest` and later."""
+    rows = (feed.period >= oldest) & (feed.as_of <= day)
+    sent = (feed.deliveries >= feed.step.first_day(oldest)) & (feed.deliveries <= day)
+    columns = {name: getattr(feed, name)[rows] for name in ("series", "period", "as_of", "count")}
+    return replace(feed, **columns, deliveries=feed.deliveries[sent], reach=feed.reach[sent])

@@ -47,6 +47,8 @@ class Rates(NamedTuple):
     fall: Floats
     unseen: Floats
     """1 at a delay that the source has not shown yet, and else 0."""
+    variance: Floats
+    """That the source's few cases leave in log(1 + r), by Greenwood's formula."""
 
 
 def tally(triangles: Floats, m: Mornings) -> Tally:
@@ -94,7 +96,8 @@ def source_rates(sums: Tally, m: Mornings) -> Rates:
     weekday = _weekday(sums, pace, BROAD_CASES, near)
     weekday *= _weekday(sums, pace * weekday, FINE_CASES)
     drift = _drift(sums, pace * weekday, near)
-    return Rates(pace, weekday, drift, fall, (~seen).astype(np.float32))
+    variance = seen * pace / (1 + pace) / (kept + 1)
+    return Rates(pace, weekday, drift, fall, (~seen).astype(np.float32), variance)
 
 
 def series_rates(sums: Tally, source: Rates, m: Mornings) -> Rates:
@@ -104,7 +107,7 @@ def series_rates(sums: Tally, source: Rates, m: Mornings) -> Rates:
     fall = _own(sums.falls, (sums.kept + sums.rises).sum(axis=2, keepdims=True), source.fall, near)
     weekday = source.weekday * _weekday(sums, pace * source.weekday, FINE_CASES, near)
     drift = source.drift * _drift(sums, pace * source.drift * weekday, near)
-    return Rates(pace, weekday, drift, fall, source.unseen)
+    return Rates(pace, weekday, drift, fall, source.unseen, source.variance)
 
 
 def _own(moved: Floats, base: Floats, rate: Floats, near: Floats) -> Floats:

@@ -1,8 +1,8 @@
 """Nowcasts of a feed, each from what was known on its day.
 
 The versions become triangles (triangles.py, faults.py), those give rates of reporting (delays.py),
-the rates give shares and their doubt (shares.py), and the shares give final counts (finals.py,
-intervals.py).
+the rates give shares and their doubt (shares.py, replays.py), and the shares give final counts
+(finals.py, intervals.py).
 """
 
 import datetime as dt
@@ -16,7 +16,8 @@ from tocsin.feeds.nowcasts.delays import Rates, series_rates, source_rates, tall
 from tocsin.feeds.nowcasts.finals import final_counts
 from tocsin.feeds.nowcasts.intervals import finals_of, quantiles_of, summed
 from tocsin.feeds.nowcasts.mornings import Mornings, mornings_of
-from tocsin.feeds.nowcasts.shares import overhang, replay, shares_of, source_error
+from tocsin.feeds.nowcasts.replays import replay, series_error, source_error
+from tocsin.feeds.nowcasts.shares import overhang, shares_of
 from tocsin.feeds.nowcasts.triangles import Rows, has_cases, rows_of, triangles_of
 from tocsin.feeds.nowcasts.versions import (
     LEVELS,
@@ -107,7 +108,7 @@ def _block(
     """The arrays of a Nowcast for some series, from the column `start`."""
     triangles, counts = triangles_of(rows, series, m)
     rates = series_rates(tally(triangles, m), source.rates, m)
-    shares = shares_of(rates, replay(triangles, rates, m), source.error, m)
+    shares = shares_of(rates, series_error(replay(triangles, rates, m), source.error), m)
     finals = finals_of(counts, *final_counts(counts, shares, m), shares)
     quantiles = sums = quantiles_of(finals.since(start))
     if sum_periods > 1:

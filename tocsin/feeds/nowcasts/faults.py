@@ -169,14 +169,17 @@ def _usual_ratios(triangle: Floats, steps: Floats) -> Floats:
 
 @kernel
 def _work_back(triangle: Floats, steps: Floats, ratios: Floats) -> None:
-    """From each period's latest count, which is the likeliest to be right."""
+    """From each period's latest count, which is the likeliest to be right.
+
+    Before a wild step from 0 all is unknown: the series had not sent that period at all.
+    """
     for t in range(len(triangle)):
         scale = 1.0
         for d in range(triangle.shape[1] - 1, 0, -1):
             count = triangle[t, d - 1]
             if steps[t, d] == np.inf and count + triangle[t, d] >= 0:
                 triangle[t, d - 1] = triangle[t, d] * ratios[d]
-                scale = triangle[t, d - 1] / count if count > 0 else 1.0
+                scale = triangle[t, d - 1] / count if count > 0 else np.nan
             else:
                 triangle[t, d - 1] = count * scale
 

@@ -87,7 +87,9 @@ def _weigh(
     beyond = (y - expected) ** 2 - 4 * (expected + (doubt * expected) ** 2)
     tau2 += SURPRISE * max(beyond, 0.0) / expected**2
     prior, noise = 1 + tau2 * mu, u + doubt**2 * expected * (1 + tau2)  # V / μ and W / (p μ)
-    mean = max(mu + prior * (y - expected) / (p * prior + noise), y / max(p, 1.0))
+    mean = mu + prior * (y - expected) / (p * prior + noise)
+    # However little the share is trusted, what is in stays in, and more follows.
+    mean = max(mean, y / max(p, 1.0) + 0.5 * max(1 - p, 0.0) * min(y, mu * (1 + tau2 * y)))
     # Cases can follow a zero, so the variance is that of the underlying rate if it is higher.
     rate = max(mean, mu / (1 + tau2 * expected))
     prior, noise = 1 + tau2 * rate, u + doubt**2 * p * rate

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_list_like
 
-from tocsin.arrays import Floats, day_date, timestamps
+from tocsin.arrays import Bools, Floats, day_date, timestamps
 from tocsin.errors import InputError, InputWarning
 from tocsin.feeds.nowcasts.estimate import nowcasts
 from tocsin.feeds.nowcasts.intervals import running_sums
@@ -94,7 +94,8 @@ def _table(versions: Versions, day: int, found: Nowcast, sum_periods: int) -> pd
     share, quantiles = np.full(count.shape, np.nan), np.full((*count.shape, len(LEVELS)), np.nan)
     if found.count.size:
         share, quantiles = _summed_share(found, counts, sum_periods), found.sums
-    series, column = np.nonzero(~np.isnan(counts[:, sum_periods - 1 :]))
+    known = ~np.isnan(counts[:, sum_periods - 1 :]) & ~_yet_to_come(versions, day)[:, None]
+    series, column = np.nonzero(known)
     table = {
         "as_of": timestamps(np.full(len(series), day)),
         "date": timestamps(versions.step.first_day(found.first + column)),
@@ -103,6 +104,14 @@ def _table(versions: Versions, day: int, found: Nowcast, sum_periods: int) -> pd
         "share": share[series, column],
     }
     return pd.DataFrame(table | dict(zip(QUANTILES, quantiles[series, column].T, strict=True)))
+
+
+def _yet_to_come(versions: Versions, day: int) -> Bools:
+    """For each series, whether all of its rows are of later days."""
+    later = np.zeros(len(versions.names), np.bool_)
+    later[versions.series] = True
+    later[versions.series[versions.as_of <= day]] = False
+    return later
 
 
 def _summed_share(found: Nowcast, counts: Floats, sum_periods: int) -> Floats:

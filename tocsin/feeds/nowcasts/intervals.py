@@ -13,11 +13,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
 from tocsin.arrays import Floats, Ints
-from tocsin.feeds.nowcasts.shares import USUAL_ERROR, Shares
+from tocsin.feeds.nowcasts.replays import USUAL_ERROR
+from tocsin.feeds.nowcasts.shares import Shares
 from tocsin.feeds.nowcasts.versions import LEVELS
 
 CORRELATION = 0.7  # of neighbouring periods' shocks: they wait for the same deliveries
-DEGREES = 8  # of freedom
+DEGREES = 5  # of freedom
 ROOM = 6.0  # standard deviations below the mean, where all that moves is corrections
 
 

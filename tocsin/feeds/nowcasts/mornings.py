@@ -12,10 +12,10 @@ import numpy as np
 from tocsin.arrays import Bools, Ints
 from tocsin.feeds.nowcasts.versions import Versions
 from tocsin.preprocessing.calendar import calendar
-from tocsin.steps import WEEK, weekdays
+from tocsin.steps import DAY, WEEK, weekdays
 
-REPLAYS = 70  # deliveries: enough to know an error's size to a tenth
-FITS = 10  # for those replays, each of which uses the last fit that it could have had
+REPLAYS = 49  # deliveries: enough to know an error's size to a tenth
+FIT_EVERY = {DAY: 7, WEEK: 2}  # of those. Each replay uses the last fit that it could have had
 FEWEST_TO_REPLAY = 3  # earlier deliveries
 
 
@@ -70,7 +70,7 @@ def mornings_of(
     weekday = weekdays(origin + np.arange(length)) * (not step.weekly)
     kind = weekday if step.weekly else kinds(origin, length, holidays, own_dates)
     sizes = (step.days, periods, max_delay, horizon, int(sent[-1]), lag)
-    return Mornings(first, origin, *sizes, delivered, reach, weekday, kind, _fits(sent))
+    return Mornings(first, origin, *sizes, delivered, reach, weekday, kind, _fits(sent, step.days))
 
 
 def kinds(first_day: int, days: int, holidays: str | None, own_dates: tuple[dt.date, ...]) -> Ints:
@@ -88,6 +88,8 @@ def kinds(first_day: int, days: int, holidays: str | None, own_dates: tuple[dt.d
     return np.asarray(unlike.argmin(axis=1))
 
 
-def _fits(sent: Ints) -> Ints:
+def _fits(sent: Ints, stride: int) -> Ints:
+    """Closer together in a young feed, which learns much from each delivery."""
     replayed = sent[FEWEST_TO_REPLAY:-1][-REPLAYS:]
-    return np.append(replayed[:: max(1, -(-len(replayed) // FITS))], sent[-1])
+    every = max(1, -(-len(replayed) * FIT_EVERY[stride] // REPLAYS))
+    return np.append(replayed[::every], sent[-1])

@@ -11,7 +11,7 @@ from tocsin.steps import DAILY, Step
 MAX_DELAY = 40
 LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 QUANTILES = tuple(f"q{level}" for level in LEVELS)
-LEARNING_DAYS, LEARNING_WEEKS = 98, 52
+LEARNING_DAYS, LEARNING_WEEKS = 84, 52
 """How many settled periods a nowcast looks back on."""
 
 
