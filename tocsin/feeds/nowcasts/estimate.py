@@ -27,7 +27,6 @@ from tocsin.feeds.nowcasts.versions import (
     oldest_open,
     oldest_period,
 )
-from tocsin.kernels import in_parallel
 
 FEWEST_DELIVERIES = 5  # the fewest that leave a morning to replay
 SAMPLE = 256  # series that stand for a larger source
@@ -84,7 +83,7 @@ def _nowcast(rows: Rows, m: Mornings, first: int, sum_periods: int) -> Nowcast:
         return _empty(len(series), first)
     source = _source(rows, m)
     blocks = [series[at : at + BLOCK] for at in range(0, len(series), BLOCK)]
-    parts = in_parallel(lambda block: _block(rows, block, m, source, start, sum_periods), blocks)
+    parts = [_block(rows, block, m, source, start, sum_periods) for block in blocks]
     count, share, doubt, quantiles, sums = map(np.concatenate, zip(*parts, strict=True))
     return Nowcast(first, count, share, doubt, quantiles, sums)
 

@@ -5,7 +5,7 @@
 p and u are as in shares.py. The first term is the chance in single cases. ψ is the rest, such as
 the shocks that a whole delivery shares, and is measured for each age. A period that has not
 settled is judged on the part of its way that it has come, and weighs less. The source's ψ starts
-from a wide prior, and a series' ψ from the source's.
+from a prior, which is wide while there are few versions, and a series' ψ from the source's.
 """
 
 from typing import NamedTuple
@@ -19,9 +19,10 @@ from tocsin.feeds.nowcasts.shares import NOTHING, by_fit, fading_of, project
 from tocsin.kernels import kernel
 from tocsin.steps import DAY, WEEK
 
-USUAL_ERROR = 0.2  # a middling ψ, which sets how much each replay weighs
+USUAL_ERROR = 0.2  # a middling ψ, which is the prior and sets how much each replay weighs
 LARGEST_MISS = 4.0  # standard errors, usual or as measured so far: no one morning decides ψ
-PRIOR_ERROR, PRIOR_MORNINGS = 0.4, 2.0  # twice the usual, until a few replays say otherwise
+YOUNG_ERROR = 0.45  # the prior of a feed that has yet to show each weekday
+PRIOR_MORNINGS = 2.0  # what the prior is worth to a source
 SOURCE_MORNINGS = 5.0  # what the source's ψ is worth to a series
 HALF_LIFE = {DAY: 28.0, WEEK: 280.0}  # in days: about 30 replays' worth
 
@@ -44,9 +45,11 @@ def replay(triangles: Floats, rates: Rates, m: Mornings) -> Misses:
 def source_error(misses: Misses, m: Mornings) -> Floats:
     """ψ² by age. Series share their mornings' shocks, so a morning counts once at most."""
     squares, weights = (part.sum(axis=0) for part in misses)
-    mornings = np.minimum(weights, _replayed(m)[1].sum())
+    sent, recency = _replayed(m)
+    mornings, young = np.minimum(weights, recency.sum()), WEEK / (WEEK + len(sent))
+    prior = young * YOUNG_ERROR**2 + (1 - young) * USUAL_ERROR**2
     measured = np.maximum(squares, 0) / np.where(weights > 0, weights, 1)
-    error = mornings * measured + PRIOR_MORNINGS * PRIOR_ERROR**2
+    error = mornings * measured + PRIOR_MORNINGS * prior
     return np.asarray(error / (mornings + PRIOR_MORNINGS))
 
 
