@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.lib.stride_tricks import sliding_window_view
 from pandas.api.types import is_list_like
 
-from tocsin.arrays import Floats, day_date, timestamps
+from tocsin.arrays import Bools, Floats, day_date, timestamps
 from tocsin.errors import InputError, InputWarning
 from tocsin.feeds.nowcasts.estimate import nowcasts
+from tocsin.feeds.nowcasts.intervals import running_sums
 from tocsin.feeds.nowcasts.reading import days_of, stated_zeros, versions_of
 from tocsin.feeds.nowcasts.versions import (
     LEVELS,
@@ -90,11 +90,12 @@ def periods_in(sum_days: int, step: Step) -> int:
 def _table(versions: Versions, day: int, found: Nowcast, sum_periods: int) -> pd.DataFrame:
     columns = max(reach_on(versions, day) + 1 - found.first, found.count.shape[1])
     counts = counts_on(versions, day, found.first - sum_periods + 1, columns + sum_periods - 1)
-    count = _sums(counts, sum_periods)
+    count = running_sums(counts, sum_periods)
     share, quantiles = np.full(count.shape, np.nan), np.full((*count.shape, len(LEVELS)), np.nan)
     if found.count.size:
         share, quantiles = _summed_share(found, counts, sum_periods), found.sums
-    series, column = np.nonzero(~np.isnan(counts[:, sum_periods - 1 :]))
+    known = ~np.isnan(counts[:, sum_periods - 1 :]) & ~_yet_to_come(versions, day)[:, None]
+    series, column = np.nonzero(known)
     table = {
         "as_of": timestamps(np.full(len(series), day)),
         "date": timestamps(versions.step.first_day(found.first + column)),
@@ -105,6 +106,14 @@ def _table(versions: Versions, day: int, found: Nowcast, sum_periods: int) -> pd
     return pd.DataFrame(table | dict(zip(QUANTILES, quantiles[series, column].T, strict=True)))
 
 
+def _yet_to_come(versions: Versions, day: int) -> Bools:
+    """For each series, whether all of its rows are of later days."""
+    later = np.zeros(len(versions.names), np.bool_)
+    later[versions.series] = True
+    later[versions.series[versions.as_of <= day]] = False
+    return later
+
+
 def _summed_share(found: Nowcast, counts: Floats, sum_periods: int) -> Floats:
     """The periods' shares, weighted by their likely final counts. Older periods are whole."""
     if sum_periods == 1:
@@ -112,13 +121,7 @@ def _summed_share(found: Nowcast, counts: Floats, sum_periods: int) -> Floats:
     older = counts[:, : sum_periods - 1]
     share = np.hstack([np.ones(older.shape), found.share])
     size = np.hstack([older, found.quantiles[..., LEVELS.index(0.5)]]) + 1e-9
-    return _sums(share * size, sum_periods) / _sums(size, sum_periods)
-
-
-def _sums(values: Floats, periods: int) -> Floats:
-    if values.shape[1] < periods:
-        return values[:, :0]
-    return np.asarray(sliding_window_view(values, periods, axis=1).sum(axis=-1))
+    return running_sums(share * size, sum_periods) / running_sums(size, sum_periods)
 
 
 def _as_then(feed: Versions, days: list[int]) -> list[tuple[Versions, list[int]]]:

@@ -1,31 +1,29 @@
 """The share of each period that is in, and how far off such shares were on past mornings.
 
-    unsettled  u = 1 − Π (1 − r) / (1 + f), over the delays to come: the part that has yet to move
-    error      Var(count so far | final count n) = n p u + (ψ u p n)²
-    doubt      ψ u
+    share      p = Π (1 / (1 + r) + f), over the delays to come, each on its own kind of morning
+    unsettled  u = 1 − Π 1 / ((1 + r) (1 + f)): the part of the count that has yet to move
+    doubt      ψ · −log(1 − u), where ψ is measured for each age (replays.py)
 
-The first term is the chance in single cases. ψ is the rest, and is measured for each age by
-replaying past mornings with the rates known then, against the latest counts. A period that has
-not settled is judged on the part of its way that it has come, and weighs less. The source's ψ
-starts from a wide prior, and a series' ψ from the source's.
+r and f are the rates of rising and falling, and r has the present drift, which fades. The doubt
+also allows for what no replay can show: a tail not yet seen, a source with few cases, a holiday,
+and cases on a morning that has always been empty.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tocsin.arrays import Floats
+from tocsin.arrays import Floats, Ints
 from tocsin.feeds.nowcasts.delays import Rates
 from tocsin.feeds.nowcasts.mornings import Mornings
 from tocsin.kernels import kernel
+from tocsin.steps import DAY, WEEK
 
-PRIOR_ERROR, PRIOR_MORNINGS = 0.4, 2.0
-SOURCE_MORNINGS = 5.0
-USUAL_ERROR = 0.2
-LARGEST_MISS = 50.0
-ERROR_HALF_LIFE = {1: 28.0, 7: 140.0}
-GUESS_ERROR = 0.7
-PARTIAL = 2.0
+DRIFT_LASTS = {DAY: 14.0, WEEK: 35.0}  # days, until half of it is gone
+GUESS_ERROR = 0.7  # of a tail that has not been seen: it may be absent, or twice as heavy
+HOLIDAY_ERROR = 0.5  # of the difference that a holiday is taken to make: the feed may not keep it
+LEAST_ERROR = 0.01  # of the final count: so much may come on a morning that has always been empty
+NOTHING = 1e-5  # the least share, so that its relative doubt is finite
 
 
 class Shares(NamedTuple):
@@ -34,92 +32,72 @@ class Shares(NamedTuple):
     share: Floats
     unsettled: Floats
     falling: Floats
-    """The part of `unsettled` that is downward corrections, as a share of the final count."""
+    """The downward corrections to come, as a share of the final count."""
     doubt: Floats
 
 
-class Misses(NamedTuple):
-    """Weighted sums over replays, by series and age in periods."""
+def shares_of(rates: Rates, error: Floats, m: Mornings) -> Shares:
+    """As of the latest delivery. `error` is ψ² by series and age in periods."""
+    age = np.clip(m.last - np.arange(m.periods) * m.stride, 0, m.max_delay)
+    share, still = plain, _ = _projected(rates, m.kind, m)
+    if np.any((m.kind != m.weekday)[m.last :][: m.max_delay + 1]):
+        plain, _ = _projected(rates, m.weekday, m)
+    variance = (
+        error[:, np.arange(m.max_delay + 1) // m.stride] * np.log(still) ** 2
+        + (GUESS_ERROR * _to_come((rates.pace + rates.fall) * rates.unseen, m)) ** 2
+        + np.expm1(np.minimum(_to_come(rates.variance, m), -np.log(NOTHING)))
+        + (HOLIDAY_ERROR * (plain / share - 1)) ** 2
+        + (LEAST_ERROR * (1 - still) / share) ** 2
+    )
+    by_delay = (share, 1 - still, _to_come(rates.fall, m), np.sqrt(variance))
+    return Shares(*(part.take(age, axis=1) for part in by_delay))
 
-    squares: Floats
-    weights: Floats
+
+def overhang(rates: Rates, m: Mornings, periods: int) -> Floats:
+    """For each series, the share that is added in the 0, 1, … periods after `max_delay`."""
+    net = (rates.pace / (1 + rates.pace) - rates.fall)[:, -1, 0, m.max_delay :].astype(float)
+    added = np.cumsum(net, axis=1) - net[:, :1]
+    return np.asarray(added[:, np.minimum(np.arange(periods) * m.stride, net.shape[1] - 1)])
 
 
-def replay(triangles: Floats, rates: Rates, m: Mornings) -> Misses:
-    shape = (len(triangles), m.max_delay // m.stride + 1)
-    misses, rise = Misses(np.zeros(shape), np.zeros(shape)), rates.rise
-    kept, still = 1 - rise + rates.fall, (1 - rise) / (1 + rates.fall)
-    sent = m.fits[0] + np.flatnonzero(m.delivered[m.fits[0] : m.last])
-    fits = np.searchsorted(m.fits, sent, "right") - 1
-    weights = 0.5 ** ((m.last - sent) / ERROR_HALF_LIFE[m.stride])
-    _replay(triangles, kept, still, sent, fits, weights, m, misses, USUAL_ERROR, LARGEST_MISS)
-    return misses
+def _projected(rates: Rates, kind: Ints, m: Mornings) -> tuple[Floats, Floats]:
+    """p and 1 − u for each series and delay, by the latest fit."""
+    share, still = np.empty((2, len(rates.pace), m.max_delay + 1), np.float32)
+    latest, fading = Rates(*(part[:, -1:] for part in rates)), fading_of(m)
+    for s, (rise, drift, fall) in enumerate(zip(*by_fit(latest), strict=True)):
+        project(rise[0], drift[0], fall[0], kind[m.last :], fading, share[s], still[s])
+    return np.maximum(share, NOTHING, dtype=float), np.maximum(still, NOTHING, dtype=float)
+
+
+def by_fit(rates: Rates) -> tuple[Floats, Floats, Floats]:
+    """The first arguments of `project`, by series and fit."""
+    return rates.pace * rates.weekday, rates.drift[:, :, 0] - 1, rates.fall[:, :, 0].copy()
+
+
+def fading_of(m: Mornings) -> Floats:
+    """What is left of a drift on each morning to come."""
+    return np.asarray(0.5 ** (np.arange(m.horizon + 1) / DRIFT_LASTS[m.stride]), np.float32)
+
+
+def _to_come(rate: Floats, m: Mornings) -> Floats:
+    """For each series and delay, the sum of the latest fit's rates at later delays."""
+    total = np.cumsum(rate[:, -1, 0, : m.max_delay + 1], axis=1, dtype=float)
+    return np.asarray(total[:, -1:] - total)
 
 
 @kernel
-def _replay(triangles, kept, still, sent, fits, weights, m, misses, usual, largest):
-    p, q = np.empty(m.max_delay + 1), np.empty(m.max_delay + 1)
-    for s in range(len(triangles)):
-        for i in range(len(sent)):
-            morning, f = sent[i], fits[i]
-            p[:] = 1.0
-            q[:] = 1.0
-            for ahead in range(1, min(m.max_delay, m.last - morning) + 1):
-                k = m.kind[morning + ahead]
-                one, other = kept[s, f, k, ahead:], still[s, f, k, ahead:]
-                for a in range(len(one)):
-                    p[a] *= one[a]
-                    q[a] *= other[a]
-            for t in range(
-                max(0, -((m.max_delay - 1 - morning) // m.stride)),
-                min(m.periods, morning // m.stride + 1),
-            ):
-                a = morning - t * m.stride
-                b = min(m.max_delay, m.last - t * m.stride)
-                n, u = triangles[s, t, b], 1 - q[a]
-                miss = triangles[s, t, a] - p[a] * n
-                chance, scale = n * p[a] * u, n * (n - 1) * (p[a] * u) ** 2
-                if n > 1 and scale > 0 and not np.isnan(miss):
-                    variance = chance + usual**2 * scale
-                    way = (1 / (a + 2.0) - 1 / (b + 2.0)) / (
-                        1 / (a + 2.0) - 1 / (m.max_delay + 2.0)
-                    )
-                    weight = weights[i] * (way * usual**2 * scale / variance) ** 2
-                    misses.squares[s, a // m.stride] += (
-                        weight * (min(miss**2, largest * variance) - chance) / scale
-                    )
-                    misses.weights[s, a // m.stride] += weight
-
-
-def source_error(misses: Misses) -> Floats:
-    """ψ² by age. Series share their mornings, so many of them say no more than the best."""
-    squares, weights = (part.sum(axis=0) for part in misses)
-    best = misses.weights.max(initial=0.0)
-    mornings = np.minimum(weights, best)
-    measured = np.maximum(squares, 0) / np.where(weights > 0, weights, 1)
-    return np.asarray(
-        (mornings * measured + PRIOR_MORNINGS * PRIOR_ERROR**2) / (mornings + PRIOR_MORNINGS)
-    )
-
-
-def shares_of(rates: Rates, misses: Misses, source: Floats, m: Mornings) -> Shares:
-    """As of the latest delivery."""
-    now = Rates(*(part[:, -1:] for part in rates))
-    age = np.clip(m.last - np.arange(m.periods) * m.stride, 0, m.max_delay)
-    young = np.flatnonzero(age < m.max_delay)
-    delays = np.arange(m.max_delay + 1)
-    ahead = delays > age[young, None]
-    rise = now.rise[:, 0, m.kind[young[:, None] * m.stride + delays], delays] * ahead
-    fall = now.fall[:, 0] * ahead
-    share, unsettled, falling, guess = (
-        np.full((len(rise), m.periods), v) for v in (1.0, 0.0, 0.0, 0.0)
-    )
-    share[:, young] = (1 - rise + fall).prod(axis=-1)
-    unsettled[:, young] = 1 - ((1 - rise) / (1 + fall)).prod(axis=-1)
-    falling[:, young] = fall.sum(axis=-1)
-    guess[:, young] = (rise + fall) @ now.guessed[0, 0, 0]
-    error = (np.maximum(misses.squares, 0) + SOURCE_MORNINGS * source) / (
-        misses.weights + SOURCE_MORNINGS
-    )
-    doubt = np.sqrt(error[:, age // m.stride] * unsettled**2 + (GUESS_ERROR * guess) ** 2)
-    return Shares(share, unsettled, falling, doubt)
+def project(
+    rise: Floats, drift: Floats, fall: Floats, kind: Ints, fading: Floats, p: Floats, q: Floats
+) -> None:
+    """p and q = 1 − u by delay, over the mornings that follow the first in `kind`."""
+    one, most = np.float32(1), np.float32(1 / NOTHING)
+    for a in range(len(p)):
+        p[a] = q[a] = one
+    for ahead in range(1, min(len(p), len(kind))):
+        k, left = kind[ahead], fading[ahead]
+        # Unsigned, or else the test for a negative index keeps the loop from running as vectors.
+        for a in range(np.uint64(len(p) - ahead)):
+            d = a + np.uint64(ahead)
+            stays = one / (one + rise[k, d] * (one + left * drift[d]))
+            p[a] = min(p[a] * (stays + fall[d]), most)
+            q[a] *= stays / (one + fall[d])
