@@ -12,10 +12,10 @@ import numpy as np
 from tocsin.arrays import Bools, Floats
 from tocsin.spatial.pace import Pace, keep
 
-OWN_PRIOR = 20.0  # periods that agree with the map
+OWN_PRIOR = 10.0  # periods that agree with the map
 MOST_SURPRISE = 25.0  # variances: five standard deviations
 HELD = 2.0
-MAP_LIFE = 0.25
+MAP_LIFE = 0.12
 FLOOR = 1.0
 
 

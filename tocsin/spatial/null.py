@@ -14,7 +14,7 @@ from tocsin.spatial.pace import Pace
 
 SIGNAL = 0.01
 LOW, HIGH = 0.5, 0.9
-SCALE_PRIOR = 100.0
+SCALE_PRIOR = 1000.0
 SCALE = 1.0
 
 

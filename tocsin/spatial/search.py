@@ -20,9 +20,10 @@ from tocsin.spatial.places import Circles
 
 COUNT, EXPECTED, VARIANCE, ERROR, WEIGHT, PULL = range(6)
 SIZE_COST = 0.7
-DAY_COST = 0.0
-TUNE = (30.0, 9.0, 16.0, 1.0, 0.0)
+DAY_COST = 0.3
+TUNE = (100.0, 9.0, 16.0, 1.0, 0.0)
 LIFE = 1.0
+CAP = (2, 1, 1)
 
 
 class Best(NamedTuple):
@@ -70,6 +71,11 @@ class Search:
         self.recent[slot], self.whole_weight[slot] = period[:6], period.whole_weight
         newest_first = (slot - np.arange(len(self.recent))) % len(self.recent)
         sums = _windows(self.recent, newest_first, self.lengths)
+        if CAP:
+            r = self.recent[newest_first]
+            now = r[0, COUNT] / np.maximum(r[0, EXPECTED], 1e-12)
+            cap = np.maximum(r[:, EXPECTED] + CAP[0] * np.sqrt(r[:, VARIANCE]) + CAP[1], CAP[2] * now * r[:, EXPECTED])
+            sums[:, COUNT] = np.minimum(r[:, COUNT], cap).cumsum(0)[self.lengths - 1].T
         whole = self.whole_weight[newest_first].cumsum()[self.lengths - 1]
         size = len(sums)
         best = Best(
