@@ -3,20 +3,19 @@
     expected  μ = exposure · level · weekday · G
 
 `levels` gives a place's level and weekday, `tide` the day's factor G, and `noise` the variance.
-A period waits out the guard band before it teaches them. If by then a place has shown an excess,
-its counts teach only its fastest level, and little of its noise.
+A period waits out the guard band before it teaches them. If by then a place has shown a lasting
+excess, its counts teach only its fastest level, and little of its noise.
 """
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from tocsin.arrays import Bools, Floats
 from tocsin.spatial.grid import Grid
-from tocsin.spatial.levels import Level, Levels
+from tocsin.spatial.levels import Level, Levels, Weekday
 from tocsin.spatial.noise import Noise
 from tocsin.spatial.pace import Pace
 from tocsin.spatial.presence import Joiners, Silences
@@ -24,7 +23,8 @@ from tocsin.spatial.tide import Factor, Tide, factor
 
 SUNDAY = 6
 HOLIDAY_DOUBT = 0.15  # places keep a holiday in their own ways, and too seldom to learn how
-EXCESS = 3.5  # standard deviations, which chance gives a place in about one week in a thousand
+EXCESS = 3.5  # standard deviations over the guard band, which chance all but never gives
+SPIKE = 6.0  # standard deviations, beyond which a count adds nothing to a slow level
 
 
 class Period(NamedTuple):
@@ -43,16 +43,24 @@ class Period(NamedTuple):
     """That of all places and of the map's forecast."""
 
 
-@dataclass
-class _Lesson:
-    """A period that waits to teach."""
+class _Forecast(NamedTuple):
+    """Of each place, before the day's factor is known."""
+
+    level: Level
+    weekday: Floats
+    due: Floats
+    """The count for a level of 1."""
+    doubt: Floats
+    """The relative variance of `due`."""
+
+
+class _Lesson(NamedTuple):
+    """A period that waits to teach. Later ones may yet clear entries of its two masks."""
 
     row: int
     period: Period
-    count: Floats
-    due: Floats
-    """The expected count for a level of 1."""
-    weekday: Floats
+    count: Floats  # type: ignore[assignment]
+    forecast: _Forecast
     usable: Bools
     ordinary: Bools
 
@@ -70,123 +78,119 @@ class _Model:
         self.silences, self.joiners = Silences(size), Joiners(grid, pace)
         self.waiting: deque[_Lesson] = deque()
         self.recent = np.zeros((pace.guard, 3, size))
+        self.dispersion: Floats = np.ones(size)
+        self.unusual = grid.calendar.holiday | grid.calendar.after_holiday
 
     def advance(self, row: int) -> Period:
         grid = self.grid
         self._catch_up(row)
         usable = grid.usable[row] & (grid.exposure[row] > 0) & (grid.count[row] >= 0)
-        count = np.where(usable, grid.count[row], 0.0)
-        level, (weekday, doubt) = self.levels.now(), self._weekday(row)
-        day = int(grid.calendar.weekday[row])
-        due = np.where(usable, grid.exposure[row], 1.0) * weekday * self.tide.forecast(day)
-        forecast = due * level.blend
-        doubt = doubt + np.where(usable, grid.doubt[row], 0.0) ** 2
-        usable &= ~self._silent(row, count, usable, due * np.minimum(level.blend, level.each[0]))
-        needed = min(self.pace.newcomer, max(self.age // 3, 1))
-        counted = usable & (self.levels.taught >= needed) & ~self.joiners.follow(row, count, usable)
-        weight = counted / (
-            self.noise.dispersion(forecast) * (1 + level.error * forecast) + doubt * forecast
-        )
-        unusual = bool(grid.calendar.holiday[row] or grid.calendar.after_holiday[row])
-        shared = factor(count, forecast, weight, self.tide.worth(unusual))
-        period = self._period(
-            count * counted, forecast * shared.value * counted, level, doubt, shared
-        )
-        if not grid.outbreak[row] and usable.any():
-            self.age += 1
-            if counted.any() and not unusual:
-                self.tide.learn(day, float(shared.weight @ count), float(shared.weight @ forecast))
-            due = due * shared.value
-            self.levels.judge(count, level.each * due, weight)
-            self.waiting.append(_Lesson(row, period, count, due, weekday, usable, usable.copy()))
-            self._hold(period)
+        count, forecast = np.where(usable, grid.count[row], 0.0), self._forecast(row, usable)
+        usable &= ~self._silent(row, count, usable, forecast)
+        known = self.levels.taught >= min(self.pace.newcomer, max(self.age // 3, 1))
+        counted = usable & known & ~self.joiners.follow(row, count, usable)
+        mean = forecast.due * forecast.level.blend
+        self.dispersion = self.noise.dispersion(mean)
+        spread = self.dispersion * (1 + forecast.level.error * mean) + forecast.doubt * mean
+        shared = factor(count, mean, counted / spread, self.tide.worth(self.unusual[row]))
+        period = self._period(count * counted, mean * shared.value * counted, forecast, shared)
+        if usable.any() and not grid.outbreak[row]:
+            if counted.any() and not self.unusual[row]:
+                day = grid.calendar.weekday[row]
+                self.tide.learn(day, float(shared.weight @ count), float(shared.weight @ mean))
+            forecast = forecast._replace(due=forecast.due * shared.value)
+            self.levels.judge(count, forecast.level.each * forecast.due, counted / spread)
+            self._wait(_Lesson(row, period, count, forecast, usable, usable.copy()))
         return period
 
-    def _period(
-        self, count: Floats, mean: Floats, level: Level, doubt: Floats, shared: Factor
-    ) -> Period:
-        dispersion = self.noise.dispersion(mean)
-        weight = shared.weight * mean
+    def _forecast(self, row: int, usable: Bools) -> _Forecast:
+        grid, weekday = self.grid, self._weekday(row)
+        tide = self.tide.forecast(grid.calendar.weekday[row])
+        due = np.where(usable, grid.exposure[row], 1.0) * weekday.factor * tide
+        doubt = weekday.error + np.where(usable, grid.doubt[row], 0.0) ** 2
+        return _Forecast(self.levels.now(self.dispersion), weekday.factor, due, doubt)
+
+    def _weekday(self, row: int) -> Weekday:
+        """A place may or may not keep a holiday as it does a Sunday."""
+        days = self.grid.calendar
+        usual, error = self.levels.weekday(days.weekday[row], self.dispersion)
+        error = error + HOLIDAY_DOUBT**2 * self.unusual[row]
+        if not days.holiday[row]:
+            return Weekday(usual, error)
+        sunday = self.levels.weekday(SUNDAY, self.dispersion).factor
+        return Weekday((usual + sunday) / 2, error + ((usual - sunday) / (usual + sunday)) ** 2)
+
+    def _period(self, count: Floats, mean: Floats, forecast: _Forecast, shared: Factor) -> Period:
+        dispersion, weight = self.noise.dispersion(mean), shared.weight * mean
         return Period(
-            count,
-            mean,
-            mean * (dispersion + doubt * mean),
-            mean * np.sqrt(level.error * dispersion),
-            weight,
-            shared.weight * count - weight,
-            float(weight.sum()) + shared.forecast_cases * shared.value,
+            count=count,
+            expected=mean,
+            variance=mean * (dispersion + forecast.doubt * mean),
+            error=mean * np.sqrt(forecast.level.error * dispersion),
+            weight=weight,
+            pull=shared.weight * count - weight,
+            whole_weight=float(weight.sum()) + shared.forecast_cases * shared.value,
         )
 
-    def _weekday(self, row: int) -> tuple[Floats, Floats]:
-        """Each place's factor, and its relative variance. A holiday may or may not be a Sunday."""
-        days = self.grid.calendar
-        usual = self.levels.weekday(days.weekday[row])
-        if not days.holiday[row]:
-            return usual, np.full(len(usual), HOLIDAY_DOUBT**2 * days.after_holiday[row])
-        sunday = self.levels.weekday(SUNDAY)
-        return (usual + sunday) / 2, HOLIDAY_DOUBT**2 + ((usual - sunday) / (usual + sunday)) ** 2
-
-    def _silent(self, row: int, count: Floats, usable: Bools, mean: Floats) -> Bools:
-        extra = self.noise.dispersion(mean) - 1 + 1e-9
+    def _silent(self, row: int, count: Floats, usable: Bools, forecast: _Forecast) -> Bools:
+        """By the slowest level if it is lower, since the zeros after an outbreak are real."""
+        mean = forecast.due * np.minimum(forecast.level.blend, forecast.level.each[0])
         known = usable & (self.levels.taught >= self.pace.newcomer)
-        silent = self.silences.follow(row, count, known, mean * np.log1p(extra) / extra)
-        if silent.any():
-            for lesson in self.waiting:
-                lesson.usable &= ~(silent & (self.silences.last_case < lesson.row))
+        silent = self.silences.follow(row, count, mean * known, self.noise.dispersion(mean))
+        for lesson in self.waiting if silent.any() else ():
+            lesson.usable[silent & (self.silences.last_case < lesson.row)] = False
         return silent
 
-    def _hold(self, period: Period) -> None:
-        """Mark the waiting counts of the places that have an excess over the guard band."""
-        self.recent[self.age % len(self.recent)] = (
-            period.count - period.expected,
-            period.variance,
-            period.error,
-        )
+    def _wait(self, lesson: _Lesson) -> None:
+        """Mark the places with a lasting excess. One batch is noise, and must be learnt as such."""
+        self.age += 1
+        self.waiting.append(lesson)
+        count, expected, variance, error = lesson.period[:4]
+        self.recent[self.age % len(self.recent)] = count - expected, variance, error
         excess, variance, error = self.recent.sum(0)
-        raised = excess > EXCESS * np.sqrt(variance + error**2) + 2
-        if self.age > self.pace.settled and raised.any():
-            for lesson in self.waiting:
-                lesson.ordinary &= ~raised
+        raised = excess - self.recent[:, 0].max(0) > EXCESS * np.sqrt(variance + error**2) + 1
+        for one in self.waiting if self.age > self.pace.settled and raised.any() else ():
+            one.ordinary[raised] = False
 
     def _catch_up(self, row: int) -> None:
         restarted = self.grid.restart == row
         if row and restarted.any():
             self._forget(restarted)
             for lesson in self.waiting:
-                lesson.usable &= ~restarted
+                lesson.usable[restarted] = False
         # The guard band opens gradually, so that the warm-up has forecasts to learn from.
         guard = min(self.pace.guard, 1 + self.age // 4)
         while self.waiting and self.waiting[0].row <= row - guard:
-            self._learn(self.waiting.popleft())
+            lesson = self.waiting.popleft()
+            self._forget(self.joiners.since == lesson.row)
+            self._learn_levels(lesson)
+            if not self.unusual[lesson.row]:
+                self._learn_noise(lesson)
 
     def _forget(self, places: Bools) -> None:
-        self.levels.forget(places)
-        self.noise.forget(places)
+        if places.any():
+            self.levels.forget(places)
+            self.noise.forget(places)
 
-    def _learn(self, lesson: _Lesson) -> None:
-        period, usable, days = lesson.period, lesson.usable, self.grid.calendar
-        joined = self.joiners.since == lesson.row
-        if joined.any():
-            self._forget(joined)
-        self.levels.learn(lesson.count * usable, lesson.due * usable, lesson.ordinary)
-        counted = usable & (period.expected > 0)
-        if days.holiday[lesson.row] or days.after_holiday[lesson.row]:
-            return
-        if not days.step.weekly:
-            plain = counted & lesson.ordinary
-            self.levels.learn_weekday(
-                days.weekday[lesson.row],
-                period.count * plain,
-                period.expected / lesson.weekday * plain,
-            )
+    def _learn_levels(self, lesson: _Lesson) -> None:
+        period, count, days = lesson.period, lesson.count * lesson.usable, self.grid.calendar
+        counted, capped = lesson.usable & (period.expected > 0), count
+        if self.age > self.pace.settled:
+            spread = np.sqrt(period.variance + period.error**2 + self.dispersion)
+            capped = np.where(counted, np.minimum(count, period.expected + SPIKE * spread), count)
+        self.levels.learn(count, capped, lesson.forecast.due * lesson.usable, lesson.ordinary)
+        if not (days.step.weekly or self.unusual[lesson.row]):
+            plain, flat = counted & lesson.ordinary, period.expected / lesson.forecast.weekday
+            self.levels.learn_weekday(days.weekday[lesson.row], capped * plain, flat * plain)
+
+    def _learn_noise(self, lesson: _Lesson) -> None:
+        period, forecast = lesson.period, lesson.forecast
+        mean = period.expected * lesson.usable
         # A place draws the day's factor towards itself, which hides that share of its variance.
-        square = (period.count - period.expected) ** 2 / (1 - period.weight / period.whole_weight)
-        doubt = np.where(usable, self.grid.doubt[lesson.row], 0.0) * period.expected
-        self.noise.learn(
-            period.expected,
-            square - period.count,
-            period.error**2 + doubt**2,
-            counted,
-            lesson.ordinary,
-            self.age <= self.pace.settled,
-        )
+        square = (period.count - mean) ** 2 / (1 - period.weight / period.whole_weight)
+        extra = square - period.count - forecast.doubt * mean**2 - forecast.level.error * mean**2
+        extra /= 1 + forecast.level.error * mean
+        if self.age > self.pace.settled:
+            self.noise.learn(mean, extra, lesson.ordinary)
+        else:
+            self.noise.begin(mean, extra)

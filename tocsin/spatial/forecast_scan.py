@@ -36,14 +36,14 @@ def scan(grid: Grid, options: ScanOptions, since: int) -> Scan:
     scanned = np.zeros(len(grid), np.bool_)
     if len(grid.places) == 0:
         return Scan(found, scanned[since:])
-    search, null, ready = _search(grid, options), Null(pace), _ready(grid)
+    search, null, ready = _search(grid, options), Null(len(grid.places), pace), _ready(grid)
     age = 0
     for row, period in enumerate(periods(grid, pace)):
         search.forget(grid.restart == row)
         counted = bool(period.expected.any())
         teaches = counted and not grid.outbreak[row]
         age += teaches
-        best = search.advance(period, teaches and age > pace.settled // 2)
+        best = search.advance(period, teaches and age > pace.settled)
         scanned[row] = counted and ready[row] and row >= search.lengths[0] - 1
         tail = null.tail()
         if scanned[row] and row >= since:

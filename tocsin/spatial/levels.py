@@ -6,7 +6,8 @@
 
 Here y is a count, and x is its exposure times the map's factor for the day. The slowest level L₀ is
 drawn towards the map's mean instead. So a steady place is judged by years, and one with a season of
-its own, or a step, by its last weeks.
+its own, or a step, by its last weeks. Where counts are noisier than Poisson a case tells less, so
+a and b are multiplied by the dispersion.
 """
 
 from typing import NamedTuple
@@ -18,13 +19,11 @@ from tocsin.spatial.pace import Pace, keep
 
 PRIOR_CASES = 0.5  # Jeffreys's prior, so that a place without a case expects a few
 STEADY_CASES = 3.0  # b: fewer cases than this say little against the slowest level
-WEEKDAY_CASES = 15.0  # a: weekdays differ from the map's by about a quarter, 1/√a
+WEEKDAY_CASES = 15.0  # a: a place's weekdays differ from the map's by about a quarter, 1/√a
 WEEKDAY_KEEP = 0.98  # from one week to the next, or about a year's memory
-PEERS = 3.0  # the map's mean deviance counts as so many places' own
-TEMPER = 0.5
+PEERS = 3.0  # the map's mean loss counts as so many places' own, which guides the sparse ones
+TEMPER = 0.5  # successive forecasts share their errors, so each is less than a new trial
 MOST_LOSS = 3.0  # of one period, so that no single count chooses the level
-LOSS_LIFE = 0.25
-RELV = 0.5
 
 
 class Level(NamedTuple):
@@ -35,10 +34,16 @@ class Level(NamedTuple):
     """The variance of `blend` over its square, if counts were Poisson."""
 
 
+class Weekday(NamedTuple):
+    factor: Floats
+    error: Floats
+    """Its variance over its square."""
+
+
 class Levels:
     def __init__(self, size: int, pace: Pace) -> None:
         self.keep = np.array([[keep(life)] for life in pace.level_lives])
-        self.loss_keep = keep(pace.noise_life * LOSS_LIFE)
+        self.loss_keep = keep(pace.season_life)
         self.cases, self.due, self.loss = np.zeros((3, len(self.keep), size))
         self.weekday_cases, self.weekday_due = np.zeros((2, 7, size))
         self.taught = np.zeros(size)
@@ -48,33 +53,37 @@ class Levels:
             table[:, places] = 0
         self.taught[places] = 0
 
-    def now(self) -> Level:
+    def now(self, dispersion: Floats) -> Level:
         mean = (self.cases[0].sum() + PRIOR_CASES) / (self.due[0].sum() or 1.0)
-        cases = self.cases + STEADY_CASES
-        cases[0] = self.cases[0] + PRIOR_CASES
-        slowest = cases[0] / (self.due[0] + PRIOR_CASES / mean)
-        each = cases / (self.due + STEADY_CASES / slowest)
+        prior, steady = PRIOR_CASES * dispersion, STEADY_CASES * dispersion
+        cases = self.cases + steady
+        cases[0] = self.cases[0] + prior
+        slowest = cases[0] / (self.due[0] + prior / mean)
+        each = cases / (self.due + steady / slowest)
         each[0] = slowest
         loss = self.loss + PEERS / len(slowest) * self.loss.sum(1, keepdims=True)
         weight = np.exp(TEMPER * (loss.min(0) - loss))
         weight /= weight.sum(0)
-        error = np.maximum(RELV * (weight / cases).sum(0), 1 / cases[0])
+        # Fading weights average twice as many periods as they sum to, once there are so many.
+        error = np.maximum((weight / cases).sum(0) / 2, 1 / cases[0])
         return Level(each, (weight * each).sum(0), error)
 
-    def weekday(self, day: int) -> Floats:
-        return (self.weekday_cases[day] + WEEKDAY_CASES) / (self.weekday_due[day] + WEEKDAY_CASES)
+    def weekday(self, day: int, dispersion: Floats) -> Weekday:
+        prior, due = WEEKDAY_CASES * dispersion, self.weekday_due[day]
+        error = dispersion * due / (due + prior) ** 2
+        return Weekday((self.weekday_cases[day] + prior) / (due + prior), error)
 
     def judge(self, count: Floats, forecasts: Floats, weight: Floats) -> None:
-        """Charge each level with the Poisson deviance of its forecast, beyond the best one's."""
+        """Charge each level with half the deviance of its forecast, beyond the best one's."""
         loss = (forecasts - count * np.log(forecasts)) * weight
         self.loss *= self.loss_keep
         self.loss += np.minimum(loss - loss.min(0), MOST_LOSS)
 
-    def learn(self, count: Floats, due: Floats, ordinary: Bools) -> None:
+    def learn(self, count: Floats, capped: Floats, due: Floats, ordinary: Bools) -> None:
         """Only the fastest level learns from an excess, so the others are right when it ends."""
         self.cases *= self.keep
         self.due *= self.keep
-        self.cases[:-1] += count * ordinary
+        self.cases[:-1] += capped * ordinary
         self.due[:-1] += due * ordinary
         self.cases[-1] += count
         self.due[-1] += due

@@ -12,16 +12,18 @@ import numpy as np
 from tocsin.arrays import Bools, Floats
 from tocsin.spatial.pace import Pace, keep
 
-OWN_PRIOR = 10.0  # periods that agree with the map
-MOST_SURPRISE = 25.0  # variances: five standard deviations
-HELD = 2.0
-MAP_LIFE = 0.12
-FLOOR = 1.0
+OWN_PRIOR = 10.0  # periods in which a place agreed with the map
+LEAST_OWN = 0.25
+ENOUGH = 200.0  # periods of busy places, which fix a variance to a tenth
+FASTEST = 8  # times as fast as a place's own noise, the map's may change: within an epidemic
+# The most that one count teaches, in variances. Batches make five standard deviations ordinary.
+MOST_SURPRISE, MOST_IN_EXCESS = 36.0, 4.0
+REFITS = 3
 
 
 class Noise:
     def __init__(self, size: int, pace: Pace) -> None:
-        self.keep, self.map_keep = keep(pace.noise_life), keep(pace.noise_life * MAP_LIFE)
+        self.keep, self.fastest_keep = keep(pace.noise_life), keep(pace.noise_life / FASTEST)
         self.moments, self.sums = np.zeros((2, 2)), np.zeros(2)
         self.batches = self.wavering = 0.0
         self.surplus, self.periods = np.zeros((2, size))
@@ -32,41 +34,53 @@ class Noise:
 
     def dispersion(self, mean: Floats) -> Floats:
         """The variance over the mean."""
-        return np.maximum(self.own * (1 + self.batches + self.wavering * mean), FLOOR)
+        return np.maximum(self.own * self._shared(mean), 1.0)
 
-    def learn(
-        self,
-        mean: Floats,
-        extra: Floats,
-        error: Floats,
-        counted: Bools,
-        ordinary: Bools,
-        young: bool,
-    ) -> None:
-        """`extra` is each place's (y - μ)² - y, and `error` the variance of μ itself."""
-        shared = mean * (1 + self.batches + self.wavering * mean)
-        scale = self.own * shared + error + 1
-        extra = extra - error
-        if not young:
-            extra = np.minimum(extra, scale * np.where(ordinary, MOST_SURPRISE, HELD))
+    def _shared(self, mean: Floats) -> Floats:
+        return 1 + self.batches + self.wavering * mean
+
+    def begin(self, mean: Floats, extra: Floats) -> None:
+        """Learn while there is no variance yet by which to weigh a count, or to call it far."""
+        moments, sums = self.moments, self.sums
+        for _ in range(REFITS):
+            self.moments, self.sums = moments, sums
+            self._learn_shared(mean, extra)
+        self._learn_own(mean, extra)
+
+    def learn(self, mean: Floats, extra: Floats, ordinary: Bools) -> None:
+        """`extra` is each place's (y - μ)² - y. A place with a mean of 0 is left out."""
+        most = np.where(ordinary, MOST_SURPRISE, MOST_IN_EXCESS)
+        extra = np.minimum(extra, most * (mean + 1) * self.dispersion(mean))
+        self._learn_shared(mean * ordinary, extra)
+        self._learn_own(mean, extra)
+
+    def _learn_shared(self, mean: Floats, extra: Floats) -> None:
+        """A small or sparse map forgets only as fast as it learns."""
+        dispersion = self._shared(mean)
         powers = np.array([mean, mean * mean])
-        weighted = powers * (counted / scale**2)
-        self.moments = self.map_keep * self.moments + weighted @ powers.T
-        self.sums = self.map_keep * self.sums + weighted @ extra
+        weighted = powers / ((mean + 1) * dispersion * self.own) ** 2
+        news = float(((mean / (mean + dispersion)) ** 2).sum())
+        kept = max(1 - news / ENOUGH, self.fastest_keep)
+        self.moments = kept * self.moments + weighted @ powers.T
+        self.sums = kept * self.sums + weighted @ extra
         self.batches, self.wavering = _fit(self.moments, self.sums)
-        shared = mean * (1 + self.batches + self.wavering * mean)
-        weight = counted * shared / (shared + error + 1) ** 2
-        self.surplus = self.keep * self.surplus + weight * (extra + mean - shared)
-        self.periods = self.keep * self.periods + weight * shared
-        self.own = np.maximum(1 + self.surplus / (self.periods + OWN_PRIOR), 0.25)
+
+    def _learn_own(self, mean: Floats, extra: Floats) -> None:
+        dispersion = self._shared(mean)
+        variance = mean * dispersion
+        weight = variance / (variance + dispersion**2) ** 2
+        self.surplus = self.keep * self.surplus + weight * (extra + mean - variance)
+        self.periods = self.keep * self.periods + weight * variance
+        self.own = np.maximum(1 + self.surplus / (self.periods + OWN_PRIOR), LEAST_OWN)
 
 
 def _fit(moments: Floats, sums: Floats) -> tuple[float, float]:
     """Least squares, with neither term below 0."""
     (a, b), (_, c) = moments.tolist()
     u, v = sums.tolist()
-    if u * c > v * b and v * a > u * b and a * c - b * b > 1e-9 * a * c:
-        return (u * c - v * b) / (a * c - b * b), (v * a - u * b) / (a * c - b * b)
+    determinant = a * c - b * b
+    if u * c > v * b and v * a > u * b and determinant > 1e-9 * a * c:
+        return (u * c - v * b) / determinant, (v * a - u * b) / determinant
     u, v = max(u, 0.0), max(v, 0.0)
     if u == v == 0:
         return 0.0, 0.0

@@ -2,20 +2,29 @@
 
     P(best score ≥ s) = 1 - exp(-λ exp(-(s - u) / β))
 
-The greatest of many log-likelihood ratios follows this Gumbel law with β near 1.
+The greatest of many log-likelihood ratios follows this Gumbel law, with β near 1. So only u has to
+be learnt, which takes weeks where a 1-in-100 quantile would take years, and the tail goes on beyond
+any score seen. u and β come from the median and the ninth decile, which a few outbreaks hardly
+move. The days of a clear outbreak are set aside as well.
 """
 
+import math
 from collections import deque
 from typing import NamedTuple
 
 import numpy as np
 
+from tocsin.arrays import Floats
 from tocsin.spatial.pace import Pace
 
-SIGNAL = 0.01
-LOW, HIGH = 0.5, 0.9
-SCALE_PRIOR = 1000.0
-SCALE = 1.0
+SHARES = np.array([0.5, 0.9])
+SCALE, SCALE_PRIOR = 0.95, 300.0  # β on simulated maps, and the periods that it counts for
+START_PRIOR = 3.0  # the periods that a guess from the number of places counts for
+UNSURE = 4.0  # the variance of u, times the periods behind it; successive ones share their cases
+CLEAR = 0.002  # chance gives too few such p-values for their loss to move a decile
+MOST_ASIDE = 0.5  # of the record: more signals than that are the map's ordinary state
+LEAST_RATE = 0.1
+SMALLEST = 1e-300
 
 
 class Tail(NamedTuple):
@@ -24,25 +33,41 @@ class Tail(NamedTuple):
     scale: float
 
     def p_value(self, score: float) -> float:
-        rate = self.rate * np.exp(min((self.start - score) / self.scale, 50.0))
-        return max(float(-np.expm1(-rate)), 1e-300)
+        rate = self.rate * math.exp(min((self.start - score) / self.scale, 50.0))
+        return max(-math.expm1(-rate), SMALLEST)
 
 
 class Null:
-    def __init__(self, pace: Pace) -> None:
-        self.scores: deque[float] = deque(maxlen=pace.null_memory)
-        self.pace = pace
+    def __init__(self, places: int, pace: Pace) -> None:
+        self.guess = math.log(places)
+        self.pace, self.since_clear = pace, pace.null_memory
+        self.scores: Floats = np.zeros(0)
+        self.aside = np.zeros(0, np.bool_)
 
     def learn(self, score: float, p_value: float) -> None:
-        if p_value >= SIGNAL:
-            self.scores.append(max(score, 0.0))
+        """A clear signal takes the guard band on either side with it: its rise and its fall."""
+        self.since_clear = 0 if p_value < CLEAR else self.since_clear + 1
+        self.scores = np.append(self.scores, score)[-self.pace.null_memory :]
+        self.aside = np.append(self.aside, self.since_clear < self.pace.guard)[-len(self.scores) :]
+        if p_value < CLEAR:
+            self.aside[-self.pace.guard :] = True
 
     def tail(self) -> Tail:
-        scores = np.sort(np.array(self.scores or [0.0]))
-        n = len(scores)
-        low, high = scores[int(LOW * n)], scores[int(HIGH * n)]
-        rates = -np.log((np.array([int(LOW * n), int(HIGH * n)]) + 1) / (n + 1) * (1 - SIGNAL))
-        gap = np.log(rates[0] / rates[1])
-        scale = (n * (high - low) / (gap or 1) + SCALE_PRIOR * SCALE) / (n + SCALE_PRIOR)
-        scale = max(scale, 0.8)
-        return Tail((low + high) / 2, float(np.sqrt(rates.prod())), scale)
+        scores = self._ordinary()
+        # A day without any excess has no score. It makes signals rarer, not scores lower.
+        scored = np.sort(scores[scores > -np.inf])
+        n = len(scored)
+        rate = max((n + 1) / (len(scores) + 1), LEAST_RATE)
+        scale, start = SCALE, self.guess
+        if n > 2:
+            ranks = (SHARES * n).astype(int)
+            (low, high), (a, b) = scored[ranks], -np.log(-np.log((ranks + 1) / (n + 1)))
+            scale = (n * (high - low) / (b - a) + SCALE_PRIOR * SCALE) / (n + SCALE_PRIOR)
+            seen = (low + high - scale * (a + b)) / 2
+            start = (n * seen + START_PRIOR * self.guess) / (n + START_PRIOR)
+        return Tail(float(start), rate * math.exp(UNSURE / (n + START_PRIOR) / 2), float(scale))
+
+    def _ordinary(self) -> Floats:
+        too_many = int(self.aside.sum() - MOST_ASIDE * len(self.aside))
+        lowest = np.sort(self.scores[self.aside])[: max(too_many, 0)]
+        return np.concatenate([self.scores[~self.aside], lowest])

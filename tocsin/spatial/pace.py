@@ -17,16 +17,41 @@ class Pace(NamedTuple):
     longest: int
     """The default for the longest cluster."""
     level_lives: tuple[float, ...]
-    """The half-lives of a place's levels: from one for a steady place to one that follows a step."""
+    """The half-lives of a place's levels, from one for a steady place to one for a step."""
     trend_life: float
-    """The half-life of the whole map's level."""
+    """That of the whole map's level, which must follow an epidemic."""
+    season_life: float
+    """That of the record of which forecasts were good, which changes with the season."""
     noise_life: float
-    """The half-life of what is known of noise, and of which level forecasts best."""
+    """That of a place's or an area's own noise, which takes many periods to measure."""
     null_memory: int
+    """The periods whose best scores a new one is set beside."""
 
 
-DAYS = Pace(56, 21, 7, 7, 7, (365, 60, 15, 4), 4, 120, 730)
-WEEKS = Pace(16, 6, 2, 3, 3, (52, 13, 4, 1), 1, 40, 260)
+DAYS = Pace(
+    warm_up=56,
+    settled=21,
+    guard=5,
+    newcomer=7,
+    longest=7,
+    level_lives=(365, 60, 15, 4),
+    trend_life=4,
+    season_life=30,
+    noise_life=120,
+    null_memory=730,
+)
+WEEKS = Pace(
+    warm_up=16,
+    settled=6,
+    guard=2,
+    newcomer=3,
+    longest=3,
+    level_lives=(104, 26, 6, 1),
+    trend_life=1,
+    season_life=10,
+    noise_life=80,
+    null_memory=260,
+)
 
 
 def pace_of(step: Step) -> Pace:

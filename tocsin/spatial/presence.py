@@ -26,11 +26,11 @@ class Silences:
         self.surprise = np.zeros(size)
         self.last_case: Ints = np.full(size, NEVER)
 
-    def follow(self, row: int, count: Floats, usable: Bools, surprise: Floats) -> Bools:
-        """Which places are silent, given -ln of each one's chance of a zero."""
-        heard = count > 0
+    def follow(self, row: int, count: Floats, mean: Floats, dispersion: Floats) -> Bools:
+        """Which places are silent. `surprise` is -ln of the negative binomial's chance of a run."""
+        heard, extra = count > 0, dispersion - 1 + 1e-9
         self.last_case[heard] = row
-        self.surprise = np.where(heard, 0, self.surprise + surprise * usable)
+        self.surprise = np.where(heard, 0, self.surprise + mean * np.log1p(extra) / extra)
         return self.surprise > -np.log(SILENT)
 
 

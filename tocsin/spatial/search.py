@@ -6,6 +6,9 @@ This is the negative binomial's log-likelihood ratio for C cases where B are exp
 V. B takes the day's factor from the places outside the circle, so an outbreak cannot raise its own
 expectation. V is the sum of the places' variances, times the cylinder's own dispersion, which
 learns what neighbours and successive days have in common.
+
+In C, an earlier day counts in full only as far as its place is still that high. A batch of reports
+then signals on its own day, and not for a week.
 """
 
 from typing import NamedTuple
@@ -18,12 +21,12 @@ from tocsin.spatial.baselines import Period
 from tocsin.spatial.pace import Pace, keep
 from tocsin.spatial.places import Circles
 
-COUNT, EXPECTED, VARIANCE, ERROR, WEIGHT, PULL = range(6)
-SIZE_COST = 0.7
-DAY_COST = 0.3
-TUNE = (100.0, 9.0, 16.0, 1.0, 0.0)
-LIFE = 1.0
-CAP = (2, 1, 1)
+COUNT, EXPECTED, VARIANCE, ERROR, WEIGHT, PULL, EVIDENCE = range(7)
+SIZE_COST = 0.7  # times ln(places): the many large circles must not crowd out the few small ones
+BREVITY_COST = 0.3  # times ln(longest / periods): a short run is more often a fluke of reporting
+STILL_ORDINARY = 2.0  # standard deviations, up to which an earlier day always counts
+OWN_PRIOR = 100.0  # periods in which a cylinder's dispersion was 1, times √length for the overlap
+MOST_SURPRISE, EXCESS = 9.0, 16.0  # in variances: the most that a period teaches; and an outbreak
 
 
 class Best(NamedTuple):
@@ -37,154 +40,124 @@ class Best(NamedTuple):
     """What leaving the circle out of the day's factor multiplies its expected counts by."""
 
 
-class _Past(NamedTuple):
-    """For each centre, size and length."""
-
-    surplus: Floats
-    periods: Floats
-    held: Floats
+class _Rules(NamedTuple):
+    cost: Floats
+    prior: Floats
+    min_cases: float
+    keep: float
+    guard: int
 
 
 class Search:
     def __init__(self, circles: Circles, lengths: Ints, min_cases: float, pace: Pace) -> None:
-        self.circles, self.lengths, self.min_cases, self.pace = circles, lengths, min_cases, pace
+        self.circles, self.lengths, self.row = circles, lengths, -1
         places, sizes = circles.order.shape
-        self.recent = np.zeros((lengths[-1], 6, places))
+        self.recent = np.zeros((lengths[-1], EVIDENCE, places))
         self.whole_weight = np.zeros(lengths[-1])
-        self.past = _Past(*np.zeros((3, places, sizes, len(lengths)), np.float32))
+        self.past = np.zeros((3, places, sizes, len(lengths)), np.float32)
         self.waiting = np.zeros((pace.guard, 2, places, sizes, len(lengths)), np.float32)
-        self.cost = SIZE_COST * np.log(np.arange(1, sizes + 1))[:, None] + DAY_COST * np.log(
-            lengths[-1] / lengths
-        )
-        self.row = -1
+        cost = SIZE_COST * np.log(np.arange(1, sizes + 1))[:, None]
+        cost = cost + BREVITY_COST * np.log(lengths[-1] / lengths)
+        prior = OWN_PRIOR * np.sqrt(lengths)
+        self.rules = _Rules(cost, prior, float(min_cases), keep(pace.noise_life), pace.guard)
 
     def forget(self, places: Bools) -> None:
         self.recent[:, :, places] = 0
 
     def by_place(self, what: int, members: Ints, length: int) -> Floats:
-        slots = (self.row - np.arange(length)) % len(self.recent)
-        return np.asarray(self.recent[slots[:, None], what, members].sum(0))
+        """The sums of COUNT or EXPECTED over the newest periods."""
+        return np.asarray(self.recent[self._newest_first()[:length, None], what, members].sum(0))
+
+    def _newest_first(self) -> Ints:
+        return (self.row - np.arange(len(self.recent))) % len(self.recent)
 
     def advance(self, period: Period, teaches: bool) -> Best:
         self.row += 1
-        slot = self.row % len(self.recent)
-        self.recent[slot], self.whole_weight[slot] = period[:6], period.whole_weight
-        newest_first = (slot - np.arange(len(self.recent))) % len(self.recent)
-        sums = _windows(self.recent, newest_first, self.lengths)
-        if CAP:
-            r = self.recent[newest_first]
-            now = r[0, COUNT] / np.maximum(r[0, EXPECTED], 1e-12)
-            cap = np.maximum(r[:, EXPECTED] + CAP[0] * np.sqrt(r[:, VARIANCE]) + CAP[1], CAP[2] * now * r[:, EXPECTED])
-            sums[:, COUNT] = np.minimum(r[:, COUNT], cap).cumsum(0)[self.lengths - 1].T
-        whole = self.whole_weight[newest_first].cumsum()[self.lengths - 1]
-        size = len(sums)
-        best = Best(
-            np.full(size, -np.inf),
-            np.zeros(size, np.int64),
-            np.zeros(size, np.int64),
-            np.ones(size),
-        )
+        slots = self._newest_first()
+        self.recent[slots[0]], self.whole_weight[slots[0]] = period[:-1], period.whole_weight
+        sums = np.empty((len(period.count), EVIDENCE + 1, len(self.lengths)))
+        _sum_runs(self.recent, slots, self.lengths, sums)
+        whole = self.whole_weight[slots].cumsum()[self.lengths - 1]
+        size, length = np.zeros((2, len(sums)), np.int64)
+        best = Best(np.full(len(sums), -np.inf), size, length, np.ones(len(sums)))
         waiting = self.waiting[self.row % len(self.waiting)]
-        prior = TUNE[0] * np.sqrt(self.lengths)
-        _search(
-            sums,
-            whole,
-            self.circles.order,
-            self.circles.whole,
-            self.cost,
-            self.min_cases,
-            self.past,
-            waiting,
-            prior,
-            keep(self.pace.noise_life * LIFE),
-            teaches,
-            self.pace.guard,
-            best,
-            TUNE,
-        )
+        _search(sums, whole, self.circles, self.rules, self.past, waiting, teaches, best)
         return best
 
 
 @kernel
-def _windows(recent: Floats, newest_first: Ints, lengths: Ints) -> Floats:
-    """Sums for each place, quantity and length."""
-    sums = np.empty((recent.shape[2], 6, len(lengths)))
+def _sum_runs(recent: Floats, newest_first: Ints, lengths: Ints, sums: Floats) -> None:
+    """For each place, quantity and length. ERROR becomes a variance."""
+    total, today = np.empty(EVIDENCE + 1), newest_first[0]
     for i in range(len(sums)):
-        for what in range(6):
-            total, age = 0.0, 0
-            for d in range(len(lengths)):
-                while age < lengths[d]:
-                    total += recent[newest_first[age], what, i]
-                    age += 1
-                sums[i, what, d] = total * total if what == ERROR else total
-    return sums
+        total[:], age = 0.0, 0
+        now = recent[today, COUNT, i] / max(recent[today, EXPECTED, i], 1e-300)
+        for d in range(len(lengths)):
+            while age < lengths[d]:
+                t, age = newest_first[age], age + 1
+                for what in range(EVIDENCE):
+                    total[what] += recent[t, what, i]
+                mean = recent[t, EXPECTED, i]
+                ordinary = mean + STILL_ORDINARY * np.sqrt(recent[t, VARIANCE, i]) + 1
+                total[EVIDENCE] += min(recent[t, COUNT, i], max(ordinary, now * mean))
+            for what in range(EVIDENCE + 1):
+                sums[i, what, d] = total[what] ** 2 if what == ERROR else total[what]
 
 
 @kernel
-def ratio(count: float, mean: float, variance: float) -> float:
+def _ratio(count: float, mean: float, variance: float) -> float:
     r = mean * mean / max(variance - mean, 1e-9 * mean)
     return float(count * np.log(count / mean) - (count + r) * np.log1p((count - mean) / (mean + r)))
 
 
 @kernel
 def _search(
-    sums,
-    whole,
-    order,
-    ends,
-    cost,
-    min_cases,
-    past,
-    waiting,
-    prior,
-    keep,
-    teaches,
-    guard,
-    best,
-    tune,
-):
-    surplus, periods, held = past
-    n = len(whole)
-    area = np.empty((6, n))
-    for i in range(len(order)):
-        area[:] = 0
-        top = -np.inf
-        for k in range(order.shape[1]):
-            j = order[i, k]
-            for what in range(6):
-                for d in range(n):
+    sums: Floats,
+    whole: Floats,
+    circles: Circles,
+    rules: _Rules,
+    past: Floats,
+    waiting: Floats,
+    teaches: bool,
+    best: Best,
+) -> None:
+    """One body, since a call that passes arrays costs more than a cylinder does.
+
+    `waiting` has what each cylinder saw a guard band ago, and takes what it sees now. After an
+    excess, a cylinder is `held`: it drops all that waits.
+    """
+    surplus, periods, held = past[0], past[1], past[2]
+    area = np.empty(sums.shape[1:])
+    for i in range(len(sums)):
+        area[:] = 0.0
+        for k in range(circles.order.shape[1]):
+            j = circles.order[i, k]
+            for what in range(len(area)):
+                for d in range(len(whole)):
                     area[what, d] += sums[j, what, d]
-            if not ends[i, k]:
-                continue
-            for d in range(n):
+            for d in range(len(whole) * circles.whole[i, k]):
                 rest = 1 / (whole[d] - area[WEIGHT, d])
-                outside = max(1 - area[PULL, d] * rest, 0.01)
-                count, mean = area[COUNT, d], area[EXPECTED, d] * outside
-                variance = (
-                    area[VARIANCE, d] + area[ERROR, d] * outside
-                ) * outside + mean * mean * rest
+                outside = max(1 - area[PULL, d] * rest, 1e-6)
+                count, mean = area[EVIDENCE, d], area[EXPECTED, d] * outside
+                variance = (area[VARIANCE, d] + area[ERROR, d] * outside) * outside + mean**2 * rest
                 if held[i, k, d] > 0:
                     held[i, k, d] -= 1
                 else:
-                    surplus[i, k, d] = keep * surplus[i, k, d] + waiting[0, i, k, d]
-                    periods[i, k, d] = keep * periods[i, k, d] + waiting[1, i, k, d]
-                own = max(1 + surplus[i, k, d] / (periods[i, k, d] + prior[d]), tune[3])
-                square = (count - mean) ** 2
-                scale = teaches / (variance + 1)
-                x = (square - count + mean - variance) * scale
-                waiting[0, i, k, d] = min(x, tune[1] * own)
-                waiting[1, i, k, d] = variance * scale
-                if count > mean > 0 and count >= min_cases:
-                    if x > tune[2] * own:
-                        held[i, k, d] = guard
-                    variance = max(variance * own, mean)
-                    if square > 2 * variance * (top + cost[k, d]):
-                        score = ratio(count, mean, variance) - cost[k, d]
-                        if score > top:
-                            top = score
-                            best.score[i], best.size[i], best.length[i], best.outside[i] = (
-                                score,
-                                k + 1,
-                                d,
-                                outside,
-                            )
+                    surplus[i, k, d] = rules.keep * surplus[i, k, d] + waiting[0, i, k, d]
+                    periods[i, k, d] = rules.keep * periods[i, k, d] + waiting[1, i, k, d]
+                own = max(1 + surplus[i, k, d] / (periods[i, k, d] + rules.prior[d]), 1.0)
+                square, weight = (count - mean) ** 2, teaches / (variance + 1)
+                surprise = (square - count + mean - variance) * weight
+                waiting[0, i, k, d] = min(surprise, MOST_SURPRISE * own)
+                waiting[1, i, k, d] = variance * weight
+                if not (area[COUNT, d] >= rules.min_cases and area[COUNT, d] > mean > 0):
+                    continue
+                if count > mean and surprise > EXCESS * own:
+                    held[i, k, d] = rules.guard
+                variance = max(variance * own, mean)
+                # The ratio is at most half of Pearson's statistic, which spares most logarithms.
+                if square > 2 * variance * (best.score[i] + rules.cost[k, d]):
+                    score = _ratio(max(count, mean), mean, variance) - rules.cost[k, d]
+                    if score > best.score[i]:
+                        best.score[i], best.outside[i] = score, outside
+                        best.size[i], best.length[i] = k + 1, d

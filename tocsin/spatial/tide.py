@@ -55,7 +55,7 @@ class Tide:
     """The forecast of the whole map's factor, and its error."""
 
     def __init__(self, pace: Pace) -> None:
-        self.keep, self.noise_keep = keep(pace.trend_life), keep(pace.noise_life / 4)
+        self.keep, self.noise_keep = keep(pace.trend_life), keep(pace.season_life)
         self.cases = self.due = 1.0
         self.weekday_cases, self.weekday_due = np.zeros((2, 7))
         self.squares, self.periods = FIRST_ERROR, 1.0
