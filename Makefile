@@ -50,6 +50,8 @@ format: install
 bench: install .peers/installed
 	$(BIN)/python benchmarks/speed.py --pynssp .peers/bin/python
 	$(BIN)/python benchmarks/farrington_speed.py
+	$(BIN)/python benchmarks/permutation_speed.py
+	$(BIN)/python benchmarks/cluster_speed.py
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/board_views.py

@@ -97,6 +97,8 @@ def print_summary(summary: "Summary") -> None:
         print(f"Alerts {event} after late or revised data: {size:,}.")
     for note, names in summary.unscored_with_counts.items():
         print(one_line(f"Not scored: {len(names):,} series, {note}: {some_of(names)}."))
+    for line in summary.late[:MOST_ROWS]:
+        print(one_line(line))
     print(f"Report: {summary.page}")
 
 

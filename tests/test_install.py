@@ -90,7 +90,7 @@ def assert_demo(result, folder):
         "Drop-outs",
         "Hillside",
         "negative count",
-        "40 series scored",
+        "76 series scored",
     ):
         assert shown in page.read_text("utf-8")
 

@@ -6,7 +6,7 @@ const DAY = 86400000;
 function heightFor([from, to]) {
   let top = 1;
   for (const trace of holder.data ?? figure.data) {
-    if (trace.yaxis || trace.visible === "legendonly" || trace.fill) continue;
+    if (trace.yaxis || trace.visible === "legendonly" || trace.name === "usual band") continue;
     const values = trace.y.filter((y, at) => y !== null && trace.x[at] >= from && trace.x[at] <= to);
     // A wide limit, as around a holiday, must not flatten the counts.
     const share = trace.name === "red threshold" ? 0.9 : 1;

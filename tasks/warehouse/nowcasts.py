@@ -8,7 +8,7 @@ import pandas as pd
 
 from tocsin.arrays import day_date, timestamps
 from tocsin.feeds.deliveries import Deliveries
-from tocsin.feeds.nowcasts.versions import oldest_period
+from tocsin.feeds.nowcasts.record import oldest_in_record
 from tocsin.feeds.survey import Survey
 from tocsin.tasks.warehouse.connection import Warehouse
 
@@ -34,7 +34,7 @@ def stored_deliveries(
         return None
     last = int(reach.index[-1])
     # With the period before, from which a running total sets out.
-    first = survey.step.first_day(oldest_period(last, max_delay, step=survey.step) - 1)
+    first = survey.step.first_day(oldest_in_record(last, max_delay, survey.step) - 1)
     span = {"wanted": wanted, "first": day_date(first), "last": day_date(last)}
     if not warehouse.value("nowcasts/any_late", reached=_reached(reach, first), **span):
         return None

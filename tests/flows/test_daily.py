@@ -65,6 +65,7 @@ def test_the_flow_stores_every_stage_and_equals_detect(project):
     stages = {
         "ingest",
         "validate",
+        "nowcast",
         "preprocess",
         "forecast",
         "monitor",
@@ -86,7 +87,10 @@ def test_each_stage_takes_the_result_of_the_one_before(project, monkeypatch):
     stages = ("preprocess", "forecast", "monitor")
     due = "preprocess: find what is due"
     paths = [
-        *([f"ingest {name}", f"validate {name}", "validate feeds"] for name in ("a.csv", "c.csv")),
+        *(
+            [f"ingest {name}", f"validate {name}", "nowcast", "validate feeds"]
+            for name in ("a.csv", "c.csv")
+        ),
         *(
             ["validate feeds", due, *(f"{stage} {batch}" for stage in stages), "events", "report"]
             for batch in ("2 series, 1 of 2", "1 series, 2 of 2")

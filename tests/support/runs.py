@@ -15,7 +15,7 @@ def contents(project):
     """Every table but `runs`, without ids of runs, timestamps or the folder's path."""
     tables = {}
     with duckdb.connect(project.path / "tocsin.duckdb", read_only=True) as database:
-        for (table,) in database.sql("SHOW TABLES").fetchall():
+        for (table,) in database.sql("SELECT table_name FROM duckdb_tables()").fetchall():
             kept = [name for name in database.table(table).columns if name not in _VARYING]
             rows = database.table(table).select(*kept).fetchall()
             tables[table] = sorted(repr(row).replace(str(project.path), "") for row in rows)

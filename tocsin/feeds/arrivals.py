@@ -146,8 +146,9 @@ class Arrivals:
 
 def _material(found: Nowcast) -> Arrival:
     matters = (np.abs(found.share - 1) >= NEGLIGIBLE) | (found.doubt >= NEGLIGIBLE)
-    share = np.where(matters, np.maximum(found.share, LEAST_SHARE), 1.0)
-    return Arrival(share, np.where(matters, found.doubt, 0.0))
+    share = np.maximum(found.share, LEAST_SHARE)
+    doubt = np.hypot(found.doubt * found.share, share - found.share) / share
+    return Arrival(np.where(matters, share, 1.0), np.where(matters, doubt, 0.0))
 
 
 def _with_rows_of(newest: Nowcast, earlier: Nowcast, rows: Ints) -> Nowcast:

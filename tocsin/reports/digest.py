@@ -99,6 +99,7 @@ def digest(summary: Summary, undelivered: Sequence[str] = ()) -> str:
         ("Changed by late or revised data", changes, len(changed)),
         ("Episodes that ended", summary.ended["series"], len(summary.ended)),
         ("No counts yet for this day", behind, len(behind)),
+        ("Still being reported", summary.late, len(summary.late)),
         ("Not scored", unscored, len(unscored)),
         ("Sites and series that sent nothing", silent, len(silent)),
         ("Feeds", feeds, len(feeds)),

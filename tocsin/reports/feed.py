@@ -5,7 +5,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from tocsin.feeds.findings import Finding
-from tocsin.output import some_of
 from tocsin.steps import DAILY, Step
 
 MOST_SHARES = 6
@@ -66,7 +65,8 @@ class Feed:
             said.append(f"{noun.capitalize()}s from {self.provisional_from} are provisional.")
         if self.completeness:
             first, *rest = (f"{share:.0%}" for share in self.completeness)
-            before = f", and the {noun}s before it {some_of(rest, MOST_SHARES)}" if rest else ""
+            listed = ", ".join(rest[:MOST_SHARES]) + " and so on" * (len(rest) > MOST_SHARES)
+            before = f", and the {noun}s before it {listed}" if rest else ""
             said.append(f"The newest {noun} is usually {first} complete{before}.")
         if self.lacking:
             said.append(f"Its counts are revised, but are scored as if whole. {self.lacking}")

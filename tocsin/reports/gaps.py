@@ -84,6 +84,12 @@ class Gaps(Outlook):
         return lines + [one_line(f"Not seen: {'; '.join(blind[:3])}.")] * bool(blind)
 
     @property
+    def late(self) -> list[str]:
+        """A line for each feed whose newest days are still being reported."""
+        said = {feed.source: feed.completeness_sentence for feed in self.feeds}
+        return [f"{source}: {text}" for source, text in said.items() if text]
+
+    @property
     def rows_set_aside(self) -> int:
         return int(self.loads.loc[self.loads["status"] == "stored", "rows_set_aside"].sum())
 

@@ -9,7 +9,6 @@ move. The days of a clear outbreak are set aside as well.
 """
 
 import math
-from collections import deque
 from typing import NamedTuple
 
 import numpy as np
