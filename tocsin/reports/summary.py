@@ -86,7 +86,7 @@ class Summary(Gaps):
     def headline(self) -> str:
         """It says "No alerts" only if all that was due was seen, and nothing is red or yellow."""
         tally, caveats, rows = self.tally, self.caveats, self.unscored_rows
-        found = []
+        found, clusters = [], self._clusters(self.alerts)
         if len(urgent := rows[rows["priority"] & (rows["count"] > 0)]):
             found.append(f"Cases in priority series without a score: {brief(urgent)}.")
         among = f"among {tally['scored']:,} series scored"
@@ -100,7 +100,7 @@ class Summary(Gaps):
                 title = one_line(self.stories.first(1)[0].title)
                 title = shorten(title, 2 * LONGEST_NAME, placeholder="…")
                 found.append(f"{'First: ' * (events > 1)}{title}.")
-        found += self._clusters(self.alerts)
+        found = found + clusters if tally["red"] else clusters + found
         if len(self.earlier):
             when = "in earlier weeks" if self.earlier_step.weekly else "on earlier days"
             found.append(f"{'Also ' * bool(len(self.alerts))}{_levels(self.earlier)} {when}.")

@@ -28,6 +28,7 @@ def has_a_series_for_each_row(
     spread: Spread, counts: Sequence[Column], options: ReadOptions
 ) -> bool:
     """Keys that the user named get more credit, and so do plain ones: rare diseases, by place."""
+    spread = spread.by(_keys(spread, options)) if options.as_of_column else spread
     if not spread.labels_identify_rows:
         return False
     names = [label.name for label in spread.labels]
