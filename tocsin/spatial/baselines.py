@@ -3,12 +3,11 @@
     expected  μ = exposure · level · weekday · G
 
 `levels` gives a place's level and weekday, `tide` the day's factor G, and `noise` the variance.
-A period waits out the guard band before it teaches them. If by then a place has shown a lasting
-excess, its counts teach only its fastest level, and little of its noise.
+A period waits out the guard band before it teaches them. If by then a place is in a lasting
+cluster, its counts teach only its fastest level, and little of its noise, for some weeks.
 """
 
 from collections import deque
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +22,6 @@ from tocsin.spatial.tide import Factor, Tide, factor
 
 SUNDAY = 6
 HOLIDAY_DOUBT = 0.15  # places keep a holiday in their own ways, and too seldom to learn how
-EXCESS = 3.5  # standard deviations over the guard band, which chance all but never gives
 SPIKE = 6.0  # standard deviations, beyond which a count adds nothing to a slow level
 
 
@@ -55,33 +53,28 @@ class _Forecast(NamedTuple):
 
 
 class _Lesson(NamedTuple):
-    """A period that waits to teach. Later ones may yet clear entries of its two masks."""
+    """A period that waits to teach. Later ones may yet show that a place was not `usable`."""
 
     row: int
     period: Period
     count: Floats  # type: ignore[assignment]
     forecast: _Forecast
     usable: Bools
-    ordinary: Bools
 
 
-def periods(grid: Grid, pace: Pace) -> Iterator[Period]:
-    model = _Model(grid, pace)
-    return (model.advance(row) for row in range(len(grid)))
-
-
-class _Model:
+class Baselines:
     def __init__(self, grid: Grid, pace: Pace) -> None:
         size = len(grid.places)
         self.grid, self.pace, self.age = grid, pace, 0
         self.levels, self.noise, self.tide = Levels(size, pace), Noise(size, pace), Tide(pace)
         self.silences, self.joiners = Silences(size), Joiners(grid, pace)
         self.waiting: deque[_Lesson] = deque()
-        self.recent = np.zeros((pace.guard, 3, size))
         self.dispersion: Floats = np.ones(size)
+        self.held_until = np.zeros(size)
         self.unusual = grid.calendar.holiday | grid.calendar.after_holiday
 
     def advance(self, row: int) -> Period:
+        """Call it for each row in turn."""
         grid = self.grid
         self._catch_up(row)
         usable = grid.usable[row] & (grid.exposure[row] > 0) & (grid.count[row] >= 0)
@@ -99,9 +92,16 @@ class _Model:
                 day = grid.calendar.weekday[row]
                 self.tide.learn(day, float(shared.weight @ count), float(shared.weight @ mean))
             forecast = forecast._replace(due=forecast.due * shared.value)
-            self.levels.judge(count, forecast.level.each * forecast.due, counted / spread)
-            self._wait(_Lesson(row, period, count, forecast, usable, usable.copy()))
+            self.levels.judge(
+                count, forecast.level.each * forecast.due, counted / spread, self.held_until <= row
+            )
+            self.waiting.append(_Lesson(row, period, count, forecast, usable))
+            self.age += 1
         return period
+
+    def hold(self, places: list[int], row: int) -> None:
+        """Take these places to be in an outbreak, from the periods that still wait."""
+        self.held_until[places] = row + self.pace.hold
 
     def _forecast(self, row: int, usable: Bools) -> _Forecast:
         grid, weekday = self.grid, self._weekday(row)
@@ -141,17 +141,6 @@ class _Model:
             lesson.usable[silent & (self.silences.last_case < lesson.row)] = False
         return silent
 
-    def _wait(self, lesson: _Lesson) -> None:
-        """Mark the places with a lasting excess. One batch is noise, and must be learnt as such."""
-        self.age += 1
-        self.waiting.append(lesson)
-        count, expected, variance, error = lesson.period[:4]
-        self.recent[self.age % len(self.recent)] = count - expected, variance, error
-        excess, variance, error = self.recent.sum(0)
-        raised = excess - self.recent[:, 0].max(0) > EXCESS * np.sqrt(variance + error**2) + 1
-        for one in self.waiting if self.age > self.pace.settled and raised.any() else ():
-            one.ordinary[raised] = False
-
     def _catch_up(self, row: int) -> None:
         restarted = self.grid.restart == row
         if row and restarted.any():
@@ -163,27 +152,29 @@ class _Model:
         while self.waiting and self.waiting[0].row <= row - guard:
             lesson = self.waiting.popleft()
             self._forget(self.joiners.since == lesson.row)
-            self._learn_levels(lesson)
+            ordinary = self.held_until <= lesson.row
+            self._learn_levels(lesson, ordinary)
             if not self.unusual[lesson.row]:
-                self._learn_noise(lesson)
+                self._learn_noise(lesson, ordinary)
 
     def _forget(self, places: Bools) -> None:
         if places.any():
             self.levels.forget(places)
             self.noise.forget(places)
+            self.held_until[places] = 0
 
-    def _learn_levels(self, lesson: _Lesson) -> None:
+    def _learn_levels(self, lesson: _Lesson, ordinary: Bools) -> None:
         period, count, days = lesson.period, lesson.count * lesson.usable, self.grid.calendar
         counted, capped = lesson.usable & (period.expected > 0), count
         if self.age > self.pace.settled:
             spread = np.sqrt(period.variance + period.error**2 + self.dispersion)
             capped = np.where(counted, np.minimum(count, period.expected + SPIKE * spread), count)
-        self.levels.learn(count, capped, lesson.forecast.due * lesson.usable, lesson.ordinary)
+        self.levels.learn(count, capped, lesson.forecast.due * lesson.usable, ordinary)
         if not (days.step.weekly or self.unusual[lesson.row]):
-            plain, flat = counted & lesson.ordinary, period.expected / lesson.forecast.weekday
+            plain, flat = counted & ordinary, period.expected / lesson.forecast.weekday
             self.levels.learn_weekday(days.weekday[lesson.row], capped * plain, flat * plain)
 
-    def _learn_noise(self, lesson: _Lesson) -> None:
+    def _learn_noise(self, lesson: _Lesson, ordinary: Bools) -> None:
         period, forecast = lesson.period, lesson.forecast
         mean = period.expected * lesson.usable
         # A place draws the day's factor towards itself, which hides that share of its variance.
@@ -191,6 +182,6 @@ class _Model:
         extra = square - period.count - forecast.doubt * mean**2 - forecast.level.error * mean**2
         extra /= 1 + forecast.level.error * mean
         if self.age > self.pace.settled:
-            self.noise.learn(mean, extra, lesson.ordinary)
+            self.noise.learn(mean, extra, ordinary)
         else:
             self.noise.begin(mean, extra)

@@ -3,6 +3,9 @@
 One pass over the periods does it. `baselines` says what each place should have had, `search` scores
 every circle and run of days (Neill 2009), and `null` sets the best score beside those of earlier
 days. Each learns only from earlier periods, and nothing is drawn at random.
+
+By default a circle has any radius and at most 20 places or half of the map, and a run has at most
+7 days or 3 weeks.
 """
 
 from collections.abc import Iterator
@@ -10,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tocsin.arrays import Bools, Ints
-from tocsin.spatial.baselines import periods
+from tocsin.spatial.baselines import Baselines
 from tocsin.spatial.grid import Cluster, Grid, Scan
 from tocsin.spatial.null import Null, Tail
 from tocsin.spatial.options import ScanOptions
@@ -19,7 +22,8 @@ from tocsin.spatial.places import circles
 from tocsin.spatial.search import COUNT, EXPECTED, Best, Search
 from tocsin.steps import Step
 
-MAX_PLACES = 20
+MAX_PLACES = 20  # or half of the map: a rise in more is no longer local
+SIGNAL = 0.01
 SECONDARY_P, MOST_SECONDARY = 0.1, 5
 LENGTH_STEP = 1.25  # runs that differ by less hold much the same cases
 
@@ -31,27 +35,40 @@ def periods_needed(step: Step) -> int:
 
 def scan(grid: Grid, options: ScanOptions, since: int) -> Scan:
     """The clusters of each row from `since` on. `scanned` has an entry for each of those rows."""
-    pace = pace_of(grid.calendar.step)
-    found: list[Cluster] = []
-    scanned = np.zeros(len(grid), np.bool_)
-    if len(grid.places) == 0:
-        return Scan(found, scanned[since:])
-    search, null, ready = _search(grid, options), Null(len(grid.places), pace), _ready(grid)
-    age = 0
-    for row, period in enumerate(periods(grid, pace)):
+    rows = list(_rows(grid, options, since)) if len(grid.places) else [None] * len(grid)
+    found = [cluster for row in rows[since:] for cluster in row or ()]
+    return Scan(found, np.array([row is not None for row in rows[since:]], np.bool_))
+
+
+def _rows(grid: Grid, options: ScanOptions, since: int) -> Iterator[list[Cluster] | None]:
+    """The clusters of each row, or None if it is not scanned. Before `since`, only its signals."""
+    pace, search = pace_of(grid.calendar.step), _search(grid, options)
+    baselines, null = Baselines(grid, pace), Null(len(grid.places), pace)
+    ready = _ready(grid) & (np.arange(len(grid)) >= search.lengths[0] - 1)
+    calm = _calm(grid.outbreak, min(int(search.lengths[-1]), pace.hold))
+    before: set[int] = set()
+    for row in range(len(grid)):
+        period, tail = baselines.advance(row), null.tail()
+        counted, settled = bool(period.expected.any()), baselines.age >= pace.settled
+        teaches = counted and settled and bool(calm[row])
         search.forget(grid.restart == row)
-        counted = bool(period.expected.any())
-        teaches = counted and not grid.outbreak[row]
-        age += teaches
-        best = search.advance(period, teaches and age > pace.settled)
-        scanned[row] = counted and ready[row] and row >= search.lengths[0] - 1
-        tail = null.tail()
-        if scanned[row] and row >= since:
-            found.extend(_clusters(search, best, tail))
-        if teaches and age >= pace.settled:
-            top = float(best.score.max())
-            null.learn(top, tail.p_value(top) if ready[row] else 1.0)
-    return Scan(found, scanned[since:])
+        best = search.advance(period, teaches)
+        top = float(best.score.max())
+        signals = settled and tail.p_value(top) < SIGNAL
+        found = list(_clusters(search, best, tail)) if signals or row >= since else []
+        # One day's signal may be a batch of reports, which the baselines must learn as noise.
+        now = {i for one in found if signals and one.p_value < SIGNAL for i in one.members}
+        if teaches:
+            baselines.hold(list(now & before), row)
+            before = now
+            null.learn(top, tail.p_value(top))
+        yield found if counted and ready[row] else None
+
+
+def _calm(outbreak: Bools, length: int) -> Bools:
+    """Whether no known outbreak lies within the run of that length which ends on each row."""
+    seen = np.cumsum(np.r_[np.zeros(length), outbreak])
+    return np.asarray(seen[length:] == seen[:-length])
 
 
 def _ready(grid: Grid) -> Bools:

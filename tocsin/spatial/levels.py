@@ -43,7 +43,8 @@ class Weekday(NamedTuple):
 class Levels:
     def __init__(self, size: int, pace: Pace) -> None:
         self.keep = np.array([[keep(life)] for life in pace.level_lives])
-        self.loss_keep = keep(pace.season_life)
+        self.loss_keep, self.held_keep = keep(pace.season_life), keep(pace.trend_life)
+        self.map_loss = np.zeros((len(self.keep), 1))
         self.cases, self.due, self.loss = np.zeros((3, len(self.keep), size))
         self.weekday_cases, self.weekday_due = np.zeros((2, 7, size))
         self.taught = np.zeros(size)
@@ -61,7 +62,7 @@ class Levels:
         slowest = cases[0] / (self.due[0] + prior / mean)
         each = cases / (self.due + steady / slowest)
         each[0] = slowest
-        loss = self.loss + PEERS / len(slowest) * self.loss.sum(1, keepdims=True)
+        loss = self.loss + PEERS * self.map_loss
         weight = np.exp(TEMPER * (loss.min(0) - loss))
         weight /= weight.sum(0)
         # Fading weights average twice as many periods as they sum to, once there are so many.
@@ -73,11 +74,15 @@ class Levels:
         error = dispersion * due / (due + prior) ** 2
         return Weekday((self.weekday_cases[day] + prior) / (due + prior), error)
 
-    def judge(self, count: Floats, forecasts: Floats, weight: Floats) -> None:
-        """Charge each level with half the deviance of its forecast, beyond the best one's."""
+    def judge(self, count: Floats, forecasts: Floats, weight: Floats, ordinary: Bools) -> None:
+        """Charge each level with half the deviance of its forecast, beyond the best one's.
+
+        In an outbreak the charges lapse quickly, so that the slow levels lead again after it.
+        """
         loss = (forecasts - count * np.log(forecasts)) * weight
-        self.loss *= self.loss_keep
-        self.loss += np.minimum(loss - loss.min(0), MOST_LOSS)
+        loss = np.minimum(loss - loss.min(0), MOST_LOSS)
+        self.loss = np.where(ordinary, self.loss_keep, self.held_keep) * self.loss + loss
+        self.map_loss = self.loss_keep * self.map_loss + (loss @ ordinary)[:, None] / len(count)
 
     def learn(self, count: Floats, capped: Floats, due: Floats, ordinary: Bools) -> None:
         """Only the fastest level learns from an excess, so the others are right when it ends."""

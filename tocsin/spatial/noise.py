@@ -13,12 +13,13 @@ from tocsin.arrays import Bools, Floats
 from tocsin.spatial.pace import Pace, keep
 
 OWN_PRIOR = 10.0  # periods in which a place agreed with the map
-LEAST_OWN = 0.25
+LEAST_OWN = 0.25  # no place is taken for much steadier than the map
 ENOUGH = 200.0  # periods of busy places, which fix a variance to a tenth
 FASTEST = 8  # times as fast as a place's own noise, the map's may change: within an epidemic
 # The most that one count teaches, in variances. Batches make five standard deviations ordinary.
-MOST_SURPRISE, MOST_IN_EXCESS = 36.0, 4.0
-REFITS = 3
+MOST_SURPRISE, MOST_IN_EXCESS = 36.0, 2.0
+TRUST_IN_EXCESS = 0.2  # above 0, or a place that turned noisy would signal for ever
+REFITS = 3  # each weighs the counts by the variances of the one before
 
 
 class Noise:
@@ -45,14 +46,14 @@ class Noise:
         for _ in range(REFITS):
             self.moments, self.sums = moments, sums
             self._learn_shared(mean, extra)
-        self._learn_own(mean, extra)
+        self._learn_own(mean, extra, 1.0)
 
     def learn(self, mean: Floats, extra: Floats, ordinary: Bools) -> None:
         """`extra` is each place's (y - μ)² - y. A place with a mean of 0 is left out."""
         most = np.where(ordinary, MOST_SURPRISE, MOST_IN_EXCESS)
         extra = np.minimum(extra, most * (mean + 1) * self.dispersion(mean))
         self._learn_shared(mean * ordinary, extra)
-        self._learn_own(mean, extra)
+        self._learn_own(mean, extra, np.where(ordinary, 1.0, TRUST_IN_EXCESS))
 
     def _learn_shared(self, mean: Floats, extra: Floats) -> None:
         """A small or sparse map forgets only as fast as it learns."""
@@ -65,10 +66,10 @@ class Noise:
         self.sums = kept * self.sums + weighted @ extra
         self.batches, self.wavering = _fit(self.moments, self.sums)
 
-    def _learn_own(self, mean: Floats, extra: Floats) -> None:
+    def _learn_own(self, mean: Floats, extra: Floats, trust: Floats | float) -> None:
         dispersion = self._shared(mean)
         variance = mean * dispersion
-        weight = variance / (variance + dispersion**2) ** 2
+        weight = trust * variance / (variance + dispersion**2) ** 2
         self.surplus = self.keep * self.surplus + weight * (extra + mean - variance)
         self.periods = self.keep * self.periods + weight * variance
         self.own = np.maximum(1 + self.surplus / (self.periods + OWN_PRIOR), LEAST_OWN)

@@ -4,12 +4,11 @@
 
 The greatest of many log-likelihood ratios follows this Gumbel law, with β near 1. So only u has to
 be learnt, which takes weeks where a 1-in-100 quantile would take years, and the tail goes on beyond
-any score seen. u and β come from the median and the ninth decile, which a few outbreaks hardly
-move. The days of a clear outbreak are set aside as well.
+any score seen. u and β come from two upper quantiles, which a few outbreaks hardly move.
+The days of a clear outbreak are set aside as well.
 """
 
 import math
-from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -17,14 +16,14 @@ import numpy as np
 from tocsin.arrays import Floats
 from tocsin.spatial.pace import Pace
 
-SHARES = np.array([0.5, 0.9])
-SCALE, SCALE_PRIOR = 0.95, 300.0  # β on simulated maps, and the periods that it counts for
+SHARES = np.array([0.7, 0.93])  # high enough to speak of the tail, and too low for outbreaks
+SCALE, SCALE_PRIOR = 0.93, 500.0  # β on simulated maps, and the periods that it counts for
 START_PRIOR = 3.0  # the periods that a guess from the number of places counts for
-UNSURE = 4.0  # the variance of u, times the periods behind it; successive ones share their cases
-CLEAR = 0.002  # chance gives too few such p-values for their loss to move a decile
+UNSURE = 3.0  # the variance of u, times the periods behind it; successive ones share their cases
+CLEAR = 0.0005  # chance gives too few such p-values for their loss to move a quantile
 MOST_ASIDE = 0.5  # of the record: more signals than that are the map's ordinary state
-LEAST_RATE = 0.1
-SMALLEST = 1e-300
+LEAST_RATE = 0.1  # or an empty map would make any two cases a signal
+SMALLEST = 1e-300  # so that 1/p is a number
 
 
 class Tail(NamedTuple):
@@ -59,7 +58,7 @@ class Null:
         n = len(scored)
         rate = max((n + 1) / (len(scores) + 1), LEAST_RATE)
         scale, start = SCALE, self.guess
-        if n > 2:
+        if n > 3:
             ranks = (SHARES * n).astype(int)
             (low, high), (a, b) = scored[ranks], -np.log(-np.log((ranks + 1) / (n + 1)))
             scale = (n * (high - low) / (b - a) + SCALE_PRIOR * SCALE) / (n + SCALE_PRIOR)

@@ -12,6 +12,8 @@ class Pace(NamedTuple):
     """The periods after which forecasts are good enough to tell what an ordinary score is."""
     guard: int
     """A period teaches only this much later, when it is plain whether an outbreak began in it."""
+    hold: int
+    """The periods after an excess in which the outbreak, or its fall, may still be under way."""
     newcomer: int
     """The periods that a place must have taught before it is scanned."""
     longest: int
@@ -32,6 +34,7 @@ DAYS = Pace(
     warm_up=56,
     settled=21,
     guard=5,
+    hold=21,
     newcomer=7,
     longest=7,
     level_lives=(365, 60, 15, 4),
@@ -44,6 +47,7 @@ WEEKS = Pace(
     warm_up=16,
     settled=6,
     guard=2,
+    hold=4,
     newcomer=3,
     longest=3,
     level_lives=(104, 26, 6, 1),

@@ -15,7 +15,7 @@ from tocsin.spatial.grid import Grid
 from tocsin.spatial.pace import Pace
 from tocsin.spatial.places import circles
 
-SILENT = 1e-3
+SILENT = 1e-3  # so few true runs are lost that no level rises by it
 BUSY = 1.0  # cases a day
 NEAREST = 6  # about as many as border on a district
 NEVER = -1

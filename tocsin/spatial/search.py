@@ -45,7 +45,7 @@ class _Rules(NamedTuple):
     prior: Floats
     min_cases: float
     keep: float
-    guard: int
+    hold: int
 
 
 class Search:
@@ -54,12 +54,13 @@ class Search:
         places, sizes = circles.order.shape
         self.recent = np.zeros((lengths[-1], EVIDENCE, places))
         self.whole_weight = np.zeros(lengths[-1])
-        self.past = np.zeros((3, places, sizes, len(lengths)), np.float32)
+        self.past = np.zeros((2, places, sizes, len(lengths)), np.float32)
+        self.held = np.zeros((places, sizes), np.int64)
         self.waiting = np.zeros((pace.guard, 2, places, sizes, len(lengths)), np.float32)
         cost = SIZE_COST * np.log(np.arange(1, sizes + 1))[:, None]
         cost = cost + BREVITY_COST * np.log(lengths[-1] / lengths)
         prior = OWN_PRIOR * np.sqrt(lengths)
-        self.rules = _Rules(cost, prior, float(min_cases), keep(pace.noise_life), pace.guard)
+        self.rules = _Rules(cost, prior, float(min_cases), keep(pace.noise_life), pace.hold)
 
     def forget(self, places: Bools) -> None:
         self.recent[:, :, places] = 0
@@ -81,7 +82,7 @@ class Search:
         size, length = np.zeros((2, len(sums)), np.int64)
         best = Best(np.full(len(sums), -np.inf), size, length, np.ones(len(sums)))
         waiting = self.waiting[self.row % len(self.waiting)]
-        _search(sums, whole, self.circles, self.rules, self.past, waiting, teaches, best)
+        _search(sums, whole, self.circles, self.rules, self.past, self.held, waiting, teaches, best)
         return best
 
 
@@ -117,6 +118,7 @@ def _search(
     circles: Circles,
     rules: _Rules,
     past: Floats,
+    held: Ints,
     waiting: Floats,
     teaches: bool,
     best: Best,
@@ -124,14 +126,15 @@ def _search(
     """One body, since a call that passes arrays costs more than a cylinder does.
 
     `waiting` has what each cylinder saw a guard band ago, and takes what it sees now. After an
-    excess, a cylinder is `held`: it drops all that waits.
+    excess, a circle is `held` for some periods, in which it drops all that waits.
     """
-    surplus, periods, held = past[0], past[1], past[2]
+    surplus, periods = past[0], past[1]
     area = np.empty(sums.shape[1:])
     for i in range(len(sums)):
         area[:] = 0.0
         for k in range(circles.order.shape[1]):
             j = circles.order[i, k]
+            held[i, k] -= 1
             for what in range(len(area)):
                 for d in range(len(whole)):
                     area[what, d] += sums[j, what, d]
@@ -140,9 +143,7 @@ def _search(
                 outside = max(1 - area[PULL, d] * rest, 1e-6)
                 count, mean = area[EVIDENCE, d], area[EXPECTED, d] * outside
                 variance = (area[VARIANCE, d] + area[ERROR, d] * outside) * outside + mean**2 * rest
-                if held[i, k, d] > 0:
-                    held[i, k, d] -= 1
-                else:
+                if held[i, k] <= 0:
                     surplus[i, k, d] = rules.keep * surplus[i, k, d] + waiting[0, i, k, d]
                     periods[i, k, d] = rules.keep * periods[i, k, d] + waiting[1, i, k, d]
                 own = max(1 + surplus[i, k, d] / (periods[i, k, d] + rules.prior[d]), 1.0)
@@ -153,7 +154,7 @@ def _search(
                 if not (area[COUNT, d] >= rules.min_cases and area[COUNT, d] > mean > 0):
                     continue
                 if count > mean and surprise > EXCESS * own:
-                    held[i, k, d] = rules.guard
+                    held[i, k] = rules.hold
                 variance = max(variance * own, mean)
                 # The ratio is at most half of Pearson's statistic, which spares most logarithms.
                 if square > 2 * variance * (best.score[i] + rules.cost[k, d]):

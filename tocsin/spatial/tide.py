@@ -18,8 +18,11 @@ from tocsin.arrays import Floats
 from tocsin.spatial.pace import Pace, keep
 
 FAR = 2.5  # standard deviations, beyond which a place loses weight
-STEPS, CLOSE_ENOUGH = 12, 0.02
-WEEKDAY_CASES, WEEKDAY_KEEP = 20.0, 0.95
+STEPS, CLOSE_ENOUGH = 12, 0.02  # the last step and the search's own correction do the rest
+WEEKDAY_CASES = 20.0  # that draw a weekday's factor towards 1
+WEEKDAY_KEEP = 0.95  # from one week to the next
+PRIOR_CASES = 0.5  # so that an empty map expects a few
+MOST_SURPRISE = 16.0  # variances: one freak day must not discredit the forecast
 FIRST_ERROR = 0.1  # the variance of G before any is seen, and on a holiday: about a third
 LEAST_ERROR = 1e-4  # no map is forecast to better than 1%
 
@@ -65,11 +68,12 @@ class Tide:
         return float((cases + WEEKDAY_CASES) / (due + WEEKDAY_CASES))
 
     def forecast(self, day: int) -> float:
-        return (self.cases + 0.5) / (self.due + 0.5) * self._weekday(day)
+        return (self.cases + PRIOR_CASES) / (self.due + PRIOR_CASES) * self._weekday(day)
 
     def worth(self, unusual: bool) -> float:
-        """K, in cases."""
-        error = max(self.squares / self.periods, LEAST_ERROR, 0.5 / (self.cases + 0.5))
+        """K, in cases. Around a holiday the forecast is worth little."""
+        sampling = 1 / (self.cases + PRIOR_CASES) / 2
+        error = max(self.squares / self.periods, LEAST_ERROR, sampling)
         return 1 / (error + FIRST_ERROR * unusual)
 
     def learn(self, day: int, cases: float, expected: float) -> None:
@@ -77,7 +81,7 @@ class Tide:
         error = max(self.squares / self.periods, LEAST_ERROR)
         weight = (expected * error / (1 + expected * error)) ** 2
         square = ((cases - expected) ** 2 - cases) / expected**2
-        square = min(square, 16 * (error + 1 / expected))
+        square = min(square, MOST_SURPRISE * (error + 1 / expected))
         self.squares = self.noise_keep * self.squares + weight * square
         self.periods = self.noise_keep * self.periods + weight
         self.cases = self.keep * self.cases + cases
