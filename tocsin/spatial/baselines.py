@@ -14,6 +14,7 @@ import numpy as np
 
 from tocsin.arrays import Bools, Floats
 from tocsin.spatial.grid import Grid
+from tocsin.spatial.holds import Holds
 from tocsin.spatial.levels import Level, Levels, Weekday
 from tocsin.spatial.noise import Noise
 from tocsin.spatial.pace import Pace
@@ -28,7 +29,7 @@ SPIKE = 6.0  # standard deviations, beyond which a count adds nothing to a slow 
 class Period(NamedTuple):
     """Each array has an entry for each place, which is 0 if the place is left out."""
 
-    count: Floats
+    cases: Floats
     expected: Floats
     variance: Floats
     error: Floats
@@ -57,7 +58,7 @@ class _Lesson(NamedTuple):
 
     row: int
     period: Period
-    count: Floats  # type: ignore[assignment]
+    cases: Floats
     forecast: _Forecast
     usable: Bools
 
@@ -70,7 +71,7 @@ class Baselines:
         self.silences, self.joiners = Silences(size), Joiners(grid, pace)
         self.waiting: deque[_Lesson] = deque()
         self.dispersion: Floats = np.ones(size)
-        self.held_until = np.zeros(size)
+        self.holds = Holds(size, pace.hold)
         self.unusual = grid.calendar.holiday | grid.calendar.after_holiday
 
     def advance(self, row: int) -> Period:
@@ -93,22 +94,19 @@ class Baselines:
                 self.tide.learn(day, float(shared.weight @ count), float(shared.weight @ mean))
             forecast = forecast._replace(due=forecast.due * shared.value)
             self.levels.judge(
-                count, forecast.level.each * forecast.due, counted / spread, self.held_until <= row
+                count, forecast.level.each * forecast.due, counted / spread, ~self.holds.held(row)
             )
             self.waiting.append(_Lesson(row, period, count, forecast, usable))
             self.age += 1
         return period
-
-    def hold(self, places: list[int], row: int) -> None:
-        """Take these places to be in an outbreak, from the periods that still wait."""
-        self.held_until[places] = row + self.pace.hold
 
     def _forecast(self, row: int, usable: Bools) -> _Forecast:
         grid, weekday = self.grid, self._weekday(row)
         tide = self.tide.forecast(grid.calendar.weekday[row])
         due = np.where(usable, grid.exposure[row], 1.0) * weekday.factor * tide
         doubt = weekday.error + np.where(usable, grid.doubt[row], 0.0) ** 2
-        return _Forecast(self.levels.now(self.dispersion), weekday.factor, due, doubt)
+        level = self.levels.now(self.dispersion, self.holds.stepped(row))
+        return _Forecast(level, weekday.factor, due, doubt)
 
     def _weekday(self, row: int) -> Weekday:
         """A place may or may not keep a holiday as it does a Sunday."""
@@ -123,7 +121,7 @@ class Baselines:
     def _period(self, count: Floats, mean: Floats, forecast: _Forecast, shared: Factor) -> Period:
         dispersion, weight = self.noise.dispersion(mean), shared.weight * mean
         return Period(
-            count=count,
+            cases=count,
             expected=mean,
             variance=mean * (dispersion + forecast.doubt * mean),
             error=mean * np.sqrt(forecast.level.error * dispersion),
@@ -152,19 +150,19 @@ class Baselines:
         while self.waiting and self.waiting[0].row <= row - guard:
             lesson = self.waiting.popleft()
             self._forget(self.joiners.since == lesson.row)
-            ordinary = self.held_until <= lesson.row
+            ordinary = ~self.holds.held(lesson.row)
             self._learn_levels(lesson, ordinary)
             if not self.unusual[lesson.row]:
-                self._learn_noise(lesson, ordinary)
+                self._learn_noise(lesson, ordinary & ~self.holds.stepped(lesson.row))
 
     def _forget(self, places: Bools) -> None:
         if places.any():
             self.levels.forget(places)
             self.noise.forget(places)
-            self.held_until[places] = 0
+            self.holds.forget(places)
 
     def _learn_levels(self, lesson: _Lesson, ordinary: Bools) -> None:
-        period, count, days = lesson.period, lesson.count * lesson.usable, self.grid.calendar
+        period, count, days = lesson.period, lesson.cases * lesson.usable, self.grid.calendar
         counted, capped = lesson.usable & (period.expected > 0), count
         if self.age > self.pace.settled:
             spread = np.sqrt(period.variance + period.error**2 + self.dispersion)
@@ -178,8 +176,8 @@ class Baselines:
         period, forecast = lesson.period, lesson.forecast
         mean = period.expected * lesson.usable
         # A place draws the day's factor towards itself, which hides that share of its variance.
-        square = (period.count - mean) ** 2 / (1 - period.weight / period.whole_weight)
-        extra = square - period.count - forecast.doubt * mean**2 - forecast.level.error * mean**2
+        square = (period.cases - mean) ** 2 / (1 - period.weight / period.whole_weight)
+        extra = square - period.cases - forecast.doubt * mean**2 - forecast.level.error * mean**2
         extra /= 1 + forecast.level.error * mean
         if self.age > self.pace.settled:
             self.noise.learn(mean, extra, ordinary)

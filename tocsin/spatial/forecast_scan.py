@@ -59,7 +59,7 @@ def _rows(grid: Grid, options: ScanOptions, since: int) -> Iterator[list[Cluster
         # One day's signal may be a batch of reports, which the baselines must learn as noise.
         now = {i for one in found if signals and one.p_value < SIGNAL for i in one.members}
         if teaches:
-            baselines.hold(list(now & before), row)
+            baselines.holds.hold(np.fromiter(now & before, np.int64), row)
             before = now
             null.learn(top, tail.p_value(top))
         yield found if counted and ready[row] else None

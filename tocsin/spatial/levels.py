@@ -54,7 +54,8 @@ class Levels:
             table[:, places] = 0
         self.taught[places] = 0
 
-    def now(self, dispersion: Floats) -> Level:
+    def now(self, dispersion: Floats, stepped: Bools) -> Level:
+        """A place that has `stepped` goes by its fastest level, as if it had no past."""
         mean = (self.cases[0].sum() + PRIOR_CASES) / (self.due[0].sum() or 1.0)
         prior, steady = PRIOR_CASES * dispersion, STEADY_CASES * dispersion
         cases = self.cases + steady
@@ -62,8 +63,10 @@ class Levels:
         slowest = cases[0] / (self.due[0] + prior / mean)
         each = cases / (self.due + steady / slowest)
         each[0] = slowest
+        each[-1, stepped] = ((self.cases[-1] + prior) / (self.due[-1] + prior / mean))[stepped]
         loss = self.loss + PEERS * self.map_loss
         weight = np.exp(TEMPER * (loss.min(0) - loss))
+        weight[:-1, stepped], weight[-1, stepped] = 0, 1
         weight /= weight.sum(0)
         # Fading weights average twice as many periods as they sum to, once there are so many.
         error = np.maximum((weight / cases).sum(0) / 2, 1 / cases[0])

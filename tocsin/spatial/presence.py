@@ -4,7 +4,7 @@ A run of zeros is a silence once its chance is below `SILENT`. It then says noth
 of the map, so the place returns to the level that it left.
 
 A first case ever may be an outbreak or a first report. It is taken for a report only where the
-map's typical place has cases daily, so that a place without any is hard to believe, and only while
+map's typical place has cases daily and even its quiet places would have had several, and only while
 none of its nearest places has its first cases too.
 """
 
@@ -17,6 +17,7 @@ from tocsin.spatial.places import circles
 
 SILENT = 1e-3  # so few true runs are lost that no level rises by it
 BUSY = 1.0  # cases a day
+QUIET = 0.1  # the share of places that count as quiet
 NEAREST = 6  # about as many as border on a district
 NEVER = -1
 
@@ -31,7 +32,7 @@ class Silences:
         heard, extra = count > 0, dispersion - 1 + 1e-9
         self.last_case[heard] = row
         self.surprise = np.where(heard, 0, self.surprise + mean * np.log1p(extra) / extra)
-        return self.surprise > -np.log(SILENT)
+        return np.asarray(self.surprise > -np.log(SILENT))
 
 
 class Joiners:
@@ -45,8 +46,8 @@ class Joiners:
     def follow(self, row: int, count: Floats, usable: Bools) -> Bools:
         """Which places seem to have joined, within the guard band."""
         first = (count > 0) & (self.cases == 0) & (self.periods >= self.pace.newcomer)
-        if first.any() and self._map_is_busy():
-            self.since[first] = row
+        if first.any():
+            self.since[first & self._hard_to_believe()] = row
             recent = self._recent(row)
             together = recent[self.nearest].sum(1) > 1
             self.since[recent & together & (row >= self.pace.warm_up)] = NEVER
@@ -57,6 +58,9 @@ class Joiners:
     def _recent(self, row: int) -> Bools:
         return self.since > max(row - self.pace.guard, NEVER)
 
-    def _map_is_busy(self) -> bool:
+    def _hard_to_believe(self) -> Bools:
+        """Whether each place has been heard from for too long to have had no case."""
         heard = self.cases > 0
-        return bool(heard.any() and np.median(self.cases[heard] / self.periods[heard]) >= self.busy)
+        rates = self.cases[heard] / self.periods[heard] if heard.any() else np.zeros(1)
+        quiet, typical = np.quantile(rates, [QUIET, 0.5])
+        return np.asarray((typical >= self.busy) & (quiet * self.periods > -np.log(SILENT)))

@@ -76,7 +76,7 @@ class Search:
         self.row += 1
         slots = self._newest_first()
         self.recent[slots[0]], self.whole_weight[slots[0]] = period[:-1], period.whole_weight
-        sums = np.empty((len(period.count), EVIDENCE + 1, len(self.lengths)))
+        sums = np.empty((len(period.cases), EVIDENCE + 1, len(self.lengths)))
         _sum_runs(self.recent, slots, self.lengths, sums)
         whole = self.whole_weight[slots].cumsum()[self.lengths - 1]
         size, length = np.zeros((2, len(sums)), np.int64)

@@ -1,6 +1,7 @@
 """The default scan, against a slow search and planted truth."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -112,7 +113,7 @@ def test_each_day_has_a_best_cluster_and_the_others_are_few_and_apart():
     for day in days:
         members = [place for one in day for place in one.members]
         assert len(members) == len(set(members))
-        assert all(a.p_value <= b.p_value < 0.1 for a, b in zip(day, day[1:], strict=False))
+        assert all(a.p_value <= b.p_value < 0.1 for a, b in pairwise(day))
 
 
 @pytest.mark.parametrize("step", [DAILY, WEEKLY])
@@ -200,13 +201,14 @@ def test_a_restart_forgets_the_days_before():
     assert {one.last for one in signals(grid, 82)} == {138, 139}
 
 
-@pytest.mark.parametrize(("before", "after"), [(0.2, 5), (10, 30), (100, 1000)])
-def test_a_lasting_step_stops_signalling_within_four_weeks(before, after):
-    means = flat(before, 200)
+@pytest.mark.parametrize(("before", "after"), [(0.01, 8), (10, 30), (100, 1000)])
+@pytest.mark.parametrize(("step", "most"), [(DAILY, 28), (WEEKLY, 8)])
+def test_a_lasting_step_stops_signalling_within_weeks(before, after, step, most):
+    means = flat(before, 180)
     means[100:, 7] = after
-    days = days_with(7, signals(grid_of(means)))
-    assert min(days) <= 102
-    assert max(days) < 128
+    rows = days_with(7, signals(grid_of(means, step), 100))
+    assert min(rows) <= 102
+    assert max(rows) < 100 + most
 
 
 @pytest.mark.parametrize(
@@ -217,6 +219,13 @@ def test_a_burst_where_there_never_was_a_case_is_found(elsewhere, places):
     means[:, places] = 0
     means[-2:, places] = 5
     assert set(signals(grid_of(means), 139)[0].members) == set(places)
+
+
+def test_a_lone_burst_is_found_on_a_busy_map_that_has_quiet_places_too():
+    means = flat(1) * np.geomspace(0.01, 500, 20)
+    means[:, 0] = 0
+    means[-2:, 0] = 6
+    assert signals(grid_of(means), 139)[0].members == (0,)
 
 
 @pytest.mark.parametrize("mean", [0.3, 20])
