@@ -37,7 +37,7 @@ NOISES = {
 
 def seasons(rng, dates, size):
     """Threefold from trough to peak. Each place peaks some weeks before or after the others."""
-    years = dates.dayofyear.to_numpy()[:, None] / 365.25 + rng.random()
+    years = dates.day_of_year.to_numpy()[:, None] / 365.25 + rng.random()
     return 3 ** (np.cos(2 * np.pi * (years + rng.normal(0, 0.06, size))) / 2)
 
 
@@ -45,7 +45,7 @@ def simulate(rng, step, kind, noise):
     (days, periods), (size, median, seasonal) = STEPS[step], MAPS[kind]
     dates = pd.date_range("2019-01-07", periods=periods, freq=f"{days}D")
     means = median * rng.lognormal(0, 0.8, size) * np.ones((periods, 1))
-    means *= WEEK[dates.weekday, None] if days == 1 else 1
+    means *= WEEK[dates.day_of_week, None] if days == 1 else 1
     means *= seasons(rng, dates, size) if seasonal else 1
     names = [f"place {number:03}" for number in range(size)]
     wide = pd.DataFrame(rng.poisson(NOISES[noise](rng, means)), dates, names)
