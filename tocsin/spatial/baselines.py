@@ -3,18 +3,18 @@
     expected  μ = exposure · level · weekday · G
 
 `levels` gives a place's level and weekday, `tide` the day's factor G, and `noise` the variance.
-A period waits out the guard band before it teaches them. If by then a place has shown a lasting
-excess, its counts teach only its fastest level, and little of its noise.
+A period waits out the guard band before it teaches them. If by then a place is in a lasting
+cluster, its counts teach only its fastest level, and little of its noise, for some weeks.
 """
 
 from collections import deque
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from tocsin.arrays import Bools, Floats
 from tocsin.spatial.grid import Grid
+from tocsin.spatial.holds import Holds
 from tocsin.spatial.levels import Level, Levels, Weekday
 from tocsin.spatial.noise import Noise
 from tocsin.spatial.pace import Pace
@@ -23,14 +23,13 @@ from tocsin.spatial.tide import Factor, Tide, factor
 
 SUNDAY = 6
 HOLIDAY_DOUBT = 0.15  # places keep a holiday in their own ways, and too seldom to learn how
-EXCESS = 3.5  # standard deviations over the guard band, which chance all but never gives
 SPIKE = 6.0  # standard deviations, beyond which a count adds nothing to a slow level
 
 
 class Period(NamedTuple):
     """Each array has an entry for each place, which is 0 if the place is left out."""
 
-    count: Floats
+    cases: Floats
     expected: Floats
     variance: Floats
     error: Floats
@@ -55,33 +54,28 @@ class _Forecast(NamedTuple):
 
 
 class _Lesson(NamedTuple):
-    """A period that waits to teach. Later ones may yet clear entries of its two masks."""
+    """A period that waits to teach. Later ones may yet show that a place was not `usable`."""
 
     row: int
     period: Period
-    count: Floats  # type: ignore[assignment]
+    cases: Floats
     forecast: _Forecast
     usable: Bools
-    ordinary: Bools
 
 
-def periods(grid: Grid, pace: Pace) -> Iterator[Period]:
-    model = _Model(grid, pace)
-    return (model.advance(row) for row in range(len(grid)))
-
-
-class _Model:
+class Baselines:
     def __init__(self, grid: Grid, pace: Pace) -> None:
         size = len(grid.places)
         self.grid, self.pace, self.age = grid, pace, 0
         self.levels, self.noise, self.tide = Levels(size, pace), Noise(size, pace), Tide(pace)
         self.silences, self.joiners = Silences(size), Joiners(grid, pace)
         self.waiting: deque[_Lesson] = deque()
-        self.recent = np.zeros((pace.guard, 3, size))
         self.dispersion: Floats = np.ones(size)
+        self.holds = Holds(size, pace.hold)
         self.unusual = grid.calendar.holiday | grid.calendar.after_holiday
 
     def advance(self, row: int) -> Period:
+        """Call it for each row in turn."""
         grid = self.grid
         self._catch_up(row)
         usable = grid.usable[row] & (grid.exposure[row] > 0) & (grid.count[row] >= 0)
@@ -99,8 +93,11 @@ class _Model:
                 day = grid.calendar.weekday[row]
                 self.tide.learn(day, float(shared.weight @ count), float(shared.weight @ mean))
             forecast = forecast._replace(due=forecast.due * shared.value)
-            self.levels.judge(count, forecast.level.each * forecast.due, counted / spread)
-            self._wait(_Lesson(row, period, count, forecast, usable, usable.copy()))
+            self.levels.judge(
+                count, forecast.level.each * forecast.due, counted / spread, ~self.holds.held(row)
+            )
+            self.waiting.append(_Lesson(row, period, count, forecast, usable))
+            self.age += 1
         return period
 
     def _forecast(self, row: int, usable: Bools) -> _Forecast:
@@ -108,7 +105,8 @@ class _Model:
         tide = self.tide.forecast(grid.calendar.weekday[row])
         due = np.where(usable, grid.exposure[row], 1.0) * weekday.factor * tide
         doubt = weekday.error + np.where(usable, grid.doubt[row], 0.0) ** 2
-        return _Forecast(self.levels.now(self.dispersion), weekday.factor, due, doubt)
+        level = self.levels.now(self.dispersion, self.holds.stepped(row))
+        return _Forecast(level, weekday.factor, due, doubt)
 
     def _weekday(self, row: int) -> Weekday:
         """A place may or may not keep a holiday as it does a Sunday."""
@@ -123,7 +121,7 @@ class _Model:
     def _period(self, count: Floats, mean: Floats, forecast: _Forecast, shared: Factor) -> Period:
         dispersion, weight = self.noise.dispersion(mean), shared.weight * mean
         return Period(
-            count=count,
+            cases=count,
             expected=mean,
             variance=mean * (dispersion + forecast.doubt * mean),
             error=mean * np.sqrt(forecast.level.error * dispersion),
@@ -141,17 +139,6 @@ class _Model:
             lesson.usable[silent & (self.silences.last_case < lesson.row)] = False
         return silent
 
-    def _wait(self, lesson: _Lesson) -> None:
-        """Mark the places with a lasting excess. One batch is noise, and must be learnt as such."""
-        self.age += 1
-        self.waiting.append(lesson)
-        count, expected, variance, error = lesson.period[:4]
-        self.recent[self.age % len(self.recent)] = count - expected, variance, error
-        excess, variance, error = self.recent.sum(0)
-        raised = excess - self.recent[:, 0].max(0) > EXCESS * np.sqrt(variance + error**2) + 1
-        for one in self.waiting if self.age > self.pace.settled and raised.any() else ():
-            one.ordinary[raised] = False
-
     def _catch_up(self, row: int) -> None:
         restarted = self.grid.restart == row
         if row and restarted.any():
@@ -163,34 +150,36 @@ class _Model:
         while self.waiting and self.waiting[0].row <= row - guard:
             lesson = self.waiting.popleft()
             self._forget(self.joiners.since == lesson.row)
-            self._learn_levels(lesson)
+            ordinary = ~self.holds.held(lesson.row)
+            self._learn_levels(lesson, ordinary)
             if not self.unusual[lesson.row]:
-                self._learn_noise(lesson)
+                self._learn_noise(lesson, ordinary & ~self.holds.stepped(lesson.row))
 
     def _forget(self, places: Bools) -> None:
         if places.any():
             self.levels.forget(places)
             self.noise.forget(places)
+            self.holds.forget(places)
 
-    def _learn_levels(self, lesson: _Lesson) -> None:
-        period, count, days = lesson.period, lesson.count * lesson.usable, self.grid.calendar
+    def _learn_levels(self, lesson: _Lesson, ordinary: Bools) -> None:
+        period, count, days = lesson.period, lesson.cases * lesson.usable, self.grid.calendar
         counted, capped = lesson.usable & (period.expected > 0), count
         if self.age > self.pace.settled:
             spread = np.sqrt(period.variance + period.error**2 + self.dispersion)
             capped = np.where(counted, np.minimum(count, period.expected + SPIKE * spread), count)
-        self.levels.learn(count, capped, lesson.forecast.due * lesson.usable, lesson.ordinary)
+        self.levels.learn(count, capped, lesson.forecast.due * lesson.usable, ordinary)
         if not (days.step.weekly or self.unusual[lesson.row]):
-            plain, flat = counted & lesson.ordinary, period.expected / lesson.forecast.weekday
+            plain, flat = counted & ordinary, period.expected / lesson.forecast.weekday
             self.levels.learn_weekday(days.weekday[lesson.row], capped * plain, flat * plain)
 
-    def _learn_noise(self, lesson: _Lesson) -> None:
+    def _learn_noise(self, lesson: _Lesson, ordinary: Bools) -> None:
         period, forecast = lesson.period, lesson.forecast
         mean = period.expected * lesson.usable
         # A place draws the day's factor towards itself, which hides that share of its variance.
-        square = (period.count - mean) ** 2 / (1 - period.weight / period.whole_weight)
-        extra = square - period.count - forecast.doubt * mean**2 - forecast.level.error * mean**2
+        square = (period.cases - mean) ** 2 / (1 - period.weight / period.whole_weight)
+        extra = square - period.cases - forecast.doubt * mean**2 - forecast.level.error * mean**2
         extra /= 1 + forecast.level.error * mean
         if self.age > self.pace.settled:
-            self.noise.learn(mean, extra, lesson.ordinary)
+            self.noise.learn(mean, extra, ordinary)
         else:
             self.noise.begin(mean, extra)

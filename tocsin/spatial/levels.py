@@ -43,7 +43,8 @@ class Weekday(NamedTuple):
 class Levels:
     def __init__(self, size: int, pace: Pace) -> None:
         self.keep = np.array([[keep(life)] for life in pace.level_lives])
-        self.loss_keep = keep(pace.season_life)
+        self.loss_keep, self.held_keep = keep(pace.season_life), keep(pace.trend_life)
+        self.map_loss = np.zeros((len(self.keep), 1))
         self.cases, self.due, self.loss = np.zeros((3, len(self.keep), size))
         self.weekday_cases, self.weekday_due = np.zeros((2, 7, size))
         self.taught = np.zeros(size)
@@ -53,7 +54,8 @@ class Levels:
             table[:, places] = 0
         self.taught[places] = 0
 
-    def now(self, dispersion: Floats) -> Level:
+    def now(self, dispersion: Floats, stepped: Bools) -> Level:
+        """A place that has `stepped` goes by its fastest level, as if it had no past."""
         mean = (self.cases[0].sum() + PRIOR_CASES) / (self.due[0].sum() or 1.0)
         prior, steady = PRIOR_CASES * dispersion, STEADY_CASES * dispersion
         cases = self.cases + steady
@@ -61,8 +63,10 @@ class Levels:
         slowest = cases[0] / (self.due[0] + prior / mean)
         each = cases / (self.due + steady / slowest)
         each[0] = slowest
-        loss = self.loss + PEERS / len(slowest) * self.loss.sum(1, keepdims=True)
+        each[-1, stepped] = ((self.cases[-1] + prior) / (self.due[-1] + prior / mean))[stepped]
+        loss = self.loss + PEERS * self.map_loss
         weight = np.exp(TEMPER * (loss.min(0) - loss))
+        weight[:-1, stepped], weight[-1, stepped] = 0, 1
         weight /= weight.sum(0)
         # Fading weights average twice as many periods as they sum to, once there are so many.
         error = np.maximum((weight / cases).sum(0) / 2, 1 / cases[0])
@@ -73,11 +77,15 @@ class Levels:
         error = dispersion * due / (due + prior) ** 2
         return Weekday((self.weekday_cases[day] + prior) / (due + prior), error)
 
-    def judge(self, count: Floats, forecasts: Floats, weight: Floats) -> None:
-        """Charge each level with half the deviance of its forecast, beyond the best one's."""
+    def judge(self, count: Floats, forecasts: Floats, weight: Floats, ordinary: Bools) -> None:
+        """Charge each level with half the deviance of its forecast, beyond the best one's.
+
+        In an outbreak the charges lapse quickly, so that the slow levels lead again after it.
+        """
         loss = (forecasts - count * np.log(forecasts)) * weight
-        self.loss *= self.loss_keep
-        self.loss += np.minimum(loss - loss.min(0), MOST_LOSS)
+        loss = np.minimum(loss - loss.min(0), MOST_LOSS)
+        self.loss = np.where(ordinary, self.loss_keep, self.held_keep) * self.loss + loss
+        self.map_loss = self.loss_keep * self.map_loss + (loss @ ordinary)[:, None] / len(count)
 
     def learn(self, count: Floats, capped: Floats, due: Floats, ordinary: Bools) -> None:
         """Only the fastest level learns from an excess, so the others are right when it ends."""
