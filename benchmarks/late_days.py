@@ -89,7 +89,7 @@ def mornings(final, known, first, holidays, method):
             "count": known[series, day, sent[at]],
         }
     )
-    reach = rows.groupby("as_of")["date"].max()
+    reach = rows.groupby("as_of", as_index=False)["date"].max().assign(sender=0)
     options = DetectOptions(method=method)
     for morning in sent[sent >= WARM_UP]:
         days = np.flatnonzero(~np.isnan(known[0, :, morning]))[-1] + 1
@@ -99,9 +99,7 @@ def mornings(final, known, first, holidays, method):
             for name, own in zip(names, counts, strict=True)
         }
         survey = Survey(raw, {name: {"": name} for name in names}, zeros=False)
-        so_far = Deliveries(
-            rows[rows["as_of"] <= first + morning], reach.loc[: first + morning], {}
-        )
+        so_far = Deliveries(*(one[one["as_of"] <= first + morning] for one in (rows, reach)), {})
         late = Arrivals(survey, so_far, Lateness(holidays=holidays))
         with_it = {name: late.attached(one) for name, one in raw.items()}
         yield morning, {"with": levels(with_it, options), "without": levels(raw, options)}

@@ -2,9 +2,11 @@
 
 import datetime as dt
 from collections.abc import Iterable
+from itertools import chain
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tocsin.arrays import day_number
 from tocsin.board.asking import Asked
@@ -39,12 +41,19 @@ def map_page(visit: Visit, asked: Asked) -> dict[str, Any]:
         "events": viewing.event_of(visit.warehouse, name, date),
         "strips": strips_of(visit, day, scans[paging.part]),
         "paging": paging,
-        "past": list(
-            past.sort_values("p_value").drop_duplicates("began").nlargest(PAST, "date").itertuples()
-        ),
+        "past": _each_once(past)[:PAST],
         "mute": visit.record.mutes(visit.shown.last).get(name),
         "notes": visit.record.on_series(name)[:MOST_NOTES],
     }
+
+
+def _each_once(days: pd.DataFrame) -> list[Any]:
+    """Each cluster on its most unusual day, the newest first."""
+    found: dict[Any, list[Any]] = {}
+    for row in list[Any](days.sort_values("p_value").itertuples()):
+        own = found.setdefault(row.began, [])
+        own += [row] * all(set(one.places).isdisjoint(row.places) for one in own)
+    return sorted(chain(*found.values()), key=lambda row: row.date, reverse=True)
 
 
 def _map_of(visit: Visit, score: Any) -> Mapped:

@@ -1,16 +1,18 @@
 """Scanning files for clusters with their project's settings, without the warehouse."""
 
 import datetime as dt
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
+from tocsin.alerts.strata import unknown_stratum
 from tocsin.arrays import day_number
 from tocsin.config.project import Project
 from tocsin.config.settings import LOOSE_FILES, FeedOptions
 from tocsin.config.sources import read_feeds, series_of_feeds
-from tocsin.errors import InputError
+from tocsin.errors import InputError, InputWarning
 from tocsin.scoring.plans import fits, plans_for
 from tocsin.series import RawSeries
 from tocsin.spatial.clusters import cluster_table, clusters
@@ -43,6 +45,8 @@ def clusters_of_files(
         if given.places and labels:
             steps = {name: raw[name].step for name in labels}
             options = _options(given, flags)
+            if fault := unknown_stratum(given.strata, labels.values()):
+                warnings.warn(fault, InputWarning, stacklevel=2)
             atlases = atlases_of(
                 labels, steps, given.places, given.place_column, given.strata, options.method
             )

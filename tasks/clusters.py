@@ -21,11 +21,11 @@ def find_clusters(run: Run, checked: CheckedFeeds, batch: Batch) -> Published:
     needed = step.counted(METHODS[own.options.method].periods_needed(step))
     why_not = f"{TOO_SHORT}: needs {needed} with counts"
     try:
-        found = scan(grid, own.options, step.period(job.since))
+        found = scan(grid, own.options.reaching(plan.limits.red), step.period(job.since))
     except InputError as error:  # it must not keep the series from being watched
         get_run_logger().error("%s: %s", plan.name, error)
         found, why_not = unscanned(grid, step.period(job.since)), str(error).rstrip(".")
-    clusters = followed(found.clusters, stored.before(warehouse, batch), plan.limits, step)
+    clusters = followed(found.clusters, *stored.known(warehouse, batch), plan.limits, step)
     scores = as_scores(found._replace(clusters=clusters), plan.name, step, why_not)
     publish_scores(warehouse, run.id, batch, scores.drop(columns="high_since"))
     stored.publish(

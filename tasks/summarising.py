@@ -22,7 +22,6 @@ from tocsin.reports.gaps import with_counts
 from tocsin.reports.stories import Story
 from tocsin.reports.summary import Summary
 from tocsin.scoring.options import SCAN
-from tocsin.spatial.following import GAIN
 from tocsin.steps import DAY, WEEK
 from tocsin.tasks.events import Grouped
 from tocsin.tasks.runtime.run import Run
@@ -78,7 +77,10 @@ def summarise(
         scores=marked(with_events(scores, events)),
         earlier=marked(with_events(earlier, events)),
         small=small.sort_values("level", kind="stable"),
-        changes=said[said["event"] != "raised"],
+        changes=said[
+            (said["event"] != "raised")
+            & ~(said.index.isin(raised.index) & (said["method"] == SCAN))
+        ],
         resettled=resettled,
         histories=pd.DataFrame(),
         feeds=[_with_dropouts(feed, scores) for feed in feeds],
@@ -137,8 +139,7 @@ def _not_grown(run: Run, rows: pd.DataFrame, date: dt.date) -> np.ndarray:
     for at, row in zip(np.flatnonzero(scans), list[Any](rows[scans].itertuples()), strict=True):
         before = (row.series, row.date - row.step * _DAY)
         if before in told.index and not grew[row.series, row.date]:
-            level, excess = told.loc[before, ["level", "excess"]]
-            found[at] = level in ("red", row.level) and row.excess < excess + GAIN
+            found[at] = told.loc[before, "level"] in ("red", row.level)
     return found
 
 

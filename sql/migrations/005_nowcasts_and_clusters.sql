@@ -53,6 +53,8 @@ CREATE TABLE clusters (
     level VARCHAR NOT NULL,
     began DATE NOT NULL,
     grew BOOLEAN NOT NULL,
+    leads BOOLEAN NOT NULL,
+    noticed DATE NOT NULL,
     members VARCHAR[] NOT NULL,
     observed_by_place DOUBLE[] NOT NULL,
     expected_by_place DOUBLE[] NOT NULL

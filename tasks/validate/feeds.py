@@ -11,6 +11,7 @@ import pandas as pd
 
 from tocsin.arrays import day_number
 from tocsin.config.suites import feed_suite
+from tocsin.feeds.arrivals import Arrivals
 from tocsin.feeds.findings import EVER, NEVER, Circumstances, Finding, Trouble
 from tocsin.feeds.health import examine
 from tocsin.feeds.recent import Recent
@@ -86,7 +87,7 @@ def _with_completeness(run: Run, catalogue: Catalogue, feed: Feed) -> Feed:
     step = min(one.step for one in surveys)
     own = (catalogue.arrivals.get(one) for one in surveys if one.step == step)
     late = max(filter(None, own), key=lambda one: one.open_periods, default=None)
-    shares, lacking = (late.completeness, late.nowcast.lacking) if late else ([], "")
+    shares, remark = (late.completeness, _remark(late)) if late else ([], "")
     given = run.settings.feed(feed.source).provisional_days
     periods = (late.open_periods if late else 0) if given is None else step.periods(given)
     known = deliveries.loc[deliveries["last_date"] == pd.Timestamp(newest), "as_of"].max()
@@ -95,8 +96,13 @@ def _with_completeness(run: Run, catalogue: Catalogue, feed: Feed) -> Feed:
     provisional = step.date(step.period(day_number(newest)) + 1 - periods) if periods else None
     stored_feeds.record_feed(run.warehouse, feed.source, newest, provisional, shares)
     return replace(
-        feed, provisional_from=provisional, completeness=shares, lacking=lacking, step=step
+        feed, provisional_from=provisional, completeness=shares, remark=remark, step=step
     )
+
+
+def _remark(late: Arrivals) -> str:
+    lacking = late.nowcast.lacking
+    return f"Its counts are revised, but scored as if whole. {lacking}" if lacking else late.upset
 
 
 def _examined(
@@ -152,6 +158,7 @@ def _of_one_step(
         news_from=news_from,
         patience=step.periods(patience),
         provisional_from=provisional or NEVER,
+        newest_share=feed.completeness[0] if feed.completeness else 0,
         retired={name for name in names if name not in catalogue.watched},
         settled={name for name in names if options_of(name, feed.source).starts},
         file_for_each=_key_of_files(run, catalogue, feed.source),

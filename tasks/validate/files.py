@@ -11,6 +11,7 @@ import pandas as pd
 from tocsin.config.settings import LOOSE_FILES
 from tocsin.config.suites import CRITICAL, file_suite, own_suite
 from tocsin.errors import InputError
+from tocsin.feeds.resending import as_news
 from tocsin.feeds.spellings import as_known
 from tocsin.readers.finding import known_on
 from tocsin.readers.rows.reading import Reading
@@ -117,8 +118,11 @@ def _store(
     rows = screened.kept.assign(_series_id=ids, _implied=screened.implied, _withdrawn=False)
     whole_days, last = "as_of" not in rows, rows  # a table of versions has rows only for changes
     if reading.restated:
-        as_of, last = rows["as_of"].max().date(), rows[rows["as_of"] == rows["as_of"].max()]
-    resending = Resending(warehouse, run.settings, table, screened, last, as_of)
+        told = observations.last_report(warehouse, ids, as_of)
+        rows = as_news(rows, pd.Timestamp(as_of), pd.Timestamp(told) if told else None)
+        last = rows[rows["as_of"] == rows["as_of"].max()]
+    known = last["as_of"].max().date() if reading.restated else as_of
+    resending = Resending(warehouse, run.settings, table, screened, last, known)
     if whole_days or reading.restated:
         rows = _with_zeros(rows, resending.withdrawn(delivery.trusted))
     incoming = observations.incoming_rows(rows, reading.covariates, as_of)

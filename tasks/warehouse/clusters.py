@@ -1,6 +1,7 @@
 """The tables of clusters and places, and what a map of one day needs of them."""
 
 import datetime as dt
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -28,11 +29,15 @@ def listed(
     return warehouse.frame("clusters/listed", first=first, last=last, scan=scan)
 
 
-def before(warehouse: Warehouse, batch: Batch) -> pd.DataFrame:
-    """Those that the batch's first days may go on from."""
+def known(warehouse: Warehouse, batch: Batch) -> tuple[pd.DataFrame, pd.Timestamp]:
+    """The stored ones that the batch's may go on from, and the last date that was scanned."""
     (job,) = batch.jobs
-    first = max(job.since - PAUSE * job.plan.step.days, job.first_day)
-    return listed(warehouse, day_date(first), day_date(job.since - 1), batch.ids[job.plan.name])
+    id_, first = (
+        batch.ids[job.plan.name],
+        max(job.since - PAUSE * job.plan.step.days, job.first_day),
+    )
+    last = day_date(job.since - 1) if job.resettled else warehouse.value("clusters/last", scan=id_)
+    return listed(warehouse, day_date(first), last or dt.date.min, id_), pd.Timestamp(last)
 
 
 def publish(
@@ -68,8 +73,9 @@ def _rows(places: Places) -> pa.Table:
     )
 
 
-def has_places(warehouse: Warehouse, source: str) -> bool:
-    return bool(warehouse.value("clusters/any_places", source=source))
+def are_news(warehouse: Warehouse, source: str, unplaced: Sequence[int]) -> bool:
+    """Whether the source's map is new, or had any of these series."""
+    return bool(warehouse.value("clusters/are_news", source=source, unplaced=unplaced))
 
 
 def stored_places(warehouse: Warehouse, source: str) -> Places:
@@ -89,7 +95,7 @@ def map_on(warehouse: Warehouse, score: Any, places: Places, provisional: dt.dat
     clusters = warehouse.frame("clusters/of_day", **day)
     own = warehouse.frame("clusters/own_levels", too_short=TOO_SHORT, **day)
     first = day["date"] - dt.timedelta(days=int(score.step) * (CHART_DAYS - 1))
-    best = [str(place) for names in clusters["places"][:1] for place in names]
+    best = [str(place) for names in clusters.loc[clusters["leads"], "places"] for place in names]
     span = {"scan": day["scan"], "first": first, "last": day["date"], "places": best}
     area = warehouse.frame("clusters/area", **span) if best else pd.DataFrame()
     return mapped(clusters, places, own, area.assign(step=score.step), provisional)

@@ -57,7 +57,7 @@ def due_batches(
         since = min(
             _first_due(state, fingerprint, first_day, ground.changes, plan.step) for state in before
         )
-        first_day, since = scans.to_write(plan, first_day, since, last_day)
+        first_day, since = scans.to_write(plan, first_day, since, last_day, before[0])
         if any(state and state.scored_through > last_day for state in before):
             since = min(since, last_day)  # with more patience, a week is no longer overdue
             ends.append((series_id, dt.date.min, day_date(last_day)))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tocsin.arrays import day_date, timestamps
-from tocsin.feeds.deliveries import Deliveries
+from tocsin.feeds.deliveries import Deliveries, senders_of
 from tocsin.feeds.nowcasts.record import oldest_in_record
 from tocsin.feeds.survey import Survey
 from tocsin.tasks.warehouse.connection import Warehouse
@@ -29,10 +29,13 @@ def stored_deliveries(
         (id_, place, age) for place, name in enumerate(names) for age, id_ in enumerate(ids[name])
     ]
     wanted = pd.DataFrame(rows, columns=["series_id", "place", "age"], dtype="int32")
-    reach = warehouse.frame("nowcasts/reach", wanted=wanted, as_of=as_of).set_index("as_of")["date"]
-    if len(reach) < 2:
+    files = warehouse.frame("nowcasts/last_files", wanted=wanted, as_of=as_of)
+    files = files.assign(sender=senders_of(files["name"].tolist()))
+    wanted = wanted.merge(files[["place", "sender"]])
+    reach = warehouse.frame("nowcasts/reach", wanted=wanted, as_of=as_of)
+    if reach["as_of"].nunique() < 2:
         return None
-    last = int(reach.index[-1])
+    last = int(reach["as_of"].max())
     # With the period before, from which a running total sets out.
     first = survey.step.first_day(oldest_in_record(last, max_delay, survey.step) - 1)
     span = {"wanted": wanted, "first": day_date(first), "last": day_date(last)}
@@ -40,16 +43,21 @@ def stored_deliveries(
         return None
     found = warehouse.frame("nowcasts/versions", zeros=survey.omits_zeros, **span)
     found["series"] = pd.Categorical.from_codes(found.pop("place"), pd.Index(names))
-    heard = {names[place]: day for place, day in warehouse.run("nowcasts/heard", **span)}
-    return Deliveries(found, reach, heard)
+    senders = dict(zip(np.take(names, files["place"]).tolist(), files["sender"], strict=True))
+    return Deliveries(found, reach, senders)
 
 
-def _reached(reach: pd.Series, first: int) -> pd.DataFrame:
-    """For each day, the first delivery that reached it."""
-    newest = np.maximum.accumulate(reach.to_numpy(np.int64))
-    days = np.arange(first, newest[-1] + 1)
-    known = reach.index.to_numpy(np.int64)[np.searchsorted(newest, days)]
-    return pd.DataFrame({"day": timestamps(days), "known": timestamps(known)})
+def _reached(reach: pd.DataFrame, first: int) -> pd.DataFrame:
+    """For each sender and day from `first`, the first delivery that reached it."""
+    reach = reach.sort_values("as_of")
+    newest = reach.groupby("sender")["date"].cummax()
+    before = newest.groupby(reach["sender"]).shift(fill_value=first - 1).clip(lower=first - 1)
+    rows = reach.assign(day=before + 1).loc[reach.index.repeat((newest - before).clip(lower=0))]
+    days = rows["day"] + rows.groupby(level=0).cumcount()
+    dates = {"day": days, "known": rows["as_of"]}
+    return rows[["sender"]].assign(
+        **{k: timestamps(v.to_numpy(np.int64)) for k, v in dates.items()}
+    )
 
 
 def replace_nowcasts(

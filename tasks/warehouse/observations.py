@@ -76,6 +76,13 @@ def add_versions(warehouse: Warehouse, load_id: int, incoming: pa.Table, snapsho
         warehouse.run("observations/restore_later", load_id=load_id)
 
 
+def last_report(warehouse: Warehouse, ids: np.ndarray, known: dt.date) -> dt.date | None:
+    """Of these series, in the files with dates of report that were known by a day."""
+    wanted = pd.DataFrame({"series_id": np.unique(ids)})
+    last: dt.date | None = warehouse.value("observations/last_report", wanted=wanted, known=known)
+    return last
+
+
 def as_known(ids: Collection[int], through: dt.date, as_of: dt.date | None) -> dict[str, object]:
     """The values for the query observations/as_known."""
     wanted = pd.DataFrame({"series_id": np.array(list(ids), np.int32)})

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tocsin.arrays import day_number
 from tocsin.config.settings import Settings
@@ -14,7 +14,8 @@ from tocsin.spatial.options import ScanOptions
 from tocsin.spatial.sheets import Atlas, Sheet, Unplaced, atlases_of
 from tocsin.tasks.warehouse.catalogue import Catalogue
 
-REDONE = 7  # the periods that the permutation scan takes up unasked, since each is costly
+# The periods that the permutation scan takes up unasked, since each is costly.
+REDONE, MOST_MISSED = 7, 31
 
 Begun = tuple[Plan, int, int]
 
@@ -34,6 +35,8 @@ class Scans:
         self._catalogue, self._settings, self._start = catalogue, settings, start
         self.by_name: dict[str, Scan] = {}
         self.atlases: dict[str, list[Atlas]] = {}
+        self.other_step: dict[str, list[str]] = {}
+        """The series that are left out, since most of their map's are by day and they by week."""
         self.faults: dict[str, InputError] = {}
         """By source."""
         for source in catalogue.feeds.surveys:
@@ -63,7 +66,11 @@ class Scans:
             labels, catalogue.steps, places, given.place_column, given.strata, given.clusters.method
         )
         self.atlases[source] = atlases
-        sheets = {name_of(s.labels): (one, s) for one in atlases for s in one.sheets if s.series}
+        sheets: dict[str, tuple[Atlas, Sheet]] = {}
+        every = [(atlas, sheet) for atlas in atlases for sheet in atlas.sheets if sheet.series]
+        for atlas, sheet in sorted(every, key=lambda pair: -len(pair[1].series)):
+            if sheets.setdefault(name_of(sheet.labels), (atlas, sheet))[1] is not sheet:
+                self.other_step.setdefault(source, []).extend(sheet.series)
         keys = {name: keys_of(sheet.labels) for name, (_, sheet) in sheets.items()}
         for name, row in catalogue.feeds.table.place(source, keys).items():
             self.by_name[row["name"]] = Scan(source, *sheets[name], given.clusters, omitting)
@@ -83,12 +90,15 @@ class Scans:
                     max(lasts),
                 )
 
-    def to_write(self, plan: Plan, first: int, since: int, last: int) -> tuple[int, int]:
+    def to_write(
+        self, plan: Plan, first: int, since: int, last: int, state: Any
+    ) -> tuple[int, int]:
         """The days on which its stored results begin, and its new ones. It is due from `since`."""
         scan, step = self.by_name.get(plan.name), plan.step
         if scan is None or scan.options.method == "auto":
             return first, since
-        start = max(since, last - (REDONE - 1) * step.days)
+        missed = (last - state.scored_through) // step.days if state else 0
+        start = max(since, last - (min(max(REDONE, missed), MOST_MISSED) - 1) * step.days)
         if self._start:
             start = max(min(start, step.first_day(step.period(day_number(self._start)))), first)
         return start if since == first else first, start

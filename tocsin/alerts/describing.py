@@ -20,13 +20,18 @@ class Part(NamedTuple):
     """The note of a scan's score, if it is one."""
 
 
-def cluster_note(first: str, places: Sequence[Sequence[str]]) -> str:
-    """Such as 'since 2025-01-13 in Harbour, Hillside; also in Northgate'."""
-    return f"since {first} in " + _ALSO.join(some_of(own, MOST_NAMED) for own in places)
+def cluster_note(
+    first: str, places: Sequence[str], others: Sequence[tuple[Sequence[str], str]]
+) -> str:
+    """Such as 'since 2025-01-13 in Harbour, Hillside; also in Northgate (red, 9 against 2.0)'."""
+    more = (f"{_ALSO}{some_of(own, MOST_NAMED)} ({figures})" for own, figures in others)
+    return f"since {first} in {some_of(places, MOST_NAMED)}{''.join(more)}"
 
 
 def cluster_places(note: str) -> str:
-    return note.partition(" in ")[2]
+    """Those of the leading cluster, and the number of others."""
+    where, *others = note.partition(" in ")[2].split(_ALSO)
+    return where + f"; {len(others)} more elsewhere" * bool(others)
 
 
 def cluster_told(note: str) -> tuple[str, str]:

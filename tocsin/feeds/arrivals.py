@@ -1,7 +1,6 @@
 """A feed's nowcast as of its last delivery, and the coverage that it gives the newest days."""
 
 import hashlib
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -14,13 +13,20 @@ from tocsin.feeds.deliveries import Deliveries, is_revised, summed
 from tocsin.feeds.lateness import Lateness
 from tocsin.feeds.nowcasts.estimate import FEWEST_DELIVERIES, nowcasts
 from tocsin.feeds.nowcasts.record import track_record
-from tocsin.feeds.nowcasts.versions import QUANTILES, Nowcast, Versions, counts_on, reach_on
+from tocsin.feeds.nowcasts.versions import (
+    QUANTILES,
+    Nowcast,
+    Versions,
+    counts_on,
+    oldest_open,
+    reach_on,
+)
+from tocsin.feeds.pace import Pace, as_it_went, paces
 from tocsin.feeds.survey import Survey
 from tocsin.series import COMPLETE, Arrival, RawSeries, plainly_open
 
 NEGLIGIBLE = 0.02  # a smaller lack or doubt would only stir the scores of settled days
 LEAST_SHARE = 0.01
-MOST_MORNINGS = 4  # each costs a nowcast of the whole feed
 
 
 class Arrivals:
@@ -29,11 +35,25 @@ class Arrivals:
         self._sent, self._settings = sent, settings
         self._versions = sent.versions(survey)
         self._places = {name: place for place, name in enumerate(self._versions.names)}
-        self.revised = is_revised(self._versions)
+        self._parts = [part for part in sent.apart(self._versions) if is_revised(part[1])]
+        self.revised = bool(self._parts)
+
+    @cached_property
+    def _paces(self) -> list[list[Pace]]:
+        return [paces(feed, self._on) for _, feed in self._parts]
 
     @cached_property
     def nowcast(self) -> Nowcast:
-        return self._of_each(self._versions)
+        return self._of_parts(self._parts, self._paces)
+
+    @property
+    def upset(self) -> str:
+        """A sentence, if the last deliveries did not go as expected."""
+        odd = [one for own in self._paces for one in own[:-1] if one.upset]
+        if not odd:
+            return ""
+        way = "faster" if max(one.ratio for one in odd) > 1 else "slower"
+        return f"Late counts have just come much {way} than usual, so its limits are wider."
 
     @cached_property
     def _arrival(self) -> Arrival:
@@ -43,7 +63,9 @@ class Arrivals:
     def _of_totals(self) -> tuple[int, Arrival] | None:
         if "total" not in self._sent.rows or self._sent.rows["total"].isna().all():
             return None
-        found = self._of_each(self._sent.versions(self.survey, "total"))
+        totals = self._sent.apart(self._sent.versions(self.survey, "total"))
+        parts = [part for part in totals if is_revised(part[1])]
+        found = self._of_parts(parts, [paces(feed, self._on) for _, feed in parts])
         return found.first, _material(found)
 
     def attached(self, one: RawSeries) -> RawSeries:
@@ -87,54 +109,68 @@ class Arrivals:
         """How many are provisional. Before any nowcast, as many as have grown since they came."""
         if not self.nowcast.lacking:
             return len(self.completeness)
-        then, first = int(self._versions.deliveries[-FEWEST_DELIVERIES:][0]), self.nowcast.first
-        periods = max(reach_on(self._versions, then) + 1 - first, 0)
-        old, new = (counts_on(self._versions, day, first, periods) for day in (then, self.as_of))
+        feed, first = self._parts[0][1], self.nowcast.first
+        then = int(feed.deliveries[-FEWEST_DELIVERIES:][0])
+        periods = max(reach_on(feed, then) + 1 - first, 0)
+        old, new = (counts_on(feed, day, first, periods) for day in (then, self.as_of))
         grown = np.nansum(old, axis=0) < COMPLETE * np.nansum(new + 0 * old, axis=0)
         return int(np.cumprod(grown[::-1]).sum())
 
     def table(self, sums: Mapping[str, Sequence[str]], every: bool = False) -> pd.DataFrame:
         """Of the series, and of these sums of them: the periods that are open, or else `every`."""
-        parts = [self._rows(self._versions.names, self.nowcast, every)]
+        parts = [self._rows(self._versions, self.nowcast, every)]
         if sums := {
             name: own for name, own in sums.items() if not self._places.keys().isdisjoint(own)
         }:
-            found = self._on([self.as_of], summed(self._versions, sums))[0]
-            parts.append(self._rows(list(sums), found, every))
+            feed = summed(self._versions, sums)
+            parts.append(self._rows(feed, as_it_went(feed, paces(feed, self._on), self._on), every))
         return pd.concat(parts, ignore_index=True)
 
     def record(self) -> pd.DataFrame:
-        return track_record(self._versions, self.as_of, *self._settings[:3])
+        """Of its largest part."""
+        feed = max((feed for _, feed in self._parts), key=lambda feed: len(feed.count))
+        return track_record(feed, int(feed.deliveries[-1]), *self._settings[:3])
 
     def _on(self, days: Sequence[int], versions: Versions) -> list[Nowcast]:
         max_delay, holidays, own_dates, sum_days = self._settings
         return nowcasts(versions, days, max_delay, self.step.periods(sum_days), holidays, own_dates)
 
-    def _of_each(self, versions: Versions) -> Nowcast:
-        """A site that has missed the last deliveries stands as it did at its own last."""
-        heard = np.array([self._sent.heard.get(name, self.as_of) for name in versions.names])
-        behind = (heard < self.as_of) & (heard > self.as_of - self._settings.max_delay)
-        behind &= not versions.omits_zeros  # where a series may be absent for want of cases
-        days = [day for day, _ in Counter(heard[behind].tolist()).most_common(MOST_MORNINGS - 1)]
-        newest, *earlier = self._on([self.as_of, *days], versions)
-        for day, found in zip(days, earlier, strict=True):
-            newest = _with_rows_of(newest, found, np.flatnonzero(heard == day))
-        return newest
+    def _of_parts(
+        self, parts: Sequence[tuple[Ints, Versions]], judged: Sequence[Sequence[Pace]]
+    ) -> Nowcast:
+        """Each as of its own last delivery. The series of no part are complete."""
+        found = [
+            as_it_went(feed, own, self._on) for (_, feed), own in zip(parts, judged, strict=True)
+        ]
+        first = oldest_open(self.as_of, self._settings.max_delay, self.step)
+        periods = max([0, *(one.first + one.share.shape[1] - first for one in found)])
+        count = counts_on(self._versions, self.as_of, first, periods)
+        own, sums = np.full((2, *count.shape, len(QUANTILES)), np.nan)
+        lacking = found[0].lacking if found and all(one.lacking for one in found) else ""
+        whole = Nowcast(
+            first, count, np.ones(count.shape), np.zeros(count.shape), own, sums, lacking
+        )
+        for (series, _), one in zip(parts, found, strict=True):
+            for name in ("share", "doubt", "quantiles", "sums"):
+                part = getattr(one, name)[:, first - one.first :]
+                getattr(whole, name)[series, : part.shape[1]] = part
+        return whole
 
-    def _rows(self, names: Sequence[str], found: Nowcast, every: bool) -> pd.DataFrame:
+    def _rows(self, feed: Versions, found: Nowcast, every: bool) -> pd.DataFrame:
         periods = self.step.periods(self._settings.sum_days)
         wanted = plainly_open(found.share) | every
         kinds = [(1, found.count, found.quantiles, wanted)]
         if periods > 1:
-            sums = _running(found.count, periods)
-            kinds.append((periods, sums, found.sums, _running(wanted * 1.0, periods, 0) > 0))
+            span = found.first + 1 - periods, wanted.shape[1] + periods - 1
+            sums = _running(counts_on(feed, self.as_of, *span), periods)[:, periods - 1 :]
+            kinds.append((periods, sums, found.sums, _running(wanted * 1.0, periods) > 0))
         parts = []
         for length, count, quantiles, which in kinds:
             series, column = np.nonzero(which & ~np.isnan(quantiles[..., 0]))
             keys = {
                 "as_of": timestamps(np.full(len(series), self.as_of)),
                 "date": timestamps(self.step.first_day(found.first + column)),
-                "series": pd.array(list(names), "str").take(series),
+                "series": pd.array(list(feed.names), "str").take(series),
                 "first_date": timestamps(self.step.first_day(found.first + column + 1 - length)),
                 "days": length * self.step.days,
                 "count": count[series, column],
@@ -151,17 +187,7 @@ def _material(found: Nowcast) -> Arrival:
     return Arrival(np.where(matters, share, 1.0), np.where(matters, doubt, 0.0))
 
 
-def _with_rows_of(newest: Nowcast, earlier: Nowcast, rows: Ints) -> Nowcast:
-    skipped = newest.first - earlier.first
-    width = max(min(earlier.share.shape[1] - skipped, newest.share.shape[1]), 0)
-    changed = {}
-    for name in ("share", "doubt", "quantiles", "sums"):
-        changed[name] = getattr(newest, name).copy()
-        changed[name][rows, :width] = getattr(earlier, name)[rows, skipped : skipped + width]
-    return replace(newest, **changed)
-
-
-def _running(values: Floats, periods: int, outside: float = np.nan) -> Floats:
+def _running(values: Floats, periods: int) -> Floats:
     """The sum of each column and those before it."""
-    padded = np.pad(values, ((0, 0), (periods - 1, 0)), constant_values=outside)
+    padded = np.pad(values, ((0, 0), (periods - 1, 0)))
     return np.asarray(sum(padded[:, at : at + values.shape[1]] for at in range(periods)))

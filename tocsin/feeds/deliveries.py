@@ -1,14 +1,17 @@
 """What a feed sent on each day, as the versions of the series that are watched."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Floats, Ints, day_number, day_numbers
-from tocsin.feeds.nowcasts.versions import Versions
+from tocsin.arrays import Floats, Ints, day_numbers
+from tocsin.feeds.nowcasts.versions import Versions, only
 from tocsin.feeds.survey import Survey
+from tocsin.readers.finding import name_pattern
+from tocsin.steps import Step
 
 _CELL = ["series", "period"]
 _VERSION = [*_CELL, "as_of"]
@@ -16,26 +19,30 @@ _VERSION = [*_CELL, "as_of"]
 
 @dataclass(frozen=True)
 class Deliveries:
-    """Dates and as-of days are day numbers."""
+    """Dates and as-of days are day numbers.
+
+    A series' sender is the export that last had it, such as one hospital's. A morning without that
+    export is no delivery for the series, whatever the others sent.
+    """
 
     rows: pd.DataFrame
     """series, date, as_of, count and perhaps total. Of two on one as-of day, the later holds."""
-    reach: pd.Series
-    """By as-of day, in order: the newest date that was sent on it."""
-    heard: Mapping[str, int]
-    """For each series, the last as-of day of a file that had it."""
+    reach: pd.DataFrame
+    """For each `sender` and `as_of` day, the newest `date` that it sent."""
+    senders: Mapping[str, int]
 
     @property
     def last(self) -> int:
-        return int(self.reach.index[-1])
+        return int(self.reach["as_of"].max())
 
     def versions(self, survey: Survey, column: str = "count") -> Versions:
-        names, step = list(survey.raw), survey.step
+        """Of the whole feed."""
+        names = list(survey.raw)
         series = pd.Categorical(self.rows["series"]).set_categories(names).codes.astype(np.int64)
         rows = pd.DataFrame(
             {
                 "series": series,
-                "period": step.period(self.rows["date"].to_numpy(np.int64)),
+                "period": survey.step.period(self.rows["date"].to_numpy(np.int64)),
                 "as_of": self.rows["as_of"].to_numpy(np.int64),
                 "count": self.rows[column].to_numpy(np.float64),
             }
@@ -45,23 +52,51 @@ class Deliveries:
         if running:
             totals = rows["series"].isin(running)
             rows = _in_order(pd.concat([rows[~totals], _differences(rows[totals])]))
-        days = self.reach.index.to_numpy(np.int64)
-        reach = step.period(np.maximum.accumulate(self.reach.to_numpy(np.int64)))
-        if survey.omits_zeros:  # a file of a sparse feed speaks for days after its last case
-            reach = np.maximum(reach, step.period(days - (days - step.first_day(reach)).min()))
-        return Versions(names, *_arrays(rows), days, reach, survey.omits_zeros, step)
+        sent = _schedule(self.reach, survey.omits_zeros, survey.step)
+        return Versions(names, *_arrays(rows), *sent, survey.omits_zeros, survey.step)
+
+    def apart(self, feed: Versions) -> Iterator[tuple[Ints, Versions]]:
+        """The series, and their versions, of each set of senders that came on the same days."""
+        days = self.reach.sort_values("as_of").groupby("sender")["as_of"].agg(tuple)
+        senders = np.array([self.senders.get(name, -1) for name in feed.names])
+        if days.nunique() == 1:
+            yield np.arange(len(senders)), feed
+            return
+        for _, alike in days.groupby(pd.factorize(days)[0]):
+            series = np.flatnonzero(np.isin(senders, alike.index))
+            reach = self.reach[self.reach["sender"].isin(alike.index)]
+            sent, newest = _schedule(reach, feed.omits_zeros, feed.step)
+            yield series, replace(only(feed, series), deliveries=sent, reach=newest)
 
 
-def delivered(files: Sequence[pd.DataFrame], survey: Survey) -> Deliveries | None:
+def _schedule(reach: pd.DataFrame, omits_zeros: bool, step: Step) -> tuple[Ints, Ints]:
+    newest = reach.groupby("as_of")["date"].max()
+    days = newest.index.to_numpy(np.int64)
+    periods = step.period(np.maximum.accumulate(newest.to_numpy(np.int64)))
+    if omits_zeros:  # a file of a sparse feed speaks for days after its last case
+        periods = np.maximum(periods, step.period(days - (days - step.first_day(periods)).min()))
+    return days, periods
+
+
+def senders_of(files: Sequence[str]) -> Ints:
+    """A number for each, the same for those whose names differ only in a date."""
+    exports = {file: f"{Path(file).parent}/{name_pattern(Path(file))}" for file in set(files)}
+    return pd.factorize(np.array([exports[file] for file in files], object))[0].astype(np.int64)
+
+
+def delivered(files: Mapping[str, pd.DataFrame], withdrawn: pd.DataFrame) -> Deliveries | None:
     """From each file's rows, in the order of loading. None if they all came on one day."""
-    heard: dict[str, int] = {}
-    sent = [rows for rows in files if len(rows) and "_withdrawn" not in rows]
-    for rows in sorted(sent, key=lambda rows: rows["as_of"].max()):
-        heard |= dict.fromkeys(rows["series"].unique(), day_number(rows["as_of"].max()))
-    rows = pd.concat(files if survey.omits_zeros else sent, ignore_index=True)
+    latest: dict[str, str] = {}
+    sent = {file: rows for file, rows in files.items() if len(rows)}
+    for file in sorted(sent, key=lambda file: sent[file]["as_of"].max()):
+        latest |= dict.fromkeys(sent[file]["series"].unique(), file)
+    senders = dict(zip(latest, senders_of(list(latest.values())).tolist(), strict=True))
+    rows = pd.concat([*sent.values(), withdrawn], ignore_index=True)
     rows = rows.assign(date=day_numbers(rows["date"]), as_of=day_numbers(rows["as_of"]))
-    reach = rows[rows["count"].notna()].groupby("as_of")["date"].max()
-    return Deliveries(rows[~rows["_implied"]], reach, heard) if len(reach) > 1 else None
+    reach = rows[rows["count"].notna()].assign(sender=rows["series"].map(senders))
+    reach = reach.groupby(["sender", "as_of"], observed=True)["date"].max().reset_index()
+    found = Deliveries(rows[~rows["_implied"]], reach.astype(np.int64), senders)
+    return found if reach["as_of"].nunique() > 1 else None
 
 
 def is_revised(versions: Versions) -> bool:

@@ -4,7 +4,7 @@ import datetime as dt
 import logging
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,7 @@ import pandas as pd
 from tocsin.arrays import day_number, day_numbers
 from tocsin.errors import InputError, InputWarning
 from tocsin.feeds.deliveries import Deliveries, delivered
-from tocsin.feeds.resending import Sent, held_whole
+from tocsin.feeds.resending import Sent, as_news, held_whole
 from tocsin.feeds.sites import by_keys
 from tocsin.feeds.spellings import as_known
 from tocsin.feeds.survey import Survey
@@ -47,14 +47,19 @@ class Merged:
     cumulative: bool
     steps: Mapping[str, Step]
     """Of the series whose files or settings tell it."""
-    sent: Sequence[pd.DataFrame] = ()
-    """Each file's rows with their `as_of`, and then the zeros of withdrawn counts."""
+    sent: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    """Each file's rows, with their `as_of`."""
+    withdrawn: pd.DataFrame | None = None
+    """The zeros that a later file made of earlier counts, if its feed leaves zeros out."""
 
     def deliveries(self, survey: Survey) -> Deliveries | None:
         """None if the feed came all at once."""
-        if len({day for part in self.sent for day in part["as_of"].unique()}) < 2:
+        days = {day for part in self.sent.values() for day in part["as_of"].unique()}
+        if self.withdrawn is None or len(days) < 2:
             return None
-        return delivered([part[part["series"].isin(survey.raw)] for part in self.sent], survey)
+        own = {file: part[part["series"].isin(survey.raw)] for file, part in self.sent.items()}
+        gone = self.withdrawn[self.withdrawn["series"].isin(survey.raw) & survey.omits_zeros]
+        return delivered(own, gone)
 
     def surveys(self) -> list[Survey]:
         raw = self.series()
@@ -82,7 +87,7 @@ def read_files(
     known = {name for file in files.values() if not file.unmet for name in file.reading.keys}
     files = {path: file.of_known_series(known) for path, file in files.items()}
     files = {path: file for path, file in files.items() if len(file.kept)}
-    parts = [_dated_rows(path, file, options) for path, file in files.items()]
+    parts = _dated(files, options)
     if as_of:
         files, parts = _known_by(as_of, files, parts)
     names = _usual_names(parts)
@@ -105,7 +110,7 @@ def read_files(
     rows = _last_versions(parts)
     if zeros and not options.as_of_column:
         _warn_of_lost_cases(parts, rows, list(files))
-    merged = Merged(_plain(rows), labels, zeros, set_aside, options.cumulative, steps, parts)
+    merged = Merged(_plain(rows), labels, zeros, set_aside, options.cumulative, steps)
     if not zeros and len(parts) > 1:
         _refuse_running_totals(merged, list(files), options, wording)
     withdrawn = _left_out(rows, parts, files, labels)
@@ -113,13 +118,14 @@ def read_files(
     for place in np.flatnonzero(left_out):
         name, date = rows.iloc[place][["series", "date"]]
         left_out[place] = day_number(date) not in set_aside.get(name, ())
-    gone = rows.assign(as_of=withdrawn, count=0.0, _withdrawn=True)[left_out]
+    gone = rows.assign(as_of=withdrawn, count=0.0)[left_out]
     if zeros:
         rows = rows.assign(count=rows["count"].mask(left_out, 0.0))
     elif left_out.any():
         omitting = [name for one in merged.surveys() if one.omits_zeros for name in one.labels]
         rows = rows[~(left_out & rows["series"].isin(omitting).to_numpy())]
-    return replace(merged, rows=_plain(rows), sent=[*parts, gone])
+    sent = dict(zip(map(str, files), parts, strict=True))
+    return replace(merged, rows=_plain(rows), sent=sent, withdrawn=gone)
 
 
 def tell_of(survey: Survey) -> None:
@@ -272,7 +278,17 @@ def _with_names(rows: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
     return rows.assign(series=series_column(places[own.codes], list(names.values())))
 
 
-def _dated_rows(path: Path, file: Screened, options: ReadOptions) -> pd.DataFrame:
-    rows = file.kept.assign(_implied=file.implied)
-    as_of = pd.Timestamp(known_on(path, rows["date"].max().date(), options.date_at()))
-    return rows.assign(as_of=rows["as_of"].fillna(as_of) if "as_of" in rows else as_of)
+def _dated(files: Mapping[Path, Screened], options: ReadOptions) -> list[pd.DataFrame]:
+    """Each file's rows, with the day on which each became known."""
+    parts, listed = [], list[tuple[pd.Timestamp, pd.Timestamp, set[str]]]()
+    for path, file in files.items():
+        rows = file.kept.assign(_implied=file.implied)
+        as_of = pd.Timestamp(known_on(path, rows["date"].max().date(), options.date_at()))
+        rows = rows.assign(as_of=rows["as_of"].fillna(as_of) if "as_of" in rows else as_of)
+        if file.reading.restated:
+            names = set(map(folded, file.reading.keys))
+            before = (last for known, last, own in listed if known <= as_of and own & names)
+            rows = as_news(rows, as_of, max(before, default=None))
+            listed.append((as_of, rows["as_of"].max(), names))
+        parts.append(rows)
+    return parts

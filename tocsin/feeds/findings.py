@@ -36,6 +36,8 @@ class Circumstances:
     """The first day that the last report could not tell of."""
     patience: int = 3
     provisional_from: int = NEVER
+    newest_share: float = 0.0
+    """Of a provisional newest day, what is usually in, if that is known."""
     retired: Collection[str] = ()
     settled: Collection[str] = ()
     """The series whose start the settings give."""

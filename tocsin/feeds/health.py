@@ -19,6 +19,8 @@ from tocsin.steps import Step
 RECENT_GAP, GAPS_NOTED, JOINS_NOTED = 28, 90, 56
 FOUNDING_DAYS = 7
 
+SURELY_DUE = 20  # cases
+
 
 class Health(NamedTuple):
     findings: list[Finding]
@@ -51,9 +53,12 @@ def examine(survey: Survey, day: int, given: Circumstances | None = None) -> Hea
 def _silent_since(recent: Recent, given: Circumstances) -> dict[str, int]:
     unheard = np.flatnonzero(~recent.heard[:, -1] & ~recent.day_off)
     since = {int(row): int(recent.last_heard[row]) + 1 for row in unheard}
-    if recent.day < given.provisional_from:
-        zeros = np.flatnonzero(recent.heard[:, -1] & (recent.count[:, -1] == 0))
-        since |= {int(row): first for row in zeros if (first := recent.zeros_since(int(row)))}
+    zeros = recent.heard[:, -1] & (recent.count[:, -1] == 0)
+    if recent.day >= given.provisional_from:  # only where many cases are due by now
+        zeros &= given.newest_share * np.median(np.nan_to_num(recent.count), axis=1) >= SURELY_DUE
+    since |= {
+        row: day for row in np.flatnonzero(zeros).tolist() if (day := recent.zeros_since(row))
+    }
     begun = recent.first_case <= recent.day if recent.survey.omits_zeros else None
     return {recent.names[row]: first for row, first in since.items() if begun is None or begun[row]}
 

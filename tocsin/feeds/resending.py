@@ -88,3 +88,15 @@ def held_whole(sent: pd.DataFrame, before: pd.DataFrame, left_out: pd.DataFrame)
     # Cases dated before a file's last day, of series that had none, may only be late.
     resent = (daily(pairs, "count_x", "size") > 0) | (left_out["date"] == sent["date"].max())
     return np.asarray(recoded & resent)
+
+
+def as_news(rows: pd.DataFrame, known: pd.Timestamp, told: pd.Timestamp | None) -> pd.DataFrame:
+    """The versions that a line list adds, whose earlier files had the reports up to `told`.
+
+    Whatever its date of report, a case was not known before the first file that held it, nor after
+    the day on which that file became `known`.
+    """
+    final, last = rows["as_of"] == rows["as_of"].max(), min(rows["as_of"].max(), known)
+    last = max(last, told or last)
+    kept = final | ((rows["as_of"] < last) & (rows["as_of"] > told if told else True))
+    return rows.assign(as_of=rows["as_of"].mask(final, last)).take(np.flatnonzero(kept))

@@ -1,4 +1,4 @@
-"""A day's clusters as a page shows them: a map, a table, and the best one's counts."""
+"""A day's clusters as a page shows them: a map, a table, and the lead's counts."""
 
 import datetime as dt
 from dataclasses import replace
@@ -22,6 +22,8 @@ class Mapped(NamedTuple):
     members: list[str]
     """For each cluster, its places with their counts."""
     chart: Chart | None
+    lead: int
+    """The number of the cluster whose counts the chart has."""
 
 
 def mapped(
@@ -31,16 +33,17 @@ def mapped(
     area: pd.DataFrame,
     provisional_from: dt.date | None,
 ) -> Mapped:
-    """`own` has each place's `level` and whether it was `heard`; `area` the best one's counts."""
+    """`own` has each place's `level` and whether it was `heard`; `area` the lead's counts."""
     rows: list[Any] = list(clusters.itertuples())
     shown = [Shown(list(row.places), row.level, row.cluster, dict(_notes(row))) for row in rows]
     alerts = dict(zip(own["place"], own["level"], strict=True))
     shape = map_of(places, shown, alerts, set(own.loc[~own["heard"], "place"]))
-    chart = _chart(area, rows[0].first_day, provisional_from) if len(area) else None
+    lead = next((row for row in rows if row.leads), None)
+    chart = _chart(area, lead.first_day, provisional_from) if lead and len(area) else None
     members = [
         some_of([f"{name} ({told})" for name, told in _notes(row)], MOST_PLACES) for row in rows
     ]
-    return Mapped(shape, _table(rows), members, chart)
+    return Mapped(shape, _table(rows), members, chart, lead.cluster if lead else 0)
 
 
 def _notes(row: Any) -> list[tuple[str, str]]:
@@ -55,11 +58,11 @@ def _table(rows: list[Any]) -> pd.DataFrame:
         [
             {
                 "cluster": f"{row.cluster} · {row.level.replace('normal', 'within chance')}",
-                "since": day(row.first_day),
+                "p": chance(row.p_value),
                 "observed": number(row.observed),
                 "expected": number(row.expected),
                 "ratio": number(row.ratio),
-                "p": chance(row.p_value),
+                "since": day(row.first_day),
                 "comes by chance": recurrence(row.recurrence_days),
             }
             for row in rows

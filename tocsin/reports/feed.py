@@ -26,8 +26,8 @@ class Feed:
     day_off: Collection[str] = ()
     """The series that are not due on the day's weekday."""
     step: Step = DAILY
-    lacking: str = ""
-    """Why it has no nowcast yet, though it is revised."""
+    remark: str = ""
+    """On its nowcast, such as why it has none yet."""
 
     @property
     def warnings(self) -> list[str]:
@@ -68,6 +68,4 @@ class Feed:
             listed = ", ".join(rest[:MOST_SHARES]) + " and so on" * (len(rest) > MOST_SHARES)
             before = f", and the {noun}s before it {listed}" if rest else ""
             said.append(f"The newest {noun} is usually {first} complete{before}.")
-        if self.lacking:
-            said.append(f"Its counts are revised, but are scored as if whole. {self.lacking}")
-        return " ".join(said)
+        return " ".join(filter(None, [*said, self.remark]))

@@ -104,6 +104,7 @@ class Summary(Gaps):
         if len(self.earlier):
             when = "in earlier weeks" if self.earlier_step.weekly else "on earlier days"
             found.append(f"{'Also ' * bool(len(self.alerts))}{_levels(self.earlier)} {when}.")
+            found += [] if clusters else self._clusters(self.earlier, " among them")
         if len(self.early):
             found.append(f"Already this week: {brief(self.early)}.")
         if len(self.muted):
@@ -130,7 +131,8 @@ class Summary(Gaps):
             return []
         first, title = scans[0], self.standing[scans[0].series].family.title
         where = shorten(one_line(cluster_places(first.note)), 2 * LONGEST_NAME, placeholder="…")
-        more = f"; and clusters of {len(scans) - 1:,} more" * (len(scans) > 1)
+        others = len({one.series for one in scans}) - 1
+        more = f"; and clusters of {others:,} more" * bool(others)
         of = f" of {one_line(title)}" * bool(title)
         return [f"{first.level.capitalize()} cluster{of}{known}: {where}{more}."]
 

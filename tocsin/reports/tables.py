@@ -7,7 +7,7 @@ import pandas as pd
 
 from tocsin.reports.stories import Story
 from tocsin.reports.summary import Summary
-from tocsin.reports.words import age, chance, day, episode, likely, number, period, status, trend
+from tocsin.reports.words import age, chance, day, episode, in_all, number, period, status, trend
 
 
 def alert_table(alerts: pd.DataFrame) -> pd.DataFrame:
@@ -31,8 +31,8 @@ def alert_table(alerts: pd.DataFrame) -> pd.DataFrame:
             for row in alerts.itertuples()
         ]
     )
-    if any(complete := list(map(likely, alerts.itertuples()))):
-        table.insert(list(table).index("usual") + 1, "likely in all", complete)
+    if any(complete := list(map(in_all, alerts.itertuples()))):
+        table.insert(list(table).index("usual") + 1, "when complete", complete)
     return table.assign(note=alerts["note"].to_numpy()) if (alerts["note"] != "").any() else table
 
 

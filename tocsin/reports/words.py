@@ -95,6 +95,12 @@ def likely(row: Any) -> str:
     return " to ".join(dict.fromkeys(ends))
 
 
+def in_all(row: Any) -> str:
+    """For a table, whose other figures are those of the day so far."""
+    whole = f"{number(row.expected / row.reported)} expected" * _is_open(row)
+    return ", ".join(filter(None, [likely(row), whole]))
+
+
 def sentence(row: Any, units: Mapping[str, str]) -> str:
     """Such as '2,207 visits, 1,650 expected: 557 more (+34%).'"""
     if row.method == SCAN:
@@ -149,7 +155,7 @@ def _against_usual(row: Any) -> str:
     usual = number(row.usual / row.reported if _is_open(row) else row.usual)
     text = f"The usual {when} is {usual}."
     if times >= 1.5:
-        heading = "It is on course for" if _is_open(row) else "That is"
+        heading = "So far it runs at" if _is_open(row) else "That is"
         text = f"{heading} {number(times)} times the usual {usual} {when}."
     if row.high_since < row.date and row.excess_since > 0:
         text += f" Since {day(row.high_since)}: {number(row.excess_since)} more than usual."

@@ -88,6 +88,8 @@ class Baselines:
         spread = self.dispersion * (1 + forecast.level.error * mean) + forecast.doubt * mean
         shared = factor(count, mean, counted / spread, self.tide.worth(self.unusual[row]))
         period = self._period(count * counted, mean * shared.value * counted, forecast, shared)
+        if grid.own_outbreak is not None:
+            usable, counted = usable & ~grid.own_outbreak[row], counted & ~grid.own_outbreak[row]
         if usable.any() and not grid.outbreak[row]:
             if counted.any() and not self.unusual[row]:
                 day = grid.calendar.weekday[row]

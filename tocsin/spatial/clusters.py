@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tocsin.alerts.strata import labels_from_names
-from tocsin.arrays import day_number
+from tocsin.alerts.strata import labels_from_names, unknown_stratum
+from tocsin.arrays import day_date, day_number
 from tocsin.errors import InputError, InputWarning
 from tocsin.feeds.counts import ATTRIBUTE
 from tocsin.feeds.sums import roll_ups
@@ -84,6 +84,9 @@ def cluster_table(
 ) -> pd.DataFrame:
     """`omitting` names the series whose feed leaves out its zeros."""
     cases, parts = {name: float(np.nansum(one.count)) for name, one in raw.items()}, []
+    end = max(one.step.last_day(one.first + len(one) - 1) for one in raw.values())
+    if since and day_number(since) > end:
+        raise InputError(f"clusters: the counts end on {day_date(end)}, before {since}.")
     by_name = {plan.name: plan for plan in plans}
     for atlas in atlases:
         if text := atlas.left_out(cases):
@@ -109,10 +112,8 @@ def _of_sheet(
     wanted = (
         step.period(day_number(since)) if since else first if options.method == "auto" else last
     )
-    if wanted > last:
-        raise InputError(f"clusters: the counts end {step.at(last)}, before {since}.")
     found = scan(grid, options, wanted)
-    if not found.scanned.any():
+    if wanted <= last and not found.scanned.any():
         needed = step.counted(METHODS[options.method].periods_needed(step))
         text = f"{sheet.title or 'The map'} was not scanned: it needs {needed} with counts first."
         warnings.warn(text, InputWarning, stacklevel=4)
@@ -153,6 +154,8 @@ def _atlases(
     def under(guess: Mapping[str, Labels]) -> list[Atlas]:
         labels = {name: read.get(name) or guess[name] for name in raw}
         column = own.place_column if read or own.place_column != "series" else None
+        if fault := unknown_stratum(own.strata, labels.values()):
+            raise Unplaced(f"clusters: {fault}")
         return atlases_of(labels, steps, places, column, own.strata, method)
 
     if any(JOIN in name and name not in read for name in raw):

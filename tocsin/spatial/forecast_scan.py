@@ -13,6 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tocsin.arrays import Bools, Ints
+from tocsin.errors import InputError
 from tocsin.spatial.baselines import Baselines
 from tocsin.spatial.grid import Cluster, Grid, Scan
 from tocsin.spatial.null import Null, Tail
@@ -24,6 +25,7 @@ from tocsin.steps import Step
 
 MAX_PLACES = 20  # or half of the map: a rise in more is no longer local
 SIGNAL = 0.01
+MOST_CIRCLES = 1_000_000  # they take about half a gigabyte
 SECONDARY_P, MOST_SECONDARY = 0.1, 5
 LENGTH_STEP = 1.25  # runs that differ by less hold much the same cases
 
@@ -82,6 +84,11 @@ def _ready(grid: Grid) -> Bools:
 def _search(grid: Grid, options: ScanOptions) -> Search:
     step = grid.calendar.step
     most = options.max_places or min(MAX_PLACES, (len(grid.places) + 1) // 2)
+    if len(grid.places) * min(most, len(grid.places)) > MOST_CIRCLES:
+        raise InputError(
+            f"max_places = {most:,} is too many for {len(grid.places):,} places. Lower it to "
+            f"{MOST_CIRCLES // len(grid.places):,}, or use larger areas."
+        )
     around = circles(grid.places, most, options.max_km)
     return Search(around, _lengths(step, options), options.min_cases, pace_of(step))
 

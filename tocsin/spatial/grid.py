@@ -26,9 +26,11 @@ class Grid:
     doubt: Floats
     """The standard error of `exposure`, as a share of it. Mostly 0."""
     outbreak: Bools
-    """For each period, whether it lies in a known outbreak, which no baseline learns from."""
+    """For each period, whether the whole map is in a known outbreak. It teaches nothing."""
     restart: Ints
     """For each place, the row at which all before turned out to precede its start; or 0."""
+    own_outbreak: Bools | None = None
+    """A table of the known outbreaks of single places, from which only they learn nothing."""
 
     def __len__(self) -> int:
         return len(self.count)

@@ -16,22 +16,22 @@ _CODE = re.compile(r"0*(\d+?)(?:\.0+)?")
 
 
 def matched(names: Collection[str], places: Places) -> dict[str, int]:
-    """The position of each name that has one. No two names get the same place."""
+    """The position of each name that has one. Several spellings may have the same."""
     return positions(names, places.names)
 
 
 def positions(names: Collection[str], known: Sequence[str]) -> dict[str, int]:
-    """Each form in turn pairs the names that are still free, where it is unique on both sides."""
+    """Each form in turn places the names that are still free, where only one place has it."""
     found: dict[str, int] = {}
     for form in (str, folded, _letters, _code):
         free = [name for name in dict.fromkeys(names) if name not in found]
         if not free:
             break
-        taken, theirs = set(found.values()), _grouped(known, form)
+        theirs = _grouped(known, form)
         for text, ours in _grouped(free, form).items():
             there = theirs.get(text, [])
-            if text and len(ours) == len(there) == 1 and there[0] not in taken:
-                found[free[ours[0]]] = there[0]
+            if text and len(there) == 1:
+                found |= {free[one]: there[0] for one in ours}
     return {name: found[name] for name in names if name in found}
 
 

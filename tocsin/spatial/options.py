@@ -1,10 +1,13 @@
 """How a map is scanned. Each field is a keyword of `tocsin.clusters`, and a key of `clusters`."""
 
+import math
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from tocsin.model import Model
+
+MOST_REPLICATES = 99_999
 
 
 class ScanOptions(Model):
@@ -18,7 +21,7 @@ class ScanOptions(Model):
     min_cases: float = Field(2, ge=0)
     study_days: int | None = Field(None, ge=2)
     weekday: bool = True
-    replicates: int = Field(999, ge=9, le=99_999)
+    replicates: int = Field(999, ge=9, le=MOST_REPLICATES)
     seed: int = Field(0, ge=0)
 
     @model_validator(mode="after")
@@ -29,3 +32,9 @@ class ScanOptions(Model):
         if own and self.method != "permutation":
             raise ValueError(f'{min(own)} is only for method = "permutation"')
         return self
+
+    def reaching(self, p_value: float) -> Self:
+        """With enough replicates for a p-value below that one."""
+        enough = min(math.ceil(2 / p_value), MOST_REPLICATES)
+        too_few = 1 / (self.replicates + 1) >= p_value
+        return self.model_copy(update={"replicates": enough}) if too_few else self

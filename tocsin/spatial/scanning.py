@@ -8,7 +8,7 @@ import pandas as pd
 
 from tocsin.arrays import Bools, Floats, timestamps
 from tocsin.feeds.sums import covered_sum
-from tocsin.history import History, Reason
+from tocsin.history import Calendar, History, Reason
 from tocsin.preprocessing.calendar import calendar
 from tocsin.preprocessing.options import PrepareOptions
 from tocsin.preprocessing.prepare import known_outbreaks, prepare
@@ -21,7 +21,7 @@ from tocsin.spatial.options import ScanOptions
 from tocsin.spatial.sheets import Sheet
 
 METHODS = {"auto": forecast_scan, "permutation": permutation}
-INNER = ["observed_by_place", "expected_by_place"]
+INNER = ["observed_by_place", "expected_by_place", "goes_on"]
 
 
 class Scanned(NamedTuple):
@@ -38,10 +38,10 @@ def grid_of(
 ) -> Grid:
     """`plans` are those of the sheet's series, and `raw` has their inputs."""
     histories = {item.plan.name: item.history for item in prepare_all(plans, raw)}
-    options = list({id(plan.options): plan.options for plan in plans}.values())
+    options = plans[0].options
     first, days = span_of([raw[name] for name in histories])
-    columns = [_of_place(names, raw, histories, options[0]) for names in sheet.parts]
-    dates = calendar(first, days, options[0].holidays, options[0].holiday_dates, plans[0].step)
+    columns = [_of_place(names, raw, histories, options) for names in sheet.parts]
+    dates = calendar(first, days, options.holidays, options.holiday_dates, plans[0].step)
 
     def table(of: Any, outside: Any) -> np.ndarray:
         found = np.full((len(columns), days), outside)
@@ -55,6 +55,7 @@ def grid_of(
     if omits_zeros:  # so a place's first case changes no earlier day
         unseen = np.outer(usable.any(axis=1), [one is None for one in columns])
         count[unseen], usable[unseen] = 0, True
+    outbreak = _outbreaks(sheet, plans, dates)
     return Grid(
         sheet.places,
         dates,
@@ -62,14 +63,27 @@ def grid_of(
         usable,
         table(lambda one: 1 / np.nan_to_num(one.unit, nan=1), 1.0),
         table(_doubt, 0.0),
-        np.logical_or.reduce([known_outbreaks(dates, one) for one in options]),
+        np.asarray(outbreak.all(axis=1)),
         np.array(
             [
                 one.restart + one.calendar.first - first if one and one.restart else 0
                 for one in columns
             ]
         ),
+        outbreak if outbreak.any() else None,
     )
+
+
+def _outbreaks(sheet: Sheet, plans: Sequence[Plan], dates: Calendar) -> Bools:
+    """By period and place. A place without a series is in one if all others are."""
+    known = {
+        one.name: known_outbreaks(dates, one.options) for one in plans if one.options.outbreaks
+    }
+    found = np.zeros((len(dates.weekday), len(sheet.parts)), np.bool_)
+    for place, names in enumerate(sheet.parts):
+        for name in known.keys() & names:
+            found[:, place] |= known[name]
+    return np.asarray(found | found[:, list(map(bool, sheet.parts))].all(axis=1, keepdims=True))
 
 
 def _of_place(
@@ -138,8 +152,18 @@ def _table(grid: Grid, clusters: Sequence[Cluster], as_sent: bool) -> pd.DataFra
         "radius_km": column("km"),
         INNER[0]: lists(lambda one: np.nansum(count[one.first : one.last + 1, one.members], 0)),
         INNER[1]: lists(lambda one: one.expected_by_place),
+        INNER[2]: np.array([_goes_on(count, one) for one in clusters], np.bool_),
     }
     return pd.DataFrame(columns)
+
+
+def _goes_on(count: Floats, cluster: Cluster) -> bool:
+    """Whether its last period has an excess, given that period's part in the rest of the map."""
+    days = np.nan_to_num(count[cluster.first : cluster.last + 1])
+    inside = days[:, cluster.members].sum(axis=1)
+    outside = days.sum(axis=1) - inside + 1
+    due = cluster.expected * outside[-1] / outside.sum()
+    return bool(inside[-1] > due + np.sqrt(due))
 
 
 def series_in(clusters: pd.DataFrame, sheet: Sheet) -> pd.Series:

@@ -91,13 +91,14 @@ def _atlas(
     key = max(at, key=lambda key: (len(at[key]), len(at[key]) / len(values[key])))
     if not at[key]:
         raise Unplaced(_no_match(places, values, every))
-    spelled = {position: name for name, position in at[key].items()}
+    spelled = {position: name for name, position in reversed(at[key].items())}
+    same = {name: spelled[position] for name, position in at[key].items()}
     every = replace(every, names=tuple(spelled.get(n, name) for n, name in enumerate(every.names)))
     # SaTScan draws circles around places without cases too. Ours would only lose reach by them.
     used = every if method == "permutation" else every.only(sorted(spelled))
     standing = standings(feed, {}, lambda _: [*strata, key or COLUMNS])
     families = dict.fromkeys(one.family for one in standing.values())
-    return Atlas(every, [_sheet(family, feed, key, used) for family in families])
+    return Atlas(every, [_sheet(family, feed, key, used, same) for family in families])
 
 
 def _called(column: str, keys: Collection[str]) -> list[str]:
@@ -117,11 +118,16 @@ def _no_match(file: object, values: Mapping[str, Collection[str]], places: Place
     )
 
 
-def _sheet(family: Family, feed: Mapping[str, Labels], key: str, places: Places) -> Sheet:
+def _sheet(
+    family: Family, feed: Mapping[str, Labels], key: str, places: Places, same: Mapping[str, str]
+) -> Sheet:
+    """`same` leads from each spelling to the place's name."""
     by_place: dict[str, list[str]] = {}
     for name, own in family.strata.items():
         by_place.setdefault(own[key], []).append(name)
-    parts = {place: _each_case_once(names, family, key) for place, names in by_place.items()}
+    parts: dict[str, list[str]] = {}
+    for place, names in by_place.items():
+        parts.setdefault(same.get(place, place), []).extend(_each_case_once(names, family, key))
     first = next(iter(family.strata))
     labels = {**feed[first], **dict.fromkeys(family.strata[first], ALL), key: CLUSTERS}
     placed = [parts.pop(place, []) for place in places.names]

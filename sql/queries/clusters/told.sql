@@ -1,6 +1,6 @@
 -- What the reports of days before $date have said of each scan's days from $first on.
 -- For a run that notifies, only those count that did too.
-SELECT name AS series, date, arg_max(level, run_id) AS level, arg_max(count - expected, run_id) AS excess
+SELECT name AS series, date, arg_max(level, run_id) AS level
 FROM alerts JOIN series USING (series_id)
 WHERE method = $method AND date >= $first AND EXISTS (
     FROM runs

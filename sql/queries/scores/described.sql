@@ -2,7 +2,8 @@
 WITH wanted AS MATERIALIZED ({wanted})
 SELECT
     date, name AS series, count, expected, threshold, statistic, p_value, level, method, note,
-    source, is_provisional(date, week_start, provisional_from) AS provisional, series_id,
+    source, is_provisional(date, week_start, provisional_from)
+        OR (coalesce(reported < 1, false) AND source = '(groups)') AS provisional, series_id,
     step_of(week_start) AS step, reported, likely_low, likely_high,
     usual, usual_spread, coalesce(years, 0) AS years, coalesce(high, false) AS high, high_since,
     excess_since, coalesce(seasonal, false) AS seasonal, slope, slope_error,

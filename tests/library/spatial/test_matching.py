@@ -42,10 +42,10 @@ def test_nothing_is_guessed(name, known):
     assert matched([name], places(*known)) == {}
 
 
-def test_the_closest_form_wins_and_a_place_is_given_once():
+def test_the_closest_form_wins_and_a_place_may_have_several_spellings():
     assert matched(["PARÁ", "para"], places("Para", "Pará")) == {"PARÁ": 1, "para": 0}
-    assert matched(["1", "01"], places("01")) == {"01": 0}
-    assert matched(["LEE", "lee"], places("Lee")) == {}
+    assert matched(["1", "01"], places("01")) == {"1": 0, "01": 0}
+    assert matched(["LEE", "lee"], places("Lee")) == {"LEE": 0, "lee": 0}
 
 
 def test_unmatched_names_are_listed_with_their_cases():

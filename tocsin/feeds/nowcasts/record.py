@@ -16,6 +16,7 @@ from tocsin.feeds.nowcasts.versions import (
     Versions,
     counts_on,
     oldest_period,
+    only,
     reach_on,
 )
 from tocsin.steps import DAILY, WEEK, Step
@@ -73,10 +74,7 @@ def _earliest_replay(day: int, max_delay: int, step: Step) -> int:
 def _sampled(versions: Versions, day: int, max_delay: int) -> Versions:
     rows = rows_of(versions)
     chosen = sample_of(rows, oldest_period(day, max_delay, 1, versions.step), day, SERIES)
-    spans = [np.arange(rows.bounds[one], rows.bounds[one + 1]) for one in chosen]
-    some = _only(versions, np.concatenate([np.empty(0, np.int64), *spans]))
-    names = [versions.names[one] for one in chosen]
-    return replace(some, names=names, series=np.searchsorted(chosen, some.series))
+    return only(versions, chosen)
 
 
 def _as_when_final(feed: Versions, day: int, max_delay: int) -> Versions:

@@ -1,7 +1,7 @@
 """A feed's counts as they became known, and what a nowcast makes of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -86,3 +86,12 @@ def counts_on(versions: Versions, day: int, first: int, periods: int) -> Floats:
     latest = np.diff(cells, append=-1) != 0
     counts.flat[cells[latest]] = versions.count[rows[latest]]
     return counts
+
+
+def only(feed: Versions, series: Ints) -> Versions:
+    """Those of some series, given in order."""
+    starts, ends = (np.searchsorted(feed.series, series, side) for side in ("left", "right"))
+    rows = np.concatenate([series[:0], *map(np.arange, starts, ends)])
+    columns = {name: getattr(feed, name)[rows] for name in ("period", "as_of", "count")}
+    own = np.repeat(np.arange(len(series)), ends - starts)
+    return replace(feed, names=[feed.names[one] for one in series], series=own, **columns)

@@ -10,6 +10,8 @@ from tocsin.output import rows_of
 from tocsin.readers.cells.dates import NO_DAY
 from tocsin.readers.rows.reading import Reading
 
+LONGEST_GAP = 7  # days
+
 
 def with_reports(tally: Reading, cells: Ints, days: Ints, reported: Ints, latest: int) -> Reading:
     """Each case has its row of the tally, its day, and the day of its report.
@@ -17,6 +19,7 @@ def with_reports(tally: Reading, cells: Ints, days: Ints, reported: Ints, latest
     The whole tally is the version of the last day of report. Earlier ones have a row for a change.
     """
     usable = (reported != NO_DAY) & (reported <= latest)
+    usable &= reported <= _last_likely(reported[usable], int(days.max()))
     last = int(max(days.max(), reported[usable].max(initial=days.max())))
     known = np.where(usable, np.maximum(reported, days), last)
     added = pd.DataFrame({"cell": cells, "as_of": known})[known < last].value_counts().sort_index()
@@ -37,3 +40,11 @@ def with_reports(tally: Reading, cells: Ints, days: Ints, reported: Ints, latest
     ]
     rows = pd.concat([final, earlier], ignore_index=True)
     return replace(tally, rows=rows, restated=True, warnings=(*tally.warnings, *told))
+
+
+def _last_likely(reported: Ints, newest: int) -> int:
+    """A few reports long after all others, and after the `newest` case, are slips."""
+    days, cases = np.unique(np.r_[newest, reported[reported > newest]], return_counts=True)
+    later = np.cumsum(cases[::-1])[::-1][1:]
+    gaps = np.flatnonzero((np.diff(days) > LONGEST_GAP) & (later <= len(reported) / 100))
+    return int(days[gaps[0] if len(gaps) else -1])

@@ -1,0 +1,1 @@
+SELECT max(scored_through) FROM scoring WHERE series_id = $scan;

@@ -1,0 +1,89 @@
+"""Whether a feed's last deliveries went as its nowcast had expected.
+
+    pace = what a delivery added to the days that were already in / what was due for them
+
+What was due is in proportion to those days' earlier counts, so an outbreak leaves the pace at 1.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from tocsin.feeds.deliveries import summed
+from tocsin.feeds.nowcasts.versions import Nowcast, Versions
+from tocsin.series import shifted
+
+JUDGED = 4  # the last deliveries
+SCRAP = 0.5  # of what was due, for the earlier days and for a new one
+SLOW, FAST = 0.3, 1.75
+BEYOND_CHANCE = 4.0  # standard deviations
+UPSET_DOUBT = 0.5  # of what is missing: all of it may be in, at two standard errors
+FIRM_SHARE = 0.1  # below it, a count says too little of what is due
+
+Estimate = Callable[[Sequence[int], Versions], list[Nowcast]]
+
+
+class Pace(NamedTuple):
+    day: int
+    """Of the delivery before."""
+    ratio: float = 1.0
+    scrap: bool = False
+    """It brought next to nothing: a file sent again, a correction, or the first hour of a day."""
+
+    @property
+    def upset(self) -> bool:
+        return not (self.scrap or SLOW <= self.ratio <= FAST)
+
+
+def paces(feed: Versions, estimate: Estimate) -> list[Pace]:
+    """The newest first."""
+    days = feed.deliveries[-1 - JUDGED :].tolist()
+    found = estimate(days, summed(feed, {"all": feed.names}))
+    return list(map(_pace, days, found, found[1:]))[::-1]
+
+
+def _pace(day: int, old: Nowcast, new: Nowcast) -> Pace:
+    if not (old.share.size and new.share.size):
+        return Pace(day)
+    count, share, final = np.nan_to_num(new.count[0]), new.share[0], new.quantiles[0, :, 3]
+    had, had_share = (
+        shifted(one[0], new.first - old.first, len(count)) for one in (old.count, old.share)
+    )
+    firm = (had_share >= FIRM_SHARE) & ~np.isnan(had)
+    came, due = (count - had)[firm].sum(), (had * (share / had_share - 1))[firm].sum()
+    level = np.nanmedian(final[firm][-14:]) if firm.any() else 0.0
+    fresh = (count - np.nan_to_num(had))[~firm].sum()
+    fresh_due = level * (share - np.nan_to_num(had_share))[~firm].sum()
+    nothing = came == fresh == 0 and count.size - old.count.size == old.first - new.first
+    if due <= 0 or not (nothing or (came - due) ** 2 > BEYOND_CHANCE**2 * max(due, came / 2)):
+        return Pace(day)
+    return Pace(day, max(came / due, 0.0), came < SCRAP * due and fresh <= SCRAP * fresh_due)
+
+
+def as_it_went(feed: Versions, judged: Sequence[Pace], estimate: Estimate) -> Nowcast:
+    """Scraps leave the days nearly as incomplete as they were, and an upset leaves all in doubt."""
+    scraps = judged[: next((n for n, one in enumerate(judged) if not one.scrap), len(judged))]
+    now, *before = estimate([int(feed.deliveries[-1]), *(one.day for one in scraps[-1:])], feed)
+    if before and before[0].share.size:
+        now = _held_back(now, before[0], float(np.mean([one.ratio for one in scraps])))
+    if any(one.upset for one in judged[:-1]):
+        missing = np.maximum(1 - now.share, 0) / now.share
+        now = replace(now, doubt=np.hypot(now.doubt, UPSET_DOUBT * missing))
+    return now
+
+
+def _held_back(now: Nowcast, before: Nowcast, ratio: float) -> Nowcast:
+    skipped = now.first - before.first
+    kept = min(before.share.shape[1] - skipped, now.share.shape[1])
+    if kept <= 0:
+        return now
+    share, doubt, quantiles, sums = (
+        np.concatenate(
+            [getattr(before, name)[:, skipped:][:, :kept], getattr(now, name)[:, kept:]], 1
+        )
+        for name in ("share", "doubt", "quantiles", "sums")
+    )
+    share += ratio * (now.share - share)
+    return replace(now, share=share, doubt=doubt, quantiles=quantiles, sums=sums)
