@@ -9,6 +9,7 @@ import pytest
 
 from support.boards import board_of, seen
 from support.commands import Folder
+from tocsin.simulation.city import CLUSTER
 
 STOMACH = "Riverside / Gastrointestinal"
 
@@ -141,3 +142,13 @@ def test_from_an_event_to_last_year_and_a_note_in_the_next_report(demo, project,
         assert "under investigation" in card and "Rang the <b>school</b>: 12 off sick." in card
         assert all(url.startswith((str(board.base_url), "data:")) for url in asked)
     assert faults == []
+
+
+def test_only_the_scan_finds_the_wards_outbreak(demo, board):
+    scores = demo.export("scores").query("date >= '2025-01-10'")
+    own = scores[scores["series"].isin([f"{ward} / Pneumonia" for ward in CLUSTER])]
+    assert (len(own), (own["level"] == "red").sum()) == (9 * 7, 0)
+    cluster = demo.export("clusters").query("date == '2025-01-16'").iloc[0]
+    assert (cluster["level"], set(cluster["places"].split("; "))) == ("red", set(CLUSTER))
+    assert 'class="map"' in demo.report("2025-01-16")
+    assert 'class="map"' in board.get("/").text

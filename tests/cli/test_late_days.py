@@ -9,7 +9,8 @@ from support.commands import Folder, command
 from support.feeds import LAST, assert_same_scores, table, where
 from support.late import as_line_list, as_versions, cases_by_delay, known_on
 
-MORNING = pd.Timestamp(LAST) + pd.Timedelta(days=1)
+DAY = pd.Timedelta(days=1)
+MORNING = pd.Timestamp(LAST) + DAY
 SITES = {"East": 60, "West": 200, "North": 30}
 VERSIONS = ("--as-of-column", "as_of")
 
@@ -144,7 +145,7 @@ def test_cases_without_a_sound_date_of_report_still_count(folder):
     path = folder.write("cases.csv", text + "4,2024-01-02,2124-01-03\n")
     result = command("detect", path, "--line-list", "--as-of-column", "reported")
     assert list(result.table()["count"]) == [2, 2]
-    assert "2 rows without a usable date of report, taken as known on 2024-01-03" in result.err
+    assert "2 rows without a usable date of report" in result.err
     assert "1 row with a report before the case" in result.err
 
 
@@ -159,3 +160,60 @@ def test_with_too_little_to_go_on_it_says_so(folder):
     assert "needs 5 recent deliveries" in folder("nowcast", folder.path / "in", code=2).err
     early = folder("nowcast", folder.path / "in", "--as-of", "2020-01-01", code=2)
     assert "the first became known on 2023-04-10" in early.err
+
+
+def snapshots(folder, late, name="ed", last=MORNING, days=20):
+    for morning in pd.date_range(end=last, periods=days):
+        rows = known_on(late, morning)
+        folder.write(f"in/{name}_{morning:%Y-%m-%d}.csv", rows[rows["count"] > 0])
+
+
+def test_scraps_make_no_day_more_complete(folder):
+    late = cases_by_delay(feed(spike=1.8))
+    snapshots(folder, late)
+    cases = as_line_list(late, MORNING)
+    early, slip = (cases[-1:].assign(as_of=MORNING + pd.Timedelta(days=n)) for n in (1, 30))
+    blank = cases.assign(as_of=cases["as_of"].mask(cases.index % 10 == 0))
+    lists = (pd.concat([cases, early]), pd.concat([cases, slip]), blank)
+    found = [detect(folder, rows, "--line-list") for rows in lists]
+    for name, rows in (("ed", known_on(late, MORNING)), ("fix", known_on(late, MORNING)[:3])):
+        path = folder.write(f"in/{name}_2023-04-13.csv", rows)
+        found.append(folder("detect", folder.path / "in").table())
+        path.unlink()
+    for row in (newest(scores, "West") for scores in found):
+        assert (row["level"], row["expected"]) == ("red", pytest.approx(80, rel=0.12))
+
+
+def test_a_site_without_a_file_stands_as_it_did(folder):
+    late = cases_by_delay(feed(spike=1.8))
+    snapshots(folder, late[late["hospital"] == "West"], "west")
+    others = cases_by_delay(table({"East": 60}).assign(date=lambda r: r["date"] + 2 * DAY))
+    flags = ("--series-column", "hospital", "--absent-is-zero")
+    before = newest(folder("detect", folder.path / "in", *flags).table(), "West")
+    snapshots(folder, others, "east", MORNING + 2 * DAY)
+    after = folder("detect", folder.path / "in", *flags).table().query("date <= @LAST")
+    assert before["level"] == "red"
+    assert newest(after, "West")[["level", "note"]].equals(before[["level", "note"]])
+
+
+def test_a_cleared_backlog_turns_no_feed_red(folder):
+    late = cases_by_delay(table({f"H{number}": 100 for number in range(12)}))
+    scores = detect(
+        folder,
+        as_versions(
+            late.assign(as_of=late["as_of"].clip(upper=MORNING))
+            .groupby(["date", "hospital", "as_of"], as_index=False)
+            .sum()
+        ),
+    )
+    assert (scores.loc[scores["date"] >= "2023-04-09", "level"] == "red").mean() < 0.2
+
+
+def test_no_doubt_hides_what_would_be_red_on_a_whole_day(folder):
+    late = cases_by_delay(feed(), (0.01, 0.7, 0.9))
+    late.loc[where(late, hospital="West") & (late["as_of"] == MORNING), "count"] = 280
+    late.loc[where(late, "2023-04-01", "2023-04-01") & (late["as_of"] == "2023-04-02"), "count"] = (
+        50
+    )
+    row = newest(detect(folder, as_versions(late)), "West")
+    assert (row["level"], row["threshold"] < 250) == ("red", True)

@@ -55,6 +55,7 @@ def test_a_line_list_with_dates_of_report_is_corrected_by_the_next(project):
     cases = as_line_list(late, MORNING - DAY)
     project.write("inbox/cases.csv", cases)
     project("run")
+    first = project.export("observations", "--as-of", LAST)
     cases = as_line_list(late, MORNING)
     alone = cases[cases["hospital"] == "East"].drop_duplicates("date", keep=False)
     backdated = cases[cases["hospital"] == "West"][30:33]
@@ -64,5 +65,6 @@ def test_a_line_list_with_dates_of_report_is_corrected_by_the_next(project):
     scores = project.export("scores").astype({"date": "datetime64[us]"})
     counts = scores.set_index(["series", "date"])["count"]
     assert counts[counts > 0].to_dict() == cases.groupby(["hospital", "date"]).size().to_dict()
+    assert project.export("observations", "--as-of", LAST)["count"].sum() == first["count"].sum()
     assert "reported" in scores["note"].iloc[-1]
     assert project("nowcast").table()["as_of"].iloc[0] == "2023-04-12"

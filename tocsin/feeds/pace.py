@@ -17,9 +17,9 @@ from tocsin.series import shifted
 
 JUDGED = 4  # the last deliveries
 SCRAP = 0.5  # of what was due, for the earlier days and for a new one
-SLOW, FAST = 0.3, 1.75
-BEYOND_CHANCE = 4.0  # standard deviations
-UPSET_DOUBT = 0.5  # of what is missing: all of it may be in, at two standard errors
+UPSET = 0.4  # of what was due, more or less
+BEYOND_CHANCE, BEYOND_DOUBT = 4.0, 2.0  # standard deviations
+UPSET_DOUBT = 0.8  # of what is missing: all of it may be in, on several days in a row
 FIRM_SHARE = 0.1  # below it, a count says too little of what is due
 
 Estimate = Callable[[Sequence[int], Versions], list[Nowcast]]
@@ -31,10 +31,8 @@ class Pace(NamedTuple):
     ratio: float = 1.0
     scrap: bool = False
     """It brought next to nothing: a file sent again, a correction, or the first hour of a day."""
-
-    @property
-    def upset(self) -> bool:
-        return not (self.scrap or SLOW <= self.ratio <= FAST)
+    upset: bool = False
+    """It went so much faster or slower than usual that the nowcast's own doubt falls short."""
 
 
 def paces(feed: Versions, estimate: Estimate) -> list[Pace]:
@@ -48,8 +46,9 @@ def _pace(day: int, old: Nowcast, new: Nowcast) -> Pace:
     if not (old.share.size and new.share.size):
         return Pace(day)
     count, share, final = np.nan_to_num(new.count[0]), new.share[0], new.quantiles[0, :, 3]
-    had, had_share = (
-        shifted(one[0], new.first - old.first, len(count)) for one in (old.count, old.share)
+    had, had_share, doubt = (
+        shifted(one[0], new.first - old.first, len(count))
+        for one in (old.count, old.share, old.doubt)
     )
     firm = (had_share >= FIRM_SHARE) & ~np.isnan(had)
     came, due = (count - had)[firm].sum(), (had * (share / had_share - 1))[firm].sum()
@@ -59,7 +58,9 @@ def _pace(day: int, old: Nowcast, new: Nowcast) -> Pace:
     nothing = came == fresh == 0 and count.size - old.count.size == old.first - new.first
     if due <= 0 or not (nothing or (came - due) ** 2 > BEYOND_CHANCE**2 * max(due, came / 2)):
         return Pace(day)
-    return Pace(day, max(came / due, 0.0), came < SCRAP * due and fresh <= SCRAP * fresh_due)
+    scrap = came < SCRAP * due and fresh <= SCRAP * fresh_due
+    allowed = max(UPSET * due, BEYOND_DOUBT * (had / had_share * doubt)[firm].sum())
+    return Pace(day, max(came / due, 0.0), scrap, not scrap and abs(came - due) > allowed)
 
 
 def as_it_went(feed: Versions, judged: Sequence[Pace], estimate: Estimate) -> Nowcast:

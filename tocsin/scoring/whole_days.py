@@ -8,7 +8,7 @@ so far has
 
 since chance decides which cases are in, and that thins a day's noise beyond Poisson too. The count
 is moved to the same place in the whole day's distribution. So every monitor keeps its rate, as it
-sees only ordinary days.
+sees only ordinary days. However great the doubt, a day that can only grow counts for what it has.
 """
 
 from dataclasses import replace
@@ -39,6 +39,7 @@ class WholeDays:
 
     def __init__(self, history: History, expected: Floats, arrival: Arrival) -> None:
         self._history, self._open = history, arrival.open & ~np.isnan(expected)
+        self._growing = arrival.share <= 1
         self._unit = np.where(self._open, history.unit * arrival.share, history.unit)
         mean = np.maximum(expected / self._unit, LEAST_MEAN)
         cases = np.where(arrival.open, np.nan, history.baseline / history.unit)
@@ -50,14 +51,18 @@ class WholeDays:
     @property
     def history(self) -> History:
         old = self._history
-        cases = _moved(old.value / old.unit, self._open, self._so_far, self._whole)
+        seen = old.value / old.unit
+        cases = _moved(seen, self._open, self._so_far, self._whole)
+        cases = np.where(self._growing, np.maximum(cases, seen), cases)
         value = np.where(self._open, cases * self._unit, old.value)
         baseline = np.where(np.isnan(old.baseline), np.nan, value)
         return replace(old, value=value, baseline=baseline, unit=self._unit, arrival=None)
 
     def so_far(self, signal: Signal) -> Signal:
         """With its threshold on the scale of the days as they are."""
-        cases = _moved(signal.threshold / self._unit, self._open, self._whole, self._so_far)
+        whole = signal.threshold / self._unit
+        cases = _moved(whole, self._open, self._whole, self._so_far)
+        cases = np.where(self._growing, np.minimum(cases, whole), cases)
         threshold = np.where(self._open, cases * self._history.unit, signal.threshold)
         return replace(signal, threshold=threshold)
 

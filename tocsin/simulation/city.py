@@ -13,16 +13,17 @@ LAST_DAY = dt.date(2025, 1, 16)
 STORY = (
     "These counts are simulated: 76 series over three years, with holiday dips, an outage at "
     "Hillside, four bad rows, and a stomach outbreak that began in Riverside four days ago and "
-    "has reached Hillside. Five neighbouring wards also have a few extra cases of pneumonia each."
+    "has reached Hillside. Nine neighbouring wards also have a little more pneumonia each."
 )
 
 _DAYS = 1096
+_WEEKDAYS = (1.18, 1.06, 1.0, 0.98, 1.0, 0.9, 0.88)
 _EVERYWHERE = {
     "start": LAST_DAY - dt.timedelta(days=_DAYS - 1),
     "days": _DAYS,
     "series": 1,
     "holidays": "US",
-    "weekday_factors": (1.18, 1.06, 1.0, 0.98, 1.0, 0.9, 0.88),
+    "weekday_factors": _WEEKDAYS,
     "overdispersion": 1.15,
     "autocorrelation": 0.1,
 }
@@ -38,13 +39,13 @@ WARDS = [
     for tree in ("Ash", "Elm", "Fern", "Oak", "Reed", "Yew")
     for land in ("bank", "dale", "field", "ford", "hurst", "wick")
 ]
-CLUSTER = ("Oakford", "Oakfield", "Oakhurst", "Fernford", "Reedford")
+CLUSTER = [WARDS[_SIDE * row + column] for row in (2, 3, 4) for column in (1, 2, 3)]
+_CLUSTER_DAYS, _CLUSTER_RATIO = 7, 1.3
 _WINTER = {"Respiratory": 0.35, "Fever": 0.3, "Cough medicine": 0.4, "Breathing calls": 0.2}
 _OUTBREAK = {  # the extra cases of the last days
     ("Riverside", "Gastrointestinal"): (5, 14, 27, 41),
     ("Riverside", "Antidiarrhoeals"): (12, 26, 42, 55),
     ("Hillside", "Gastrointestinal"): (14, 36),
-    **dict.fromkeys(((ward, "Pneumonia") for ward in CLUSTER), (2, 2, 2, 2)),
 }
 _OUTAGE = ("2024-12-04", "2024-12-13")
 _COLUMNS = ["date", "district", "category", "count"]
@@ -74,9 +75,20 @@ def city_feeds() -> dict[str, pd.DataFrame]:
 
 def _clinics() -> pd.DataFrame:
     """The outbreak is too slight in any one ward to raise an alert there."""
-    sizes = np.random.RandomState(0).uniform(1.5, 4, len(WARDS))
-    wards = (_series(ward, "Pneumonia", size) for ward, size in zip(WARDS, sizes, strict=True))
-    return pd.concat(wards).rename(columns={"district": "ward"}).sort_values("date", kind="stable")
+    sizes = np.random.RandomState(0).uniform(6, 11, len(WARDS))
+    wards = {
+        ward: _series(ward, "Pneumonia", size) for ward, size in zip(WARDS, sizes, strict=True)
+    }
+    for rows in map(wards.__getitem__, CLUSTER):
+        days = rows.index[-_CLUSTER_DAYS:]
+        weekdays = pd.to_datetime(rows["date"][days]).dt.day_of_week
+        usual = rows["count"][-182:].mean() * np.take(_WEEKDAYS, weekdays)
+        rows.loc[days, "count"] = (_CLUSTER_RATIO * usual).round()
+    return (
+        pd.concat(wards.values())
+        .rename(columns={"district": "ward"})
+        .sort_values("date", kind="stable")
+    )
 
 
 def city_map() -> dict[str, Any]:

@@ -82,3 +82,22 @@ def test_the_command_gives_satscans_answer_from_its_files():
     found, known = found.table()[:3], pd.read_csv(files / "clusters.csv")[:3]
     assert found["statistic"].tolist() == pytest.approx(known["statistic"].tolist(), abs=1e-5)
     assert set(found["places"][0].split("; ")) == set(known["places"][0].split("|"))
+
+
+def test_the_spellings_of_a_place_are_one():
+    halves = [
+        COUNTS.assign(count=COUNTS["count"] // 2),
+        COUNTS.assign(count=-(-COUNTS["count"] // 2), series=COUNTS["series"].str.lower()),
+    ]
+    assert best(pd.concat(halves))["observed"] == best(COUNTS)["observed"]
+
+
+def test_one_places_known_outbreak_stops_no_other_from_learning():
+    growing = town(days=300).drop(columns="syndrome").rename(columns={"ward": "series"})
+    growing["count"] += (growing["series"] < "C") * np.tile(np.arange(300) // 30, 36)
+    rule = {"match": "F6", "outbreaks": [["2022-09-01", LAST]]}
+    plain, ruled = (
+        tocsin.clusters(growing, PLACES, rules=rules).query("p_value < 0.01")["date"].nunique()
+        for rules in ([], [rule])
+    )
+    assert ruled <= plain + 3

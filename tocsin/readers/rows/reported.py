@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Ints, day_date, timestamps
+from tocsin.arrays import Ints, timestamps
 from tocsin.output import rows_of
 from tocsin.readers.cells.dates import NO_DAY
 from tocsin.readers.rows.reading import Reading
@@ -21,7 +21,10 @@ def with_reports(tally: Reading, cells: Ints, days: Ints, reported: Ints, latest
     usable = (reported != NO_DAY) & (reported <= latest)
     usable &= reported <= _last_likely(reported[usable], int(days.max()))
     last = int(max(days.max(), reported[usable].max(initial=days.max())))
-    known = np.where(usable, np.maximum(reported, days), last)
+    delay = pd.Series(np.where(usable, reported - days, np.nan).clip(0))[
+        np.argsort(days, kind="stable")
+    ]
+    known = days + delay.ffill().fillna(0).sort_index().to_numpy(np.int64)
     added = pd.DataFrame({"cell": cells, "as_of": known})[known < last].value_counts().sort_index()
     so_far = added.groupby("cell").cumsum().reset_index()
     earlier = tally.rows.iloc[so_far["cell"]].assign(
@@ -29,7 +32,7 @@ def with_reports(tally: Reading, cells: Ints, days: Ints, reported: Ints, latest
     )
     final = tally.rows.assign(as_of=timestamps(np.full(len(tally.rows), last)))
     faults = {
-        f"without a usable date of report, taken as known on {day_date(last)}": ~usable,
+        "without a usable date of report, taken to be as late as the case before": ~usable,
         "with a report before the case, taken as known on the day of the case": usable
         & (reported < days),
     }
