@@ -59,7 +59,9 @@ def load(run: Run, files: Sequence[str], as_of: dt.date | None) -> list[StoredFi
 def score(run: Run, checked: CheckedFeeds, scheduler: str | None = None) -> Grouped:
     """Bring the scores and events up to date. They appear together or not at all."""
     with run.warehouse.transaction():
-        batches, maps = find_due(run, checked)
+        due = find_due(run, checked)
+        maps = [batch for batch in due if batch.plans[0].name in checked.scans.by_name]
+        batches = due[: len(due) - len(maps)]
         doing = f"Scoring {sum(len(batch.jobs) for batch in batches):,} series"
         if scheduler and batches:
             published = [score_remotely(run, batches, scheduler, doing)]

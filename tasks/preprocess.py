@@ -28,8 +28,7 @@ class Staged(Generic[Item]):
 
 
 @stage("preprocess", "preprocess: find what is due")
-def find_due(run: Run, checked: CheckedFeeds) -> tuple[list[Batch], list[Batch]]:
-    """The batches of series, and those of scans."""
+def find_due(run: Run, checked: CheckedFeeds) -> list[Batch]:
     return due_batches(run.warehouse, run.settings, checked.catalogue, checked.scans, checked.date)
 
 

@@ -33,7 +33,7 @@ Changes = list[tuple[int, int]]
 
 def due_batches(
     warehouse: Warehouse, settings: Settings, catalogue: Catalogue, scans: Scans, date: dt.date
-) -> tuple[list[Batch], list[Batch]]:
+) -> list[Batch]:
     """The work that brings the scores up to date through `date`, or as far as they went before.
 
     That of the series comes first, and then a batch for each scan.
@@ -92,7 +92,7 @@ def due_batches(
         warehouse.run("scoring/mark_active", wanted=active)
     series = [job for job in jobs if job.plan.name not in scans.by_name]
     maps = (job for job in jobs if job.plan.name in scans.by_name)
-    return in_batches(series, catalogue, through), [
+    return in_batches(series, catalogue, through) + [
         Batch([job], catalogue, through, job.plan.name) for job in maps
     ]
 

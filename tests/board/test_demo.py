@@ -30,7 +30,7 @@ def board(demo):
 def test_today_has_the_reports_events_in_its_order(demo, board):
     events = demo.export("events").query("date == '2025-01-16'")
     page = board.get("/").text
-    assert re.findall(r'<article class="card" id="e(.*?)"', page) == list(events["event"])
+    assert re.findall(r'<article class="card[ a-z]*" id="e(.*?)"', page) == list(events["event"])
     assert "68 visits, 35 expected" in seen(board, "/")
     assert board.get("/reports/2025-01-16.html").text == demo.report("2025-01-16")
 
@@ -49,9 +49,9 @@ def listed(board, **query):
 
 def test_the_overview_is_searched_and_filtered(demo, board):
     scores = demo.export("scores").query("date == '2025-01-16'")
-    reds = set(scores.query("level == 'red'")["series"])
+    reds = set(scores.query("level == 'red'")["series"]) | {"(clusters) / Pneumonia"}
     assert set(listed(board)[: len(reds)]) == reds
-    assert len(listed(board, show="alerts")) == scores["level"].isin(["red", "yellow"]).sum()
+    assert len(listed(board, show="alerts")) == scores["level"].isin(["red", "yellow"]).sum() + 1
     assert listed(board, q="GASTRO river") == [STOMACH]
     assert sorted(listed(board, source="pharmacy", **{"key:district": "harbour"})) == [
         "Harbour / Antidiarrhoeals",
@@ -87,7 +87,7 @@ def test_the_feeds_show_the_outage_and_the_bad_rows(board):
         ("/event?name=x", 404, "no event"),
         ("/?date=16.1.2025", 400, "not a date"),
         ("/?date=0001-01-01", 400, "not a date"),
-        ("/overview?page=99999999999999999999&show=x", 200, "40 of 40"),
+        ("/overview?page=99999999999999999999&show=x", 200, "77 of 77"),
         ("/feeds?source=x", 404, "no source"),
         ("/feeds?loads=9", 200, "emergency.csv"),
         ("/reports/..%2Ftocsin.toml", 404, "cannot be shown"),

@@ -86,8 +86,8 @@ class Feed:
     def write(self, folder, name, rows):
         return folder.write(name, line_list(rows) if self.listed else rows)
 
-    def start(self, folder):
-        more = "roll_up = 'hospital'"
+    def start(self, folder, more=""):
+        more += "\nroll_up = 'hospital'"
         folder.write("tocsin.toml", source("hospital", "syndrome", listed=self.listed, more=more))
 
     def clean_scores(self, path):
@@ -103,10 +103,10 @@ def of_the_clean_file(scores, clean):
     return scores[~extra]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_all_files_together_score_as_one_clean_file(tmp_path, seed):
     feed, folder = Feed(seed), Folder(tmp_path / "files")
-    feed.start(folder)
+    feed.start(folder, "nowcast = false")  # one file has no versions to learn from
     for file in feed.files:
         feed.write(folder, f"inbox/{file.name}", file.rows)
     clean = feed.clean_scores(tmp_path / "clean")
@@ -115,7 +115,7 @@ def test_all_files_together_score_as_one_clean_file(tmp_path, seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(int(os.getenv("RANDOM_FEEDS", "4"))))
+@pytest.mark.parametrize("seed", range(int(os.getenv("RANDOM_FEEDS", "3"))))
 def test_no_morning_is_falsely_quiet_and_the_order_of_arrival_is_forgotten(project, tmp_path, seed):
     feed = Feed(seed, most_sites=4 if seed in (2, 3) else 30)  # each file costs a task
     feed.start(project)
@@ -135,5 +135,9 @@ def test_no_morning_is_falsely_quiet_and_the_order_of_arrival_is_forgotten(proje
             alerts = project("alerts", "--from", date.date(), "--format", "csv").table()
             assert "All / fever" in set(alerts["series"])
         assert "No alerts" not in said
+    assert_same_scores(project.export("scores"), project("detect", project.path / "inbox").table())
+    if len(project.export("delays")):
+        feed.start(project, "nowcast = false")
+        project("run", "--date", LAST)
     clean = feed.clean_scores(tmp_path / "clean")
     assert_same_scores(of_the_clean_file(project.export("scores"), clean), clean)

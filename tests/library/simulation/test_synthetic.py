@@ -111,6 +111,7 @@ def test_an_impossible_setting_is_explained(given, message):
 
 def test_the_demo_city_tells_its_story():
     feeds = city_feeds()
+    assert feeds.pop("clinics")["ward"].nunique() == 36
     assert list(feeds) == ["emergency", "pharmacy", "ambulance"]
     assert {tuple(feed) for feed in feeds.values()} == {("date", "district", "category", "count")}
     rows = pd.concat([feeds["emergency"][:-4], feeds["pharmacy"], feeds["ambulance"]])
