@@ -8,6 +8,7 @@ from tocsin.output import some_of
 from tocsin.readers.columns.names import is_a_sum
 
 MOST_NAMED = 3
+WITH_A_CLUSTER = "; a cluster"
 _ALSO = "; also in "
 
 
@@ -44,7 +45,7 @@ def described(family: Family, parts: Sequence[Part]) -> str:
     """The lead comes first in `parts`."""
     if scan := next((part for part in parts if part.cluster), None):
         if scan is not parts[0]:
-            return f"{described(family, [part for part in parts if not part.cluster])}; a cluster"
+            return described(family, [part for part in parts if not part.cluster]) + WITH_A_CLUSTER
         where = f"cluster in {cluster_places(scan.cluster)}"
         return f"{family.title}: {where}" if family.title else where[0].upper() + where[1:]
     if all(part.series == parts[0].series for part in parts):

@@ -10,7 +10,7 @@ from typing import Any, cast
 
 import pandas as pd
 
-from tocsin.alerts.describing import cluster_places
+from tocsin.alerts.describing import WITH_A_CLUSTER, cluster_places
 from tocsin.alerts.notes import Note
 from tocsin.output import one_line
 from tocsin.reports.gaps import LONGEST_NAME, Gaps, brief
@@ -97,7 +97,7 @@ class Summary(Gaps):
             )
             found.append(f"{grouped}{tally['red']:,} red and {tally['yellow']:,} yellow {among}.")
             if grouped and tally["red"]:
-                title = one_line(self.stories.first(1)[0].title)
+                title = one_line(self.stories.first(1)[0].title.removesuffix(WITH_A_CLUSTER))
                 title = shorten(title, 2 * LONGEST_NAME, placeholder="…")
                 found.append(f"{'First: ' * (events > 1)}{title}.")
         found = found + clusters if tally["red"] else clusters + found

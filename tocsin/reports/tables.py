@@ -60,6 +60,8 @@ def event_table(summary: Summary, stories: Sequence[Story]) -> pd.DataFrame:
     )
     if any(story.size > 1 for story in stories):
         table.insert(3, "series", [str(story.size) for story in stories])
+    if "note" in table:  # a cluster's places are in its title
+        table["note"] = table["note"].str.replace(r"^(since .*?) in .*", r"\1", regex=True)
     marked = [status(summary, story) for story in stories]
     return table.assign(marked=marked) if any(marked) else table
 

@@ -8,7 +8,7 @@ from typing import Any, cast
 
 import pandas as pd
 
-from tocsin.alerts.describing import cluster_told
+from tocsin.alerts.describing import WITH_A_CLUSTER, cluster_told
 from tocsin.alerts.notes import BROKE_THROUGH, verdict_now
 from tocsin.output import some_of
 from tocsin.reports.stories import Kind, Story
@@ -188,7 +188,7 @@ def members(story: Story) -> str:
     rows = story.members.drop_duplicates("series")
     if story.kind != "alert":
         return f"{len(rows):,} series {story.kind}"
-    rows, cluster = rows[rows["method"] != SCAN], "; a cluster" * bool(story.scan)
+    rows, cluster = rows[rows["method"] != SCAN], WITH_A_CLUSTER * bool(story.scan)
     red, seasonal = int((rows["level"] == "red").sum()), int(rows["seasonal"].sum())
     return (
         f"{len(rows):,} series: {red:,} red, {len(rows) - red:,} yellow"
