@@ -23,6 +23,7 @@ from tocsin.tasks.validate.checks import check
 from tocsin.tasks.validate.own_checks import apply_own_checks
 from tocsin.tasks.validate.revisions import CUT_SHORT, check_revisions, cut_short
 from tocsin.tasks.warehouse import observations
+from tocsin.tasks.warehouse.feeds import provisional_from
 from tocsin.tasks.warehouse.loads import newest_load_id, record_load
 from tocsin.tasks.warehouse.resent import Resending
 from tocsin.tasks.warehouse.series import SeriesTable
@@ -131,7 +132,8 @@ def _store(
     outranked = observations.outranked(warehouse, incoming)
     newest = observations.last_day(warehouse) if np.isfinite(stored).any() else None
     running = delivery.options.cumulative
-    revised = check_revisions(rows, stored, doubtful, outranked, running, newest)
+    opened = provisional_from(warehouse, delivery.source)
+    revised = check_revisions(rows, stored, doubtful, outranked, running, newest, opened)
     if doubtful.any():
         screened, incoming = screened.without(rows[doubtful], CUT_SHORT), incoming.filter(~doubtful)
     if len(incoming):

@@ -51,14 +51,16 @@ def check_revisions(
     outranked: list[tuple[str, int]],
     running: bool,
     newest: dt.date | None,
+    provisional_from: dt.date | None = None,
 ) -> list[Check]:
     """`outranked` names each undated file that overrides counts of this one, and how many.
 
     In `running` totals one late case changes all later days, so many changes are no fault.
-    `newest` is the last date stored so far.
+    Nor are those of provisional days. `newest` is the last date stored so far.
     """
-    compared = int(np.count_nonzero(~np.isnan(stored)))
-    revised = int(np.count_nonzero(~np.isnan(stored) & (stored != kept["count"].to_numpy())))
+    settled = ~np.isnan(stored) & (kept["date"] < pd.Timestamp(provisional_from or dt.date.max))
+    compared = int(np.count_nonzero(settled))
+    revised = int(np.count_nonzero(settled & (stored != kept["count"].to_numpy())))
     on_first_day = (kept["date"] == kept["date"].min()).to_numpy()
     split = int((_lowered_tallies(kept, stored)[0] & on_first_day).sum())
     other, overridden = outranked[0] if outranked else ("", 0)

@@ -31,6 +31,12 @@ def record_feed(
     )
 
 
+def provisional_from(warehouse: Warehouse, source: str) -> dt.date | None:
+    """As of the last run."""
+    date: dt.date | None = warehouse.value("feeds/provisional_from", source=source)
+    return date
+
+
 def newest_files(warehouse: Warehouse, source: str) -> pd.DataFrame:
     """The `first` and `last` day and the `series_ids` of each of a source's last loads."""
     listed = [id_ for (id_,) in warehouse.run("feeds/newest_loads", source=source, most=NEWEST)]

@@ -1,0 +1,1 @@
+SELECT min(provisional_from) FROM feeds WHERE source = $source;
