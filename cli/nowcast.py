@@ -60,8 +60,9 @@ def nowcast(
             faults.append(f"The source '{source}' {_NO_VERSIONS}")
         elif late.nowcast.lacking:
             faults.append(f"The source '{source}' has no nowcast. {late.nowcast.lacking}")
+        elif (table := late.table(sums, every=True)).empty:
+            faults.append(f"The source '{source}' has no counts younger than --max-delay.")
         else:
-            table = late.table(sums, every=True)
             tables.append(table.assign(series=table["series"].replace(dict(names))))
     if not tables:
         raise InputError("\n".join(dict.fromkeys(faults)))

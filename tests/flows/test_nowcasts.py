@@ -24,6 +24,7 @@ def test_mornings_equal_their_replay_and_a_spike_is_told_at_once(project, webhoo
         result = project("run", "--date", (morning - DAY).date())
         said[f"{morning:%Y-%m-%d}"] = project.export("scores")
     assert_same_scores(said["2023-04-12"], project("detect", project.path / "inbox").table())
+    assert "Warning" not in result.err
     assert headline(result).startswith("1 event: 2 red")
     so_far = known_on(late, MORNING).query("hospital == 'West'")["count"].iloc[-1]
     sentence = rf"{so_far} visits so far, likely (\d+) to (\d+) when complete, (\d+) expected"

@@ -7,6 +7,7 @@ WHERE later.date BETWEEN $first AND $last
     AND NOT incoming.implied
     AND NOT later.implied
     AND loads.as_of >= loaded_at::DATE - 1
+    AND NOT contains(options, '"as_of_column"')
     AND later.as_of > incoming.as_of
     AND later.count IS DISTINCT FROM incoming.count
 GROUP BY name
