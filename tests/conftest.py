@@ -84,7 +84,12 @@ def _few_missed_pages(request, monkeypatch):
 
 @pytest.fixture
 def project(server, tmp_path, request, monkeypatch):
-    """Task states cost the server more than all else, so only tests marked `tasks` send them."""
+    """Task states cost the server more than all else, so only tests marked `tasks` send them.
+
+    Artifacts come next, and are sent only by the files of tests that speak of them.
+    """
+    if "artifact" not in request.path.read_text("utf-8"):
+        monkeypatch.setattr("tocsin.tasks.report.publish_artifacts", lambda _: None)
     if not request.node.get_closest_marker("tasks"):
         monkeypatch.setattr("prefect.events.utilities.should_emit_events", lambda: False)
     return Folder(tmp_path / "project")

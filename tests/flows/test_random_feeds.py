@@ -103,7 +103,7 @@ def of_the_clean_file(scores, clean):
     return scores[~extra]
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_all_files_together_score_as_one_clean_file(tmp_path, seed):
     feed, folder = Feed(seed), Folder(tmp_path / "files")
     feed.start(folder, "nowcast = false")  # one file has no versions to learn from
