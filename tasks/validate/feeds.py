@@ -18,6 +18,7 @@ from tocsin.feeds.recent import Recent
 from tocsin.feeds.sites import is_illness
 from tocsin.feeds.survey import Survey
 from tocsin.feeds.zeros import recognised
+from tocsin.output import some_of
 from tocsin.reports.feed import Feed
 from tocsin.scoring.plans import options_by_series
 from tocsin.steps import WEEKDAYS
@@ -101,8 +102,10 @@ def _with_completeness(run: Run, catalogue: Catalogue, feed: Feed) -> Feed:
 
 
 def _remark(late: Arrivals) -> str:
-    lacking = late.nowcast.lacking
-    return f"Its counts are revised, but scored as if whole. {lacking}" if lacking else late.upset
+    if lacking := late.nowcast.lacking:
+        return f"Its counts are revised, but scored as if whole. {lacking}"
+    new = f"Scored as if whole, until more files have come: {some_of(late.too_new)}."
+    return " ".join(filter(None, [new * bool(late.too_new), late.upset]))
 
 
 def _examined(

@@ -69,3 +69,13 @@ def test_a_line_list_with_dates_of_report_is_corrected_by_the_next(project):
     assert project.export("observations", "--as-of", LAST)["count"].sum() == first["count"].sum()
     assert "reported" in scores["note"].iloc[-1]
     assert project("nowcast").table()["as_of"].iloc[0] == "2023-04-12"
+
+
+def test_a_site_with_too_few_files_is_named(project):
+    late = cases_by_delay(table({"East": 60, "West": 40}, days=40))
+    project.write("tocsin.toml", source("hospital"))
+    for site, files in (("East", 5), ("West", 2)):
+        for morning in pd.date_range(end=MORNING, periods=files):
+            rows = known_on(late[late["hospital"] == site], morning)
+            project.write(f"inbox/{site}_{morning:%Y-%m-%d}.csv", rows)
+    assert "until more files have come: West." in project("run", "--date", LAST).out

@@ -47,12 +47,18 @@ class Arrivals:
         return self._of_parts(self._parts, self._paces)
 
     @property
+    def too_new(self) -> list[str]:
+        """The revised series whose sender has come too seldom for a nowcast."""
+        young = (feed for _, feed in self._parts if len(feed.deliveries) < FEWEST_DELIVERIES)
+        return [name for feed in young for name in feed.names]
+
+    @property
     def upset(self) -> str:
         """A sentence, if the last deliveries did not go as expected."""
         odd = [one for own in self._paces for one in own[:-1] if one.upset]
         if not odd:
             return ""
-        way = "faster" if max(one.ratio for one in odd) > 1 else "slower"
+        way = "faster" if max(odd).ratio > 1 else "slower"
         return f"Late counts have just come much {way} than usual, so its limits are wider."
 
     @cached_property

@@ -79,8 +79,10 @@ def _schedule(reach: pd.DataFrame, omits_zeros: bool, step: Step) -> tuple[Ints,
 
 
 def senders_of(files: Sequence[str]) -> Ints:
-    """A number for each, the same for those whose names differ only in a date."""
-    exports = {file: f"{Path(file).parent}/{name_pattern(Path(file))}" for file in set(files)}
+    """A number for each, the same for those whose paths differ only in a date."""
+    exports = {
+        file: "/".join(map(name_pattern, map(Path, Path(file).parts))) for file in set(files)
+    }
     return pd.factorize(np.array([exports[file] for file in files], object))[0].astype(np.int64)
 
 

@@ -49,5 +49,5 @@ def _last_likely(reported: Ints, newest: int) -> int:
     """A few reports long after all others, and after the `newest` case, are slips."""
     days, cases = np.unique(np.r_[newest, reported[reported > newest]], return_counts=True)
     later = np.cumsum(cases[::-1])[::-1][1:]
-    gaps = np.flatnonzero((np.diff(days) > LONGEST_GAP) & (later <= len(reported) / 100))
+    gaps = np.flatnonzero((np.diff(days) > LONGEST_GAP) & (later <= max(len(reported) / 100, 1)))
     return int(days[gaps[0] if len(gaps) else -1])
