@@ -66,7 +66,8 @@ class Catalogue:
         found = {
             survey: Arrivals(survey, sent, self._settings.lateness(source))
             for source, surveys in self.feeds.surveys.items()
-            for survey in surveys * self._settings.feed(source).nowcast
+            if self._settings.feed(source).nowcast
+            for survey in surveys
             if (sent := self.deliveries(source, survey))
         }
         return {survey: one for survey, one in found.items() if one.revised}

@@ -1,7 +1,6 @@
 """Events: the alerts of one day that differ only in their strata, followed from day to day."""
 
 import gc
-import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -17,8 +16,7 @@ from tocsin.alerts.strata import Family, Standings, labels_from_names, standings
 from tocsin.alerts.triage import checked_triage
 from tocsin.arrays import day_date, day_numbers, timestamps
 from tocsin.errors import InputError
-from tocsin.feeds.counts import ATTRIBUTE
-from tocsin.feeds.sums import roll_ups
+from tocsin.feeds.counts import labels_read
 from tocsin.scoring.options import SCAN
 from tocsin.steps import DAY
 
@@ -62,9 +60,7 @@ def events(
     rows["series"] = rows["series"].astype("str")
     named = [strata] if isinstance(strata, str) else list(strata)
     names = list(rows["series"].unique())
-    known = json.loads(scores.attrs.get(ATTRIBUTE, "{}"))
-    read = known.get("labels", {})
-    read |= {name: one.labels for name, one in roll_ups(read, known.get("roll_up", ())).items()}
+    read = labels_read(scores)
     labels = labels_from_names(names) | {name: read[name] for name in names if name in read}
     if fault := unknown_stratum(named, labels.values()):
         raise InputError(f"events: {fault}")

@@ -21,7 +21,7 @@ from tocsin.feeds.nowcasts.versions import (
     oldest_open,
     reach_on,
 )
-from tocsin.feeds.pace import Pace, as_it_went, paces
+from tocsin.feeds.pace import Pace, as_it_went, paces, upsets
 from tocsin.feeds.survey import Survey
 from tocsin.series import COMPLETE, Arrival, RawSeries, plainly_open
 
@@ -55,7 +55,7 @@ class Arrivals:
     @property
     def upset(self) -> str:
         """A sentence, if the last deliveries did not go as expected."""
-        odd = [one for own in self._paces for one in own[:-1] if one.upset]
+        odd = [one for own in self._paces for one in upsets(own)]
         if not odd:
             return ""
         way = "faster" if max(odd).ratio > 1 else "slower"

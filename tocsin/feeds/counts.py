@@ -14,6 +14,7 @@ from tocsin.feeds.files import Merged, read_files, tell_of
 from tocsin.feeds.sums import plain_sum, roll_ups
 from tocsin.feeds.zeros import may_omit_zeros
 from tocsin.readers.columns.keys import series_column
+from tocsin.readers.columns.names import Labels
 from tocsin.readers.finding import find_files
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.refusal import as_command
@@ -48,6 +49,15 @@ def read_counts(source: str | Path | Sequence[str | Path], **options: Any) -> pd
         {"labels": merged.labels, "roll_up": checked.roll_up, "steps": merged.steps}
     )
     return rows
+
+
+def labels_read(frame: pd.DataFrame) -> dict[str, Labels]:
+    """Of the series that `read_counts` found, and their roll-ups. Other frames have none."""
+    known = json.loads(frame.attrs.get(ATTRIBUTE, "{}"))
+    read: dict[str, Labels] = known.get("labels", {})
+    return read | {
+        name: one.labels for name, one in roll_ups(read, known.get("roll_up", ())).items()
+    }
 
 
 def _with_derived(merged: Merged, roll_up: Sequence[str], several: bool) -> pd.DataFrame:

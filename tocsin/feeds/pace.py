@@ -63,13 +63,18 @@ def _pace(day: int, old: Nowcast, new: Nowcast) -> Pace:
     return Pace(day, max(came / due, 0.0), scrap, not scrap and abs(came - due) > allowed)
 
 
+def upsets(judged: Sequence[Pace]) -> list[Pace]:
+    """Those that still leave the shares in doubt."""
+    return [one for one in judged[:-1] if one.upset]
+
+
 def as_it_went(feed: Versions, judged: Sequence[Pace], estimate: Estimate) -> Nowcast:
     """Scraps leave the days nearly as incomplete as they were, and an upset leaves all in doubt."""
     scraps = judged[: next((n for n, one in enumerate(judged) if not one.scrap), len(judged))]
     now, *before = estimate([int(feed.deliveries[-1]), *(one.day for one in scraps[-1:])], feed)
     if before and before[0].share.size:
         now = _held_back(now, before[0], float(np.mean([one.ratio for one in scraps])))
-    if any(one.upset for one in judged[:-1]):
+    if upsets(judged):
         missing = np.maximum(1 - now.share, 0) / now.share
         now = replace(now, doubt=np.hypot(now.doubt, UPSET_DOUBT * missing))
     return now

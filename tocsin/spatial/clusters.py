@@ -14,8 +14,7 @@ import pandas as pd
 from tocsin.alerts.strata import labels_from_names, unknown_stratum
 from tocsin.arrays import day_date, day_number
 from tocsin.errors import InputError, InputWarning
-from tocsin.feeds.counts import ATTRIBUTE
-from tocsin.feeds.sums import roll_ups
+from tocsin.feeds.counts import ATTRIBUTE, labels_read
 from tocsin.model import Model, Several
 from tocsin.readers.columns.keys import JOIN
 from tocsin.readers.columns.names import COLUMN, Labels
@@ -146,9 +145,7 @@ def _atlases(
     frame: pd.DataFrame, raw: Mapping[str, RawSeries], places: Any, own: _Choices, method: str
 ) -> list[Atlas]:
     """Where the keys are not known, a place is a whole name, or else a part of one."""
-    known = json.loads(frame.attrs.get(ATTRIBUTE, "{}"))
-    read = known.get("labels", {})
-    read |= {name: one.labels for name, one in roll_ups(read, known.get("roll_up", ())).items()}
+    read = labels_read(frame)
     steps = {name: one.step for name, one in raw.items()}
 
     def under(guess: Mapping[str, Labels]) -> list[Atlas]:
