@@ -1,5 +1,6 @@
 """The `tocsin` command."""
 
+import gc
 import io
 import os
 import sys
@@ -92,3 +93,5 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(1)
     finally:
         TYPED.reset(typed)
+        if arguments is None:  # the process ends, and need not first search itself for garbage
+            gc.freeze()

@@ -15,6 +15,7 @@ from tocsin.tasks.preprocess import Staged
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.validate.checks import check
 from tocsin.tasks.warehouse.batches import Batch, publish_scores
+from tocsin.tasks.warehouse.bookmarks import store_bookmarks
 from tocsin.tasks.warehouse.validations import record_checks
 
 
@@ -30,6 +31,7 @@ class Published:
 def monitor(run: Run, forecasted: Staged[Forecasted]) -> Published:
     batch, scored = forecasted.batch, monitor_all(forecasted.take())
     publish(run, batch, score_table(scored, batch.since), context_table(scored, batch.since))
+    store_bookmarks(run.project, batch, scored)
     return Published([batch])
 
 

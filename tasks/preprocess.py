@@ -8,6 +8,7 @@ from tocsin.scoring.tables import prepared_table
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.validate.feeds import CheckedFeeds
 from tocsin.tasks.warehouse.batches import Batch
+from tocsin.tasks.warehouse.bookmarks import bookmarked
 from tocsin.tasks.warehouse.due import due_batches
 
 Item = TypeVar("Item")
@@ -36,4 +37,4 @@ def find_due(run: Run, checked: CheckedFeeds) -> list[Batch]:
 def preprocess(run: Run, batch: Batch) -> Staged[Prepared]:
     prepared = prepare_all(batch.plans, batch.read())
     batch.write(run.warehouse, "prepared", batch.with_ids(prepared_table(prepared, batch.since)))
-    return Staged(batch, prepared)
+    return Staged(batch, bookmarked(run.project, batch, prepared))

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import logging
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from tocsin.arrays import day_date, day_number
@@ -15,7 +16,7 @@ from tocsin.tasks.runtime.artifacts import publish_artifacts
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.summarising import summarise
 from tocsin.tasks.validate.feeds import CheckedFeeds
-from tocsin.tasks.warehouse.exports import refresh_exports
+from tocsin.tasks.warehouse.refreshing import refresh_exports
 from tocsin.tasks.warehouse.runs import previous_report
 
 log = logging.getLogger(__name__)
@@ -27,6 +28,25 @@ def report(
     run: Run, checked: CheckedFeeds, grouped: Grouped, first: dt.date | None = None
 ) -> Summary:
     """Report on the day, and on the days before it: from `first`, or else since the last report."""
+    with ThreadPoolExecutor(1) as beside:  # the pages keep only one core busy
+        exports = beside.submit(_export, run, checked.date, grouped.since)
+        summary = _write_pages(run, checked, grouped, first)
+        not_updated = _write_index(run.project)
+        publish_artifacts(summary)
+    not_updated += exports.result()
+    for line in not_updated:
+        log.warning("%s", line)
+    return replace(summary, not_updated=not_updated)
+
+
+def _export(run: Run, date: dt.date, since: dt.date) -> list[str]:
+    with run.warehouse.for_one_thread() as warehouse:
+        return refresh_exports(run.project, warehouse, run.id, date, since)
+
+
+def _write_pages(
+    run: Run, checked: CheckedFeeds, grouped: Grouped, first: dt.date | None
+) -> Summary:
     date = checked.date
     since_run, reported = previous_report(run.warehouse, date, run.notifies)
     missed = _missed_days(checked, reported)
@@ -39,11 +59,7 @@ def report(
             if not run.project.report_for(day).exists():
                 _write(run, summarise(run, grouped, checked.on(run, day), day, run.id))
     run.page = _write(run, summary)
-    not_updated = [*_write_index(run.project), *refresh_exports(run.project, run.warehouse)]
-    for line in not_updated:
-        log.warning("%s", line)
-    publish_artifacts(summary)
-    return replace(summary, not_updated=not_updated)
+    return summary
 
 
 def _missed_days(checked: CheckedFeeds, reported: dt.date) -> list[dt.date]:

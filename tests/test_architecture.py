@@ -37,6 +37,7 @@ FOUNDATIONS = {
     "model",
     "output",
     "processes",
+    "resuming",
     "series",
     "steps",
 }

@@ -12,6 +12,10 @@ Codes = NDArray[np.int8]
 Bools = NDArray[np.bool_]
 
 _EPOCH = dt.date(1970, 1, 1)
+_PER_DAY = {
+    np.dtype(f"datetime64[{unit}]"): 86_400 * 1000**power
+    for power, unit in enumerate(["s", "ms", "us", "ns"])
+}
 
 
 def day_number(date: dt.date) -> int:
@@ -24,9 +28,19 @@ def day_date(day: int) -> dt.date:
 
 def day_numbers(dates: Any) -> Ints:
     """The day of each datetime64 value."""
-    return np.asarray(dates).astype("datetime64[D]").astype(np.int64)
+    values = np.asarray(dates)
+    if values.dtype in _PER_DAY and values.ndim and not np.isnat(values).any():
+        return np.asarray(values.view(np.int64) // _PER_DAY[values.dtype])  # ten times as fast
+    return values.astype("datetime64[D]").astype(np.int64)
 
 
 def timestamps(days: Ints) -> NDArray[np.datetime64]:
     """Midnight of each day, in pandas' default resolution."""
     return (days * 86_400_000_000).view("datetime64[us]")
+
+
+def factorized(numbers: NDArray[np.integer[Any]]) -> tuple[Ints, Ints]:
+    """Of small numbers from 0 up: each one's place among those that occur, and those in order."""
+    occurs = np.zeros(int(numbers.max(initial=0)) + 1, np.bool_)
+    occurs[numbers] = True
+    return (np.cumsum(occurs) - 1)[numbers], np.flatnonzero(occurs)

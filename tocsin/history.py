@@ -3,9 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from tocsin.arrays import Bools, Codes, Floats, Ints
+from tocsin.resuming import Bookmark
 from tocsin.series import Arrival, Coverage
 from tocsin.steps import DAILY, Step
 
@@ -92,6 +96,11 @@ class Calendar:
         """The number of the first period."""
         return self.step.period(self.first_day)
 
+    @cached_property
+    def holiday_names(self) -> int:
+        """How many different holidays there are."""
+        return len(np.unique(self.holiday_id[self.holiday]))
+
 
 @dataclass(frozen=True)
 class History:
@@ -126,6 +135,8 @@ class History:
     """The part of the coverage that is due to late reports. `unit` allows for it already."""
     reported: Floats | None = None
     """The share of the count that is in. That of `arrival` differs where a total is late too."""
+    bookmark: Bookmark | None = None
+    """For the default method alone, which with one need not go over the early days again."""
 
     def __len__(self) -> int:
         return len(self.value)

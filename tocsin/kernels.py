@@ -27,7 +27,19 @@ _CHUNK = 16
 
 def kernel(function: Function) -> Function:
     """Compile on first use. The result is cached beside the source, or else in the user's cache."""
-    options = {"nogil": True, "error_model": "numpy"}
+    return _compiled(function)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel that others call for each day, and that neither makes nor returns an array.
+
+    It need not count its references to arrays, which would take longer than its own work.
+    """
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
+def _compiled(function: Function, **more: bool) -> Function:
+    options = {"nogil": True, "error_model": "numpy", **more}
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder at all can be written

@@ -1,11 +1,15 @@
-"""Helper processes that cannot outlive the one that started them, on any system."""
+"""How our processes behave: a helper cannot outlive its parent, and none idles in collecting."""
 
+import gc
 import os
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 import psutil
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def end_with(parent: int) -> None:
@@ -22,3 +26,14 @@ def end_with(parent: int) -> None:
         os._exit(0)
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def collecting_seldom() -> Iterator[None]:
+    """Python's search for cycles goes through all that was imported, and finds next to none."""
+    before = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -115,6 +115,8 @@ class RawSeries:
 
     def head(self, days: int) -> "RawSeries":
         """The series as it stood after its first `days` days."""
+        if days >= len(self):
+            return self
         return replace(
             self,
             count=self.count[:days],
@@ -123,9 +125,8 @@ class RawSeries:
             covariates={name: values[:days] for name, values in self.covariates.items()},
             coverage=self.coverage and self.coverage.head(days),
             silent=None if self.silent is None else self.silent[:days],
-            arrival=self.arrival and self.arrival.shifted(0, min(days, len(self))),
-            total_arrival=self.total_arrival
-            and self.total_arrival.shifted(0, min(days, len(self))),
+            arrival=self.arrival and self.arrival.shifted(0, days),
+            total_arrival=self.total_arrival and self.total_arrival.shifted(0, days),
         )
 
     def through(self, day: int) -> "RawSeries":
@@ -184,15 +185,22 @@ def span_of(series: Collection[RawSeries]) -> tuple[int, int]:
     return first, max(one.first + len(one) for one in series) - first
 
 
-def split_rows(
-    rows: pd.DataFrame, covariates: Sequence[str] = (), through: int | None = None
+def split_rows(rows: pd.DataFrame, covariates: Sequence[str] = ()) -> dict[str, RawSeries]:
+    """Spread clean rows (date, series, count, perhaps total), in any order, over the calendar."""
+    codes, names = pd.factorize(rows["series"], sort=True)
+    columns = ["count", *["total"] * ("total" in rows), *covariates]
+    values = {name: rows[name].to_numpy(np.float64, na_value=np.nan) for name in columns}
+    return spread_rows(codes, list(names), day_numbers(rows["date"]), values)
+
+
+def spread_rows(
+    codes: Ints, names: Any, days: Ints, values: Mapping[str, Floats], through: int | None = None
 ) -> dict[str, RawSeries]:
-    """Spread clean rows (date, series, count, perhaps total), in any order, over the calendar.
+    """Each row has the place of its series in `names`, and the `values` count, total and others.
 
     A series runs from its first row to its last, or to the day `through`, which no row may pass.
     """
-    codes, names = pd.factorize(rows["series"], sort=True)
-    days = day_numbers(rows["date"])
+    days = days.astype(np.int64, copy=False)
     first, last = _spans(codes, days, len(names))
     if through is not None:
         last[:] = through
@@ -201,16 +209,20 @@ def split_rows(
     starts = ends - (last - first + 1)
     position = (starts - first)[codes] + days
 
-    def spread(column: str) -> Floats:
-        values = np.full(ends[-1] if len(ends) else 0, np.nan)
-        values[position] = rows[column].to_numpy(np.float64, na_value=np.nan)
-        return values
+    size = ends[-1] if len(ends) else 0
+    whole = size == len(position) and bool(np.all(position[1:] > position[:-1]))
 
-    count, total = spread("count"), spread("total") if "total" in rows else None
+    def spread(column: np.ndarray, outside: float) -> np.ndarray:
+        if whole:
+            return np.array(column)
+        spread_out = np.full(size, outside, column.dtype)
+        spread_out[position] = column
+        return spread_out
+
+    others = {name: spread(column, np.nan) for name, column in values.items()}
+    count, total = others.pop("count"), others.pop("total", None)
     no_total = np.full((ends - starts).max(initial=0), np.nan)  # one array serves every series
-    others = {name: spread(name) for name in covariates}
-    reported = np.zeros(len(count), np.bool_)
-    reported[position] = True
+    reported = spread(np.ones(len(days), np.bool_), False)
     return {
         str(name): RawSeries(
             str(name),
@@ -218,7 +230,7 @@ def split_rows(
             count[part],
             reported[part],
             no_total[: part.stop - part.start] if total is None else total[part],
-            {column: values[part] for column, values in others.items()},
+            {column: own[part] for column, own in others.items()},
         )
         for name, day, part in zip(names, first, map(slice, starts, ends), strict=True)
     }
@@ -232,7 +244,7 @@ def _spans(codes: Ints, days: Ints, series: int) -> tuple[Ints, Ints]:
     return first, last
 
 
-def _refuse_long_spans(names: pd.Index, first: Ints, last: Ints) -> None:
+def _refuse_long_spans(names: Any, first: Ints, last: Ints) -> None:
     for index in np.flatnonzero(last - first > LONGEST_SPAN).tolist():
         raise InputError(
             f"Series '{names[index]}' runs from {day_date(first[index])} to "

@@ -11,11 +11,13 @@ from tocsin.errors import TocsinError
 from tocsin.flows.hosting.records import forget_old_runs, unfinished_runs
 from tocsin.flows.hosting.server import Server, prefect_server
 from tocsin.flows.hosting.watch import watched
+from tocsin.processes import collecting_seldom
 from tocsin.tasks.notify.failures import explained, failures_notified
 
 FLUSH_SECONDS = 5
 
 
+@collecting_seldom()
 def launch(project: Project, name: str, /, **parameters: Any) -> Any:
     """Run the flow `name`, of the module of that name, and return its result or raise its error."""
     notifies = name == "daily" or bool(parameters.get("notify"))

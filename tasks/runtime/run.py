@@ -14,6 +14,7 @@ from prefect.states import Crashed
 
 from tocsin.config.project import Project
 from tocsin.errors import TocsinError
+from tocsin.processes import collecting_seldom
 from tocsin.tasks.notify.failures import died, queue_failure
 from tocsin.tasks.runtime.turns import turn
 from tocsin.tasks.warehouse.connection import Warehouse, open_warehouse
@@ -72,6 +73,7 @@ def stage(
 def recorded_run(project: Project, flow: str) -> Iterator[Run]:
     """Wait for other runs, open the warehouse, and record how the block ends."""
     with (
+        collecting_seldom(),
         turn(project.state / "run.lock", "another run of this project"),
         _explained(project),
         open_warehouse(project, write=True) as warehouse,

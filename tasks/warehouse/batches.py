@@ -12,9 +12,9 @@ from tocsin.scoring.plans import Plan
 from tocsin.series import RawSeries
 from tocsin.tasks.warehouse.catalogue import Catalogue
 from tocsin.tasks.warehouse.connection import Warehouse
-from tocsin.tasks.warehouse.loads import newest_load_id
 
 BATCH_DAYS = 1_000_000  # series-days in memory at once
+UNWRITTEN = 0.4  # the memory of a day that is not written, as a share
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ class Job:
     resettled: bool = False
     """It is scored again because its settings, its methods or their code changed."""
     least_excess: float = 0.0
+    settings: str = ""
+    """A hash of its settings and of the code."""
 
 
 class Batch:
@@ -41,6 +43,7 @@ class Batch:
         self.plans = [job.plan for job in jobs]
         self.since = {job.plan.name: job.since for job in jobs}
         self.through = day_date(through)
+        self.is_new = all(job.is_new for job in jobs)
 
     def read(self) -> dict[str, RawSeries]:
         names = {name for plan in self.plans for name in plan.inputs}
@@ -54,19 +57,30 @@ class Batch:
 
     def write(self, warehouse: Warehouse, name: str, table: pd.DataFrame) -> None:
         """`table` has ids."""
-        verb = "append" if all(job.is_new for job in self.jobs) else "merge"
-        warehouse.run(f"{name}/{verb}", batch=table)
+        if self.is_new:
+            warehouse.write_behind(f"{name}/append", batch=table)
+        else:
+            warehouse.write_behind(f"{name}/merge", batch=table, **_reach(table))
+
+
+def _reach(table: pd.DataFrame) -> dict[str, object]:
+    """The bounds that let a query pass over nearly all stored rows."""
+    ids, first = table["series_id"], table["date"].min()
+    if table.empty:
+        return {"low": 0, "high": 0, "first": dt.date.max}
+    return {"low": int(ids.min()), "high": int(ids.max()), "first": first.date()}
 
 
 def in_batches(jobs: Sequence[Job], catalogue: Catalogue, through: int) -> list[Batch]:
     groups: list[list[Job]] = []
-    size = BATCH_DAYS
+    size: float = BATCH_DAYS
     for job in jobs:
         if size >= BATCH_DAYS:
             groups.append([])
             size = 0
         groups[-1].append(job)
-        size += ((job.last_day - job.first_day) // job.plan.step.days + 1) * (
+        days = job.last_day - job.first_day - (1 - UNWRITTEN) * max(job.since - job.first_day, 0)
+        size += (days // job.plan.step.days + 1) * (
             len(job.plan.options.method) + len(catalogue.parts([job.plan.name])) - 1
         )
     return [
@@ -98,14 +112,9 @@ def publish_scores(warehouse: Warehouse, run_id: int, batch: Batch, scores: pd.D
     )
     if jobs["resettled"].any():  # a series may now begin later, as when its implied zeros are gone
         trim_results(warehouse, jobs[jobs["resettled"]].assign(last_date=dt.date.max))
-    warehouse.run(
-        "alerts/log_changes",
-        batch=table,
-        run_id=run_id,
-        jobs=jobs,
-        low=int(table["series_id"].min()),
-        high=int(table["series_id"].max()),
-        first=table["date"].min().date(),
+    news = table[table["level"].isin(["red", "yellow"])] if batch.is_new else table
+    warehouse.write_behind(
+        "alerts/log_changes", batch=news, run_id=run_id, jobs=jobs, **_reach(news)
     )
     batch.write(warehouse, "scores", table)
     rows = [
@@ -113,7 +122,5 @@ def publish_scores(warehouse: Warehouse, run_id: int, batch: Batch, scores: pd.D
         for job in batch.jobs
         for method in job.plan.options.method
     ]
-    state = pd.DataFrame(
-        rows, columns=["series_id", "method", "fingerprint", "scored_through"]
-    ).assign(active=True, load_id=newest_load_id(warehouse))
-    warehouse.run("scoring/record", batch=state)
+    state = pd.DataFrame(rows, columns=["series_id", "method", "fingerprint", "scored_through"])
+    warehouse.write_behind("scoring/record", batch=state)

@@ -4,7 +4,9 @@ import logging
 import re
 import shutil
 import time
+from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -21,6 +23,7 @@ from tocsin.output import replacing
 
 log = logging.getLogger(__name__)
 
+MOST_BEHIND = 5  # writes that wait, each of which may hold a batch's table
 _CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
@@ -37,6 +40,29 @@ class Warehouse:
 
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
+        self._behind: deque[Future[None]] = deque()
+        self._writer = ThreadPoolExecutor(1, "warehouse")
+        self._in_transaction = False
+
+    def write_behind(self, query: str, /, **values: Any) -> None:
+        """A transaction writes this on another thread, so that the caller can compute meanwhile.
+
+        Queries keep their order. Any error is raised by a later one, or at the transaction's end.
+        """
+
+        def write() -> None:
+            with self._result(sql.query(query), values):
+                pass
+
+        if not self._in_transaction:
+            return write()
+        self._catch_up(MOST_BEHIND)
+        self._behind.append(self._writer.submit(write))
+
+    def _catch_up(self, left: int = 0) -> None:
+        while len(self._behind) > left:
+            self._behind[0].result()
+            self._behind.popleft()
 
     def run(self, query: str, /, **values: Any) -> list[tuple[Any, ...]]:
         with self.result(sql.query(query), **values) as result:
@@ -55,6 +81,12 @@ class Warehouse:
 
     @contextmanager
     def result(self, text: str, /, **values: Any) -> Iterator[duckdb.DuckDBPyConnection]:
+        self._catch_up()
+        with self._result(text, values) as result:
+            yield result
+
+    @contextmanager
+    def _result(self, text: str, values: dict[str, Any]) -> Iterator[duckdb.DuckDBPyConnection]:
         tables = [name for name in values if isinstance(values[name], pd.DataFrame | pa.Table)]
         for name in tables:
             table = values.pop(name)
@@ -71,12 +103,19 @@ class Warehouse:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         self.connection.begin()
+        self._in_transaction = True
         try:
             yield
+            self._catch_up()
         except BaseException:
+            # After the rollback, a write that was still waiting would hold on its own.
+            wait([write for write in self._behind if not write.cancel()])
+            self._behind.clear()
             with suppress(duckdb.Error):
                 self.connection.rollback()
             raise
+        finally:
+            self._in_transaction = False
         self.connection.commit()
 
     @contextmanager
@@ -184,8 +223,8 @@ def _connected(path: Path, settings: Settings, write: bool) -> Iterator[Warehous
 
 
 def _connect(path: Path, settings: Settings, write: bool) -> duckdb.DuckDBPyConnection:
-    wait, config = settings.lock_wait_seconds, _CONFIG | {"memory_limit": settings.memory_limit}
-    deadline, announced = time.monotonic() + wait, False
+    patience, config = settings.lock_wait_seconds, _CONFIG | {"memory_limit": settings.memory_limit}
+    deadline, announced = time.monotonic() + patience, False
     while True:
         try:
             return duckdb.connect(path, read_only=not write, config=config)
@@ -196,10 +235,10 @@ def _connect(path: Path, settings: Settings, write: bool) -> duckdb.DuckDBPyConn
             held = f"{path} is open in " + (f"process {holder[1]}" if holder else "another process")
             if time.monotonic() >= deadline:
                 raise Held(
-                    f"{held}, and stayed so for {wait:g} seconds. Close it there, and read the "
+                    f"{held}, and stayed so for {patience:g} seconds. Close it there, and read the "
                     "Parquet files in exports/ instead."
                 ) from None
             if not announced:
-                log.warning("%s. Waiting up to %g seconds for it.", held, wait)
+                log.warning("%s. Waiting up to %g seconds for it.", held, patience)
             announced = True
             time.sleep(0.25)

@@ -81,6 +81,7 @@ def due_batches(
                     is_new,
                     resettled,
                     listing.min_excess,
+                    ground.settings,
                 )
             )
     if ends:

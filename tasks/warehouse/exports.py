@@ -1,22 +1,29 @@
 """Tables out of the warehouse, with series names in place of ids."""
 
 import datetime as dt
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
 
-import duckdb
 import pyarrow as pa
 
 from tocsin import sql
 from tocsin.config.project import Project
 from tocsin.errors import InputError, suggest
-from tocsin.output import CLOSE_IT, replacing, write_csv
+from tocsin.output import replacing, write_csv
 from tocsin.tasks.warehouse.connection import Warehouse
 from tocsin.tasks.warehouse.notes import notes_table, read_notes, stored_record
 from tocsin.tasks.warehouse.observations import as_known
 
 _ROWS_AT_ONCE = 200_000
 _ORDERS = {"plain": "ALL", "events": "date, rank", "clusters": "date, scan, cluster"}
+
+
+@dataclass(frozen=True)
+class Days:
+    first: dt.date
+    until: dt.date
+    """The day after the last."""
 
 
 class Export:
@@ -47,7 +54,7 @@ class Export:
             notes = stored_record(warehouse, project.settings, read_notes(project)).notes
             name, self.values, ordered = table, {"notes": notes_table(notes)}, False
         self.query = sql.nestable(f"export/{name}").format(
-            known=sql.nestable("observations/as_known")
+            versions=sql.nestable("observations/versions")
         )
         if ordered:
             keys = [key for key in ("as_of", "load_id", "run_id", "method") if key in columns]
@@ -56,9 +63,24 @@ class Export:
 
     def to_parquet(self, path: Path) -> None:
         with replacing(path) as scratch:
-            copy = sql.nestable("export/parquet").format(query=self.query)
-            with self.warehouse.result(copy, path=str(scratch), **self.values):
-                pass
+            self.write_parquet(scratch)
+
+    def write_parquet(self, path: Path, days: Days | None = None) -> None:
+        rows = self._within if days else self.query
+        copy = sql.nestable("export/parquet").format(query=rows)
+        with self.warehouse.result(
+            copy, path=str(path), **self.values, **vars(days) if days else {}
+        ):
+            pass
+
+    def rows(self, days: Days) -> int:
+        text = sql.query("export/rows").format(query=self._within)
+        with self.warehouse.result(text, **self.values, **vars(days)) as result:
+            return int(result.fetchall()[0][0])
+
+    @property
+    def _within(self) -> str:
+        return sql.nestable("export/within").format(query=self.query)
 
     def to_csv(self, stream: TextIO) -> None:
         with self.warehouse.result(self.query, **self.values) as result:
@@ -70,16 +92,3 @@ class Export:
                     if field.type == pa.list_(pa.string()):  # numpy would cut a long list short
                         rows[field.name] = rows[field.name].map("; ".join)
                 write_csv(rows, stream, header=False)
-
-
-def refresh_exports(project: Project, warehouse: Warehouse) -> list[str]:
-    """A line for each that keeps its old content."""
-    faults = []
-    for table in ("events", "scores", "alerts", "notes"):
-        try:
-            export = Export(project, warehouse, table, ordered=False)
-            export.to_parquet(project.exports / f"{table}.parquet")
-        except (OSError, duckdb.IOException, duckdb.OutOfMemoryException) as error:
-            cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
-            faults.append(f"exports/{table}.parquet could not be replaced: {cause}. {CLOSE_IT}")
-    return faults

@@ -8,8 +8,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tocsin.arrays import Floats, day_number, day_numbers
-from tocsin.series import RawSeries, split_rows
+from tocsin import sql
+from tocsin.arrays import Floats, day_number, day_numbers, factorized
+from tocsin.series import RawSeries, spread_rows
 from tocsin.tasks.warehouse.connection import Warehouse
 
 _COVARIATES = pa.map_(pa.string(), pa.float64())
@@ -84,10 +85,9 @@ def last_report(warehouse: Warehouse, ids: np.ndarray, known: dt.date) -> dt.dat
 
 
 def as_known(ids: Collection[int], through: dt.date, as_of: dt.date | None) -> dict[str, object]:
-    """The values for the query observations/as_known."""
-    wanted = pd.DataFrame({"series_id": np.array(list(ids), np.int32)})
+    """The values for the query observations/versions."""
     low, high = min(ids, default=0), max(ids, default=0)
-    return {"wanted": wanted, "low": low, "high": high, "through": through, "as_of": as_of}
+    return {"low": low, "high": high, "through": through, "as_of": as_of}
 
 
 def read_series(
@@ -97,27 +97,41 @@ def read_series(
 
     Only with `implied` do they have the zeros that no row stated.
     """
-    table = warehouse.arrow("observations/as_known", **as_known(ids, through, as_of))
-    unstated = pc.or_(table["implied"], table["withdrawn"])
+    text = sql.query("observations/counts").format(versions=sql.nestable("observations/versions"))
+    wanted = pd.DataFrame({"series_id": np.array(ids, np.int32)})
+    with warehouse.result(text, wanted=wanted, **as_known(ids, through, as_of)) as result:
+        table = _holding(result.to_arrow_table(), wanted["series_id"].to_numpy())
     series: dict[int, RawSeries] = {}
-    if not implied and pc.any(unstated).as_py():  # a series may have no other rows, and remains
+    if not implied and pc.any(table["unstated"]).as_py():  # a series may have no other rows
         every = pc.unique(table["series_id"]).to_pylist()
         series = {id_: RawSeries.without_rows(str(id_), day_number(through)) for id_ in every}
-        table = table.filter(pc.invert(unstated))
-    columns = ["date", "count", *["total"] * (table["total"].null_count < len(table))]
-    rows = pd.DataFrame(
-        {
-            "series": table["series_id"].to_numpy(),
-            **{name: table[name].to_numpy() for name in columns},
-        },
-        copy=False,
-    )
+        table = table.filter(pc.invert(table["unstated"]))
+    columns = ["count", *["total"] * (table["total"].null_count < len(table))]
+    values = {name: table[name].to_numpy() for name in columns}
     packed = table["covariates"].combine_chunks()
-    names = sorted(pc.unique(packed.keys).to_pylist())
-    for name in names:
-        rows[name] = pc.map_lookup(packed, name, "first").to_numpy(zero_copy_only=False)
-    found = split_rows(rows, names, day_number(through))
+    for name in sorted(pc.unique(packed.keys).to_pylist()):
+        values[name] = pc.map_lookup(packed, name, "first").to_numpy(zero_copy_only=False)
+    codes, names = factorized(table["series_id"].to_numpy())
+    found = spread_rows(codes, names, table["day"].to_numpy(), values, day_number(through))
     return series | {int(id_): one for id_, one in found.items()}
+
+
+def _holding(versions: pa.Table, ids: np.ndarray) -> pa.Table:
+    """Each day's version of the highest precedence. A window in SQL takes five times as long."""
+    if not len(versions):
+        return versions
+    day, precedence = (versions[name].to_numpy() for name in ("day", "precedence"))
+    first, starts = day.min(), np.zeros(ids.max() + 1, np.int64)
+    span = int(day.max() - first) + 1
+    starts[ids] = np.arange(len(ids)) * span - first
+    cell, highest = (
+        starts[versions["series_id"].to_numpy()] + day,
+        np.zeros(len(ids) * span, np.int64),
+    )
+    np.maximum.at(highest, cell, precedence)
+    if np.count_nonzero(highest) == len(versions):
+        return versions
+    return versions.filter(highest[cell] == precedence)
 
 
 def last_day(warehouse: Warehouse, as_of: dt.date | None = None) -> dt.date | None:

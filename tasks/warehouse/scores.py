@@ -15,6 +15,7 @@ from tocsin.steps import DAY, WEEK
 from tocsin.tasks.warehouse.connection import Warehouse
 
 ROWS_AT_ONCE = 1_000_000
+LATELY = dt.timedelta(days=28)  # within which nearly every series has had a normal day
 NOWCAST = ["reported", "likely_low", "likely_high"]
 
 
@@ -27,9 +28,8 @@ def triaged(
     step: int | None = None,
 ) -> pd.DataFrame:
     """Every score of these days, by the methods now in use or by the one named."""
-    rows = chosen(
-        warehouse, settings, "for_triage", first=first, last=last, method=method, step=step
-    )
+    days = {"first": first, "last": last, "recent": max(first, dt.date.min + LATELY) - LATELY}
+    rows = chosen(warehouse, settings, "for_triage", method=method, step=step, **days)
     return rows[rows["date"] >= pd.Timestamp(first)]
 
 

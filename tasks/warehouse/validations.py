@@ -30,7 +30,7 @@ def record_checks(
     report_date: dt.date | None = None,
 ) -> None:
     results = pd.DataFrame(list(map(vars, checks))).drop(columns="rows")
-    warehouse.run(
+    warehouse.write_behind(
         "validations/record",
         results=results,
         suite=suite,

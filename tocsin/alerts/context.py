@@ -19,6 +19,7 @@ from tocsin.arrays import Bools, Codes, Floats, Ints, day_numbers
 from tocsin.feeds.counts import ATTRIBUTE
 from tocsin.kernels import in_parallel
 from tocsin.monitors.base import LEVELS, Level
+from tocsin.resuming import Bookmark, resumed
 from tocsin.scoring.backdrop import Backdrop
 from tocsin.scoring.stages import Scored
 from tocsin.scoring.tables import TOO_SHORT, Rows, Since
@@ -41,6 +42,7 @@ COLUMNS: dict[str, Any] = {
 
 DECIMALS = {"usual": 2, "usual_spread": 2, "excess_since": 1, "slope": 5, "slope_error": 5}
 """Finer digits would say nothing, and the warehouse could not compress them."""
+_NO_DAY = np.iinfo(np.int64).min
 _UNKNOWN = Backdrop(DAILY, 0, None, np.zeros(0, np.bool_), np.zeros(0, np.bool_), None)
 
 
@@ -59,8 +61,8 @@ class _Days:
     backdrop: Backdrop
 
 
-def _context(days: _Days, skipped: int = 0) -> dict[str, np.ndarray]:
-    """The first `skipped` days get no trend."""
+def _context(days: _Days, skipped: int = 0, bookmark: Bookmark | None = None) -> list[np.ndarray]:
+    """An array for each of COLUMNS, for `_as_stored`. The first `skipped` days get no trend."""
     length, backdrop, step = len(days.count), days.backdrop, days.backdrop.step
     spans = Spans.of(step)
 
@@ -78,22 +80,22 @@ def _context(days: _Days, skipped: int = 0) -> dict[str, np.ndarray]:
         learned = np.where(own(backdrop.outbreak, False), np.nan, plain)
     size = exposure if step.weekly else day_sizes(learned, exposure)
     dispersion = dispersions(plain, size, spans.noise)
-    *usual, since, excess, seasonal = follow_usual(
-        count, plain, learned, size, dispersion, days.expected, days.level, spans
-    )
-    since = np.where(since < 0, np.iinfo(np.int64).min, step.first_day(days.first + since))
+    given = count, plain, learned, size, dispersion, days.expected, days.level, spans
+    *usual, since, excess, seasonal = resumed(bookmark, follow_usual, *given)
+    since = np.where(since < 0, _NO_DAY, step.first_day(days.first + since))
     trend = growths(plain, size, dispersion, skipped, Fitting.of(step))
-    found = [*usual, since, excess, seasonal, *trend]
-    return {
-        name: (one.round(DECIMALS[name]) if name in DECIMALS else one).astype(COLUMNS[name])
-        for name, one in zip(COLUMNS, found, strict=True)
-    }
+    return [*usual, since, excess, seasonal, *trend]
+
+
+def _as_stored(name: str, values: np.ndarray) -> np.ndarray:
+    rounded = values.round(DECIMALS[name]) if name in DECIMALS else values
+    return rounded.astype(COLUMNS[name], copy=False)
 
 
 def context_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
     """A row for each row of `score_table`."""
 
-    def each(job: tuple[Scored, int]) -> dict[str, np.ndarray]:
+    def each(job: tuple[Scored, int]) -> list[np.ndarray]:
         item, skipped = job
         history, coverage = item.history, item.history.coverage
         count = np.where((history.first_view or history).reason == 0, history.count, np.nan)
@@ -102,11 +104,15 @@ def context_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
             partial = (coverage.present < coverage.due) & (item.scores.level != Level.UNSCORED)
         scores = item.scores.expected, item.scores.level
         days = _Days(history.calendar.first, count, partial, *scores, Backdrop.of(item))
-        return _context(days, skipped)
+        found = _context(days, skipped, history.bookmark)
+        return [one[skipped:].copy() for one in found] if skipped else found
 
     rows = Rows(batch, since)
     found = in_parallel(each, list(zip(batch, rows.skipped.tolist(), strict=True)))
-    columns = {name: rows.column((one[name] for one in found), COLUMNS[name]) for name in COLUMNS}
+    columns = {
+        name: _as_stored(name, rows.column((one[place] for one in found), COLUMNS[name]))
+        for place, name in enumerate(COLUMNS)
+    }
     columns["reported"] = rows.column(map(_reported, batch), np.float32)
     method = rows.labels([item.method.name for item in batch])
     return pd.DataFrame(rows.keys | {"method": method} | columns, copy=False)
@@ -144,8 +150,8 @@ def context_of_frame(scores: pd.DataFrame) -> pd.DataFrame:
 
         own = spread(count, np.nan), spread(partial, False), spread(expected, np.nan)
         days = _Days(first, *own, spread(level, Level.UNSCORED), backdrop)
-        for column, values in _context(days).items():
-            columns[column][rows] = values[places]
+        for column, values in zip(COLUMNS, _context(days), strict=True):
+            columns[column][rows] = _as_stored(column, values[places])
 
     in_parallel(each, _charts(scores, dates))
     return pd.DataFrame(columns, scores.index, copy=False)

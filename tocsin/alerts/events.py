@@ -1,9 +1,7 @@
 """Events: the alerts of one day that differ only in their strata, followed from day to day."""
 
-import gc
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import groupby, repeat
 from typing import Any, NamedTuple
@@ -17,6 +15,7 @@ from tocsin.alerts.triage import checked_triage
 from tocsin.arrays import day_date, day_numbers, timestamps
 from tocsin.errors import InputError
 from tocsin.feeds.counts import labels_read
+from tocsin.processes import collecting_seldom
 from tocsin.scoring.options import SCAN
 from tocsin.steps import DAY
 
@@ -123,19 +122,7 @@ class _Day(NamedTuple):
         return [one for one in self.alerts if one.red >= self.alerts[0].red]
 
 
-@contextmanager
-def _without_collections() -> Iterator[None]:
-    """Python's search for cycles, of which there are none here, would double the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_without_collections()
+@collecting_seldom()
 def event_rows(
     alerts: pd.DataFrame,
     standing: Standings,

@@ -8,11 +8,19 @@ series has no weekday factors.
 import numpy as np
 
 from tocsin.arrays import Floats
-from tocsin.kernels import kernel
+from tocsin.kernels import inner_kernel, kernel
 
 WEEKDAY_KEEP = 0.97  # from one week to the next
 WEEKDAY_PRIOR = 30.0  # cases, which hold a sparse series' factors near 1
 CASES, SIZE, DAYS = 0, 1, 2
+
+
+@inner_kernel
+def total_of(values: Floats) -> float:
+    total = 0.0
+    for i in range(len(values)):
+        total += values[i]
+    return total
 
 
 @kernel
@@ -20,16 +28,18 @@ def day_sizes(count: Floats, exposure: Floats) -> Floats:
     size, seen, due = np.empty(len(count)), np.zeros(7), np.zeros(7)
     week, known = np.zeros(7), 0
     for t in range(len(count)):
-        w, scale = t % 7, seen.sum() / max(due.sum(), 1e-12)
+        w, scale = t % 7, total_of(seen) / max(total_of(due), 1e-12)
         size[t] = exposure[t] * (seen[w] + WEEKDAY_PRIOR) / (scale * due[w] + WEEKDAY_PRIOR)
         if np.isnan(count[t]):
             continue
-        likely = week.sum() / 7 * size[t]
-        cases = count[t] if known < 7 else min(count[t], 2 * likely + 3 * np.sqrt(likely) + 3)
+        likely = total_of(week) / 7 * size[t]
+        cases = count[t]
+        if known >= 7 and cases > 2 * likely + 3:  # seldom, and so the next day need not wait
+            cases = min(cases, 2 * likely + 3 * np.sqrt(likely) + 3)
         week[known % 7], known = cases / exposure[t], known + 1
         if known >= 7:
             seen[w] = WEEKDAY_KEEP * seen[w] + cases
-            due[w] = WEEKDAY_KEEP * due[w] + week.sum() / 7 * exposure[t]
+            due[w] = WEEKDAY_KEEP * due[w] + total_of(week) / 7 * exposure[t]
     return size
 
 
@@ -63,7 +73,7 @@ def running_sums(count: Floats, size: Floats) -> Floats:
     return sums
 
 
-@kernel
+@inner_kernel
 def stretch(sums: Floats, first: int, last: int) -> tuple[float, float]:
     """The level and the size of these days; NaN unless a third of them have a count."""
     start, stop = max(first, 0), max(last + 1, 0)

@@ -13,7 +13,7 @@ import numpy as np
 
 from tocsin.alerts.pattern import running_sums, stretch
 from tocsin.arrays import Bools, Codes, Floats
-from tocsin.kernels import kernel
+from tocsin.kernels import inner_kernel, kernel
 from tocsin.steps import DAY, WEEK, Step
 
 MISFIT = 4.0  # times the usual dispersion
@@ -57,24 +57,24 @@ def growths(
     slope, error = np.full(len(count), np.nan), np.full(len(count), np.nan)
     spans, fits = np.full(len(count), longest * step, np.int8), np.zeros(len(count), np.bool_)
     sums, wander, weeks = running_sums(count, size), 1.0, WANDER_PRIOR // step
+    cases, sizes, steepest = np.empty(longest), np.empty(longest), fitting.steepest
     for t in range(len(count)):
         least = dispersion[t] * min(max(wander, 1.0), MOST_WANDER)
         for span in fitting.spans:
             if t < since:
                 break
-            days = slice(max(t - span + 1, 0), t + 1)
-            recent = _without_a_spike(count[days], size[days], dispersion[t])
-            own, variance, pearson = _fit(
-                recent, size[days], max(span // 2, fewest), fitting.steepest
-            )
+            days = min(span, t + 1)
+            _copy_days(count, size, t + 1 - days, days, cases, sizes)
+            _drop_a_spike(cases, sizes, days, dispersion[t])
+            own, variance, pearson = _fit(cases, sizes, 0, days, max(span // 2, fewest), steepest)
             followed = pearson <= MISFIT * least
             if followed or span == longest:
                 slope[t], spans[t] = own / step, span * step
                 error[t] = math.sqrt(variance * max(least, pearson)) / step
-                if step > DAY and np.isnan(recent[-1]) and not slope[t] > 2 * error[t]:
+                if step > DAY and sizes[days - 1] == 0 and not slope[t] > 2 * error[t]:
                     slope[t] = np.nan  # without its last week, it would tell only of the past
             if followed and slope[t] > 2 * error[t]:
-                late, noise, _ = _fit(recent[-last:], size[days][-last:], fewest, fitting.steepest)
+                late, noise, _ = _fit(cases, sizes, max(days - last, 0), days, fewest, steepest)
                 fits[t] = pearson <= 2 * least and late > own - 1.5 * math.sqrt(
                     noise * dispersion[t]
                 )
@@ -87,7 +87,7 @@ def growths(
     return slope, error, spans, fits
 
 
-@kernel
+@inner_kernel
 def _bend(sums: Floats, t: int, third: int) -> float:
     """How far the middle third of a span lies off the line through the others, as a χ²."""
     new, new_size = stretch(sums, t - third + 1, t)
@@ -97,58 +97,62 @@ def _bend(sums: Floats, t: int, third: int) -> float:
     return (new - 2 * middle + old) ** 2 / variance
 
 
-@kernel
-def _without_a_spike(count: Floats, size: Floats, dispersion: float) -> Floats:
+@inner_kernel
+def _copy_days(
+    count: Floats, size: Floats, first: int, days: int, cases: Floats, sizes: Floats
+) -> None:
+    """A day without a count gets no cases and the size 0."""
+    for x in range(days):
+        known = not np.isnan(count[first + x])
+        cases[x], sizes[x] = (count[first + x], size[first + x]) if known else (0.0, 0.0)
+
+
+@inner_kernel
+def _drop_a_spike(count: Floats, size: Floats, days: int, dispersion: float) -> None:
     top, highest, second, third = 0, 0.0, 0.0, 0.0
-    for x in range(len(count)):
+    for x in range(days):
         level = count[x] / size[x]
-        if level > highest:
-            top, highest, second, third = x, level, highest, second
-        elif level > second:
-            second, third = level, second
-        elif level > third:
-            third = level
+        if level > third:
+            top = x if level > highest else top
+            third = min(second, level)
+            highest, second = max(highest, level), max(second, min(highest, level))
     due = size[top] * second * (second / third if third > 0 else 1.0)  # a steep rise may go on
     if count[top] > SPIKE * due + 2 * math.sqrt(dispersion * max(due, 1.0)):
-        count = count.copy()
-        count[top] = np.nan
-    return count
+        count[top] = size[top] = 0.0
 
 
-@kernel
+@inner_kernel
 def _fit(
-    count: Floats, size: Floats, fewest_days: int, steepest: float
+    count: Floats, size: Floats, first: int, stop: int, fewest_days: int, steepest: float
 ) -> tuple[float, float, float]:
     """The slope, its variance for Poisson counts, and Pearson's dispersion."""
     days, cases, timed = 0, 0.0, 0.0
-    for x in range(len(count)):
-        if not np.isnan(count[x]):
-            days, cases, timed = days + 1, cases + count[x], timed + x * count[x]
+    for x in range(first, stop):
+        days, cases, timed = days + (size[x] != 0), cases + count[x], timed + (x - first) * count[x]
     if days < fewest_days or cases < FEWEST_CASES:
         return np.nan, np.nan, np.nan
-    slope = weight = variance = 0.0
+    slope, weight, variance, factor = 0.0, 0.0, 0.0, 1.0
     for _ in range(20):  # Newton's method, until the fit's cases have the mean day of the real ones
-        weight, mean, variance = _moments(count, size, slope)
+        weight, mean, variance = _moments(size, first, stop, factor)
         step = min(max((timed / cases - mean) / variance, -0.1), 0.1)
         if abs(step) < 1e-5 or abs(slope + step) > steepest:
             break
         slope += step
-    pearson, fitted, factor = 0.0, cases / weight, math.exp(slope)
-    for x in range(len(count)):
-        if not np.isnan(count[x]):
-            pearson += (count[x] - fitted * size[x]) ** 2 / max(fitted * size[x], 0.1)
+        factor = math.exp(slope)
+    pearson, fitted = 0.0, cases / weight
+    for x in range(first, stop):
+        pearson += (count[x] - fitted * size[x]) ** 2 / max(fitted * size[x], 0.1)
         fitted *= factor
     return slope, 1 / (cases * variance), pearson / (days - 2)
 
 
-@kernel
-def _moments(count: Floats, size: Floats, slope: float) -> tuple[float, float, float]:
-    """The sum of size·exp(slope·x), and under those weights the mean and variance of x."""
-    weight = first = second = 0.0
-    grown, factor = 1.0, math.exp(slope)
-    for x in range(len(count)):
-        if not np.isnan(count[x]):
-            own = grown * size[x]
-            weight, first, second = weight + own, first + own * x, second + own * x * x
-        grown *= factor
-    return weight, first / weight, second / weight - (first / weight) ** 2
+@inner_kernel
+def _moments(size: Floats, first: int, stop: int, factor: float) -> tuple[float, float, float]:
+    """The sum of size·factor^x, and under those weights the mean and variance of x."""
+    weight = linear = square = x = 0.0
+    grown = 1.0
+    for day in range(first, stop):
+        own = grown * size[np.uint64(day)]  # unsigned, it is not tested for counting from the end
+        weight, linear, square = weight + own, linear + own * x, square + own * x * x
+        grown, x = grown * factor, x + 1
+    return weight, linear / weight, square / weight - (linear / weight) ** 2

@@ -8,12 +8,13 @@ import math
 
 import numpy as np
 
-from tocsin.alerts.pattern import running_sums, stretch
+from tocsin.alerts.pattern import running_sums, stretch, total_of
 from tocsin.alerts.spans import Spans
 from tocsin.alerts.years import BLOCKS, YEARS, is_seasonal, learn_drift, usual_level
 from tocsin.arrays import Bools, Codes, Floats, Ints
-from tocsin.kernels import kernel
+from tocsin.kernels import inner_kernel, kernel
 from tocsin.monitors.base import Level
+from tocsin.resuming import Mark, refill, state_of
 from tocsin.steps import WEEK
 
 BEFORE_DAYS = 28  # in the level before an episode, which ends a pause before it
@@ -32,7 +33,8 @@ def follow_usual(
     expected: Floats,
     level: Codes,
     spans: Spans,
-) -> tuple[Floats, Floats, Codes, Bools, Ints, Floats, Bools]:
+    mark: Mark,
+) -> tuple[Floats, Floats, Codes, Bools, Ints, Floats, Bools, Floats]:
     """For each day: the usual count, its standard deviation, the number of earlier years behind it,
     whether the series is high, the spell's first day or −1, the spell's excess, and `seasonal`.
 
@@ -44,23 +46,41 @@ def follow_usual(
     years, since = np.zeros(days, np.int8), np.full(days, -1)
     high, seasonal = np.zeros(days, np.bool_), np.zeros(days, np.bool_)
     sums, all_sums = running_sums(learned, size), running_sums(plain, size)
-    drift, scratch, before = np.ones(YEARS), np.empty(BLOCKS), np.zeros((kept, 2))
-    sway, admitted, former, forecast = SWAY**2, 0, np.nan, np.nan
+    drift, scratch = np.ones(YEARS), np.empty(BLOCKS)
+    cases_before, size_before = np.zeros(kept), np.zeros(kept)
+    raised = (level == Level.RED.value) * 1.0  # 1 on a day that is red or high
+    sway, admitted, forecast = SWAY**2, 0, np.nan
     start, calm, total, was_high, alerted = -1, 0, 0.0, False, False
-    for t in range(days):
+    (state, begin, keep), back = mark, max(pause, spans.recent)
+    if len(state):
+        sway, forecast, total, was_high, alerted = (
+            state[0],
+            state[1],
+            state[2],
+            state[3] > 0,
+            state[4] > 0,
+        )
+        admitted, start, calm = int(state[5]), int(state[6]), int(state[7])
+        past = slice(begin - back, begin)
+        refill((drift, cases_before, size_before, usual[past], raised[past]), state)
+    for t in range(begin, days):
+        if t == keep:
+            spell = 1.0 * was_high, 1.0 * alerted, float(admitted), float(start), float(calm)
+            tables = drift, cases_before, size_before, usual[t - back : t], raised[t - back : t]
+            state = state_of((sway, forecast, total, *spell), tables)
         frozen = start >= 0 and (t - start) * step < LONGEST_FREEZE
         if not frozen and t >= pause:
             day = t - pause
-            in_episode = start < 0 and (high[day] or level[day] == Level.RED)
+            in_episode = start < 0 and raised[day] > 0
             if not (np.isnan(learned[day]) or in_episode):
-                before[admitted % kept, 0] = learned[day]
-                before[admitted % kept, 1] = size[day]
+                cases_before[admitted % kept] = learned[day]
+                size_before[admitted % kept] = size[day]
                 admitted += 1
-                former = before[:, 0].sum() / before[:, 1].sum()
             if t % week == 0:
                 learn_drift(sums, day, drift, scratch, step)
         rate, years[t] = usual_level(sums, t, drift, dispersion[t], scratch, step)
-        rate = rate if years[t] else former if admitted >= pause else np.nan
+        if not years[t] and admitted >= pause:
+            rate = total_of(cases_before) / total_of(size_before)
         usual[t] = rate * size[t]
         if not np.isnan(plain[t]):
             forecast = expected[t] / size[t]
@@ -78,7 +98,8 @@ def follow_usual(
         if start >= 0:
             first = max(start, t - spans.recent + 1)
             high[t] = _is_high(count, usual, first, t, dispersion[t], stray)
-            calm = 0 if high[t] or level[t] == Level.RED else calm + 1
+            raised[t] = max(raised[t], high[t])
+            calm = 0 if raised[t] else calm + 1
             total, was_high = total + count[t] - usual[t], was_high or high[t]
             since[t], excess[t] = start, total
         alerted = alert
@@ -86,10 +107,10 @@ def follow_usual(
             start, calm, was_high, alerted = -1, 0, False, False
         if not was_high:
             sway += (_swayed(sums, t, week, rate, dispersion[t]) - sway) * step / SWAY_DAYS
-    return usual, spread, years, high, since, excess, seasonal
+    return usual, spread, years, high, since, excess, seasonal, state
 
 
-@kernel
+@inner_kernel
 def _swayed(sums: Floats, t: int, week: int, rate: float, dispersion: float) -> float:
     """The squared share by which the last week missed the usual, less what noise would give."""
     level, size = stretch(sums, t - week + 1, t)
@@ -98,7 +119,7 @@ def _swayed(sums: Floats, t: int, week: int, rate: float, dispersion: float) -> 
     return min((level / rate - 1) ** 2, 0.1) - dispersion / (rate * size)
 
 
-@kernel
+@inner_kernel
 def _is_high(
     count: Floats, usual: Floats, first: int, t: int, dispersion: float, stray: float
 ) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from tocsin.alerts.pattern import stretch
 from tocsin.alerts.spans import Spans
 from tocsin.arrays import Floats
-from tocsin.kernels import kernel
+from tocsin.kernels import inner_kernel, kernel
 from tocsin.steps import WEEK
 
 YEARS = 5
@@ -24,7 +24,7 @@ def years_before(t: int, years: int, step: int) -> int:
     return t - int(365.25 * years / step + 0.5)
 
 
-@kernel
+@inner_kernel
 def _insert(ordered: Floats, known: int, value: float) -> int:
     """Into the first `known` entries, unless it is NaN. Returns how many there now are."""
     if np.isnan(value):
@@ -37,12 +37,12 @@ def _insert(ordered: Floats, known: int, value: float) -> int:
     return known + 1
 
 
-@kernel
+@inner_kernel
 def _median(ordered: Floats, known: int) -> float:
     return float(ordered[known // 2] + ordered[(known - 1) // 2]) / 2
 
 
-@kernel
+@inner_kernel
 def learn_drift(sums: Floats, t: int, drift: Floats, scratch: Floats, step: int) -> None:
     """Fill `drift`: the year up to t over each earlier year, as the median of like blocks."""
     length = BLOCK_DAYS // step
@@ -60,7 +60,7 @@ def learn_drift(sums: Floats, t: int, drift: Floats, scratch: Floats, step: int)
         drift[year] = _median(scratch, known) ** min(known / 4, 1.0) if known else 1.0
 
 
-@kernel
+@inner_kernel
 def usual_level(
     sums: Floats, t: int, drift: Floats, dispersion: float, scratch: Floats, step: int
 ) -> tuple[float, int]:
@@ -93,7 +93,7 @@ def _borne_out(level: float, other: float, dispersion: float, size: float) -> fl
     return level if level <= limit else max(other, 2 * limit - level)
 
 
-@kernel
+@inner_kernel
 def _surrounding(sums: Floats, t: int, scratch: Floats, step: int) -> float:
     known, reach, fortnight = 0, WEEK * SURROUNDING_WEEKS // step, 2 * WEEK // step
     for last in range(t - reach + fortnight, t + reach + 1, fortnight):
@@ -107,7 +107,7 @@ def _alike(level: float, dispersion: float, size: float) -> float:
     return MARGIN * level + 2 * math.sqrt(dispersion * max(level * size, 0.5)) / size
 
 
-@kernel
+@inner_kernel
 def is_seasonal(
     sums: Floats,
     count: Floats,

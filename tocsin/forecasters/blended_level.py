@@ -26,7 +26,8 @@ from tocsin.forecasters.holiday_factors import (
 )
 from tocsin.forecasters.weekday_factors import DUE, SEEN, learn_weekday, weekday_factors
 from tocsin.history import History
-from tocsin.kernels import kernel
+from tocsin.kernels import inner_kernel, kernel
+from tocsin.resuming import Mark, refill, resumed, state_of
 
 START_DAYS = 14
 RATES = (0.015, 0.06, 0.12, 0.3)
@@ -50,10 +51,9 @@ class BlendedLevel(Forecaster):
         return START_DAYS + self.guard
 
     def forecast(self, history: History) -> Forecast:
-        days, unit = history.calendar, history.unit
-        expected, spread, doubt = _follow(
-            history.baseline, unit, days.weekday, *holiday_terms(days), self.guard
-        )
+        days = history.calendar
+        given = history.baseline, history.unit, days.weekday, *holiday_terms(days), self.guard
+        expected, spread, doubt = resumed(history.bookmark, _follow, *given)
         return Forecast(expected, spread, {"doubt": doubt})
 
 
@@ -80,7 +80,7 @@ def _start(
     return days[-1] + 1, cases / exposure
 
 
-@kernel
+@inner_kernel
 def _set_levels(levels: Floats, level: float, days: int, exposure: float) -> None:
     """Start afresh from a level that rests on so many days."""
     for j in range(len(RATES)):
@@ -88,7 +88,7 @@ def _set_levels(levels: Floats, level: float, days: int, exposure: float) -> Non
         levels[j, MASS] = exposure * min(days, 1 / RATES[j])
 
 
-@kernel
+@inner_kernel
 def _blend(levels: Floats) -> float:
     least = min(levels[0, LOSS], levels[1, LOSS], levels[2, LOSS], levels[3, LOSS])
     total = weights = 0.0
@@ -99,7 +99,7 @@ def _blend(levels: Floats) -> float:
     return total / weights
 
 
-@kernel
+@inner_kernel
 def _learn_levels(levels: Floats, cases: float, sd: float, scale: float, exposure: float) -> None:
     """Update every level and its loss. `scale` turns a level into the day's cases."""
     for j in range(len(RATES)):
@@ -132,8 +132,8 @@ def _next_run(run: int, error: float) -> int:
 
 @kernel
 def _follow(
-    y: Floats, unit: Floats, weekday: Codes, terms: Floats, special: Bools, guard: int
-) -> tuple[Floats, Floats, Floats]:
+    y: Floats, unit: Floats, weekday: Codes, terms: Floats, special: Bools, guard: int, mark: Mark
+) -> tuple[Floats, Floats, Floats, Floats]:
     """Each day's forecast, spread and doubt. `exposure`, 1 or the total, turns values to cases."""
     expected, spread, doubts = np.full(len(y), np.nan), np.full(len(y), np.nan), np.zeros(len(y))
     levels, weekdays, factor = np.zeros((len(RATES), 3)), np.zeros((7, 3)), np.ones(7)
@@ -141,7 +141,21 @@ def _follow(
     start, lagged = _start(y, unit, weekday, special, weekdays)
     exposure, dispersion, errors, run = 1 / unit[start - 1], 1.0, 0, 0
     _set_levels(levels, lagged, START_DAYS, exposure)
+    tables = (
+        levels.ravel(),
+        weekdays.ravel(),
+        effects.mean,
+        effects.covariance.ravel(),
+        effects.scale,
+    )
+    state, since, keep = mark
+    if len(state):
+        start, lagged, exposure, dispersion = since, state[0], state[1], state[2]
+        errors, run = int(state[3]), int(state[4])
+        refill(tables, state)
     for t in range(start, len(y) - guard):
+        if t == keep:
+            state = state_of((lagged, exposure, dispersion, float(errors), float(run)), tables)
         phi, level, ahead = max(dispersion, 1.0), _blend(levels), t + guard
         weekday_factors(weekdays, phi, factor)
         holiday, doubt = 1.0, 0.0
@@ -179,4 +193,4 @@ def _follow(
         else:
             lagged, run = max(y[t], LEAST_MEAN * unit[t]) / factor[w], 0
             _set_levels(levels, lagged, 1, exposure)
-    return expected, spread, doubts
+    return expected, spread, doubts, state

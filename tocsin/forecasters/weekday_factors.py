@@ -5,14 +5,14 @@ The table has a row for each weekday, which holds those two sums and the recent 
 """
 
 from tocsin.arrays import Floats
-from tocsin.kernels import kernel
+from tocsin.kernels import inner_kernel
 
 SEEN, DUE, BIAS = 0, 1, 2
 WEEKDAY_KEEP = 0.992  # from one week to the next
 CHANGED = 1.5  # the bias, in standard deviations, at which a weekday is learned anew
 
 
-@kernel
+@inner_kernel
 def weekday_factors(weekdays: Floats, dispersion: float, factors: Floats) -> None:
     """Fill `factors`: the ratios over their mean, shrunk by James and Stein's 1 − 6φ/χ²."""
     total, known, chi2 = 0.0, 0, 0.0
@@ -22,7 +22,7 @@ def weekday_factors(weekdays: Floats, dispersion: float, factors: Floats) -> Non
             total += factors[w]
             known += 1
     if total < 1e-9:
-        factors[:] = 1.0
+        factors.fill(1.0)
         return
     mean = total / known
     for w in range(7):
@@ -33,7 +33,7 @@ def weekday_factors(weekdays: Floats, dispersion: float, factors: Floats) -> Non
         factors[w] = 1 + trust * factors[w]
 
 
-@kernel
+@inner_kernel
 def learn_weekday(
     weekdays: Floats, w: int, cases: float, due: float, expected: float, sd: float
 ) -> None:

@@ -24,6 +24,7 @@ from tocsin.arrays import Bools, Floats
 from tocsin.forecasters.base import Forecast
 from tocsin.history import History
 from tocsin.kernels import kernel
+from tocsin.resuming import Mark, resumed
 from tocsin.theory.student import as_normal, as_student
 
 FEWEST_ERRORS = 14
@@ -80,9 +81,8 @@ def count_scores(history: History, forecast: Forecast) -> CountScores:
     doubt = forecast.extras.get("doubt")
     if doubt is None:
         doubt = HOLIDAY_ERROR * holiday + AFTER_HOLIDAY_ERROR * after
-    return _in_cases(
-        history.value, history.baseline, forecast.expected, history.unit, doubt, holiday, after
-    )
+    given = history.value, history.baseline, forecast.expected, history.unit, doubt, holiday, after
+    return CountScores(*resumed(history.bookmark, _in_cases, *given))
 
 
 @kernel
@@ -94,8 +94,9 @@ def _in_cases(
     doubt: Floats,
     holiday: Bools,
     after: Bools,
-) -> CountScores:
-    return _follow(value / unit, expected / unit, doubt, ~np.isnan(baseline), holiday | after)
+    mark: Mark,
+) -> tuple[Floats, ...]:
+    return _follow(value / unit, expected / unit, doubt, ~np.isnan(baseline), holiday | after, mark)
 
 
 @kernel
@@ -182,12 +183,20 @@ def _learn(
 
 @kernel
 def _follow(
-    cases: Floats, forecast: Floats, doubt: Floats, learns: Bools, unusual: Bools
-) -> CountScores:
+    cases: Floats, forecast: Floats, doubt: Floats, learns: Bools, unusual: Bools, mark: Mark
+) -> tuple[Floats, ...]:
+    """The fields of CountScores, and a state."""
     score, waves, trusts, means, phis, freedoms = np.full((6, len(cases)), np.nan)
     noise = _Noise(1.0, 1.0, 0, 0.0, 0.5, 0.0, 0.0)
     usual, wave, days, known_outbreak = 0.0, 0.0, 0, False
-    for t in range(len(cases)):
+    state, start, keep = mark
+    if len(state):
+        usual, wave, days, known_outbreak = state[0], state[1], int(state[2]), state[3] > 0
+        noise = _Noise(state[4], state[5], int(state[6]), state[7], state[8], state[9], state[10])
+    for t in range(start, len(cases)):
+        if t == keep:
+            learned = (*noise[:2], float(noise.errors), *noise[3:])
+            state = np.array((usual, wave, float(days), 1.0 * known_outbreak, *learned))
         if np.isnan(forecast[t] + cases[t]):
             wave *= WAVE_KEEP
         if np.isnan(forecast[t]):
@@ -211,4 +220,4 @@ def _follow(
             score[t], known_outbreak = as_normal(r, freedom), not learns[t]
             allowance = max(WAVE_ALLOWANCE, WAVE_SHARE * math.sqrt(mean / phi))
             wave = next_wave(wave, score[t], allowance)
-    return CountScores(score, waves, trusts, means, phis, freedoms)
+    return score, waves, trusts, means, phis, freedoms, state

@@ -30,6 +30,7 @@ from tocsin.monitors.count_scores import (
     count_scores,
     next_wave,
 )
+from tocsin.resuming import Mark, resumed
 from tocsin.steps import DAY, WEEK
 
 EWMA_RATE, EWMA_GAIN, EWMA_HANDICAP = 0.4, 1.8, 0.3
@@ -58,14 +59,15 @@ class Multichart(Monitor):
         return FEWEST_ERRORS
 
     def score(self, history: History, forecast: Forecast, limits: Limits) -> Signal:
-        return signal_of(count_scores(history, forecast), history.unit, limits, Memory())
+        return signal_of(count_scores(history, forecast), history, limits, Memory())
 
 
 def signal_of(
-    scale: CountScores, unit: Floats, limits: Limits, memory: Memory, lead: Floats = NO_LEAD
+    scale: CountScores, history: History, limits: Limits, memory: Memory, lead: Floats = NO_LEAD
 ) -> Signal:
     """`lead` adds to each day's head start. It must be small, since the p-value ignores it."""
-    return Signal(*_chart(scale, unit, lead, memory, _null(limits.red, memory)))
+    null = _null(limits.red, memory)
+    return Signal(*resumed(history.bookmark, _chart, scale, history.unit, lead, memory, null))
 
 
 class _Null(NamedTuple):
@@ -79,24 +81,28 @@ class _Null(NamedTuple):
 
 @kernel
 def _chart(
-    scale: CountScores, unit: Floats, lead: Floats, memory: Memory, null: _Null
-) -> tuple[Floats, Floats, Floats]:
-    """Statistic, p-value and threshold."""
-    head_start = _head_starts(scale.score, scale.wave, scale.trust, null.restart, memory)
+    scale: CountScores, unit: Floats, lead: Floats, memory: Memory, null: _Null, mark: Mark
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Statistic, p-value, threshold and a state."""
+    head_start, state = _head_starts(
+        scale.score, scale.wave, scale.trust, null.restart, memory, mark
+    )
     for t in range(len(lead)):
         head_start[t] += lead[t]
     statistic = scale.score + head_start
     threshold = cases_at(null.limit - head_start, scale) * unit
-    return statistic, _p_values(statistic, null.log_tails), threshold
+    return statistic, _p_values(statistic, null.log_tails), threshold, state
 
 
 @kernel
 def _head_starts(
-    score: Floats, wave: Floats, trust: Floats, restart: float, memory: Memory
-) -> Floats:
-    head_start = np.full(len(score), np.nan)
-    last = ewma = bias = 0.0
-    for t in range(len(score)):
+    score: Floats, wave: Floats, trust: Floats, restart: float, memory: Memory, mark: Mark
+) -> tuple[Floats, Floats]:
+    head_start, (state, start, keep) = np.full(len(score), np.nan), mark
+    last, ewma, bias = state if len(state) else np.zeros(3)
+    for t in range(start, len(score)):
+        if t == keep:
+            state = np.array((last, ewma, bias))
         if not np.isnan(wave[t]):
             rise = EWMA_GAIN * trust[t] * ewma - EWMA_HANDICAP
             best = max(memory.yesterday * last, rise, wave[t] - memory.wave_handicap)
@@ -108,7 +114,7 @@ def _head_starts(
         ewma += EWMA_RATE * (last - ewma)
         if score[t] + head_start[t] > restart:
             last = ewma = 0.0
-    return head_start
+    return head_start, state
 
 
 @kernel
@@ -125,7 +131,8 @@ def _null(rate: float, memory: Memory) -> _Null:
     # Unlike the newer generators, this one promises the same numbers in every version of numpy.
     score = np.random.RandomState(0).standard_normal(200_000)
     restart = -RESTART * float(ndtri(rate))
-    head_starts = _head_starts(score, _quiet_waves(score), np.ones(len(score)), restart, memory)
+    quiet = score, _quiet_waves(score), np.ones(len(score))
+    (head_starts,) = resumed(None, _head_starts, *quiet, restart, memory)
     days, edges = np.histogram(head_starts, 100)
     grid = GRID_START + GRID_STEP * np.arange(GRID_SIZE)
     tails = log_ndtr((edges[1:] + edges[:-1]) / 2 - grid[:, None])

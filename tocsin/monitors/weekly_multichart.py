@@ -35,4 +35,4 @@ class WeeklyMultichart(Monitor):
     def score(self, history: History, forecast: Forecast, limits: Limits) -> Signal:
         rise = forecast.extras.get("rise", np.zeros(len(history)))
         lead = RISE_SHARE * np.clip(rise, -HIGHEST_RISE, HIGHEST_RISE)
-        return signal_of(weekly_scores(history, forecast), history.unit, limits, MEMORY, lead)
+        return signal_of(weekly_scores(history, forecast), history, limits, MEMORY, lead)

@@ -12,7 +12,7 @@ import numpy as np
 
 from tocsin.arrays import Bools, Codes, Floats, Ints
 from tocsin.history import Reason
-from tocsin.kernels import kernel
+from tocsin.kernels import inner_kernel, kernel
 
 BASELINE = 28
 RUN_CHANCE = 0.01
@@ -46,7 +46,7 @@ def _low_median(a: float, b: float, c: float, d: float) -> float:
     return min(max(min(a, b), min(c, d)), min(max(a, b), max(c, d)))
 
 
-@kernel
+@inner_kernel
 def _usual(past: _Past, weekday: int) -> float:
     """A low estimate, so that the end of an outbreak of up to six weeks is no fall."""
     v, seen = past.last_weeks[weekday], past.seen[weekday]
@@ -56,7 +56,7 @@ def _usual(past: _Past, weekday: int) -> float:
     return min(usual, _low_median(v[4], v[5], v[6], v[7])) if seen >= 8 else usual
 
 
-@kernel
+@inner_kernel
 def _accept(past: _Past, t: int, value: float, unit: float, weekday: int) -> None:
     usual = _usual(past, weekday)
     if usual > 0:
@@ -74,7 +74,7 @@ def _accept(past: _Past, t: int, value: float, unit: float, weekday: int) -> Non
     past.size[0] += 1
 
 
-@kernel
+@inner_kernel
 def _is_sparse(past: _Past) -> bool:
     """Zeros are the series' normal state, to which it returns after an outbreak."""
     zeros, weekdays = 0.0, 0
@@ -85,7 +85,7 @@ def _is_sparse(past: _Past) -> bool:
     return zeros >= 0.5 * weekdays
 
 
-@kernel
+@inner_kernel
 def _run_is_unlikely(past: _Past, value: Floats, unit: Floats, idle: Bools, run: int) -> bool:
     n = zeros = above_four = 0
     for t in past.days[max(0, past.size[0] - (BASELINE - run)) : past.size[0]]:
@@ -97,7 +97,7 @@ def _run_is_unlikely(past: _Past, value: Floats, unit: Floats, idle: Bools, run:
     return n >= 7 and applies and (max(1, zeros) / n) ** run < RUN_CHANCE
 
 
-@kernel
+@inner_kernel
 def _fall(past: _Past, value: float, unit: float, weekday: int, falling: bool) -> int:
     """CLOSED, PARTIAL or 0. A fall that has begun lasts until most of the level is back."""
     usual = _usual(past, weekday) * min(1.0, past.drift[0])

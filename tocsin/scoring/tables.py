@@ -25,11 +25,16 @@ Since = Mapping[str, int] | None
 TOO_SHORT = "too little history"
 NO_PLACE = "missing: no place has a usable count"
 _REPORTED = re.compile(r"(, )?about \d+% reported$")
+RECENT = 100  # periods, more than a daily report looks back
 HINDSIGHT = 60  # a new count can change the verdict on this many earlier ones, as in a drop-out
 
 
 class Rows:
-    """Joins one array per series into a column."""
+    """Joins one array per series into a column. An array ends with its series' last period.
+
+    For a warehouse, which gives `since`, the recent periods of all series come after the others.
+    They then lie together, and a morning's queries need not unpack the rest.
+    """
 
     def __init__(self, batch: Sequence[Prepared], since: Since) -> None:
         first = np.array([item.history.calendar.first_day for item in batch], np.int64)
@@ -37,27 +42,41 @@ class Rows:
         days = np.array([len(item.history) for item in batch], np.int64)
         wanted = first if since is None else np.array([since[i.plan.name] for i in batch], np.int64)
         self.skipped = np.clip((wanted - first) // step, 0, days)
-        self.lengths = days - self.skipped
-        offsets = first + step * (self.skipped - (np.cumsum(self.lengths) - self.lengths))
-        places = np.arange(self.lengths.sum())
+        left = days - self.skipped
+        recent = left if since is None else np.minimum(left, RECENT)
+        # Each stretch of a series' periods, by how far before its end it starts and stops.
+        owner, start, stop = (
+            np.tile(np.arange(len(batch)), 2),
+            np.r_[left, recent],
+            np.r_[recent, 0 * left],
+        )
+        owner, start, stop = (one[start > stop] for one in (owner, start, stop))
+        self._owner, self._lengths = owner, start - stop
+        slices = (slice(-a, -b or None) for a, b in zip(start.tolist(), stop.tolist(), strict=True))
+        self._stretches = list(zip(owner.tolist(), slices, strict=True))
+        rows_before = np.cumsum(self._lengths) - self._lengths
+        offsets = first[owner] + step[owner] * (days[owner] - start - rows_before)
+        places = np.arange(self._lengths.sum())
         if np.any(step > 1):
-            places *= np.repeat(step, self.lengths)
+            places *= np.repeat(step[owner], self._lengths)
+        places += np.repeat(offsets, self._lengths)
         self.keys = {
-            "date": timestamps(places + np.repeat(offsets, self.lengths)),
+            "date": timestamps(places),
             "series": self.labels([item.plan.name for item in batch]),
         }
 
     def column(self, arrays: Iterable[np.ndarray], dtype: Any = np.float64) -> np.ndarray:
-        parts = [array[start:] for array, start in zip(arrays, self.skipped, strict=True)]
-        return np.concatenate(parts) if parts else np.empty(0, dtype)
+        own = list(arrays)
+        parts = [own[owner][periods] for owner, periods in self._stretches]
+        return np.concatenate(parts) if parts else np.empty(0, own[0].dtype if own else dtype)
 
     def coded(self, arrays: Iterable[np.ndarray], labels: Sequence[str]) -> Any:
         return _categories(self.column(arrays, np.int8), labels)
 
     def labels(self, texts: Sequence[str]) -> Any:
         number = {text: index for index, text in enumerate(dict.fromkeys(texts))}
-        codes = np.array([number[text] for text in texts], np.int32)
-        return _categories(np.repeat(codes, self.lengths), list(number))
+        codes = np.array([number[text] for text in texts], np.min_scalar_type(-len(number) - 2))
+        return _categories(np.repeat(codes[self._owner], self._lengths), list(number))
 
 
 def _categories(codes: np.ndarray, labels: Sequence[str]) -> Any:
@@ -102,7 +121,7 @@ def forecast_table(batch: Sequence[Forecasted], since: Since = None) -> pd.DataF
 def score_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
     rows = Rows(batch, since)
     notes = {text: int(reason) for reason, text in REASONS.items()}
-    codes = [_note_codes(item, notes) for item in batch]
+    codes = [_note_codes(*job, notes) for job in zip(batch, rows.skipped.tolist(), strict=True)]
     columns = {
         "count": rows.column(item.history.count for item in batch),
         **{
@@ -116,37 +135,26 @@ def score_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
     return pd.DataFrame(rows.keys | columns, copy=False)
 
 
-def _note_codes(item: Scored, notes: dict[str, int]) -> np.ndarray:
+def _note_codes(item: Scored, skipped: int, notes: dict[str, int]) -> np.ndarray:
     """Why a day was unscored, as judged on the day; or how much of it was in. Adds to `notes`."""
-    reason = (item.history.first_view or item.history).reason
-    needed = item.method.days_needed + (FEWEST_DAYS if item.plan.group else 0)
-    short = f"{TOO_SHORT}: needs {item.history.calendar.step.counted(needed)} with counts"
-    codes = reason.astype(np.int32)
-    codes[(reason == 0) & (item.scores.level == Level.UNSCORED)] = notes.setdefault(
-        short, len(notes)
-    )
-    said: dict[np.intp, str] = {}
-    if coverage := item.history.coverage:
-        lacking = (coverage.present < coverage.due) & (item.scores.level != Level.UNSCORED)
-        for day in np.flatnonzero(lacking):
-            words = coverage.words.format(coverage.present[day], coverage.due[day])
-            codes[day] = notes.setdefault(words, len(notes))
-            said[day] = words
-    for day in np.flatnonzero(_still_coming(item)):
-        words = ", ".join(filter(None, [said.get(day), _reported(item.history, day)]))
+    history, unscored = item.history, item.scores.level[skipped:] == int(Level.UNSCORED)
+    codes = (history.first_view or history).reason[skipped:].astype(np.int32)
+    if unscored.any():
+        needed = item.method.days_needed + (FEWEST_DAYS if item.plan.group else 0)
+        short = f"{TOO_SHORT}: needs {history.calendar.step.counted(needed)} with counts"
+        codes[unscored & (codes == 0)] = notes.setdefault(short, len(notes))
+    said: dict[int, str] = {}
+    if coverage := history.coverage:
+        present, due = coverage.present[skipped:], coverage.due[skipped:]
+        for day in np.flatnonzero((present < due) & ~unscored).tolist():
+            said[day] = coverage.words.format(present[day], due[day])
+    if history.reported is not None:
+        share = history.reported[skipped:]
+        for day in np.flatnonzero(plainly_open(share) & ~unscored).tolist():
+            said[day] = ", ".join(filter(None, [said.get(day), f"about {share[day]:.0%} reported"]))
+    for day, words in said.items():
         codes[day] = notes.setdefault(words, len(notes))
     return codes
-
-
-def _still_coming(item: Scored) -> np.ndarray:
-    if item.history.reported is None:
-        return np.zeros(0, np.bool_)
-    return np.asarray(plainly_open(item.history.reported) & (item.scores.level != Level.UNSCORED))
-
-
-def _reported(history: History, day: np.intp) -> str:
-    assert history.reported is not None
-    return f"about {history.reported[day]:.0%} reported"
 
 
 def missing_parts(note: str) -> str:

@@ -21,6 +21,7 @@ from tocsin.history import History
 from tocsin.kernels import kernel
 from tocsin.monitors.base import Signal
 from tocsin.monitors.count_scores import LEAST_MEAN, cases_with, residual
+from tocsin.resuming import Mark, resumed
 from tocsin.series import Arrival
 
 NOISE_DAYS = 56
@@ -43,7 +44,8 @@ class WholeDays:
         self._unit = np.where(self._open, history.unit * arrival.share, history.unit)
         mean = np.maximum(expected / self._unit, LEAST_MEAN)
         cases = np.where(arrival.open, np.nan, history.baseline / history.unit)
-        phi, share = _dispersions(cases, mean), np.minimum(arrival.share, 1)
+        (phi,) = resumed(history.bookmark, _dispersions, cases, mean)
+        share = np.minimum(arrival.share, 1)
         so_far = np.maximum(mean * arrival.share, LEAST_MEAN)
         self._whole = _Spread(mean, phi)
         self._so_far = _Spread(so_far, 1 + share * (phi - 1) + arrival.doubt**2 * so_far)
@@ -68,17 +70,20 @@ class WholeDays:
 
 
 @kernel
-def _dispersions(cases: Floats, mean: Floats) -> Floats:
+def _dispersions(cases: Floats, mean: Floats, mark: Mark) -> tuple[Floats, Floats]:
     """From the days before each."""
-    found, phi, days = np.ones(len(cases)), 1.0, 0
-    for t in range(len(cases)):
+    found, (state, start, keep) = np.ones(len(cases)), mark
+    phi, days = (state[0], int(state[1])) if len(state) else (1.0, 0)
+    for t in range(start, len(cases)):
+        if t == keep:
+            state = np.array((phi, float(days)))
         found[t] = max(phi, 1.0)
         if not np.isnan(cases[t] + mean[t]):
             days += 1
             square = (cases[t] - mean[t]) ** 2 / max(mean[t], 1.0)
             square = min(square, LARGEST_SQUARE * found[t] + mean[t] / days**2)
             phi += (square - phi) / min(days + 1, NOISE_DAYS)
-    return found
+    return found, state
 
 
 @kernel

@@ -1,0 +1,1 @@
+SELECT table_name, estimated_size FROM duckdb_tables();

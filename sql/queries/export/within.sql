@@ -1,0 +1,1 @@
+SELECT * FROM ({query}) WHERE date >= $first AND date < $until;
