@@ -36,7 +36,7 @@ def report(
     not_updated += exports.result()
     for line in not_updated:
         log.warning("%s", line)
-    return replace(summary, not_updated=not_updated)
+    return replace(summary, not_updated=not_updated) if not_updated else summary
 
 
 def _export(run: Run, date: dt.date, since: dt.date) -> list[str]:

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tocsin.alerts.events import PAUSE, with_events
+from tocsin.alerts.events import with_events
+from tocsin.alerts.linking import PAUSE
 from tocsin.alerts.strata import longest_step
 from tocsin.arrays import day_number
 from tocsin.feeds.findings import Finding, Trouble

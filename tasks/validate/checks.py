@@ -36,10 +36,14 @@ def check(frame: pd.DataFrame, expectations: list[Expectation]) -> list[Check]:
     """
     checks: dict[str, Check] = {}
     if len(frame) > _LARGE:
-        extremes = _validate(frame, [part for whole in expectations for part in _extremes(whole)])
+        extremes = _validate(
+            _bounds(frame), [one for whole in expectations for one in _extremes(whole)]
+        )
         broken = {found.expectation for found in extremes if not found.success}
         checks = {found.expectation: found for found in extremes if found.expectation not in broken}
     if rest := [expectation for expectation in expectations if _name(expectation) not in checks]:
+        # Great Expectations hashes all that it is given.
+        frame = frame[frame.columns.intersection([getattr(one, "column", "") for one in rest])]
         checks |= {found.expectation: found for found in _validate(frame, rest)}
     return [checks[_name(expectation)] for expectation in expectations]
 
@@ -53,9 +57,18 @@ def _name(expectation: Expectation) -> str:
     return str((expectation.meta or {})["name"])
 
 
+def _bounds(frame: pd.DataFrame) -> pd.DataFrame:
+    """Each column's least and greatest value. One without values has none."""
+    ends = {
+        name: (np.fmin.reduce(own.to_numpy()), np.fmax.reduce(own.to_numpy()))
+        for name, own in frame.items()
+    }
+    return pd.DataFrame(ends, dtype=np.float64)
+
+
 def _extremes(whole: Expectation) -> list[Expectation]:
     if not isinstance(whole, gxe.ExpectColumnValuesToBeBetween):
-        return [whole.copy()]
+        return []
     same: dict[str, Any] = {"column": whole.column, "meta": whole.meta}
     parts: list[Expectation] = []
     if whole.min_value is not None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tocsin.alerts.events import PAUSE
+from tocsin.alerts.linking import PAUSE
 from tocsin.arrays import day_date
 from tocsin.reports.clusters import Mapped, mapped
 from tocsin.reports.daily import CHART_DAYS

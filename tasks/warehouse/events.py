@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from tocsin.alerts.events import PAUSE, event_rows
+from tocsin.alerts.linking import PAUSE, event_rows
 from tocsin.alerts.strata import Standings, longest_step, standings, unknown_stratum
 from tocsin.arrays import day_date, day_number
 from tocsin.config.settings import Settings
@@ -16,7 +16,7 @@ from tocsin.scoring.options import TriageOptions
 from tocsin.tasks.warehouse.clusters import listed
 from tocsin.tasks.warehouse.connection import Warehouse
 from tocsin.tasks.warehouse.due import hashed
-from tocsin.tasks.warehouse.scores import chosen
+from tocsin.tasks.warehouse.scores import flagged_by_span
 from tocsin.tasks.warehouse.series import labels_in, step_in
 
 SERIES_DAYS, FEWEST_DAYS = 2_000_000, 60  # in a span that is grouped at once
@@ -51,27 +51,32 @@ def refresh_events(
     first = day_number(start) if stale or since is None else since
     # The spans are counted from the end, so that the days on which late counts fall lie in one.
     days = max(SERIES_DAYS // max(len(standing), 1), FEWEST_DAYS)
-    for last in range(day_number(end), first - 1, -days)[::-1]:
-        found = _found(warehouse, settings, standing, max(last - days + 1, first), last)
-        warehouse.run(
-            "events/clear", first=day_date(max(last - days + 1, first)), last=day_date(last)
-        )
+    spans = [
+        (max(last - days + 1, first), last) for last in range(day_number(end), first - 1, -days)
+    ][::-1]
+    reach = PAUSE * longest_step(standing)
+    read = [(day_date(since - reach), day_date(last)) for since, last in spans]
+    flagged = flagged_by_span(warehouse, settings, read) if spans else ()
+    for rows, span, (since, last) in zip(flagged, read, spans, strict=True):
+        found = _found(warehouse, rows, standing, since, *span)
+        warehouse.run("events/clear", first=day_date(since), last=day_date(last))
         if len(found):
             warehouse.run("events/append", found=found, basis=basis)
     warehouse.run("events/trim", first=start, basis=basis)
 
 
 def _found(
-    warehouse: Warehouse, settings: Settings, standing: Standings, since: int, last: int
+    warehouse: Warehouse,
+    rows: pd.DataFrame,
+    standing: Standings,
+    since: int,
+    first: dt.date,
+    last: dt.date,
 ) -> pd.DataFrame:
-    span = {"first": day_date(since - PAUSE * longest_step(standing)), "last": day_date(last)}
-    rows, names = (
-        chosen(warehouse, settings, "flagged", **span),
-        warehouse.run("events/names", **span),
-    )
+    names = warehouse.run("events/names", first=first, last=last)
     known = {(family, day): (name, began) for family, day, name, began in names}
     clusters: dict[tuple[str, int], list[str]] = {}
-    for one in list[Any](listed(warehouse, span["first"], span["last"]).itertuples()):
+    for one in list[Any](listed(warehouse, first, last).itertuples()):
         clusters.setdefault((one.scan, day_number(one.date)), []).extend(one.members)
     return event_rows(rows[rows["alert"]], standing, known, since, clusters)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, cast
 
 import pandas as pd
 
-from tocsin.alerts.events import PAUSE
+from tocsin.alerts.linking import PAUSE
 from tocsin.alerts.notes import (
     LONGEST_NAME,
     LONGEST_TEXT,

@@ -1,7 +1,7 @@
 """Reading stored scores, with their triage."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -54,9 +54,28 @@ def latest(
 
 def chosen(warehouse: Warehouse, settings: Settings, query: str, /, **values: Any) -> pd.DataFrame:
     """The scores that a query chooses. Their ranks, q-values and episodes are among themselves."""
-    text = sql.query("scores/described").format(wanted=sql.nestable(f"scores/{query}"))
-    with warehouse.result(text, **values) as result:
-        rows = result.df()
+    with warehouse.result(_described(query), **values) as result:
+        return _with_triage(result.df(), settings)
+
+
+def flagged_by_span(
+    warehouse: Warehouse, settings: Settings, spans: Sequence[tuple[dt.date, dt.date]]
+) -> Iterator[pd.DataFrame]:
+    """The red and yellow scores of each span, from one pass through all scores."""
+    whole = {"first": min(first for first, _ in spans), "last": max(last for _, last in spans)}
+    text = sql.query("scores/hold").format(described=_described("flagged"))
+    with warehouse.result(text, **whole):
+        pass
+    for first, last in spans:
+        yield _with_triage(warehouse.frame("scores/held", first=first, last=last), settings)
+    warehouse.run("scores/release")
+
+
+def _described(query: str) -> str:
+    return sql.nestable("scores/described").format(wanted=sql.nestable(f"scores/{query}"))
+
+
+def _with_triage(rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     scores, rules = rows.drop(columns=[*CONTEXT, *NOWCAST]), settings.scoring().rules
     return triaged_rows(scores, rows[list(CONTEXT)], settings.min_excess, rules).join(rows[NOWCAST])
 

@@ -170,7 +170,7 @@ def test_a_peak_whose_last_complete_day_was_red_is_still_high(project):
 
 
 def test_an_event_that_late_counts_join_to_a_chance_alert_keeps_its_name():
-    from tocsin.alerts.events import event_rows
+    from tocsin.alerts.linking import event_rows
     from tocsin.alerts.strata import labels_from_names, standings
     from tocsin.alerts.triage import checked_triage
 

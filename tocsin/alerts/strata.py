@@ -7,6 +7,7 @@ import hashlib
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import NamedTuple
 
 from tocsin.errors import suggest
@@ -89,13 +90,13 @@ def standings(
     sources: Mapping[str, str],
     named: Callable[[str], Collection[str]],
     weekly: Collection[str] = (),
-) -> dict[str, Standing]:
+) -> Standings:
     """`named` gives the setting `strata` of a source. Weekly series meet no daily ones."""
     steps = dict.fromkeys(weekly, WEEK)
     by_source: dict[str, dict[str, Labels]] = {}
     for name, own in labels.items():
         by_source.setdefault(sources.get(name, ""), {})[name] = own
-    return {
+    found = {
         name: standing
         for source, own in by_source.items()
         for feed in by_keys(own, steps)
@@ -103,6 +104,7 @@ def standings(
             source, feed, named(source), steps.get(min(feed), DAY)
         ).items()
     }
+    return MappingProxyType(found)  # Prefect would search through a dict at every step
 
 
 def _of_feed(

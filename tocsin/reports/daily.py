@@ -1,5 +1,6 @@
 """The daily report. Every list is capped, so its size does not grow with the number of series."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -45,13 +46,13 @@ def charted(summary: Summary) -> dict[str, list[Story]]:
     in_view = rows[charted_day & rows["event"].isin(worse)]
     found = {
         "alerts": today.first(MOST_CHARTS),
-        "earlier": earlier._replace(rows=in_view).first(MOST_CHARTS // 2),
+        "earlier": replace(earlier, rows=in_view).first(MOST_CHARTS // 2),
         "high": summary.still_high.first(MOST_BELOW),
         "rising": summary.rising.first(MOST_BELOW),
     }
     leads = [story.lead.series for stories in found.values() for story in stories]
     largest = summary.largest
-    rest = largest._replace(rows=largest.rows[~largest.rows["series"].isin(leads)])
+    rest = replace(largest, rows=largest.rows[~largest.rows["series"].isin(leads)])
     return found | {"largest": rest.first(MOST_BELOW if len(leads) < MOST_CHARTS else 0)}
 
 

@@ -43,7 +43,7 @@ class Outlook:
     def stories(self) -> Stories:
         return Stories("alert", _to_look_at(self.alerts), self.standing)
 
-    @property
+    @cached_property
     def announced(self) -> pd.DataFrame:
         return self.scores[self.scores["announced"]]
 
@@ -60,7 +60,7 @@ class Outlook:
         broken = [mutes[name] for name in story.members["series"] if name in mutes]
         return [*broken[:MOST_NOTES], *self.record.newest(story.lead.event)]
 
-    @property
+    @cached_property
     def earlier_stories(self) -> Stories:
         """Each on its worst day."""
         order = ["priority", "level", "weight"]
@@ -77,7 +77,7 @@ class Outlook:
         reds = self.scores.loc[self.scores["alert"] & (self.scores["level"] == "red"), "series"]
         return self._calm("rising", self._outside(rising(self.latest), reds))
 
-    @property
+    @cached_property
     def largest(self) -> Stories:
         rows = self.latest[~self.latest["series"].isin(self.still_high.rows["series"])]
         return self._calm("largest", largest(rows, self.standing))

@@ -1,10 +1,8 @@
 """A story is what gets one card, or one line of a digest: some series of a family, on a day."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -60,7 +58,8 @@ class Story:
     @cached_property
     def scan(self) -> Any:
         """The score of its cluster, if that is among its members."""
-        return next(self.members[self.members["method"] == SCAN].itertuples(), None)
+        scans = self.members["method"] == SCAN
+        return next(self.members[scans].itertuples()) if scans.any() else None
 
     @cached_property
     def size(self) -> int:
@@ -69,9 +68,9 @@ class Story:
     @cached_property
     def named(self) -> dict[str, pd.DataFrame]:
         """The alerts that must not hide behind the lead, each under the first heading that fits."""
-        own = self.members[self.members["method"] != SCAN]
-        if self.kind != "alert":
+        if self.kind != "alert" or len(self.members) + len(self.beside) == 1:
             return {}
+        own = self.members[self.members["method"] != SCAN]
         sums = [sum(map(is_a_sum, self.family.strata[name].values())) for name in own["series"]]
         parts = own.iloc[np.argsort(sums, kind="stable")]
         later = parts["episode_start"] > self.lead.episode_start
@@ -94,7 +93,8 @@ class Story:
         return found
 
 
-class Stories(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Stories:
     """Rows in the order of their importance. Those of one event, or one family, make a story."""
 
     kind: Kind
@@ -103,7 +103,9 @@ class Stories(NamedTuple):
     alerts: pd.DataFrame | None = None
     """The day's, for stories that are none."""
 
-    @property
+    _told: list[Story] = field(default_factory=list, init=False)
+
+    @cached_property
     def _keys(self) -> pd.Series:
         if self.kind == "alert":
             return self.rows["event"]
@@ -116,23 +118,22 @@ class Stories(NamedTuple):
         return int(self._keys.nunique())
 
     def first(self, most: int) -> list[Story]:
-        return list(islice(self._each(), most))
-
-    def _each(self) -> Iterator[Story]:
-        """Of an event with several days, that of its first row."""
         codes = pd.factorize(self._keys)[0]
-        for code in range(codes.max(initial=-1) + 1):
-            own = self.rows[codes == code]
-            that_day, family = (
-                own["date"] == own["date"].iloc[0],
-                self.standing[own["series"].iloc[0]].family,
-            )
+        for code in range(len(self._told), min(most, codes.max(initial=-1) + 1)):
+            self._told.append(self._story(self.rows.take(np.flatnonzero(codes == code)), code + 1))
+        return self._told[:most]
+
+    def _story(self, own: pd.DataFrame, position: int) -> Story:
+        """Of an event with several days, that of its first row."""
+        family, members, beside = self.standing[own["series"].iloc[0]].family, own, own[:0]
+        if self.kind != "alert" and self.alerts is not None:
+            beside = self.alerts[self.alerts["series"].isin(family.strata)]
+        elif len(own) > 1:
+            that_day = own["date"] == own["date"].iloc[0]
             members, beside = own[that_day], own[~that_day]
             if self.kind == "alert":
                 members = members.sort_values(["level", "place", "rank"])
-            elif self.alerts is not None:
-                members, beside = own, self.alerts[self.alerts["series"].isin(family.strata)]
-            yield Story(self.kind, family, members, beside, code + 1)
+        return Story(self.kind, family, members, beside, position)
 
 
 def still_high(latest: pd.DataFrame) -> pd.DataFrame:

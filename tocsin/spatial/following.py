@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tocsin.alerts.describing import cluster_note
-from tocsin.alerts.events import PAUSE
+from tocsin.alerts.linking import PAUSE
 from tocsin.arrays import timestamps
 from tocsin.monitors.base import Limits
 from tocsin.scoring.options import SCAN

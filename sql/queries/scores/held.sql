@@ -1,0 +1,1 @@
+FROM held WHERE date BETWEEN $first AND $last;

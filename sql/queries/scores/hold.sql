@@ -1,0 +1,1 @@
+CREATE OR REPLACE TEMPORARY TABLE held AS {described};
