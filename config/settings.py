@@ -71,7 +71,7 @@ class Settings(ReadOptions, DetectOptions, FeedOptions):
     min_excess: float = Field(0.0, ge=0)
     notify_env: Several[str] = (NOTIFY_VARIABLE,)
     heartbeat_env: str = HEARTBEAT_VARIABLE
-    memory_limit: str = "1500MB"
+    memory_limit: str = "750MB"
     lock_wait_seconds: float = Field(60.0, ge=0)
     retired: Several[str] = ()
     dask_scheduler: str | None = None

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import islice
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -158,15 +159,15 @@ def _early(checked: CheckedFeeds, scores: pd.DataFrame) -> pd.DataFrame:
 
 def _with_charts(run: Run, summary: Summary) -> Summary:
     stories = [story for section in charted(summary).values() for story in section]
-    leads = pd.concat([summary.scores[:0], *(story.members[:1] for story in stories)])
+    columns = ["series_id", "method", "step"]
+    leads = pd.DataFrame([attrgetter(*columns)(story.lead) for story in stories], columns=columns)
     asked = {
         (name, story.lead.date, story.lead.method)
         for story in stories
         for name in (story.family.strata if story.size > 1 else ())
     }
     wanted = pd.DataFrame(sorted(asked), columns=["name", "date", "method"])
-    return replace(
-        summary,
+    return summary.with_charts(
         histories=reports.histories(run.warehouse, leads, summary.date, CHART_DAYS),
         cells=chosen(run.warehouse, run.settings, "on_days", asked=wanted) if asked else wanted,
         maps=dict(islice(_maps(run, summary, stories), MOST_MAPS)),

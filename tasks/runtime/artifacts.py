@@ -1,6 +1,7 @@
 """What a run shows in the Prefect UI."""
 
 import logging
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -20,6 +21,7 @@ from tocsin.reports.tables import alert_table, context_table, event_table
 log = logging.getLogger(__name__)
 Item = TypeVar("Item")
 MOST_ROWS, MOST_EVENTS = 200, 40
+UPDATE_SECONDS = 5  # between the steps of a progress bar in the UI
 
 
 @contextmanager
@@ -84,10 +86,12 @@ def with_progress(items: Sequence[Item], doing: str) -> Iterator[Item]:
     with only_warning():
         artifact = create_progress_artifact(0, description=markdown_text(doing))
     log.info("%s: 0%%", doing)
+    shown = time.monotonic()
     for done, item in enumerate(items, 1):
         yield item
         if 10 * done // len(items) > 10 * (done - 1) // len(items):
             with only_warning():
-                if artifact:
+                if artifact and (done == len(items) or time.monotonic() > shown + UPDATE_SECONDS):
+                    shown = time.monotonic()
                     update_progress_artifact(artifact, 100 * done / len(items))
             log.info("%s: %d%%", doing, 100 * done // len(items))

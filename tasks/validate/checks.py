@@ -31,20 +31,18 @@ def _batches() -> Any:
 def check(frame: pd.DataFrame, expectations: list[Expectation]) -> list[Check]:
     """The results, in the suite's order.
 
-    Testing each row is slow, so a large frame's rows are tested only against the bounds that its
-    columns' minimum or maximum break.
+    Testing each row is slow, so a large frame is first tested by its columns' extremes and means.
+    Only the expectations that these break are tested on its rows.
     """
     checks: dict[str, Check] = {}
     if len(frame) > _LARGE:
-        extremes = _validate(
-            _bounds(frame), [one for whole in expectations for one in _extremes(whole)]
-        )
-        broken = {found.expectation for found in extremes if not found.success}
-        checks = {found.expectation: found for found in extremes if found.expectation not in broken}
+        parts = [part for whole in expectations for part in _of_a_summary(whole)]
+        summed_up = _validate(_summary(frame, expectations), parts)
+        broken = {found.expectation for found in summed_up if not found.success}
+        checks = {one.expectation: one for one in summed_up if one.expectation not in broken}
     if rest := [expectation for expectation in expectations if _name(expectation) not in checks]:
-        # Great Expectations hashes all that it is given.
-        frame = frame[frame.columns.intersection([getattr(one, "column", "") for one in rest])]
-        checks |= {found.expectation: found for found in _validate(frame, rest)}
+        columns = frame.columns.intersection(list(map(_column, rest)))  # it hashes all it is given
+        checks |= {found.expectation: found for found in _validate(frame[columns], rest)}
     return [checks[_name(expectation)] for expectation in expectations]
 
 
@@ -57,16 +55,27 @@ def _name(expectation: Expectation) -> str:
     return str((expectation.meta or {})["name"])
 
 
-def _bounds(frame: pd.DataFrame) -> pd.DataFrame:
-    """Each column's least and greatest value. One without values has none."""
+def _column(expectation: Any) -> str:
+    return str(expectation.column)
+
+
+def _summary(frame: pd.DataFrame, expectations: list[Expectation]) -> pd.DataFrame:
+    """Two rows with each column's extremes, or with its mean where that is what is expected."""
+    means = {
+        _column(one) for one in expectations if isinstance(one, gxe.ExpectColumnMeanToBeBetween)
+    }
     ends = {
-        name: (np.fmin.reduce(own.to_numpy()), np.fmax.reduce(own.to_numpy()))
+        name: [own.mean()] * 2
+        if name in means
+        else [end.reduce(own.to_numpy()) for end in (np.fmin, np.fmax)]
         for name, own in frame.items()
     }
     return pd.DataFrame(ends, dtype=np.float64)
 
 
-def _extremes(whole: Expectation) -> list[Expectation]:
+def _of_a_summary(whole: Expectation) -> list[Expectation]:
+    if isinstance(whole, gxe.ExpectColumnMaxToBeBetween | gxe.ExpectColumnMeanToBeBetween):
+        return [whole.copy()]
     if not isinstance(whole, gxe.ExpectColumnValuesToBeBetween):
         return []
     same: dict[str, Any] = {"column": whole.column, "meta": whole.meta}

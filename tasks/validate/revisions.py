@@ -24,6 +24,8 @@ def cut_short(kept: pd.DataFrame, stored: Floats, open_line: int | None) -> Bool
     the stored count. The other is tallied and withdrawn counts, when together they lose more cases
     than a revision would.
     """
+    if np.isnan(stored).all():
+        return np.zeros(len(kept), np.bool_)
     count, line = kept["count"].to_numpy(), kept["line"].to_numpy()
     doubtful, lost = _lowered_tallies(kept, stored)
     if lost <= max(MOST_LOST * float(np.nansum(stored)), 5):

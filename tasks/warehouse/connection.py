@@ -24,6 +24,7 @@ from tocsin.output import replacing
 log = logging.getLogger(__name__)
 
 MOST_BEHIND = 5  # writes that wait, each of which may hold a batch's table
+ROW_GROUP = 122_880  # rows, which DuckDB gives to one thread
 _CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
@@ -33,6 +34,17 @@ _CONFIG: dict[str, Any] = {
 
 class Held(TocsinError):
     """Another process has the warehouse open."""
+
+
+class _Lent:
+    """A table for one query. A transaction keeps what was registered, and would keep its rows."""
+
+    def __init__(self, rows: pd.DataFrame | pa.Table) -> None:
+        is_frame = isinstance(rows, pd.DataFrame)
+        self.rows = pa.Table.from_pandas(rows, preserve_index=False) if is_frame else rows
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.rows.to_reader(ROW_GROUP).__arrow_c_stream__(requested_schema)
 
 
 class Warehouse:
@@ -87,17 +99,16 @@ class Warehouse:
 
     @contextmanager
     def _result(self, text: str, values: dict[str, Any]) -> Iterator[duckdb.DuckDBPyConnection]:
-        tables = [name for name in values if isinstance(values[name], pd.DataFrame | pa.Table)]
-        for name in tables:
-            table = values.pop(name)
-            if isinstance(table, pd.DataFrame):
-                table = pa.Table.from_pandas(table, preserve_index=False)
-            self.connection.register(name, table)
+        names = [name for name in values if isinstance(values[name], pd.DataFrame | pa.Table)]
+        tables = {name: _Lent(values.pop(name)) for name in names}
         try:
+            for name, table in tables.items():
+                self.connection.register(name, table)
             yield self.connection.execute(text, values)
         finally:
-            with suppress(duckdb.Error):  # a failed transaction takes the tables with it
-                for name in tables:
+            for name, table in tables.items():
+                del table.rows
+                with suppress(duckdb.Error):  # a failed transaction takes the tables with it
                     self.connection.unregister(name)
 
     @contextmanager

@@ -44,7 +44,7 @@ def refresh_events(
 ) -> None:
     """`since` is the first day with a new score, if any."""
     basis = _basis(warehouse, settings, standing)
-    start, end, *_ = warehouse.run("scores/extent")[0]
+    start, end = warehouse.run("scores/span")[0]
     stale = basis != warehouse.value("events/basis")
     if end is None or not (stale or since is not None):
         return

@@ -67,7 +67,7 @@ def add_versions(warehouse: Warehouse, load_id: int, incoming: pa.Table, snapsho
     """Unlike a `snapshot`, a table of versions is the newest word on all the days that it dates."""
     span, one_version = _span(incoming), len(pc.unique(incoming["as_of"])) == 1
     if one_version and not warehouse.value("observations/any_stored", **span):
-        warehouse.run("observations/add_first", incoming=incoming, load_id=load_id)
+        warehouse.run("observations/add_first", incoming=_by_series(incoming), load_id=load_id)
     else:
         warehouse.run("observations/add_changes", incoming=incoming, load_id=load_id, **span)
         if pc.any(incoming["implied"]).as_py():
@@ -75,6 +75,15 @@ def add_versions(warehouse: Warehouse, load_id: int, incoming: pa.Table, snapsho
     warehouse.run("loads/add_coverage", incoming=incoming, load_id=load_id, **span)
     if snapshot:
         warehouse.run("observations/restore_later", load_id=load_id)
+
+
+def _by_series(incoming: pa.Table) -> pa.Table:
+    """And then by date, as many files are already. A series is then read from one place."""
+    key = incoming["series_id"].to_numpy().astype(np.int64) << 32
+    key += incoming["date"].cast(pa.int32()).to_numpy()
+    return (
+        incoming if np.all(key[1:] >= key[:-1]) else incoming.take(np.argsort(key, kind="stable"))
+    )
 
 
 def last_report(warehouse: Warehouse, ids: np.ndarray, known: dt.date) -> dt.date | None:
@@ -99,18 +108,21 @@ def read_series(
     """
     text = sql.query("observations/counts").format(versions=sql.nestable("observations/versions"))
     wanted = pd.DataFrame({"series_id": np.array(ids, np.int32)})
-    with warehouse.result(text, wanted=wanted, **as_known(ids, through, as_of)) as result:
+    low, high = min(ids), max(ids)
+    held = warehouse.value("observations/held", low=low, high=high)
+    chosen = {"wanted": wanted, "range": high - low < len(ids), "held": held}
+    with warehouse.result(text, **chosen, **as_known(ids, through, as_of)) as result:
         table = _holding(result.to_arrow_table(), wanted["series_id"].to_numpy())
     series: dict[int, RawSeries] = {}
     if not implied and pc.any(table["unstated"]).as_py():  # a series may have no other rows
         every = pc.unique(table["series_id"]).to_pylist()
         series = {id_: RawSeries.without_rows(str(id_), day_number(through)) for id_ in every}
         table = table.filter(pc.invert(table["unstated"]))
-    columns = ["count", *["total"] * (table["total"].null_count < len(table))]
-    values = {name: table[name].to_numpy() for name in columns}
-    packed = table["covariates"].combine_chunks()
-    for name in sorted(pc.unique(packed.keys).to_pylist()):
-        values[name] = pc.map_lookup(packed, name, "first").to_numpy(zero_copy_only=False)
+    values = {name: table[name].to_numpy() for name in ("count", "total") if name in held}
+    if "covariates" in held:
+        packed = table["covariates"].combine_chunks()
+        for name in sorted(pc.unique(packed.keys).to_pylist()):
+            values[name] = pc.map_lookup(packed, name, "first").to_numpy(zero_copy_only=False)
     codes, names = factorized(table["series_id"].to_numpy())
     found = spread_rows(codes, names, table["day"].to_numpy(), values, day_number(through))
     return series | {int(id_): one for id_, one in found.items()}

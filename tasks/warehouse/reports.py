@@ -46,7 +46,11 @@ def histories(
     warehouse: Warehouse, alerts: pd.DataFrame, last: dt.date, periods: int
 ) -> pd.DataFrame:
     """The days of each alert's chart."""
-    charted = alerts[["series_id", "method"]].drop_duplicates().astype({"method": "str"})
+    charted = (
+        alerts[["series_id", "method"]]
+        .drop_duplicates()
+        .astype({"series_id": "int32", "method": "str"})
+    )
     first = last - dt.timedelta(days=periods * int(alerts["step"].to_numpy().max(initial=1)))
     return warehouse.frame(
         "report/charts", charted=charted, first=first, last=last, periods=periods

@@ -88,7 +88,9 @@ def flagged_days(
     method: str | None = None,
 ) -> pd.DataFrame:
     """The red and yellow days, newest first and then by rank."""
-    start, end, series, methods = warehouse.run("scores/extent")[0]
+    (start, end), (series, methods) = (
+        warehouse.run(f"scores/{one}")[0] for one in ("span", "extent")
+    )
     if method is not None and method not in (methods or []):
         raise InputError(f"No scores by '{method}' are stored. {suggest(method, methods or [])}")
     start, end = start or dt.date.min, end or dt.date.min
@@ -112,5 +114,5 @@ def _spans(first: dt.date, last: dt.date, series: int) -> Iterator[tuple[dt.date
 
 
 def last_scored(warehouse: Warehouse) -> dt.date | None:
-    last: dt.date | None = warehouse.run("scores/extent")[0][1]
+    last: dt.date | None = warehouse.run("scores/span")[0][1]
     return last

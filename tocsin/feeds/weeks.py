@@ -19,7 +19,7 @@ SIZE_WEEKS = 8  # that show how much each weekday adds to a week
 def feed_step(series: Collection[RawSeries], fewest: int = 3) -> Step:
     """What the dates of their rows tell. The series are spread over days."""
     longest = max(series, key=len, default=None)
-    if longest is None or np.any(longest.reported[1:] & longest.reported[:-1]):
+    if longest is None or (longest.reported[1:] & longest.reported[:-1]).any():
         return DAILY
     return step_of(np.concatenate([one.reported_periods for one in series]), fewest)
 

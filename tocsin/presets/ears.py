@@ -1,5 +1,6 @@
 """The CDC's Early Aberration Reporting System: C1, C2 and C3, and BioSense's W2."""
 
+import math
 from functools import cache
 from typing import ClassVar
 
@@ -7,15 +8,17 @@ import numpy as np
 from pydantic import Field
 from scipy.special import ndtri, stdtrit
 
-from tocsin.arrays import Floats
+from tocsin.arrays import Bools, Floats
 from tocsin.forecasters.averages import MovingAverage, WeekpartAverage, moving_moments
 from tocsin.forecasters.base import Forecast, Forecaster
 from tocsin.history import History
+from tocsin.kernels import kernel
 from tocsin.monitors.base import Limits, Monitor, Signal
 from tocsin.monitors.residuals import Noise
 from tocsin.monitors.shewhart import t_test
 from tocsin.presets.base import Preset
 from tocsin.steps import DAY, WEEK
+from tocsin.theory.student import t_tail
 from tocsin.theory.tails import Tail
 
 
@@ -33,20 +36,37 @@ class EarsChart(Monitor):
         return 0
 
     def score(self, history: History, forecast: Forecast, limits: Limits) -> Signal:
-        z, noise = self.standardised(history, forecast)
-        widening = np.sqrt(1 + 1 / self.window)
-        signal = t_test(history.value, forecast.expected, noise, limits, widening)
+        widening, value, expected = math.sqrt(1 + 1 / self.window), history.value, forecast.expected
         if limits.chosen:
-            return signal
-        return Signal(
-            z, signal.p_value, forecast.expected + self.limit * noise.sigma, z > self.limit
-        )
+            return t_test(
+                value, expected, self.standardised(history, forecast)[1], limits, widening
+            )
+        assert forecast.spread is not None
+        chart = (self.min_spread, self.limit, self.window - 1.0, widening)
+        return Signal(*_against_the_limit(value, expected, forecast.spread, history.unit, chart))
 
     def standardised(self, history: History, forecast: Forecast) -> tuple[Floats, Noise]:
         assert forecast.spread is not None
-        sd = np.maximum(forecast.spread, self.min_spread * history.unit)
-        freedom = np.full(len(history), self.window - 1.0)
-        return (history.value - forecast.expected) / sd, Noise(sd, freedom)
+        given = history.value, forecast.expected, forecast.spread, history.unit
+        z, sd = _standardised(*given, self.min_spread)
+        return z, Noise(sd, np.full(len(history), self.window - 1.0))
+
+
+@kernel
+def _standardised(
+    value: Floats, mean: Floats, spread: Floats, unit: Floats, min_spread: float
+) -> tuple[Floats, Floats]:
+    sd = np.maximum(spread, min_spread * unit)
+    return (value - mean) / sd, sd
+
+
+@kernel
+def _against_the_limit(
+    value: Floats, mean: Floats, spread: Floats, unit: Floats, chart: tuple[float, ...]
+) -> tuple[Floats, Floats, Floats, Bools]:
+    min_spread, limit, freedom, widening = chart
+    z, sd = _standardised(value, mean, spread, unit, min_spread)
+    return z, t_tail(z / widening, np.full(len(z), freedom)), mean + limit * sd, z > limit
 
 
 class ThreeDaySum(EarsChart):

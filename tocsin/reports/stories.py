@@ -11,6 +11,7 @@ from scipy.special import ndtr
 from tocsin.alerts.describing import Part, described
 from tocsin.alerts.strata import Family, Standings
 from tocsin.alerts.triage import INTERVAL, q_values
+from tocsin.arrays import Ints
 from tocsin.readers.columns.names import is_a_sum
 from tocsin.scoring.options import SCAN
 from tocsin.steps import DAY
@@ -32,10 +33,8 @@ class Story:
     """Those of its event on other days; or, if it is no alert, its family's alerts."""
     position: int
     """From 1, among the stories of its section."""
-
-    @cached_property
-    def lead(self) -> Any:
-        return next(self.members.itertuples())
+    lead: Any
+    """The first of `members`."""
 
     @property
     def baseline(self) -> str:
@@ -43,7 +42,9 @@ class Story:
 
     @cached_property
     def title(self) -> str:
-        rows = self.members
+        rows, lead = self.members, self.lead
+        if len(rows) == 1 and lead.method != SCAN:  # most are, and it saves time
+            return str(lead.series)
         if self.kind != "alert" and self.size > 1:  # the highest of all may be an alert
             rows = pd.concat([rows, self.beside])
         excess = (rows["count"] - rows[self.baseline]).fillna(0)
@@ -119,21 +120,29 @@ class Stories:
 
     def first(self, most: int) -> list[Story]:
         codes = pd.factorize(self._keys)[0]
-        for code in range(len(self._told), min(most, codes.max(initial=-1) + 1)):
-            self._told.append(self._story(self.rows.take(np.flatnonzero(codes == code)), code + 1))
+        untold = range(len(self._told), min(most, codes.max(initial=-1) + 1))
+        parts = [self._parts(np.flatnonzero(codes == code)) for code in untold]
+        leads = self.rows.take([own[0] for own, _ in parts]).itertuples() if parts else ()
+        for code, (own, others), lead in zip(untold, parts, leads, strict=True):
+            family = self.standing[str(lead.series)].family
+            beside = self.rows.take(others) if len(others) else self._no_rows
+            if self.alerts is not None:
+                beside = self.alerts[self.alerts["series"].isin(family.strata)]
+            self._told.append(Story(self.kind, family, self.rows.take(own), beside, code + 1, lead))
         return self._told[:most]
 
-    def _story(self, own: pd.DataFrame, position: int) -> Story:
-        """Of an event with several days, that of its first row."""
-        family, members, beside = self.standing[own["series"].iloc[0]].family, own, own[:0]
-        if self.kind != "alert" and self.alerts is not None:
-            beside = self.alerts[self.alerts["series"].isin(family.strata)]
-        elif len(own) > 1:
-            that_day = own["date"] == own["date"].iloc[0]
-            members, beside = own[that_day], own[~that_day]
-            if self.kind == "alert":
-                members = members.sort_values(["level", "place", "rank"])
-        return Story(self.kind, family, members, beside, position)
+    @cached_property
+    def _no_rows(self) -> pd.DataFrame:
+        return self.rows[:0]
+
+    def _parts(self, rows: Ints) -> tuple[Ints, Ints]:
+        """Of an event with several days: the rows of its first row's day, and the others."""
+        if self.kind != "alert" or len(rows) == 1:
+            return rows, rows[:0]
+        own = self.rows[["date", "level", "place", "rank"]].take(rows).set_axis(rows)
+        that_day = (own["date"] == own["date"].iloc[0]).to_numpy()
+        ordered = own[that_day].sort_values(["level", "place", "rank"])
+        return ordered.index.to_numpy(), rows[~that_day]
 
 
 def still_high(latest: pd.DataFrame) -> pd.DataFrame:

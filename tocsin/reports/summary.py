@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -44,6 +45,12 @@ class Summary(Gaps):
     """A line for each export that could not be written."""
     maps: Mapping[tuple[str, pd.Timestamp], Any] = field(default_factory=dict)
     """By event and day, the clusters of the first stories that have any."""
+
+    def with_charts(self, histories: pd.DataFrame, cells: pd.DataFrame, maps: Any) -> "Summary":
+        """Unlike `replace`, it keeps the stories, which took time and chose what to chart."""
+        charted = copy(self)
+        vars(charted).update(histories=histories, cells=cells, maps=maps)
+        return charted
 
     @cached_property
     def step(self) -> Step:

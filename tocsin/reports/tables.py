@@ -12,6 +12,10 @@ from tocsin.reports.words import age, chance, day, episode, in_all, number, peri
 
 def alert_table(alerts: pd.DataFrame) -> pd.DataFrame:
     """Alerts as text, a column for each fact."""
+    return _of_alerts(list(alerts.itertuples()))
+
+
+def _of_alerts(rows: Sequence[Any]) -> pd.DataFrame:
     table = pd.DataFrame(
         [
             {
@@ -28,12 +32,13 @@ def alert_table(alerts: pd.DataFrame) -> pd.DataFrame:
                 "trend": row.trend,
                 "method": row.method,
             }
-            for row in alerts.itertuples()
+            for row in rows
         ]
     )
-    if any(complete := list(map(in_all, alerts.itertuples()))):
+    if any(complete := list(map(in_all, rows))):
         table.insert(list(table).index("usual") + 1, "when complete", complete)
-    return table.assign(note=alerts["note"].to_numpy()) if (alerts["note"] != "").any() else table
+    notes = [row.note for row in rows]
+    return table.assign(note=notes) if any(notes) else table
 
 
 def _level(row: Any) -> str:
@@ -46,7 +51,7 @@ def event_table(summary: Summary, stories: Sequence[Story]) -> pd.DataFrame:
     if not stories:
         return pd.DataFrame()
     events = [summary.event_of(story) for story in stories]
-    table = alert_table(pd.concat([story.members[:1] for story in stories]))
+    table = _of_alerts([story.lead for story in stories])
     table = table.rename(columns={"series": "event"}).assign(
         rank=[
             str(story.position if story.lead.current else event.rank)

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import NamedTuple, Self
 
-import numpy as np
-
 from tocsin.arrays import Bools, Floats
 from tocsin.preprocessing.prepare import known_outbreaks
 from tocsin.scoring.stages import Prepared
@@ -27,7 +25,7 @@ class Backdrop(NamedTuple):
         return cls(
             days.step,
             days.first,
-            history.unit if np.any(history.unit != 1) else None,
+            history.unit if (history.unit != 1).any() else None,
             days.holiday,
             days.after_holiday,
             known_outbreaks(days, options) if options.outbreaks else None,

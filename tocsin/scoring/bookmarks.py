@@ -62,7 +62,7 @@ def _seal(history: History, days: int, basis: str, body: bytes) -> bytes:
         calendar.first_day,
         calendar.holiday_names,
         history.restart,
-        bool(np.any(history.unit != 1)),
+        bool((history.unit != 1).any()),
     )
     arrays = [history.count, history.unit, history.value, history.baseline, history.reason]
     arrays += [early.value, early.baseline, early.reason, history.undecided] if early else []

@@ -1,12 +1,14 @@
 """`tocsin.detect`: a frame of counts in, a frame of scores out."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
 from tocsin.feeds.counts import ATTRIBUTE
+from tocsin.kernels import most_threads
 from tocsin.scoring.backdrop import Backdrop, Carried
 from tocsin.scoring.frames import ready_series
 from tocsin.scoring.options import DEFAULT_METHOD, DetectOptions
@@ -51,9 +53,15 @@ def score_series(
     plans = plans_for(raw, options, sources)
     prepared = prepare_all(plans, raw)
     scores = score_table(monitor_all(forecast_all(prepared)))
-    for name in ("series", "level", "method", "note"):
+    texts = ["series", "level", "method", "note"]
+    with ThreadPoolExecutor(most_threads()) as pool:
         # Decoding in Arrow is many times faster than astype("str").
-        scores[name] = pd.array(pa.array(scores[name]).dictionary_decode(), dtype="str")
+        decoded = pool.map(
+            pa.DictionaryArray.dictionary_decode, [pa.array(scores[n]) for n in texts]
+        )
+        backdrops = {item.plan.name: Backdrop.of(item) for item in prepared}
+    for name, column in zip(texts, decoded, strict=True):
+        scores[name] = pd.array(column, dtype="str")
     scores.attrs[ATTRIBUTE] = carried = Carried(keys)
-    carried.backdrops = {item.plan.name: Backdrop.of(item) for item in prepared}
+    carried.backdrops = backdrops
     return scores

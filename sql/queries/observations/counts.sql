@@ -1,2 +1,3 @@
-SELECT series_id, date - DATE '1970-01-01' AS day, count, total, covariates, implied OR withdrawn AS unstated, precedence
-FROM ({versions}) WHERE series_id IN (SELECT series_id FROM wanted);
+-- Columns without a value are left out, as is a test of ids that form a range: each takes time.
+SELECT series_id, date - DATE '1970-01-01' AS day, implied OR withdrawn AS unstated, precedence, COLUMNS($held)
+FROM ({versions}) WHERE $range OR series_id IN (SELECT series_id FROM wanted);
