@@ -59,8 +59,8 @@ def against_peers(rows, sample, pynssp):
         tocsin.detect(rows[: 50 * DAYS], method)
         ours[method] = best(lambda method=method: tocsin.detect(rows, method), 5) / len(rows)
     peers = [
-        ("essence", "pynssp alert_switch", [pynssp, "-c", PYNSSP], 1000),
-        ("ears_c2", "R surveillance earsC", ["Rscript", "-e", SURVEILLANCE], 30),
+        ("essence", "pynssp alert_switch", [pynssp, "-c", PYNSSP], 5600),
+        ("ears_c2", "R surveillance earsC", ["Rscript", "-e", SURVEILLANCE], 80),
     ]
     for method, name, command, goal in peers:
         if (theirs := peer_seconds(command, sample)) is None:
