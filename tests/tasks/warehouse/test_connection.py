@@ -3,14 +3,19 @@
 import subprocess
 import sys
 import threading
+import weakref
 
 import duckdb
+import pandas as pd
+import pyarrow as pa
 import pytest
 
 from support.commands import Folder
 from support.data import panel
 from support.runs import RELEASED, contents, restored
 from tocsin import sql
+from tocsin.config.project import Project
+from tocsin.tasks.warehouse.connection import open_warehouse
 
 HOLD = "import duckdb, sys; c = duckdb.connect(sys.argv[1], True); print(flush=True); input()"
 
@@ -99,3 +104,27 @@ def test_a_held_database_is_waited_for_and_then_its_holder_is_named(server, stor
         stored.write("tocsin.toml", "lock_wait_seconds = 120")
         threading.Timer(1, analyst.communicate, [b"\n"]).start()
         stored("run")
+
+
+def forecasts(day, method="auto"):
+    return pd.DataFrame({"series_id": 1, "date": pd.date_range(day, periods=3), "method": method})
+
+
+def test_a_write_that_fails_behind_takes_its_whole_transaction_with_it(tmp_path):
+    with open_warehouse(Project.load(tmp_path), write=True) as warehouse:
+        with pytest.raises(duckdb.ConstraintException), warehouse.transaction():
+            for method in ("auto", None, "auto"):
+                warehouse.write_behind("forecasts/append", batch=forecasts("2024-01-01", method))
+        with warehouse.transaction():
+            warehouse.write_behind("forecasts/append", batch=forecasts("2025-01-01"))
+        found = warehouse.connection.sql("SELECT year(date) FROM forecasts").fetchall()
+    assert found == [(2025,)] * 3
+
+
+def test_a_transaction_does_not_keep_the_tables_that_it_was_given(tmp_path):
+    table = pa.Table.from_pandas(forecasts("2024-01-01"))
+    with open_warehouse(Project.load(tmp_path), write=True) as warehouse, warehouse.transaction():
+        warehouse.run("forecasts/append", batch=table)
+        given = weakref.ref(table)
+        del table
+        assert given() is None
