@@ -1,4 +1,8 @@
-"""What the board shows: the newest finished state of the project, with its notes."""
+"""What the board shows: the newest finished state of the project, with its notes.
+
+It reads a copy of the warehouse in .tocsin/board/, so it never blocks a run. During one it shows
+the state before, and takes notes as ever.
+"""
 
 import datetime as dt
 import threading
@@ -116,7 +120,7 @@ class Board:
             try:
                 self.project, self._faults["settings"] = Project.load(self.project.folder), ""
             except InputError as error:
-                self._faults["settings"] = f"{error} Until that is mended, runs will fail."
+                self._faults["settings"] = f"{error} Until that is corrected, runs will fail."
 
     def _open_newest(self) -> None:
         copies, old = BoardCopies(self.project), self._snapshot

@@ -32,10 +32,10 @@ _SCAN: dict[str, Any] = {
     "weekday": Annotated[
         bool | None, Option("--weekday/--no-weekday", help="For permutation: adjust for weekdays.")
     ],
-    "replicates": _number("For permutation: the shuffles behind a p-value."),
-    "seed": _number("For permutation: the seed of the shuffles."),
+    "replicates": _number("For permutation: the number of Monte Carlo replicates."),
+    "seed": _number("For permutation: the random seed."),
 }
-_STRATA = {"strata": Annotated[shared.Texts, Option(help="A key to sum over. Repeatable.")]}
+_STRATA = {"strata": Annotated[shared.Texts, Option(help="A column to sum over. Repeatable.")]}
 
 
 @shared.with_flags(shared.PLACING, _STRATA, _SCAN, shared.PREPARING, shared.READING)

@@ -19,7 +19,7 @@ Files = Annotated[
     list[str] | None,
     Argument(metavar="[FILE]...", help="Files, folders or patterns.", show_default=False),
 ]
-Host = Annotated[str, Option(help="Beyond loopback, this needs TOCSIN_PASSWORD.")]
+Host = Annotated[str, Option(help="Needs TOCSIN_PASSWORD if other machines can reach it.")]
 BoardPort = Annotated[
     int | None, Option(min=1, max=65535, help="The board's port. By default 4300, or a free one.")
 ]
@@ -49,7 +49,7 @@ READING: dict[str, Any] = {
     "roll_up": Annotated[Texts, Option(help="Add the sum over this series column. Repeatable.")],
     "blank_is_zero": _switch("blank-is-zero", "An empty cell means 0."),
     "absent_is_zero": _switch(
-        "absent-is-zero", "A day or week without a row means 0. By default the counts tell."
+        "absent-is-zero", "A day or week without a row means 0. By default this is guessed."
     ),
     "sum_duplicates": _switch("sum-duplicates", "Add up the rows of one series and date."),
     "cumulative": _switch("cumulative", "The counts are running totals: take their differences."),
@@ -82,7 +82,7 @@ SCORING: dict[str, Any] = {
 }
 
 TRIAGE: dict[str, Any] = {
-    "min_excess": Annotated[float | None, Option(help="Only name alerts with fewer excess cases.")],
+    "min_excess": Annotated[float | None, Option(help="The fewest excess cases to rank an alert.")],
 }
 
 PLACING: dict[str, Any] = {

@@ -23,7 +23,7 @@ def note(
     mute_until: Annotated[str | None, Option(help="Mute the series up to this day.")] = None,
     unmute: Annotated[bool, Option("--unmute", help="End the series' mute.")] = False,
     by: Annotated[str | None, Option(help="Your name. By default your login's.")] = None,
-    date: Annotated[str | None, Option(help="The day meant. By default the newest.")] = None,
+    date: Annotated[str | None, Option(help="The alert's day. By default the newest.")] = None,
     folder: Folder = Path(),
 ) -> None:
     """Mark an event, write a note, or mute a series.

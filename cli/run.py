@@ -34,5 +34,5 @@ def run(
         shared.parse_date(as_of, "--as-of", project),
     )
     if known and known > project.settings.latest_date():
-        raise InputError(f"--as-of {known} is in the future, and would outrank later revisions.")
+        raise InputError(f"--as-of {known} is in the future, so later revisions would be ignored.")
     print_summary(run_flow(project, "daily", files, date=day, as_of=known, settings=flags))

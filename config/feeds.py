@@ -1,4 +1,8 @@
-"""Working out a project's sources from its first files."""
+"""Working out a project's sources from its first files.
+
+The choices made for a source's newest file are recorded, so that later files are read alike, even
+if they hold a single day. A wide file gets `count_column = ["*"]`, which picks up new columns.
+"""
 
 import glob
 import re

@@ -104,7 +104,7 @@ class Settings(ReadOptions, DetectOptions, FeedOptions):
         return self
 
     def with_flags(self, flags: dict[str, Any]) -> Self:
-        """Flags outrank the whole file: its top, its sources and its rules."""
+        """Flags override the whole file: its top, its sources and its rules."""
         given = type(self).parse(flags, "The flags").given()
         scoring = {name: given[name] for name in given if name in SeriesRule.model_fields}
         shared = {

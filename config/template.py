@@ -18,14 +18,14 @@ _MEANINGS = {
     "ignore_column": "Columns that are neither counts nor part of a name.",
     "total_column": "The counts are monitored as a share of this total.",
     "line_list": "Each row is one visit. Only the counts of each day are stored.",
-    "cumulative": "The counts are running totals, whose differences are watched.",
+    "cumulative": "The counts are running totals, from which new cases are worked out.",
     "day_first": "Whether 01/02/2024 is the 1st of February.",
     "week_system": "The weeks are iso (from Monday), mmwr (from Sunday) or consecutive.",
     "decimal": "The decimal mark.",
     "where": "Keep only the rows that meet these conditions.",
     "roll_up": "Add a series 'All' that sums over each of these series columns.",
     "blank_is_zero": "Whether an empty cell means 0. By default it is usually missing.",
-    "absent_is_zero": "Whether a day without a row means 0. By default the counts tell.",
+    "absent_is_zero": "Whether a day without a row means 0. By default this is guessed.",
     "unit": "What is counted, in the words of the report.",
 }
 _EXAMPLES = {

@@ -49,7 +49,7 @@ def backfill(
         notify: Send the digest, which a backfill otherwise does not.
         folder: The project's folder.
         files: Files to load in place of the sources in tocsin.toml.
-        settings: Settings that outrank those in tocsin.toml.
+        settings: Settings that override those in tocsin.toml.
     """
     if end < start:
         raise InputError(f"The range ends on {end}, before its start on {start}. Swap the two.")

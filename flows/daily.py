@@ -40,7 +40,7 @@ def daily(
         date: The day to report on. By default the last day in the data, or for a scheduled run
             the day before.
         as_of: The day on which the files became known.
-        settings: Settings that outrank those in tocsin.toml.
+        settings: Settings that override those in tocsin.toml.
     """
     with failures_notified(folder):
         project = Project.load(folder, settings)

@@ -64,7 +64,7 @@ def evaluate(
         workers: The processes to use. By default, one for each core.
         folder: The project's folder.
         files: Files to study in place of the warehouse. They are not stored.
-        settings: Settings that outrank those in tocsin.toml.
+        settings: Settings that override those in tocsin.toml.
         count_surges: Count alerts in the series' real surges as false.
         only: Which series to study, where the project has both daily and weekly ones.
     """

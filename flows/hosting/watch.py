@@ -1,4 +1,8 @@
-"""Watching the Prefect server, since without it nothing runs."""
+"""Watching the Prefect server, since without it nothing runs.
+
+A server of our own is restarted, with a message. After a fourth death within an hour, or a restart
+that fails, the command exits with 1.
+"""
 
 import logging
 import os

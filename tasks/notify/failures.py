@@ -1,4 +1,8 @@
-"""Word of a failure. It needs neither Prefect, nor the warehouse, nor valid settings."""
+"""Word of a failure. It needs neither Prefect, nor the warehouse, nor valid settings.
+
+Each cause is told once a day. A run that was killed is told of at once by `tocsin serve` or a
+worker, and otherwise by the next run.
+"""
 
 import datetime as dt
 import re

@@ -1,4 +1,8 @@
-"""A digest of each run, and word of a stale feed or of input that failed."""
+"""A digest of each run, and word of a stale feed or of input that failed.
+
+A digest goes once for each day reported, and again if new data changes an alert or its subject. A
+stale feed is told of once each time that it stops.
+"""
 
 from tocsin.output import inert
 from tocsin.reports.digest import digest

@@ -1,4 +1,7 @@
-"""One message to one recipient, through apprise, in the form that its service shows best."""
+"""One message to one recipient, through apprise, in the form that its service shows best.
+
+Each recipient gets a message of their own, addressed to them alone, also those under cc and bcc.
+"""
 
 import hashlib
 import logging

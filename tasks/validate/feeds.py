@@ -58,7 +58,7 @@ def check_feeds(
     scans = Scans(catalogue, run.settings, start)
     for source, fault in scans.faults.items():
         places = str(run.settings.feed(source).places)
-        run.fail_input(source, places, f"No clusters were sought in '{source}'. {fault}")
+        run.fail_input(source, places, f"Could not look for clusters in '{source}'. {fault}")
     since_run, reported = previous_report(run.warehouse, date, run.notifies)
     new = [
         one for one in run.loads.all() if one["status"] == "stored" and one["run_id"] > since_run
@@ -103,8 +103,8 @@ def _with_completeness(run: Run, catalogue: Catalogue, feed: Feed) -> Feed:
 
 def _remark(late: Arrivals) -> str:
     if lacking := late.nowcast.lacking:
-        return f"Its counts are revised, but scored as if whole. {lacking}"
-    new = f"Scored as if whole, until more files have come: {some_of(late.too_new)}."
+        return f"Its counts are revised, but scored as if complete. {lacking}"
+    new = f"Scored as if complete, until more files have come: {some_of(late.too_new)}."
     return " ".join(filter(None, [new * bool(late.too_new), late.upset]))
 
 

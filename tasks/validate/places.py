@@ -24,7 +24,7 @@ def unplaced_names(
 ) -> Iterator[Finding]:
     """Names that match no place are news when they first have cases, or lose their place."""
     if names := scans.other_step.get(source):
-        text = "Left out of the search for clusters, since their map has another step: "
+        text = "Left out of the search for clusters, since their map mixes days and weeks: "
         yield Finding(
             None, f"{text}{some_of(names)}. Give all its places sum_weeks, or none.", True
         )

@@ -11,7 +11,7 @@ from tocsin.config.suites import load_suite
 from tocsin.tasks.validate.checks import check_measures
 from tocsin.tasks.warehouse.validations import Check
 
-MOST_LOST = 0.05  # the share of tallied cases that a revision may take away
+MOST_LOST = 0.05  # the share of a line list's stored cases that a revision may remove
 FEWEST_COMPARED = 100
 A_YEAR = range(350, 372)  # days
 CUT_SHORT = "lowers a stored count, in a file that looks cut short"
@@ -21,8 +21,8 @@ def cut_short(kept: pd.DataFrame, stored: Floats, open_line: int | None) -> Bool
     """Rows that a half-written file would explain: they must not replace a stored count.
 
     One kind stands on a last line without its line end, and is blank or only the first digits of
-    the stored count. The other is tallied and withdrawn counts, when together they lose more cases
-    than a revision would.
+    the stored count. The other is a line list's counts, and those of rows that are no longer sent,
+    when together they lose over 5% of the stored cases that the file covers, and more than five.
     """
     count, line = kept["count"].to_numpy(), kept["line"].to_numpy()
     doubtful, lost = _lowered_tallies(kept, stored)
@@ -68,8 +68,8 @@ def check_revisions(
     details = {
         "year_early": (
             revised if newest and (newest - last).days in A_YEAR else 0,
-            f"The file ends on {last}, a year before the newest counts, and changes {revised:,} of "
-            "that time. If its year is wrong, as can happen to week 1, correct it, and send "
+            f"The file ends on {last}, a year before the newest counts, and changes {revised:,} "
+            "stored counts. If its year is wrong, as can happen to week 1, correct it, and send "
             "the old counts again.",
         ),
         "revised_share": (
@@ -89,8 +89,8 @@ def check_revisions(
         ),
         "outranked": (
             overridden,
-            f"{overridden:,} counts of the file do not hold, since {Path(other).name} counts as "
-            "known later. If this file is the newer, load it with --as-of today.",
+            f"{overridden:,} counts of the file are not used, since {Path(other).name} is taken to "
+            "be newer. If this file is the newer, load it with --as-of today.",
         ),
     }
     measures: dict[str, float] = {name: failing for name, (failing, _) in details.items()}

@@ -54,7 +54,7 @@ class Origins:
                 parts.append((path.name, rows))
         if self.files and not parts:
             raise InputError(
-                "No file behind this count can be read. tocsin keeps no rows of its own."
+                "No file behind this count can be read. tocsin stores only the counts."
             )
         if not parts:
             return pd.DataFrame(), f"{self.told} No file has a row for it."

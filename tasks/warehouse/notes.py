@@ -50,7 +50,7 @@ def read_notes(project: Project) -> list[Note]:
         try:
             notes += [Note.model_validate_json(line)] if line.strip() else []
         except ValidationError:
-            log.warning("Line %d of %s is damaged, and is passed over.", number, project.notes)
+            log.warning("Line %d of %s is damaged, and is skipped.", number, project.notes)
     return notes
 
 

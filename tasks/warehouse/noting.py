@@ -122,8 +122,8 @@ def _present_event(warehouse: Warehouse, settings: Settings, series: str, last: 
     if len(dates) and (event := _last_event(warehouse, series, dates.min().date(), last)):
         return event
     raise InputError(
-        f"'{series}' is in no event just then. Give the day of its alert with --date, or write a "
-        "note without a status."
+        f"'{series}' has no alert around that day. Give the day of its alert with --date, or "
+        "write a note without a status."
     )
 
 

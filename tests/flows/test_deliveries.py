@@ -34,7 +34,7 @@ def test_counts_that_an_undated_file_outranks_are_told(project):
         project.write("all.csv", frame([9, 47])),
         project.write("ed_2023-01-05.csv", frame([9, 200])),
     )
-    assert "1 counts of the file do not hold, since all.csv" in project("run", *files).err
+    assert "1 counts of the file are not used, since all.csv" in project("run", *files).err
     project("run", files[1], "--as-of", "today")
     assert counts(project) == [9, 200]
 

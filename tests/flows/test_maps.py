@@ -63,7 +63,7 @@ def test_faults_of_the_map_are_told_and_stop_no_scoring(project):
     places = PLACES.replace({"place": {"B2": marked["B2"]}})
     project.write("wards.csv", places.assign(latitude=places["latitude"] + 100))
     failed = project("run", "--date", LAST, code=1)
-    assert "No clusters were sought in 'ed'" in failed.err
+    assert "Could not look for clusters in 'ed'" in failed.err
     assert "36 series scored" in failed.out
     assert "No alerts" not in failed.out
     project.write("wards.csv", places)

@@ -1,4 +1,8 @@
-"""Where and among whom an event is: 'citywide, mostly ages 18-64, highest in Queens'."""
+"""Where and among whom an event is: 'citywide, mostly ages 18-64, highest in Queens'.
+
+'Mostly' is over half of the lead's excess, and 'highest' the most excess cases among its series.
+'Also' names other places or groups of the lead's colour.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple

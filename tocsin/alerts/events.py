@@ -1,4 +1,9 @@
-"""Events: the alerts of one day that differ only in their strata, followed from day to day."""
+"""Events: the alerts of one day that differ only in their strata, followed from day to day.
+
+Among many series some alert by chance on most days. So an event goes on only if its lead alerts
+again, or if it was beyond chance: its least p-value, times the number of series that could be in
+it, was below 0.02, or four series and a quarter of them alerted.
+"""
 
 import gc
 from collections import defaultdict

@@ -2,6 +2,10 @@
 
 A note changes no score. It can only move an alert down or aside, and only while the series is not
 much worse than it was when the note was written.
+
+Much worse is twice the excess of that time, over the lower of expected and usual, and at least
+twice the excess that red needs. Once the series has been back to normal, a single high day no
+longer counts towards that. A dismissal holds for a priority series only on its own day.
 """
 
 import datetime as dt
@@ -70,7 +74,7 @@ class Note(Model):
             return ""
         now, later = (f"{MUCH_WORSE * size:,.0f}" for size in self.sizes[self.series])
         again = f", or {later} once it has been back to normal" * (later != now)
-        return f"It breaks through at an excess of {now}{again}."
+        return f"It is shown again at an excess of {now}{again}."
 
     @property
     def said(self) -> str:

@@ -1,6 +1,10 @@
 """Strata: the keys that divide people, such as place, age and sex, as against what they have.
 
 The series of a source that differ only in their strata are a family, and its alerts are one event.
+
+A key whose name or values say what people have, such as `syndrome`, is a stratum only if the
+setting names it. A sum leads an event where three or more of its parts, and most of them, are red
+too.
 """
 
 import hashlib
@@ -153,7 +157,7 @@ def unknown_stratum(named: Collection[str], labels: Iterable[Labels]) -> str:
     for name in named:
         if not any(_is_named(key, [name.removeprefix(NOT)]) for key in keys):
             hint = suggest(name, sorted(key or COLUMNS for key in keys))
-            return f"strata names '{name}', which is no key of the series. {hint}"
+            return f"strata names '{name}', which is not a series column. {hint}"
     return ""
 
 

@@ -4,6 +4,9 @@ One day far above all others is a spike, and is left out. The variance is widene
 the fit's own dispersion and the series' usual one from week to week, which allows for days that
 resemble their neighbours. Where the three weeks plainly follow no one rate, as after a turn, the
 growth is that of the longest recent stretch that does. A weekly series is fitted over six weeks.
+
+Holidays and the days after them are left out. A trend needs ten cases, and counts on half of its
+days. A provisional day can be rising, and otherwise has no trend.
 """
 
 import math

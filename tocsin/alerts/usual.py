@@ -2,6 +2,12 @@
 
 A spell opens with an alert, and closes after a pause in which the series was scored, and neither
 red nor high. While it lasts, nothing of it is learned as usual, for up to half a year.
+
+Without an earlier year, the usual is the level of the four weeks that end a week before the day, or
+before the spell. Its standard deviation has the daily noise, and how far weeks stray from the
+usual, which is held between 5% and 15%. A series is high if its last week, without the highest day,
+stands two such deviations above the usual, and the day itself has not fallen back. A weekly series
+is judged on three weeks, and two that are not high end its spell.
 """
 
 import math

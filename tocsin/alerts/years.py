@@ -1,4 +1,13 @@
-"""What earlier years had at a time of year: its usual level, and whether it brings a rise."""
+"""What earlier years had at a time of year: its usual level, and whether it brings a rise.
+
+The usual level is the median, over up to five years, of the three weeks around the date. Each year
+is first scaled by the drift since: the median ratio of like four-week blocks over the last year.
+The median drops earlier outbreaks, and named `outbreaks` are left out.
+
+A year rose if it gained 15% or more within about four days of the date, and half as much as now. It
+reached today's count if it came within 10% and noise. A weekly season may come four weeks early or
+late.
+"""
 
 import math
 

@@ -1,4 +1,8 @@
-"""A feed's nowcast as of its last delivery, and the coverage that it gives the newest days."""
+"""A feed's nowcast as of its last delivery, and the coverage that it gives the newest days.
+
+Where sites send files of their own, each is judged as of its own last file, and needs five itself.
+One that misses mornings learns from its own series alone.
+"""
 
 import hashlib
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,9 @@
-"""`tocsin.read_counts`: files in, one clean long frame out."""
+"""`tocsin.read_counts`: files in, one clean long frame out.
+
+A roll-up in the frame is missing on a day when any part that has begun is. The frame's `attrs`
+remember its parts, so `tocsin.detect` scores it as a run does, unless its rows are changed or a
+part is removed.
+"""
 
 import json
 from collections.abc import Collection, Sequence
@@ -30,7 +35,7 @@ _PLURALS = ("count_columns", "series_columns", "covariate_columns", "ignore_colu
 def read_counts(source: str | Path | Sequence[str | Path], **options: Any) -> pd.DataFrame:
     """Read files, folders or patterns into a frame of date, series and count.
 
-    The keywords are the reading settings of docs/input.md. Totals and covariates, if any, are
+    The keywords are the reading settings of docs/settings.md. Totals and covariates, if any, are
     further columns. Where files disagree about a day, the one that became known last holds.
     Rows that are set aside raise an InputWarning.
     """

@@ -2,6 +2,10 @@
 
 The totals are kept as they were sent, and differenced when they are scored. So it does not matter
 how the days were spread over files, or how often a total was revised.
+
+A leap or a plunge that the next total undoes is missing, like a fall. A series that falls as often
+as it rises, such as `new_cases` beside `tot_cases`, is its own count. Where weekly totals start
+afresh each year, week 1 is its own count.
 """
 
 from collections.abc import Collection, Mapping, Sequence

@@ -205,7 +205,7 @@ def _plain(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _last_versions(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """Stated outranks implied. `_file` first gave the count, and `_last` gave it last."""
+    """A file's count overrides a filled-in zero. `_file` first gave it, and `_last` last."""
     rows = pd.concat(
         [part.assign(_file=n, _last=n) for n, part in enumerate(parts)], ignore_index=True
     )

@@ -198,4 +198,4 @@ def _newcomers(
             for first, name in joins
             if is_new == (first >= given.news_from)
         ]:
-            yield Finding(None, f"{some_of(names)}. A newcomer is {once_scored}.", is_new)
+            yield Finding(None, f"{some_of(names)}. A new series is {once_scored}.", is_new)

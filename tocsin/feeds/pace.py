@@ -3,6 +3,9 @@
     pace = what a delivery added to the days that were already in / what was due for them
 
 What was due is in proportion to those days' earlier counts, so an outbreak leaves the pace at 1.
+
+A delivery that brings next to nothing makes no day more complete. One that goes much faster or
+slower than usual widens the limits for three deliveries.
 """
 
 from collections.abc import Callable, Sequence

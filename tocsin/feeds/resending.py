@@ -3,6 +3,10 @@
 In a feed without zero rows, a day that is sent again has no row for a series whose cases were
 recoded. But neither has another hospital's file, or one with a few corrections, and those must
 withdraw nothing.
+
+So the later file must cover the day, share a series or its name with the earlier file, and be for
+the same sites or for one of them. It must also hold the day whole: restate 80% of the earlier
+cases, have them under other names, or have about as many rows a day before `where`.
 """
 
 import math

@@ -1,6 +1,15 @@
 """Zeros that are no counts: those of a site that is silent, or is not yet live.
 
 Both are judged on the site's summed series, and from the days up to the one judged.
+
+A site is silent if it has only zeros where about ten cases or more are usual.
+
+Zeros before a first case are taken as the time before a start according to the key's name. A site,
+such as a hospital or store, has started as soon as it has 5 cases, at 3 or more a day, unless it is
+over three times the largest other site. That one, and the value of any other key, has started on
+its third steady day of 10 or more, so its first two can be red. An illness never has, since a new
+disease must alert. The key's other values must mostly have 3 or more a day, so that a quiet care
+home's first outbreak is no start.
 """
 
 from collections.abc import Iterable

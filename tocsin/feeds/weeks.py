@@ -1,4 +1,8 @@
-"""Feeds whose rows stand for weeks, and daily series that are summed into weeks."""
+"""Feeds whose rows stand for weeks, and daily series that are summed into weeks.
+
+A file of days is refused for series that were weekly, and the reverse. A summed week that lacks
+some days is compared with as many; a weekday on which the series never reports is not missed.
+"""
 
 from collections.abc import Collection
 

@@ -1,6 +1,10 @@
 """Recognising a feed that leaves out its zero rows, as a GROUP BY does.
 
 Its rare series show it: they have no zeros, and rows on scattered days only.
+
+A day without a row is then 0, also before a disease's first case. These stay missing: a day that is
+absent from the whole of a busy feed, site or series; a day whose row is suppressed or was set
+aside; and the days after the feed's last row.
 """
 
 from collections.abc import Mapping

@@ -181,7 +181,7 @@ def _assumptions(options: ReadOptions, step: Step) -> list[str]:
     said = {
         "empty cells are 0": options.blank_is_zero,
         f"absent {step.noun}s are 0": options.absent_is_zero,
-        "running totals, of which the differences are watched": options.cumulative,
+        "running totals, turned into new cases": options.cumulative,
         f"a {step.noun}'s rows are summed": options.sum_duplicates,
         f"rolled up over {', '.join(options.roll_up)}": options.roll_up,
     }

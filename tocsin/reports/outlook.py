@@ -1,4 +1,9 @@
-"""What is going on: a day's scores as events, and as series that are still high or rising."""
+"""What is going on: a day's scores as events, and as series that are still high or rising.
+
+A feed that runs behind, or whose newest days are provisional, is judged still high or rising on its
+newest complete day of the last week. The headline names only those whose excess is beyond chance
+among all series.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

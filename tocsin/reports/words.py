@@ -107,7 +107,7 @@ def sentence(row: Any, units: Mapping[str, str]) -> str:
         return _of_cluster(row, units)
     text, excess = _both(row, units), row.count - row.expected
     if not excess > 0:
-        before = f"; the alert rests on the {Step(row.step).noun}s before"
+        before = f"; the alert is due to the {Step(row.step).noun}s before"
         return f"{text}{before * (excess <= 0)}."
     share = f" (+{excess / row.expected:,.0%})" if row.expected >= 1 else ""
     shown = (

@@ -52,7 +52,7 @@ def clusters(
     among their keys; or the path of a SaTScan `.cas`. `places` is a frame or a CSV with place,
     latitude and longitude, a `.geo` or a GeoJSON. Each syndrome is scanned apart, and summed over
     its `strata`. `since` is the first day wanted: by default all, or the last for
-    `method="permutation"`. The other keywords are the settings of docs/clusters.md.
+    `method="permutation"`. The other keywords are in docs/settings.md, under Clusters.
 
     Returns a row per day, syndrome and cluster, the best first: date, syndrome, cluster, series and
     places (lists), first_day, observed, expected, ratio, p_value, recurrence_days, statistic and

@@ -44,7 +44,7 @@ CASES = {
     "decimal mark": (
         "date;count\n2024-03-01;1.020\n",
         {},
-        {"If it sets off thousands": [[1020]], "If it sets off decimals": [[1.02]]},
+        {"If it separates thousands": [[1020]], "If it separates decimals": [[1.02]]},
     ),
     "running totals": (
         wide(flu=FLU, a=FLU.cumsum() + 90, b=RSV.cumsum()),

@@ -1,4 +1,9 @@
-"""Dates in the forms that people write. Day-or-month order is settled for a whole column."""
+"""Dates in the forms that people write. Day-or-month order is settled for a whole column.
+
+The order comes from impossible values, and from which order gives consecutive days. If neither
+tells, dates with points have the day first, and others are refused. Years 00 to 68 are 2000 to
+2068. The machine's zone and locale play no part.
+"""
 
 import datetime as dt
 import re

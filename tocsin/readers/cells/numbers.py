@@ -1,4 +1,9 @@
-"""Numbers with either decimal mark, thousands marks, and the marks for a missing count."""
+"""Numbers with either decimal mark, thousands marks, and the marks for a missing count.
+
+The decimal mark is settled for a whole file. If every mark has three digits after it, the delimiter
+and the other counts decide, or the user is asked. -99, -8888 and the like stand for a missing
+count, and so does -1 or -9 in five rows or more, if no other count is negative.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -87,11 +92,11 @@ def decimal_mark(table: Table, columns: Sequence[Column], given: str | None) -> 
         return mark, True
     mark = "," if "," in example else "."
     raise Refusal(
-        f"{table.name}: in numbers such as {example}, the mark could set off thousands or "
+        f"{table.name}: in numbers such as {example}, the mark could separate thousands or "
         "decimals.",
         [
-            Remedy("if it sets off thousands", {"decimal": _OTHER[mark]}),
-            Remedy("if it sets off decimals", {"decimal": mark}),
+            Remedy("if it separates thousands", {"decimal": _OTHER[mark]}),
+            Remedy("if it separates decimals", {"decimal": mark}),
         ],
     )
 

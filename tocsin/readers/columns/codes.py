@@ -1,4 +1,7 @@
-"""Codes that a spreadsheet or a script took for numbers: 01001 as 1001, or as 1001.0."""
+"""Codes that a spreadsheet or a script took for numbers: 01001 as 1001, or as 1001.0.
+
+Such spellings are one code, unless a table has them side by side.
+"""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,11 @@
-"""Which columns hold the counts."""
+"""Which columns hold the counts.
+
+A column called `count` is the only one. Otherwise every column of numbers is, unless it stays the
+same within each series, which may take a few days to show, or its name gives it another job.
+`count_column` takes any column by name, as it must for a syndrome called 'High temperature'; a
+pattern takes only those that could be counts. The file is refused, with the candidates, if plain
+counts stand beside unknown fractions.
+"""
 
 from collections.abc import Collection, Sequence
 from fnmatch import fnmatchcase

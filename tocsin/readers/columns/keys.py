@@ -2,6 +2,9 @@
 
 A feed's series must keep their names from file to file. So a column of labels is a key even when
 it holds one value, as it may in a short file, unless its name gives it another job.
+
+Notes, identifiers and captions (`Dim1Name` beside `Dim1Value`) are no keys. A source, status or
+unit is one only if it splits most days into several rows. An empty value is '(blank)'.
 """
 
 import unicodedata

@@ -46,7 +46,7 @@ class Layout:
             "series by": self.keys,
             "totals in": [self.total] if self.total else [],
             "covariates in": self.covariates,
-            "versions by": [self.as_of] if self.as_of else [],
+            "as-of dates in": [self.as_of] if self.as_of else [],
             "not used:": [column for column in self.unused if column.name not in numbered],
         }
         order = dated.dates.order

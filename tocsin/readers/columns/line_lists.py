@@ -1,4 +1,9 @@
-"""Recognising a line list, which has a row for each visit."""
+"""Recognising a line list, which has a row for each visit.
+
+It has a visit identifier, or else different numbers of rows from day to day and no column that
+could be a count. Row numbers, ages, and codes that go with a place are no counts. The whole file is
+judged, before `where`.
+"""
 
 from tocsin.errors import InputError
 from tocsin.readers import vocabulary as terms

@@ -45,7 +45,7 @@ def by_numbers(text: str) -> str:
 def renamed(
     name: str, keys: Mapping[str, str], aliases: Mapping[str, str]
 ) -> tuple[str, dict[str, str]]:
-    """An alias of the whole name outranks those of its values."""
+    """An alias of the whole name overrides those of its values."""
     new = {folded(old): value for old, value in aliases.items()}
     labels = labels_of(name, keys)
     if whole := new.get(folded(name)):

@@ -1,4 +1,8 @@
-"""Counting a visit once, though a line list may have a row for each message about it."""
+"""Counting a visit once, though a line list may have a row for each message about it.
+
+The last row holds. Numbers that start anew at each site or on each day, or that mostly recur over a
+week apart, are different visits. So are the visits of one patient.
+"""
 
 import numpy as np
 import pandas as pd

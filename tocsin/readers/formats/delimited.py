@@ -1,4 +1,7 @@
-"""Delimited text as a grid of cells, each row with the line on which it starts."""
+"""Delimited text as a grid of cells, each row with the line on which it starts.
+
+Cells are split at commas, semicolons, tabs or pipes, or as a `sep=` line says.
+"""
 
 import csv
 import io

@@ -1,4 +1,7 @@
-"""Finding the header among titles, notes and a row of group names."""
+"""Finding the header among titles, notes and a row of group names.
+
+A row of group names above the header gives names such as 'Royal Perth / Admissions'.
+"""
 
 from collections import Counter
 from dataclasses import replace

@@ -1,4 +1,9 @@
-"""From a file in any format to a table with named columns and a row for each date."""
+"""From a file in any format to a table with named columns and a row for each date.
+
+Of ESSENCE's exports, a time series has `date`, `count` and a key for each `<field>_display`. In a
+percentage query, `dataCount` is the count and `allCount` the total. The table builder has its dates
+in `timeResolution`, and data details are a line list by `Date`.
+"""
 
 import re
 from dataclasses import replace

@@ -1,4 +1,8 @@
-"""Formats whose cells have types: workbooks, Parquet and JSON. Cells become unambiguous text."""
+"""Formats whose cells have types: workbooks, Parquet and JSON. Cells become unambiguous text.
+
+Hidden sheets and sheets without dates are skipped. In Parquet, a message's line is the row's
+number.
+"""
 
 import datetime as dt
 import io

@@ -1,4 +1,8 @@
-"""What empty cells mean: days or weeks that are still to come, or zeros."""
+"""What empty cells mean: days or weeks that are still to come, or zeros.
+
+Empty rows after the last count are left out if they run for over a week or into the future, and
+empty weeks at the end are too.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,10 @@
-"""Telling a feed's running totals from its daily counts."""
+"""Telling a feed's running totals from its daily counts.
+
+A running total is known by a name such as 'cumulative', by rising just as much as another column
+counts, or by hardly ever falling and varying less from day to day than real counts do. One series
+alone needs a week or two to show that. Where only several files together show it, `tocsin detect`
+refuses them, and a run says so in its first line.
+"""
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property

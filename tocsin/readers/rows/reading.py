@@ -26,7 +26,7 @@ class Unfiltered(NamedTuple):
 class Reading:
     """`rows` has a RangeIndex and these columns:
 
-    line        the line of the file, from 1; 0 for a count that was tallied or implied
+    line        the line of the file, from 1; 0 for a count of rows, or a zero that was filled in
     date        midnight of the day; NaT where it could not be read
     series      the name, categorical
     count       NaN where empty, suppressed or unreadable

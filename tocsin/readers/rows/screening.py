@@ -2,6 +2,9 @@
 
 A rule bounds one measure of a row. The library applies the rules directly, and the pipeline's
 expectation suite is built from the same list, so the two cannot disagree.
+
+Identical rows count once. In a wide file, a bad cell costs only its own count. A line list's row is
+reported by its line, without its cells.
 """
 
 import datetime as dt
@@ -176,7 +179,7 @@ def measure_rows(reading: Reading, latest: dt.date) -> pd.DataFrame:
 
 
 def file_rows(rows: pd.DataFrame) -> int:
-    """How many of the file's rows these come from. A tallied count stands for one."""
+    """How many of the file's rows these come from. A line list's count stands for one."""
     lines = rows["line"].to_numpy()
     return int(np.count_nonzero(np.bincount(lines[lines > 0])) + np.count_nonzero(lines <= 0))
 

@@ -1,4 +1,7 @@
-"""Noticing a table of thousands of series that are nearly empty."""
+"""Noticing a table of thousands of series that are nearly empty.
+
+That is a thousand series or more, and most of the file's, with under one case in ten days.
+"""
 
 import numpy as np
 
@@ -32,5 +35,5 @@ def thin_cells(reading: Reading, dated: Dated, layout: Layout, options: ReadOpti
     return [
         f"{reading.name}: {thin:,} of its {len(reading.keys):,} series are nearly empty, with "
         f"under one case in {1 / THIN:.0f} {dated.step.noun}s. An outbreak that is spread over "
-        f"them shows in none. To sum over some keys, give {flags}"
+        f"them shows in none. To combine them, give {flags}"
     ]

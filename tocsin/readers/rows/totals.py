@@ -1,4 +1,9 @@
-"""Totals from a second file, joined by day and by the key columns that both files have."""
+"""Totals from a second file, joined by day and by the key columns that both files have.
+
+They come from `total_column`, or else a column called `total`, one named as the counts are, or the
+only column of counts. `where`, `aliases` and the settings for dates and numbers apply to both
+files.
+"""
 
 from dataclasses import replace
 

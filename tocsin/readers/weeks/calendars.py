@@ -1,4 +1,9 @@
-"""Which calendar a file's numbered weeks follow, and so the day on which each begins."""
+"""Which calendar a file's numbered weeks follow, and so the day on which each begins.
+
+`tocsin init` records it, unless it was only assumed. A later file that shows no calendar takes that
+of the files before it; one that shows another moves the feed's weeks to that. With `iso` or `mmwr`,
+each date goes to the week that holds it, even in a file of one date.
+"""
 
 from collections.abc import Collection, Mapping
 from itertools import pairwise

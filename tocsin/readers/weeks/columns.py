@@ -85,7 +85,7 @@ def is_week_name(name: str) -> bool:
 
 
 def week_columns(table: Table, options: ReadOptions) -> list[WeekColumns]:
-    """Each way in which the table numbers weeks. Those that say so outrank bare numbers."""
+    """Each way in which the table numbers weeks. Those that say so come before bare numbers."""
     free = free_columns(table, options)
     if options.date_column:
         free = [table.column(options.date_column, "--date-column")]

@@ -151,6 +151,6 @@ def _other_weeks(dated: Dated, why: str, options: ReadOptions) -> Iterator[str]:
             numbers = Numbers(weeks.week, dated)
             if numbers.count_on and not numbers.calendars():
                 yield (
-                    f"it goes by the dates in '{dated.date.name}', which lie outside the weeks in "
-                    f"'{weeks.week.name}'. To go by those, name them in --date-column."
+                    f"it uses the dates in '{dated.date.name}', which lie outside the weeks in "
+                    f"'{weeks.week.name}'. To use those, name them in --date-column."
                 )

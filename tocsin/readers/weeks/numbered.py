@@ -134,8 +134,8 @@ def _moved(written: list[Week], meant: list[Week]) -> Iterator[str]:
     )
     if moved := [f"{one} as that of {other.year}" for one, other in pairs if other.year]:
         yield (
-            f"it takes {some_of(moved, 5)}, to go by the weeks around. At the turn of the year, a "
-            "week's year is not that of all its days."
+            f"it takes {some_of(moved, 5)}, to fit the weeks before and after. A week at the turn "
+            "of the year has days in both years."
         )
     if parts := [str(one) for one, other in pairs if not other.year]:
         yield (
