@@ -1,4 +1,8 @@
-"""Which files a path, folder or pattern stands for, and when each became known."""
+"""Which files a path, folder or pattern stands for, and when each became known.
+
+A file keeps that date when it is moved, or read with other settings. Without files on the command
+line, `--as-of` dates only the new ones.
+"""
 
 import datetime as dt
 import glob
