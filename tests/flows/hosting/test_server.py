@@ -96,7 +96,7 @@ def test_serving_tells_when_someone_elses_server_goes(city, webhook, monkeypatch
 
 
 def test_the_manuals_prefect_yaml_runs_on_a_worker(city, server, api, webhook, tmp_path):
-    manual = (ROOT / "docs/unattended.md").read_text("utf-8")
+    manual = (ROOT / "docs/commands.md").read_text("utf-8")
     (text,) = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)
     city.write("prefect.yaml", text.replace("/srv/tocsin", str(city.path)))
     env = plain_environment(PREFECT_API_URL=f"{server.url}/api", TOCSIN_NOTIFY=webhook.address)
