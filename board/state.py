@@ -20,8 +20,9 @@ from tocsin.errors import InputError, TocsinError
 from tocsin.spatial.places import Places
 from tocsin.tasks.warehouse import viewing
 from tocsin.tasks.warehouse.clusters import stored_places
-from tocsin.tasks.warehouse.connection import Warehouse, open_for_good
+from tocsin.tasks.warehouse.connection import open_for_good
 from tocsin.tasks.warehouse.copies import BoardCopies, is_running, stamp_of
+from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.lineage import Lineage
 from tocsin.tasks.warehouse.notes import read_notes, stored_record
 

@@ -57,7 +57,7 @@ def load_suite() -> list[Expectation]:
         _between("most stored counts changed", WARNING, "revised_share", None, MOST_REVISED),
         _between("file cut short", WARNING, "held_back", None, 0),
         _between("day split between files", WARNING, "split_day", None, 0),
-        _between("counts hidden by a file without a date", WARNING, "outranked", None, 0),
+        _between("counts hidden by a file without a date", WARNING, "hidden_by_later", None, 0),
         _between("file dated a year early", WARNING, "year_early", None, 0),
     ]
 

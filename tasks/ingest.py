@@ -132,7 +132,7 @@ def ingest(run: Run, delivery: Delivery) -> Ingested | None:
             run.loads.restamp(twin, str(path), delivery.stamp)
         log.info("%s is already loaded.", path)
         return None
-    if twin and not delivery.redated:  # old news read anew must not outrank later revisions
+    if twin and not delivery.redated:  # old news read anew must not override later revisions
         delivery.as_of = twin["as_of"].date()
     log.info("Reading %s.", path)
     try:

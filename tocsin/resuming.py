@@ -35,7 +35,7 @@ def resumed(bookmark: Bookmark | None, follow: Callable[..., Any], *arguments: A
     *results, state = follow(*arguments, bookmark.next_mark() if bookmark else (NO_STATE, 0, -1))
     if bookmark:
         bookmark.kept.append(state)
-    return results
+    return list(results)
 
 
 @kernel

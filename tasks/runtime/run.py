@@ -17,7 +17,8 @@ from tocsin.errors import TocsinError
 from tocsin.processes import collecting_seldom
 from tocsin.tasks.notify.failures import died, queue_failure
 from tocsin.tasks.runtime.turns import turn
-from tocsin.tasks.warehouse.connection import Warehouse, open_warehouse
+from tocsin.tasks.warehouse.connection import open_warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.loads import Loads
 from tocsin.tasks.warehouse.runs import close_dead_runs, finish_run, start_run
 

@@ -129,11 +129,11 @@ def _store(
     incoming = observations.incoming_rows(rows, reading.covariates, as_of)
     stored = observations.stored_counts(warehouse, incoming)
     doubtful = cut_short(rows, stored, reading.open_line) & (not delivery.trusted)
-    outranked = observations.outranked(warehouse, incoming)
+    hidden_by_later = observations.hidden_by_later(warehouse, incoming)
     newest = observations.last_day(warehouse) if np.isfinite(stored).any() else None
     running = delivery.options.cumulative
     opened = provisional_from(warehouse, delivery.source)
-    revised = check_revisions(rows, stored, doubtful, outranked, running, newest, opened)
+    revised = check_revisions(rows, stored, doubtful, hidden_by_later, running, newest, opened)
     if doubtful.any():
         screened, incoming = screened.without(rows[doubtful], CUT_SHORT), incoming.filter(~doubtful)
     if len(incoming):

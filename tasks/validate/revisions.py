@@ -50,12 +50,12 @@ def check_revisions(
     kept: pd.DataFrame,
     stored: Floats,
     held_back: Bools,
-    outranked: list[tuple[str, int]],
+    hidden_by_later: list[tuple[str, int]],
     running: bool,
     newest: dt.date | None,
     provisional_from: dt.date | None = None,
 ) -> list[Check]:
-    """`outranked` names each undated file that overrides counts of this one, and how many.
+    """`hidden_by_later` names each undated file that overrides counts of this one, and how many.
 
     In `running` totals one late case changes all later days, so many changes are no fault.
     Nor are those of provisional days. `newest` is the last date stored so far.
@@ -65,7 +65,7 @@ def check_revisions(
     revised = int(np.count_nonzero(settled & (stored != kept["count"].to_numpy())))
     on_first_day = (kept["date"] == kept["date"].min()).to_numpy()
     split = int((_lowered_tallies(kept, stored)[0] & on_first_day).sum())
-    other, overridden = outranked[0] if outranked else ("", 0)
+    other, overridden = hidden_by_later[0] if hidden_by_later else ("", 0)
     last = kept["date"].max().date()
     details = {
         "year_early": (
@@ -89,7 +89,7 @@ def check_revisions(
             f"The file has fewer cases on its first day, {kept['date'].min():%Y-%m-%d}, than were "
             "stored. Files revise a day and do not add to it, so export whole days.",
         ),
-        "outranked": (
+        "hidden_by_later": (
             overridden,
             f"{overridden:,} counts of the file are not used, since {Path(other).name} is taken to "
             "be newer. If this file is the newer, load it with --as-of today.",

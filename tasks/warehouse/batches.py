@@ -11,7 +11,7 @@ from tocsin.arrays import day_date, day_number
 from tocsin.scoring.plans import Plan
 from tocsin.series import RawSeries
 from tocsin.tasks.warehouse.catalogue import Catalogue
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 
 BATCH_DAYS = 1_000_000  # series-days in memory at once
 UNWRITTEN = 0.4  # the memory of a day that is not written, as a share

@@ -22,7 +22,7 @@ from tocsin.readers.options import ReadOptions
 from tocsin.readers.table import folded
 from tocsin.reports.words import number
 from tocsin.steps import Step
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.lineage import Lineage, parts_table
 from tocsin.tasks.warehouse.scores import chosen
 from tocsin.tasks.warehouse.series import labels_in, scored_series, step_in

@@ -16,7 +16,8 @@ from tocsin.scoring.inputs import ready
 from tocsin.scoring.plans import Plan, fits, make_plans, options_by_series
 from tocsin.series import RawSeries
 from tocsin.steps import DAILY, Step
-from tocsin.tasks.warehouse.connection import Warehouse, open_warehouse
+from tocsin.tasks.warehouse.connection import open_warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.nowcasts import stored_deliveries
 from tocsin.tasks.warehouse.observations import last_day
 from tocsin.tasks.warehouse.stored_feeds import StoredFeeds

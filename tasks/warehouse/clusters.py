@@ -16,8 +16,8 @@ from tocsin.scoring.options import SCAN
 from tocsin.scoring.tables import TOO_SHORT
 from tocsin.spatial.places import Places
 from tocsin.tasks.warehouse.batches import Batch
-from tocsin.tasks.warehouse.connection import Warehouse
-from tocsin.tasks.warehouse.scans import Scan
+from tocsin.tasks.warehouse.database import Warehouse
+from tocsin.tasks.warehouse.scans import ScanPlan
 
 _RINGS = pa.list_(pa.list_(pa.float64()))
 
@@ -41,7 +41,7 @@ def known(warehouse: Warehouse, batch: Batch) -> tuple[pd.DataFrame, pd.Timestam
 
 
 def publish(
-    warehouse: Warehouse, batch: Batch, scan: Scan, clusters: pd.DataFrame, scores: pd.DataFrame
+    warehouse: Warehouse, batch: Batch, scan: ScanPlan, clusters: pd.DataFrame, scores: pd.DataFrame
 ) -> None:
     (job,) = batch.jobs
     id_, sheet = batch.ids[job.plan.name], scan.sheet

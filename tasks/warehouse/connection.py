@@ -1,30 +1,25 @@
-"""The DuckDB file: opening it safely, migrating it, and running the queries in sql/."""
+"""The DuckDB file: opening it safely, and migrating it."""
 
 import logging
 import re
 import shutil
 import time
-from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import duckdb
-import pandas as pd
-import pyarrow as pa
 
 from tocsin import sql
 from tocsin.config.project import Project
 from tocsin.config.settings import Settings
 from tocsin.errors import InputError, TocsinError
 from tocsin.output import replacing
+from tocsin.tasks.warehouse.database import Warehouse
 
 log = logging.getLogger(__name__)
 
-MOST_BEHIND = 5  # writes that wait, each of which may hold a batch's table
-ROW_GROUP = 122_880  # rows, which DuckDB gives to one thread
 _CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
@@ -34,116 +29,6 @@ _CONFIG: dict[str, Any] = {
 
 class Held(TocsinError):
     """Another process has the warehouse open."""
-
-
-class _Lent:
-    """A table for one query. A transaction keeps what was registered, and would keep its rows."""
-
-    def __init__(self, rows: pd.DataFrame | pa.Table) -> None:
-        is_frame = isinstance(rows, pd.DataFrame)
-        self.rows = pa.Table.from_pandas(rows, preserve_index=False) if is_frame else rows
-
-    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return self.rows.to_reader(ROW_GROUP).__arrow_c_stream__(requested_schema)
-
-
-class Warehouse:
-    """A query's keywords are its $parameters. A frame among them becomes a table of that name."""
-
-    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
-        self.connection = connection
-        self._behind: deque[Future[None]] = deque()
-        self._writer = ThreadPoolExecutor(1, "warehouse")
-        self._in_transaction = False
-
-    def write_behind(self, query: str, /, **values: Any) -> None:
-        """A transaction writes this on another thread, so that the caller can compute meanwhile.
-
-        Queries keep their order. Any error is raised by a later one, or at the transaction's end.
-        """
-
-        def write() -> None:
-            with self._result(sql.query(query), values):
-                pass
-
-        if not self._in_transaction:
-            return write()
-        self._catch_up(MOST_BEHIND)
-        self._behind.append(self._writer.submit(write))
-
-    def _catch_up(self, left: int = 0) -> None:
-        while len(self._behind) > left:
-            self._behind[0].result()
-            self._behind.popleft()
-
-    def run(self, query: str, /, **values: Any) -> list[tuple[Any, ...]]:
-        with self.result(sql.query(query), **values) as result:
-            return result.fetchall()
-
-    def value(self, query: str, /, **values: Any) -> Any:
-        return self.run(query, **values)[0][0]
-
-    def frame(self, query: str, /, **values: Any) -> pd.DataFrame:
-        with self.result(sql.query(query), **values) as result:
-            return result.df()
-
-    def arrow(self, query: str, /, **values: Any) -> pa.Table:
-        with self.result(sql.query(query), **values) as result:
-            return result.to_arrow_table()
-
-    @contextmanager
-    def result(self, text: str, /, **values: Any) -> Iterator[duckdb.DuckDBPyConnection]:
-        self._catch_up()
-        with self._result(text, values) as result:
-            yield result
-
-    @contextmanager
-    def _result(self, text: str, values: dict[str, Any]) -> Iterator[duckdb.DuckDBPyConnection]:
-        names = [name for name in values if isinstance(values[name], pd.DataFrame | pa.Table)]
-        tables = {name: _Lent(values.pop(name)) for name in names}
-        try:
-            for name, table in tables.items():
-                self.connection.register(name, table)
-            yield self.connection.execute(text, values)
-        finally:
-            for name, table in tables.items():
-                del table.rows
-                with suppress(duckdb.Error):  # a failed transaction takes the tables with it
-                    self.connection.unregister(name)
-
-    @contextmanager
-    def transaction(self) -> Iterator[None]:
-        self.connection.begin()
-        self._in_transaction = True
-        try:
-            yield
-            self._catch_up()
-        except BaseException:
-            # After the rollback, a write that was still waiting would hold on its own.
-            wait([write for write in self._behind if not write.cancel()])
-            self._behind.clear()
-            with suppress(duckdb.Error):
-                self.connection.rollback()
-            raise
-        finally:
-            self._in_transaction = False
-        self.connection.commit()
-
-    @contextmanager
-    def for_one_thread(self) -> Iterator["Warehouse"]:
-        with self.connection.cursor() as cursor:
-            cursor.execute(sql.query("schema/session"))
-            yield Warehouse(cursor)
-
-    def tables(self) -> list[str]:
-        return [name for (name,) in self.run("schema/tables")]
-
-    def version(self) -> int | None:
-        """The schema's version: 0 for an empty file, and None for another program's database."""
-        tables = self.tables()
-        if "schema_versions" in tables:
-            return int(self.value("schema/version"))
-        return None if tables else 0
 
 
 @contextmanager

@@ -18,8 +18,9 @@ from filelock import FileLock, Timeout
 from tocsin import sql
 from tocsin.config.project import Project
 from tocsin.errors import TocsinError
-from tocsin.tasks.warehouse.connection import Held, Warehouse, open_warehouse
-from tocsin.tasks.warehouse.due import hashed
+from tocsin.tasks.warehouse.connection import Held, open_warehouse
+from tocsin.tasks.warehouse.database import Warehouse
+from tocsin.tasks.warehouse.grounds import hashed
 
 TRIES, PAUSE_SECONDS = 20, 0.25
 

@@ -1,34 +1,25 @@
 """Which series need scoring, and from which day.
 
-A method is a pure function of a series' history, so a series is always scored from its first day.
+A method is a pure function of a series' history, so a series is scored as from its first day.
 Only the days from its first changed or unscored one are written.
 """
 
 import datetime as dt
-import hashlib
 from collections.abc import Collection, Sequence
-from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from tocsin.alerts.triage import triage_options
 from tocsin.arrays import day_date, day_number, day_numbers
 from tocsin.config.settings import GROUPS, Settings
-from tocsin.feeds.differences import LONGEST_SHARE
-from tocsin.feeds.survey import Survey
-from tocsin.preprocessing.options import PrepareOptions
-from tocsin.scoring.code import code_hash
-from tocsin.scoring.plans import Plan, options_by_series
+from tocsin.scoring.plans import Plan
 from tocsin.steps import Step
 from tocsin.tasks.warehouse.batches import Batch, Job, in_batches, trim_results
 from tocsin.tasks.warehouse.catalogue import Catalogue
-from tocsin.tasks.warehouse.connection import Warehouse
-from tocsin.tasks.warehouse.scans import Scan, Scans
-
-Changes = list[tuple[int, int]]
-"""Loads, each with the first day that it changed."""
+from tocsin.tasks.warehouse.database import Warehouse
+from tocsin.tasks.warehouse.grounds import Changes, Grounds
+from tocsin.tasks.warehouse.scans import Scans
 
 
 def due_batches(
@@ -48,7 +39,7 @@ def due_batches(
     scoring["scored_through"] = day_numbers(scoring["scored_through"])
     states: dict[Any, Any] = {(row.series_id, row.method): row for row in scoring.itertuples()}
     scored_before = set(scoring["series_id"])
-    grounds = _Grounds(catalogue, scans, _changes(warehouse, scoring))
+    grounds = Grounds(catalogue, scans, _changes(warehouse, scoring))
     jobs, wanted, ends = [], [], []
     for plan, first_day, last_day in begun:
         series_id, ground = catalogue.ids[plan.name], grounds.of_plan(plan)
@@ -148,103 +139,3 @@ def _changes(warehouse: Warehouse, scoring: pd.DataFrame) -> dict[int, Changes]:
         for series_id, load_id, first_date in rows:
             changes.setdefault(series_id, []).append((load_id, day_number(first_date)))
     return changes
-
-
-class _Ground(NamedTuple):
-    """All that some scores rest on. A change in either hash calls for the whole history anew."""
-
-    settings: str
-    inferred: str
-    """What other series imply about these, such as a start or a silence."""
-    changes: Changes
-    open: tuple[int, str] | None = None
-    """The first day that is still being reported, and a hash of the coverage from there on."""
-
-    @property
-    def fingerprint(self) -> str:
-        return "@".join([f"{self.settings}:{self.inferred}", *map(str, self.open or ())])
-
-
-class _Grounds:
-    def __init__(self, catalogue: Catalogue, scans: Scans, changes: dict[int, Changes]) -> None:
-        self._catalogue, self._scans, self._changes = catalogue, scans, changes
-        self._options = options_by_series(catalogue.scoring)
-        self._of_series, self._of_several = cache(self._series), cache(self._several)
-        self._of_feed = cache(self._feed)
-
-    def of_plan(self, plan: Plan) -> _Ground:
-        options = plan.options.model_dump_json(exclude={"method"}, exclude_defaults=True)
-        if scan := self._scans.by_name.get(plan.name):
-            return self._of_scan(scan, options, plan)
-        own = [] if plan.group else [self._of_series(plan.name)]
-        inputs = [self._of_several(names) for names in (plan.total_from, plan.related) if names]
-        parts = [*own, *inputs, *map(self.of_plan, plan.members)]
-        return _together(
-            (code_hash("alerts"), options, plan.group, [one.name for one in plan.members]), parts
-        )
-
-    def _of_scan(self, scan: Scan, options: str, plan: Plan) -> _Ground:
-        """A series that joins at a known place is no change of settings."""
-        parts = list(map(self.of_plan, plan.members))
-        given = (options, scan.options.given(), scan.atlas.places.digest, scan.sheet.places.names)
-        settings = hashed(code_hash("spatial"), given, sorted({one.settings for one in parts}))
-        return _together(None, parts)._replace(settings=settings)
-
-    def _several(self, names: tuple[str, ...]) -> _Ground:
-        return _together(names, list(map(self._of_series, names)))
-
-    def _series(self, name: str) -> _Ground:
-        stored = self._catalogue.feeds.series[name]
-        options = self._options(name, stored.source).model_dump_json(
-            include={*PrepareOptions.model_fields, "starts"}, exclude_defaults=True
-        )
-        if name in self._catalogue.feeds.sums:  # a part that joins is no change of settings
-            parts = list(map(self._of_series, self._catalogue.parts([name])))
-            whole = _together(None, parts)
-            return whole._replace(settings=hashed(options, sorted({one.settings for one in parts})))
-        survey = stored.survey
-        if survey is None:
-            return _Ground(options, "", [])
-        silent = (
-            np.flatnonzero(np.diff(survey.silent[name])).tolist() if name in survey.silent else None
-        )
-        inferred = (survey.starts.get(name), silent, survey.set_aside.get(name))
-        changes = self._of_feed(survey) if survey.omits_zeros else self._own_changes(name)
-        settings = hashed(options, survey.omits_zeros, stored.ids[1:])
-        if name in survey.differences.series:  # a rise may be shared among the days before it
-            settings = hashed(settings, "differences")
-            first, reach = (
-                survey.step.first_day(survey.begins(name)),
-                LONGEST_SHARE * survey.step.days,
-            )
-            changes = [(load, max(day - reach, min(day, first))) for load, day in changes]
-        late = self._catalogue.arrivals.get(survey)
-        return _Ground(settings, hashed(inferred), changes, late.stamp if late else None)
-
-    def _own_changes(self, name: str) -> Changes:
-        ids = self._catalogue.feeds.series[name].ids
-        return [change for id_ in ids for change in self._changes.get(id_, ())]
-
-    def _feed(self, survey: Survey) -> Changes:
-        """Without zero rows, a new row can turn all days since the row before into zeros."""
-        days = survey.step.last_day(survey.first + np.r_[-1, np.flatnonzero(survey.spoken)])
-        changes = _earliest([change for name in survey.raw for change in self._own_changes(name)])
-        return [(load, int(days[max(days.searchsorted(day), 1) - 1]) + 1) for load, day in changes]
-
-
-def _together(settings: object, parts: list[_Ground]) -> _Ground:
-    stamps = sorted({part.open for part in parts if part.open})
-    return _Ground(
-        hashed(settings, [part.settings for part in parts]),
-        hashed([part.inferred for part in parts]),
-        _earliest([change for part in parts for change in part.changes]),
-        (stamps[0][0], hashed(stamps)) if stamps else None,
-    )
-
-
-def _earliest(changes: Changes) -> Changes:
-    return list(dict(sorted(changes, reverse=True)).items())
-
-
-def hashed(*things: object) -> str:
-    return hashlib.sha256(repr(things).encode()).hexdigest()[:16]

@@ -14,8 +14,8 @@ from tocsin.config.settings import Settings
 from tocsin.errors import InputWarning
 from tocsin.scoring.options import TriageOptions
 from tocsin.tasks.warehouse.clusters import listed
-from tocsin.tasks.warehouse.connection import Warehouse
-from tocsin.tasks.warehouse.due import hashed
+from tocsin.tasks.warehouse.database import Warehouse
+from tocsin.tasks.warehouse.grounds import hashed
 from tocsin.tasks.warehouse.scores import flagged_by_span
 from tocsin.tasks.warehouse.series import labels_in, step_in
 
@@ -61,7 +61,7 @@ def refresh_events(
         found = _found(warehouse, rows, standing, since, *span)
         warehouse.run("events/clear", first=day_date(since), last=day_date(last))
         if len(found):
-            warehouse.run("events/append", found=found, basis=basis)
+            warehouse.write_behind("events/append", found=found, basis=basis)
     warehouse.run("events/trim", first=start, basis=basis)
 
 

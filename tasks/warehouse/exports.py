@@ -11,7 +11,7 @@ from tocsin import sql
 from tocsin.config.project import Project
 from tocsin.errors import InputError, suggest
 from tocsin.output import replacing, write_csv
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.notes import notes_table, read_notes, stored_record
 from tocsin.tasks.warehouse.observations import as_known
 

@@ -10,20 +10,19 @@ from tocsin.config.settings import Settings
 from tocsin.feeds.sums import Sum, is_rolled_up, roll_ups
 from tocsin.readers.columns.names import Labels, labels_of, renamed
 from tocsin.readers.table import folded
-from tocsin.tasks.warehouse.connection import Warehouse
-from tocsin.tasks.warehouse.series import Row
+from tocsin.tasks.warehouse.database import Warehouse
+from tocsin.tasks.warehouse.series import Row, newest_flags
 
 
 class Lineage:
     def __init__(self, warehouse: Warehouse, settings: Settings) -> None:
         self._by_source: dict[str, dict[str, dict[int, Labels]]] = {}
         self._roll_ups: dict[str, dict[str, Sum]] = {}
-        for source, rows in warehouse.frame("feeds/series").groupby("source"):
+        for source, frame in warehouse.frame("feeds/series").groupby("source"):
             options, own = settings.reading(str(source)), dict[str, dict[int, Labels]]()
-            roll_up = options.roll_up or json.loads(
-                rows.sort_values("load_id")["options"].iloc[-1]
-            ).get("roll_up", ())
-            for row in rows.to_dict("records"):
+            rows = frame.to_dict("records")
+            roll_up = options.roll_up or newest_flags(rows).get("roll_up", ())
+            for row in rows:
                 name, keys = renamed(
                     row["name_in_source"], json.loads(row["keys"]), options.aliases
                 )

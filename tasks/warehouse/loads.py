@@ -7,7 +7,7 @@ import pandas as pd
 
 from tocsin.readers.rows.screening import file_rows
 from tocsin.steps import Step
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 
 Load = dict[Any, Any]
 

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from tocsin.alerts.notes import Note, Record
 from tocsin.config.project import Project
 from tocsin.config.settings import Settings
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.lineage import present_names
 
 log = logging.getLogger(__name__)

@@ -24,7 +24,7 @@ from tocsin.output import one_line, toml_value
 from tocsin.scoring.plans import options_by_series, pattern_for
 from tocsin.steps import DAY
 from tocsin.tasks.warehouse.clusters import listed
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.scores import chosen
 from tocsin.tasks.warehouse.series import scored_series
 

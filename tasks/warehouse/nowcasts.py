@@ -10,7 +10,7 @@ from tocsin.arrays import day_date, timestamps
 from tocsin.feeds.deliveries import Deliveries, senders_of
 from tocsin.feeds.nowcasts.record import oldest_in_record
 from tocsin.feeds.survey import Survey
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 
 
 def stored_deliveries(

@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 
 from tocsin import sql
 from tocsin.arrays import Floats, day_number, day_numbers, factorized
-from tocsin.series import RawSeries, spread_rows
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.feeds.spreading import spread_rows
+from tocsin.series import RawSeries
+from tocsin.tasks.warehouse.database import Warehouse
 
 _COVARIATES = pa.map_(pa.string(), pa.float64())
 
@@ -50,23 +51,32 @@ def _span(incoming: pa.Table) -> dict[str, dt.date]:
     return {"first": ends["min"], "last": ends["max"]}
 
 
+def _overlaps(warehouse: Warehouse, incoming: pa.Table) -> bool:
+    """False only if nothing of these series is stored for these days."""
+    ids = pc.min_max(incoming["series_id"]).as_py()
+    bounds = {"low": ids["min"], "high": ids["max"], **_span(incoming)}
+    return bool(warehouse.value("observations/any_of_these", **bounds))
+
+
 def stored_counts(warehouse: Warehouse, incoming: pa.Table) -> Floats:
     """For each incoming row, the count that it would revise; NaN where there is none."""
     stored, span = np.full(len(incoming), np.nan), _span(incoming)
-    if warehouse.value("observations/any_stored", **span):
+    if _overlaps(warehouse, incoming):
         found = warehouse.frame("observations/compare", incoming=incoming, **span)
         stored[found["position"]] = found["stored"]
     return stored
 
 
-def outranked(warehouse: Warehouse, incoming: pa.Table) -> list[tuple[str, int]]:
-    return warehouse.run("observations/outranked", incoming=incoming, **_span(incoming))
+def hidden_by_later(warehouse: Warehouse, incoming: pa.Table) -> list[tuple[str, int]]:
+    if not _overlaps(warehouse, incoming):
+        return []
+    return warehouse.run("observations/hidden_by_later", incoming=incoming, **_span(incoming))
 
 
 def add_versions(warehouse: Warehouse, load_id: int, incoming: pa.Table, snapshot: bool) -> None:
     """Unlike a `snapshot`, a table of versions is the newest word on all the days that it dates."""
     span, one_version = _span(incoming), len(pc.unique(incoming["as_of"])) == 1
-    if one_version and not warehouse.value("observations/any_stored", **span):
+    if one_version and not _overlaps(warehouse, incoming):
         warehouse.run("observations/add_first", incoming=_by_series(incoming), load_id=load_id)
     else:
         warehouse.run("observations/add_changes", incoming=incoming, load_id=load_id, **span)

@@ -15,7 +15,7 @@ from pydantic import BaseModel
 from tocsin.config.project import Project
 from tocsin.output import CLOSE_IT, replacing
 from tocsin.scoring.bookmarks import MOVED_EVERY, UNSETTLED
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.exports import Days, Export
 from tocsin.tasks.warehouse.parquet import Footer
 

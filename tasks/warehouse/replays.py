@@ -4,7 +4,7 @@ import datetime as dt
 
 import pandas as pd
 
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 
 
 def clear_morning(warehouse: Warehouse, morning: dt.date) -> None:

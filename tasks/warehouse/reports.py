@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tocsin.history import REASONS, Reason
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 
 
 def alert_changes(

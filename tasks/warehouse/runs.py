@@ -5,7 +5,7 @@ from typing import Any
 
 import tocsin
 from tocsin.config.settings import Settings
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 
 
 def close_dead_runs(warehouse: Warehouse) -> list[tuple[Any, ...]]:

@@ -15,12 +15,13 @@ from tocsin.spatial.sheets import Atlas, Sheet, Unplaced, atlases_of
 from tocsin.tasks.warehouse.catalogue import Catalogue
 
 # The periods that the permutation scan takes up unasked, since each is costly.
-REDONE, MOST_MISSED = 7, 31
+REDONE = 7  # periods that the slow permutation scan goes over again after a revision
+MOST_MISSED = 31  # that it catches up after downtime
 
 Begun = tuple[Plan, int, int]
 
 
-class Scan(NamedTuple):
+class ScanPlan(NamedTuple):
     source: str
     atlas: Atlas
     sheet: Sheet
@@ -33,7 +34,7 @@ class Scans:
 
     def __init__(self, catalogue: Catalogue, settings: Settings, start: dt.date | None) -> None:
         self._catalogue, self._settings, self._start = catalogue, settings, start
-        self.by_name: dict[str, Scan] = {}
+        self.by_name: dict[str, ScanPlan] = {}
         self.atlases: dict[str, list[Atlas]] = {}
         self.other_step: dict[str, list[str]] = {}
         """The series that are left out, since most of their map's are by day and they by week."""
@@ -73,7 +74,7 @@ class Scans:
                 self.other_step.setdefault(source, []).extend(sheet.series)
         keys = {name: keys_of(sheet.labels) for name, (_, sheet) in sheets.items()}
         for name, row in catalogue.feeds.table.place(source, keys).items():
-            self.by_name[row["name"]] = Scan(source, *sheets[name], given.clusters, omitting)
+            self.by_name[row["name"]] = ScanPlan(source, *sheets[name], given.clusters, omitting)
             catalogue.ids[row["name"]], catalogue.sources[row["name"]] = row["series_id"], source
 
     def begun(self, series: Sequence[Begun]) -> Iterator[Begun]:

@@ -12,7 +12,7 @@ from tocsin.alerts.triage import ranked_as_one, triaged_rows
 from tocsin.config.settings import Settings
 from tocsin.errors import InputError, suggest
 from tocsin.steps import DAY, WEEK
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 
 ROWS_AT_ONCE = 1_000_000
 LATELY = dt.timedelta(days=28)  # within which nearly every series has had a normal day

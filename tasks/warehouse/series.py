@@ -11,7 +11,7 @@ from tocsin.errors import InputError, suggest
 from tocsin.readers.columns.names import Labels, labels_of
 from tocsin.readers.table import folded
 from tocsin.steps import Step
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 
 Row = dict[Any, Any]
 
@@ -90,6 +90,11 @@ class SeriesTable:
 
 def labels_in(row: Row) -> Labels:
     return labels_of(row["name_in_source"], json.loads(row["keys"]))
+
+
+def newest_flags(rows: Iterable[Row]) -> Any:
+    """Reading flags hold for the files that they were given with, and so for their series."""
+    return json.loads(max(rows, key=lambda row: row["load_id"])["options"])
 
 
 def step_in(row: Row) -> Step:

@@ -17,9 +17,9 @@ from tocsin.readers.columns.names import Labels, keys_of, renamed
 from tocsin.readers.table import folded
 from tocsin.series import RawSeries
 from tocsin.steps import DAILY, Step
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.observations import last_day, read_series
-from tocsin.tasks.warehouse.series import Row, SeriesTable, labels_in
+from tocsin.tasks.warehouse.series import Row, SeriesTable, labels_in, newest_flags
 
 DAYS_AT_ONCE = 1_000_000  # series-days in one query
 
@@ -56,9 +56,7 @@ class StoredFeeds:
             self._add_source(source, list(own))
 
     def _add_source(self, source: str, rows: list[Row]) -> None:
-        """Reading flags hold for the files that they were given with, and so for their series."""
-        options, newest = self._settings.reading(source), max(rows, key=lambda row: row["load_id"])
-        flags = json.loads(newest["options"])
+        options, flags = self._settings.reading(source), newest_flags(rows)
         roll_up, zeros = options.roll_up or flags.get("roll_up", ()), options.absent_is_zero
         rows = [row for row in rows if not (roll_up and is_rolled_up(labels_in(row), roll_up))]
         versions = self._by_present_name(source, rows, options.aliases)

@@ -1,7 +1,7 @@
 """The results of evaluations."""
 
 from tocsin.evaluation.study import Study
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 
 
 def replace_study(warehouse: Warehouse, run_id: int, study: Study) -> None:

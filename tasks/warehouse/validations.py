@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tocsin.arrays import Ints
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 
 
 @dataclass(frozen=True)

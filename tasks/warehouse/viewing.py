@@ -8,7 +8,7 @@ import pandas as pd
 
 from tocsin.config.settings import Settings
 from tocsin.scoring.tables import TOO_SHORT
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.lineage import parts_table
 from tocsin.tasks.warehouse.scores import chosen
 

@@ -5,6 +5,8 @@ which compares between any two stretches of days. Each entry uses no later day. 
 series has no weekday factors.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tocsin.arrays import Floats
@@ -12,7 +14,14 @@ from tocsin.kernels import inner_kernel, kernel
 
 WEEKDAY_KEEP = 0.97  # from one week to the next
 WEEKDAY_PRIOR = 30.0  # cases, which hold a sparse series' factors near 1
-CASES, SIZE, DAYS = 0, 1, 2
+
+
+class Sums(NamedTuple):
+    """Entry t of each is over the days before t that have a count."""
+
+    cases: Floats
+    size: Floats
+    days: Floats
 
 
 @inner_kernel
@@ -62,22 +71,21 @@ def dispersions(count: Floats, size: Floats, memory: int) -> Floats:
 
 
 @kernel
-def running_sums(count: Floats, size: Floats) -> Floats:
-    """Row t has the cases, size and number of the days before t that have a count."""
-    sums = np.zeros((len(count) + 1, 3))
+def running_sums(count: Floats, size: Floats) -> Sums:
+    sums = Sums(np.zeros(len(count) + 1), np.zeros(len(count) + 1), np.zeros(len(count) + 1))
     for t in range(len(count)):
         known = not np.isnan(count[t])
-        sums[t + 1, CASES] = sums[t, CASES] + (count[t] if known else 0.0)
-        sums[t + 1, SIZE] = sums[t, SIZE] + (size[t] if known else 0.0)
-        sums[t + 1, DAYS] = sums[t, DAYS] + known
+        sums.cases[t + 1] = sums.cases[t] + (count[t] if known else 0.0)
+        sums.size[t + 1] = sums.size[t] + (size[t] if known else 0.0)
+        sums.days[t + 1] = sums.days[t] + known
     return sums
 
 
 @inner_kernel
-def stretch(sums: Floats, first: int, last: int) -> tuple[float, float]:
+def stretch(sums: Sums, first: int, last: int) -> tuple[float, float]:
     """The level and the size of these days; NaN unless a third of them have a count."""
     start, stop = max(first, 0), max(last + 1, 0)
-    if 3 * (sums[stop, DAYS] - sums[start, DAYS]) < last + 1 - first:
+    if 3 * (sums.days[stop] - sums.days[start]) < last + 1 - first:
         return np.nan, np.nan
-    size = sums[stop, SIZE] - sums[start, SIZE]
-    return (sums[stop, CASES] - sums[start, CASES]) / size, size
+    size = sums.size[stop] - sums.size[start]
+    return (sums.cases[stop] - sums.cases[start]) / size, size

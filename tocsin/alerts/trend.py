@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tocsin.alerts.pattern import running_sums, stretch
+from tocsin.alerts.pattern import Sums, running_sums, stretch
 from tocsin.arrays import Bools, Codes, Floats
 from tocsin.kernels import inner_kernel, kernel
 from tocsin.steps import DAY, WEEK, Step
@@ -22,7 +22,10 @@ from tocsin.steps import DAY, WEEK, Step
 MISFIT = 4.0  # times the usual dispersion
 FEWEST_CASES = 10
 SPIKE = 1.2  # times what the next two highest days lead to
-WANDER_PRIOR, WANDER_DAYS, MOST_WANDER = 60, 365, 4.0
+# The wander is how many times the daily noise a series strays from week to week.
+WANDER_PRIOR = 60  # days' worth of the belief that it is 1
+WANDER_DAYS = 365  # that it is learned over, so as to span all seasons
+MOST_WANDER = 4.0  # beyond which an epidemic would hide the next one's growth
 
 
 class Fitting(NamedTuple):
@@ -91,7 +94,7 @@ def growths(
 
 
 @inner_kernel
-def _bend(sums: Floats, t: int, third: int) -> float:
+def _bend(sums: Sums, t: int, third: int) -> float:
     """How far the middle third of a span lies off the line through the others, as a χ²."""
     new, new_size = stretch(sums, t - third + 1, t)
     middle, middle_size = stretch(sums, t - 2 * third + 1, t - third)

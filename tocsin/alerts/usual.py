@@ -14,7 +14,7 @@ import math
 
 import numpy as np
 
-from tocsin.alerts.pattern import running_sums, stretch, total_of
+from tocsin.alerts.pattern import Sums, running_sums, stretch, total_of
 from tocsin.alerts.spans import Spans
 from tocsin.alerts.years import BLOCKS, YEARS, is_seasonal, learn_drift, usual_level
 from tocsin.arrays import Bools, Codes, Floats, Ints
@@ -25,8 +25,11 @@ from tocsin.steps import WEEK
 
 BEFORE_DAYS = 28  # in the level before an episode, which ends a pause before it
 LONGEST_FREEZE = 182
-SWAY, LEAST_SWAY, MOST_SWAY, SWAY_DAYS = 0.07, 0.05, 0.15, 180
-"""How far a week's level strays from the usual, beyond its noise: at first, and its bounds."""
+# The sway is the share by which a week's level strays from the usual, beyond its noise.
+SWAY = 0.07  # until the series has shown its own
+LEAST_SWAY = 0.05  # so that a few percent never make a large series "still high"
+MOST_SWAY = 0.15  # so that a restless one can still be
+SWAY_DAYS = 180  # that it is learned over
 
 
 @kernel
@@ -117,7 +120,7 @@ def follow_usual(
 
 
 @inner_kernel
-def _swayed(sums: Floats, t: int, week: int, rate: float, dispersion: float) -> float:
+def _swayed(sums: Sums, t: int, week: int, rate: float, dispersion: float) -> float:
     """The squared share by which the last week missed the usual, less what noise would give."""
     level, size = stretch(sums, t - week + 1, t)
     if not rate * size > 100 * dispersion:  # noise would drown it

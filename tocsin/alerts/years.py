@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from tocsin.alerts.pattern import stretch
+from tocsin.alerts.pattern import Sums, stretch
 from tocsin.alerts.spans import Spans
 from tocsin.arrays import Floats
 from tocsin.kernels import inner_kernel, kernel
@@ -21,7 +21,8 @@ from tocsin.steps import WEEK
 
 YEARS = 5
 NEAR = 10  # days on each side of the date
-BLOCK_DAYS, BLOCKS = 28, 13
+BLOCK_DAYS = 28  # whole weeks, so that the weekdays cancel
+BLOCKS = 13  # in a year
 DRIFT_PRIOR = 20.0  # cases in a block, which hold a sparse series' drift near 1
 SURROUNDING_WEEKS = 12  # on each side; an outbreak fills under half of them
 MARGIN = 1.1  # levels within it are alike
@@ -52,7 +53,7 @@ def _median(ordered: Floats, known: int) -> float:
 
 
 @inner_kernel
-def learn_drift(sums: Floats, t: int, drift: Floats, scratch: Floats, step: int) -> None:
+def learn_drift(sums: Sums, t: int, drift: Floats, scratch: Floats, step: int) -> None:
     """Fill `drift`: the year up to t over each earlier year, as the median of like blocks."""
     length = BLOCK_DAYS // step
     for year in range(YEARS):
@@ -71,7 +72,7 @@ def learn_drift(sums: Floats, t: int, drift: Floats, scratch: Floats, step: int)
 
 @inner_kernel
 def usual_level(
-    sums: Floats, t: int, drift: Floats, dispersion: float, scratch: Floats, step: int
+    sums: Sums, t: int, drift: Floats, dispersion: float, scratch: Floats, step: int
 ) -> tuple[float, int]:
     """The median of the earlier years, and their number.
 
@@ -103,7 +104,7 @@ def _borne_out(level: float, other: float, dispersion: float, size: float) -> fl
 
 
 @inner_kernel
-def _surrounding(sums: Floats, t: int, scratch: Floats, step: int) -> float:
+def _surrounding(sums: Sums, t: int, scratch: Floats, step: int) -> float:
     known, reach, fortnight = 0, WEEK * SURROUNDING_WEEKS // step, 2 * WEEK // step
     for last in range(t - reach + fortnight, t + reach + 1, fortnight):
         known = _insert(scratch, known, stretch(sums, last - fortnight + 1, last)[0])
@@ -118,7 +119,7 @@ def _alike(level: float, dispersion: float, size: float) -> float:
 
 @inner_kernel
 def is_seasonal(
-    sums: Floats,
+    sums: Sums,
     count: Floats,
     size: Floats,
     t: int,

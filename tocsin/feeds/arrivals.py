@@ -12,9 +12,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Floats, Ints, timestamps
+from tocsin.arrays import Ints
 from tocsin.feeds.deliveries import Deliveries, is_revised, summed
 from tocsin.feeds.lateness import Lateness
+from tocsin.feeds.nowcast_rows import nowcast_rows
 from tocsin.feeds.nowcasts.estimate import FEWEST_DELIVERIES, nowcasts
 from tocsin.feeds.nowcasts.record import track_record
 from tocsin.feeds.nowcasts.versions import (
@@ -27,7 +28,7 @@ from tocsin.feeds.nowcasts.versions import (
 )
 from tocsin.feeds.pace import Pace, as_it_went, paces, upsets
 from tocsin.feeds.survey import Survey
-from tocsin.series import COMPLETE, Arrival, RawSeries, plainly_open
+from tocsin.series import COMPLETE, Arrival, RawSeries
 
 NEGLIGIBLE = 0.02  # a smaller lack or doubt would only stir the scores of settled days
 LEAST_SHARE = 0.01
@@ -128,12 +129,14 @@ class Arrivals:
 
     def table(self, sums: Mapping[str, Sequence[str]], every: bool = False) -> pd.DataFrame:
         """Of the series, and of these sums of them: the periods that are open, or else `every`."""
-        parts = [self._rows(self._versions, self.nowcast, every)]
+        asked = self.as_of, self.step.periods(self._settings.sum_days), every
+        parts = [nowcast_rows(self._versions, self.nowcast, *asked)]
         if sums := {
             name: own for name, own in sums.items() if not self._places.keys().isdisjoint(own)
         }:
             feed = summed(self._versions, sums)
-            parts.append(self._rows(feed, as_it_went(feed, paces(feed, self._on), self._on), every))
+            found = as_it_went(feed, paces(feed, self._on), self._on)
+            parts.append(nowcast_rows(feed, found, *asked))
         return pd.concat(parts, ignore_index=True)
 
     def record(self) -> pd.DataFrame:
@@ -166,38 +169,9 @@ class Arrivals:
                 getattr(whole, name)[series, : part.shape[1]] = part
         return whole
 
-    def _rows(self, feed: Versions, found: Nowcast, every: bool) -> pd.DataFrame:
-        periods = self.step.periods(self._settings.sum_days)
-        wanted = plainly_open(found.share) | every
-        kinds = [(1, found.count, found.quantiles, wanted)]
-        if periods > 1:
-            span = found.first + 1 - periods, wanted.shape[1] + periods - 1
-            sums = _running(counts_on(feed, self.as_of, *span), periods)[:, periods - 1 :]
-            kinds.append((periods, sums, found.sums, _running(wanted * 1.0, periods) > 0))
-        parts = []
-        for length, count, quantiles, which in kinds:
-            series, column = np.nonzero(which & ~np.isnan(quantiles[..., 0]))
-            keys = {
-                "as_of": timestamps(np.full(len(series), self.as_of)),
-                "date": timestamps(self.step.first_day(found.first + column)),
-                "series": pd.array(list(feed.names), "str").take(series),
-                "first_date": timestamps(self.step.first_day(found.first + column + 1 - length)),
-                "days": length * self.step.days,
-                "count": count[series, column],
-            }
-            ends = dict(zip(QUANTILES, quantiles[series, column].T, strict=True))
-            parts.append(pd.DataFrame(keys | ends))
-        return pd.concat(parts)
-
 
 def _material(found: Nowcast) -> Arrival:
     matters = (np.abs(found.share - 1) >= NEGLIGIBLE) | (found.doubt >= NEGLIGIBLE)
     share = np.maximum(found.share, LEAST_SHARE)
     doubt = np.hypot(found.doubt * found.share, share - found.share) / share
     return Arrival(np.where(matters, share, 1.0), np.where(matters, doubt, 0.0))
-
-
-def _running(values: Floats, periods: int) -> Floats:
-    """The sum of each column and those before it."""
-    padded = np.pad(values, ((0, 0), (periods - 1, 0)))
-    return np.asarray(sum(padded[:, at : at + values.shape[1]] for at in range(periods)))

@@ -15,7 +15,8 @@ import pandas as pd
 
 from tocsin.arrays import day_numbers, timestamps
 from tocsin.errors import InputError
-from tocsin.feeds.files import Merged, read_files, tell_of
+from tocsin.feeds.files import read_files, tell_of
+from tocsin.feeds.merged import Merged
 from tocsin.feeds.sums import plain_sum, roll_ups
 from tocsin.feeds.zeros import may_omit_zeros
 from tocsin.readers.columns.keys import series_column

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
-EVER, NEVER = -(10**7), 10**7
+EVER, NEVER = -(10**7), 10**7  # days before and after any real one
 
 
 class Trouble(Enum):

@@ -16,7 +16,9 @@ from tocsin.feeds.volume import frozen_days, sudden_steps
 from tocsin.output import some_of, toml_value
 from tocsin.steps import Step
 
-RECENT_GAP, GAPS_NOTED, JOINS_NOTED = 28, 90, 56
+RECENT_GAP = 28  # days within which an absent one can be news
+GAPS_NOTED = 90  # days for which it stays in the report's notes
+JOINS_NOTED = 56  # the same for a site that joined
 FOUNDING_DAYS = 7
 
 SURELY_DUE = 20  # cases

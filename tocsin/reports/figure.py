@@ -13,14 +13,12 @@ from tocsin.reports.chart import kinds_of, runs_of, usual_band, when_complete
 from tocsin.scoring.tables import missing_parts
 from tocsin.steps import WEEK, Step
 
-INK, BLUE, RED, YELLOW, SOFT, LINE = (
-    "#1c2430",
-    "#2563a8",
-    "#b3261e",
-    "#b07c00",
-    "#566173",
-    "#e4e7ec",
-)
+INK = "#1c2430"
+BLUE = "#2563a8"
+RED = "#b3261e"
+YELLOW = "#b07c00"
+SOFT = "#566173"
+LINE = "#e4e7ec"
 YEARS = (
     ("#d9731a", "solid"),
     ("#3d9970", "dot"),

@@ -7,6 +7,7 @@ before it as that day now stands. After any change to those, the series is score
 import hashlib
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -64,11 +65,17 @@ def _seal(history: History, days: int, basis: str, body: bytes) -> bytes:
         history.restart,
         bool((history.unit != 1).any()),
     )
-    arrays = [history.count, history.unit, history.value, history.baseline, history.reason]
+    arrays: list[Any] = [
+        history.count,
+        history.unit,
+        history.value,
+        history.baseline,
+        history.reason,
+    ]
     arrays += [early.value, early.baseline, early.reason, history.undecided] if early else []
     arrays += [coverage.doubt, coverage.present, coverage.due] if coverage else []
     arrays += history.arrival or []
     seal = hashlib.sha256(repr((basis, whole, len(arrays))).encode() + body)
     for values in arrays:
-        seal.update(np.ascontiguousarray(values[:days]))
+        seal.update(np.ascontiguousarray(values[:days]).data)
     return seal.digest()

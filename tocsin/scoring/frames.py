@@ -13,13 +13,14 @@ from tocsin.arrays import day_date, day_numbers
 from tocsin.errors import InputError, InputWarning, suggest
 from tocsin.feeds.counts import ATTRIBUTE
 from tocsin.feeds.sites import by_keys
+from tocsin.feeds.spreading import split_rows
 from tocsin.feeds.sums import Sum, plain_sum, roll_ups
 from tocsin.feeds.survey import Survey
 from tocsin.feeds.weeks import feed_step
 from tocsin.readers.columns.names import COLUMN
 from tocsin.scoring.inputs import ready
 from tocsin.scoring.options import DetectOptions
-from tocsin.series import RawSeries, split_rows
+from tocsin.series import RawSeries
 from tocsin.steps import DAILY, WEEK, Step
 
 _OWN_COLUMNS = ("date", "series", "count", "total", "as_of")

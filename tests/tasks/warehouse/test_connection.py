@@ -124,7 +124,8 @@ def test_a_write_that_fails_behind_takes_its_whole_transaction_with_it(tmp_path)
 def test_a_transaction_does_not_keep_the_tables_that_it_was_given(tmp_path):
     table = pa.Table.from_pandas(forecasts("2024-01-01"))
     with open_warehouse(Project.load(tmp_path), write=True) as warehouse, warehouse.transaction():
-        warehouse.run("forecasts/append", batch=table)
+        warehouse.write_behind("forecasts/append", batch=table)
+        assert warehouse.version()  # which waits for the write
         given = weakref.ref(table)
         del table
         assert given() is None

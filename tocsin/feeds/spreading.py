@@ -1,0 +1,80 @@
+"""From rows in long form to an array for each series."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tocsin.arrays import Floats, Ints, day_date, day_numbers
+from tocsin.errors import InputError
+from tocsin.series import RawSeries
+
+LONGEST_SPAN = 150 * 366
+
+
+def split_rows(rows: pd.DataFrame, covariates: Sequence[str] = ()) -> dict[str, RawSeries]:
+    """Spread clean rows (date, series, count, perhaps total), in any order, over the calendar."""
+    codes, names = pd.factorize(rows["series"], sort=True)
+    columns = ["count", *["total"] * ("total" in rows), *covariates]
+    values = {name: rows[name].to_numpy(np.float64, na_value=np.nan) for name in columns}
+    return spread_rows(codes, list(names), day_numbers(rows["date"]), values)
+
+
+def spread_rows(
+    codes: Ints, names: Any, days: Ints, values: Mapping[str, Floats], through: int | None = None
+) -> dict[str, RawSeries]:
+    """Each row has the place of its series in `names`, and the `values` count, total and others.
+
+    A series runs from its first row to its last, or to the day `through`, which no row may pass.
+    """
+    days = days.astype(np.int64, copy=False)
+    first, last = _spans(codes, days, len(names))
+    if through is not None:
+        last[:] = through
+    _refuse_long_spans(names, first, last)
+    ends = np.cumsum(last - first + 1)
+    starts = ends - (last - first + 1)
+    position = (starts - first)[codes] + days
+
+    size = ends[-1] if len(ends) else 0
+    whole = size == len(position) and bool(np.all(position[1:] > position[:-1]))
+
+    def spread(column: np.ndarray, outside: float) -> np.ndarray:
+        if whole:
+            return np.array(column)
+        spread_out = np.full(size, outside, column.dtype)
+        spread_out[position] = column
+        return spread_out
+
+    others = {name: spread(column, np.nan) for name, column in values.items()}
+    count, total = others.pop("count"), others.pop("total", None)
+    no_total = np.full((ends - starts).max(initial=0), np.nan)  # one array serves every series
+    reported = spread(np.ones(len(days), np.bool_), False)
+    return {
+        str(name): RawSeries(
+            str(name),
+            int(day),
+            count[part],
+            reported[part],
+            no_total[: part.stop - part.start] if total is None else total[part],
+            {column: own[part] for column, own in others.items()},
+        )
+        for name, day, part in zip(names, first, map(slice, starts, ends), strict=True)
+    }
+
+
+def _spans(codes: Ints, days: Ints, series: int) -> tuple[Ints, Ints]:
+    first = np.full(series, np.iinfo(np.int64).max)
+    last = np.full(series, np.iinfo(np.int64).min)
+    np.minimum.at(first, codes, days)
+    np.maximum.at(last, codes, days)
+    return first, last
+
+
+def _refuse_long_spans(names: Any, first: Ints, last: Ints) -> None:
+    for index in np.flatnonzero(last - first > LONGEST_SPAN).tolist():
+        raise InputError(
+            f"Series '{names[index]}' runs from {day_date(first[index])} to "
+            f"{day_date(last[index])}, which is over 150 years. Correct the mistaken date."
+        )
