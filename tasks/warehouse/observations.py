@@ -55,7 +55,7 @@ def _overlaps(warehouse: Warehouse, incoming: pa.Table) -> bool:
     """False only if nothing of these series is stored for these days."""
     ids = pc.min_max(incoming["series_id"]).as_py()
     bounds = {"low": ids["min"], "high": ids["max"], **_span(incoming)}
-    return bool(warehouse.value("observations/any_of_these", **bounds))
+    return bool(warehouse.value("observations/any_stored", **bounds))
 
 
 def stored_counts(warehouse: Warehouse, incoming: pa.Table) -> Floats:

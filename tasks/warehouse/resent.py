@@ -50,7 +50,7 @@ class Resending:
 
     def withdrawn(self, trusted: bool) -> pd.DataFrame:
         """The earlier counts that it withdraws: series_id, series, date and `sure`."""
-        if not self._warehouse.value("observations/any_stored", first=self._first, last=self._last):
+        if not self._may_repeat_a_load():
             return _NONE
         span = _Span(self._sent, self._first, self._last)
         stated = self._kept.loc[~self._kept["_implied"], ["_series_id", "date", "count"]]
@@ -84,6 +84,18 @@ class Resending:
             if len(cells := self._if_zeros_are_omitted(cells, later.tallied)):
                 given = {"as_of": later.as_of.date(), "load_id": later.load_id}
                 self._warehouse.run("observations/add_withdrawals", cells=cells, **given)
+
+    def _may_repeat_a_load(self) -> bool:
+        """It spares a file of other series, or of new days, the reading of all stored cases."""
+        ids, days = self._kept["_series_id"], {"first": self._first, "last": self._last}
+        bounds = {"low": int(ids.min()), "high": int(ids.max())}
+        if self._warehouse.value("observations/any_stored", **days, **bounds):
+            return True
+        others = [
+            load_id for (load_id,) in self._warehouse.run("observations/loads_of_days", **days)
+        ]
+        loads = self._loads(others, None) if others else []
+        return any(self._sent.repeats(self._as_sent(load)) for load in loads)
 
     @cached_property
     def _sent(self) -> Sent:

@@ -1,1 +1,1 @@
-SELECT EXISTS (SELECT 1 FROM observations WHERE date BETWEEN $first AND $last);
+SELECT EXISTS (FROM observations WHERE date BETWEEN $first AND $last AND series_id BETWEEN $low AND $high);

@@ -1,1 +1,0 @@
-SELECT EXISTS (FROM observations WHERE date BETWEEN $first AND $last AND series_id BETWEEN $low AND $high);
