@@ -14,7 +14,7 @@ from tocsin.steps import WEEK, WEEK_STARTS, WEEKDAYS, Step
 
 OWN = "consecutive"
 NAMES = {"iso": "ISO weeks", "mmwr": "MMWR weeks", OWN: "the publisher's own weeks"}
-AS_SET, ASSUMED = "as --week-system says", "only assumed (see --week-system)"
+AS_SET, ASSUMED = "as set", "only assumed (see --week-system)"
 _FULL = 0.9  # of the weeks in its span; in a sparser file, an absent week shows nothing
 
 
