@@ -9,9 +9,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage, stats
+from scipy import ndimage
 
 from tocsin.arrays import Bools, Floats, Ints
+from tocsin.evaluation.chance import chance_of_at_least
 from tocsin.evaluation.weeks import surging_weeks, usual_weeks
 from tocsin.history import Calendar, History
 from tocsin.steps import Step
@@ -145,8 +146,8 @@ def _rises(counts: Floats, weight: Floats, dispersion: Floats, rise: Rise) -> li
     level = (_sums(counts, *back) + 0.5) / past_days
     high = (cases > rise.times * level * days) & (days > reach) & (past_days >= FEWEST_DAYS)
     mean, spread = (level * days)[high], (dispersion * (1 + days / past_days))[high]
-    # A negative binomial whose variance, `spread` times its mean, includes the baseline's error.
-    high[high] = stats.nbinom.sf(cases[high] - 1, mean / (spread - 1), 1 / spread) < rise.chance
+    # The variance, `spread` times the mean, includes the baseline's error.
+    high[high] = chance_of_at_least(cases[high], mean, spread) < rise.chance
     found = []
     for first, last in spans(high):
         after = slice(last + 1, last + 1 + PLATEAU_DAYS * (reach > 0))

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage, stats
+from scipy import ndimage
 
 from tocsin.arrays import Bools, Floats
+from tocsin.evaluation.chance import chance_of_at_least
 from tocsin.steps import WEEK
 from tocsin.theory.outbreaks import curve
 
@@ -58,9 +59,8 @@ def surging_weeks(counts: Floats) -> Bools:
     near = np.zeros(len(counts), np.bool_)
     for weeks, chance in CHANCES.items():
         cases, due = (_around(one, weeks).sum().to_numpy() for one in (own, usual))
-        # A negative binomial whose variance, `spread` times its mean, includes the usual's error.
-        spread = dispersion * (1 + weeks / others)
-        rare = stats.nbinom.sf(cases - 1, due / (spread - 1), 1 / spread) < chance
+        spread = dispersion * (1 + weeks / others)  # with the error of the usual
+        rare = chance_of_at_least(cases, due, spread) < chance
         near |= ndimage.binary_dilation(rare & (cases > TIMES * due), [True] * weeks)
     surging = near & (own > TIMES * usual).to_numpy()
     return np.asarray(surging | np.r_[False, surging[:-1]])

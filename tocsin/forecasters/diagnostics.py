@@ -81,7 +81,9 @@ def _weekday_spread(errors: Floats, weekday: Codes) -> float:
 
 
 def _normality(centred: Floats) -> tuple[float, float, float]:
-    from statsmodels.stats.stattools import jarque_bera
-
-    _, p_value, skewness, kurtosis = jarque_bera(centred)
-    return float(skewness), float(kurtosis) - 3, float(p_value)
+    squares = centred**2
+    variance = squares.mean()
+    skewness = np.mean(squares * centred) / variance**1.5
+    excess = np.mean(squares**2) / variance**2 - 3
+    jarque_bera = len(centred) / 6 * (skewness**2 + excess**2 / 4)
+    return float(skewness), float(excess), float(np.exp(-jarque_bera / 2))  # the tail of χ²(2)
