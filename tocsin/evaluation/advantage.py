@@ -70,5 +70,6 @@ def _detection(target: Target, study: StudyOptions) -> Floats:
     outcome = run_unit(Unit(target, study.shape[0], study.methods(), study, study.trials_for(1)))
     matcher = Matcher(outcome, study, slice(None), slice(None))
     run = outcome.matched[0, study.reported_days.index(study.false_alert_days)]
-    alerts = matcher.count(run, np.array([study.false_alert_days]))[0].sum(axis=(0, 2, 3))
-    return np.asarray(1 - alerts[:, 0] / alerts.sum(axis=1), np.float64)
+    return np.asarray(
+        matcher.caught(run, study.false_alert_days) / matcher.trial_weights.sum(axis=1)
+    )

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Floats
+from tocsin.arrays import Floats, Ints
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.resampling import Interval, difference_interval, interval, share_interval
 from tocsin.evaluation.tally import Tally
+from tocsin.kernels import kernel
 from tocsin.steps import WEEKDAYS
 
 EARLY_DAYS = 3
@@ -48,13 +49,14 @@ class Measurer:
 
     def brief(self, tally: Tally, cases: Floats) -> Iterator[Rows]:
         """What each series gets: the reported rates, all weekdays together."""
-        alerts = tally.alerts[:, :, :, self.reported].sum(axis=4)
+        alerts = _over_weekdays(tally.alerts, np.flatnonzero(self.reported))
         for rows in self._all(tally, alerts, tally.area.sum(axis=3), self.reported, EARLY_DAYS):
             yield rows | self._sizes(cases)
 
     def full(self, tally: Tally, cases: Floats) -> Iterator[Rows]:
         """What all series together get: every rate and day, and each weekday apart."""
-        alerts, every = tally.alerts.sum(axis=4), np.ones(len(self.rates), np.bool_)
+        every = np.arange(len(self.rates))
+        alerts = _over_weekdays(tally.alerts, every)
         days = max(EARLY_DAYS, alerts.shape[-1] - 1)
         for rows in self._all(tally, alerts, tally.area.sum(axis=3), every, days, paired=True):
             yield rows | self._sizes(cases)
@@ -145,6 +147,22 @@ def as_frame(parts: Sequence[Rows]) -> pd.DataFrame:
 def _rows(measure: str, ends: Interval, trials: Floats) -> Rows:
     value, low, high = ends
     return {"measure": measure, "value": value, "low": low, "high": high, "trials": np.rint(trials)}
+
+
+@kernel
+def _over_weekdays(alerts: Floats, rates: Ints) -> Floats:
+    """These rates of `Tally.alerts`, summed. numpy is slow to sum over so short an axis."""
+    methods, sizes, replicates, _, weekdays, days = alerts.shape
+    sums = np.zeros((methods, sizes, replicates, len(rates), days), np.float32)
+    for method, size, replicate, rate in np.ndindex(methods, sizes, replicates, len(rates)):
+        own, total = (
+            alerts[method, size, replicate, rates[rate]],
+            sums[method, size, replicate, rate],
+        )
+        for weekday in range(weekdays):
+            for day in range(days):
+                total[day] += own[weekday, day]
+    return sums
 
 
 def _with_all_sizes(counts: Floats) -> Floats:

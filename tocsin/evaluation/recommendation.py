@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Bools, Floats
+from tocsin.arrays import Bools, Floats, Ints
 from tocsin.evaluation.flagging import Flagging, flags_fewer
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.resampling import blocks_of, difference_interval
@@ -93,10 +93,8 @@ class Adviser:
             rows.insert(0, self._advice(None, list(self.halves)))
         return pd.DataFrame(rows, columns=list(COLUMNS)).astype(COLUMNS)
 
-    def _caught(self, matcher: Matcher, runs: Any) -> Floats:
-        rate = np.array([self.options.false_alert_days])
-        counts = [matcher.count(run, rate)[0][..., 1:] for run in runs]
-        return np.array([alerts.sum(axis=(0, 2, 3, 4), dtype=np.float64) for alerts in counts])
+    def _caught(self, matcher: Matcher, runs: Ints) -> Floats:
+        return np.array([matcher.caught(run, self.options.false_alert_days) for run in runs])
 
     def _advice(self, series: str | None, names: list[str]) -> dict[str, Any]:
         used = {self.methods[self.flagging[name].in_use] for name in names}

@@ -8,11 +8,12 @@ The last axis of an array of replicates holds the estimate first, and then the r
 """
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
-from tocsin.arrays import Floats, Ints
+from tocsin.arrays import Bools, Floats, Ints
 
 REPLICATES = 200
 _TAIL, _Z = 0.025, 1.959964
@@ -21,11 +22,27 @@ Interval = tuple[Floats, Floats, Floats]
 """The estimate, and the ends of its 95% interval."""
 
 
-def weights(days: Ints, seed: int, block_days: int) -> Floats:
-    """By replicate and day."""
+class Weights(NamedTuple):
+    """Of some days."""
+
+    table: Floats
+    """By replicate and block."""
+    block: Ints
+    """Each day's column in the table."""
+
+    def by_day(self) -> Floats:
+        return np.ascontiguousarray(self.table[:, self.block])
+
+    def sums(self, kind: Ints, kinds: int, counted: Bools | None = None) -> Floats:
+        """By replicate and kind of day, the weight of all days, or of the `counted`."""
+        cells = np.bincount(self.block * kinds + kind, counted, self.table.shape[1] * kinds)
+        return np.asarray(self.table @ cells.reshape(-1, kinds))
+
+
+def weights(days: Ints, seed: int, block_days: int) -> Weights:
     blocks, position = np.unique(days // block_days, return_inverse=True)
     table = np.array([_block_weights(int(block), seed) for block in blocks])
-    return np.ascontiguousarray(table.reshape(-1, REPLICATES + 1)[position].T)
+    return Weights(np.ascontiguousarray(table.reshape(-1, REPLICATES + 1).T), position)
 
 
 @lru_cache(maxsize=4096)

@@ -115,7 +115,7 @@ class Collector:
             self.alert_days.append(false_alert_days(outcome, 0, unit.options))
             self.flagging.append(found := flagging(unit, outcome))
             self._keep([*self._surges([found]), *details(found, unit.methods)], **series)
-        self.tallies[shape] = self.tallies[shape] + own if shape in self.tallies else own
+        self.tallies[shape] = self.tallies[shape].absorb(own) if shape in self.tallies else own
         self.cases[shape].append(cases)
         self.predicted[shape].append((outcome.predicted, len(outcome.onset)))
         self.adviser.add(unit, outcome, self.flagging[-1])

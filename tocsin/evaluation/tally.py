@@ -34,9 +34,9 @@ class Tally:
     """Those that are red at the series' own limit, by method too."""
     blocks: frozenset[int]
 
-    def __add__(self, other: "Tally") -> "Tally":
-        shorter, longer = sorted((self.alerts, other.alerts), key=lambda alerts: alerts.shape[-1])
-        alerts = longer.copy()
+    def absorb(self, other: "Tally") -> "Tally":
+        """The sum of both. It takes over the larger array of alerts, so neither is of use after."""
+        shorter, alerts = sorted((other.alerts, self.alerts), key=lambda alerts: alerts.shape[-1])
         alerts[..., : shorter.shape[-1]] += shorter
         sums = (self.area + other.area, self.quiet + other.quiet, self.red + other.red)
         return Tally(alerts, *sums, self.blocks | other.blocks)
@@ -49,21 +49,34 @@ class Matcher:
         self.outcome, self.days, self.trials = outcome, days, trials
         self.timing = options.timing
         self.day_weights = weights(outcome.quiet_day[days], options.seed, self.timing.block)
-        self.trial_weights = weights(outcome.onset[trials], options.seed, self.timing.block)
+        self.trial_weights = weights(
+            outcome.onset[trials], options.seed, self.timing.block
+        ).by_day()
+        table, block = self.day_weights
+        self._total = table @ np.bincount(block)
         self.weekday = weekdays(outcome.onset[trials])
 
-    def count(self, run: int, false_alert_days: Floats) -> tuple[Floats, Floats]:
-        """One method's part of `Tally.alerts` and `Tally.area`. The strictest rate comes first."""
+    def count(self, run: int, false_alert_days: Floats, columns: Ints, alerts: Floats) -> Floats:
+        """Add a run's trials to these `columns` of one method's `Tally.alerts`. Returns its area.
+
+        The strictest rate comes first.
+        """
         quiet, keys = self.outcome.quiet_key[run, self.days], self.outcome.key[run, :, self.trials]
         order = np.argsort(quiet, kind="stable")
         ranks = np.searchsorted(quiet[order], np.minimum.accumulate(keys, axis=-1), "right")
-        # The false-alert rate that it takes to reach each rank; the last is out of reach.
-        needed = np.zeros((len(self.day_weights), len(quiet) + 1))
-        np.cumsum(self.day_weights[:, order], axis=1, out=needed[:, 1:])
-        needed /= needed[:, -1:]
         period, (strict, loose) = self.timing.step.days, self.timing.area
         rates, area = period * (1 + 1e-9) / false_alert_days, (period / strict, period / loose)
-        return _count(ranks, needed, rates, area, self.trial_weights, self.weekday)
+        table, block = self.day_weights
+        needed = _needed(table, block[order], self._total, max(*rates, *area))
+        ranks = np.minimum(ranks, needed.shape[1] - 1)
+        return _count(ranks, needed, rates, area, self.trial_weights, self.weekday, columns, alerts)
+
+    def caught(self, run: int, false_alert_days: float) -> Floats:
+        """By replicate, the weight of the trials of all sizes that a run catches at one rate."""
+        sizes, _, days = self.outcome.key.shape[1:]
+        alerts = np.zeros((sizes, len(self.trial_weights), 1, 7, days + 1), np.float32)
+        self.count(run, np.array([false_alert_days]), np.zeros(1, np.int64), alerts)
+        return np.asarray(alerts[..., 1:].sum(axis=(0, 2, 3, 4), dtype=np.float64))
 
 
 def tally(outcome: Outcome, options: StudyOptions) -> Tally:
@@ -79,15 +92,39 @@ def tally(outcome: Outcome, options: StudyOptions) -> Tally:
     for method, runs in enumerate(outcome.matched[:, nearest]):
         for run in np.unique(runs):
             rates = np.flatnonzero(runs == run)
-            alerts[method][:, :, rates], swept = matcher.count(run, curve[rates])
+            swept = matcher.count(run, curve[rates], rates, alerts[method])
             if options.timing.area[1] in curve[rates]:
                 area[method] = swept
-        own = _count_red(outcome.first_red[method], days, matcher.trial_weights, matcher.weekday)
-        alerts[method, :, :, -1] = own
-    by_weekday = np.eye(7)[weekdays(outcome.quiet_day)]
-    red = np.array([matcher.day_weights[:, red] @ by_weekday[red] for red in outcome.quiet_red])
+        _count_red(
+            outcome.first_red[method], matcher.trial_weights, matcher.weekday, alerts[method]
+        )
+    weekday, by_weekday = weekdays(outcome.quiet_day), matcher.day_weights.sums
+    red = np.array([by_weekday(weekday, 7, red) for red in outcome.quiet_red])
     blocks = blocks_of(outcome.quiet_day, options.timing.block)
-    return Tally(alerts, area, matcher.day_weights @ by_weekday, red, blocks)
+    return Tally(alerts, area, by_weekday(weekday, 7), red, blocks)
+
+
+@kernel
+def _needed(table: Floats, ranked: Ints, total: Floats, loosest: float) -> Floats:
+    """By replicate, the false-alert rate that it takes to reach each rank.
+
+    `ranked` has the block of each quiet day, the most extreme first. The result ends at the first
+    rank that is out of reach in every replicate, which stands for all later ones.
+    """
+    ranks = 0
+    for replicate in range(len(table)):
+        rank, weight = 0, 0.0
+        while rank < len(ranked) and weight / total[replicate] <= loosest:
+            weight += table[replicate, ranked[rank]]
+            rank += 1
+        ranks = max(ranks, rank)
+    needed = np.ones((len(table), ranks + 1))
+    for replicate in range(len(table)):
+        weight = 0.0
+        for rank in range(ranks):
+            needed[replicate, rank] = weight / total[replicate]
+            weight += table[replicate, ranked[rank]]
+    return needed
 
 
 @kernel
@@ -98,11 +135,12 @@ def _count(
     area_rates: tuple[float, float],
     trial_weights: Floats,
     weekday: Ints,
-) -> tuple[Floats, Floats]:
+    columns: Ints,
+    alerts: Floats,
+) -> Floats:
     """`ranks` holds the best rank so far, by size, trial and day, so it never rises."""
     sizes, trials, days = ranks.shape
     low, high = area_rates
-    alerts = np.zeros((sizes, len(needed), len(rates), 7, days + 1), np.float32)
     area = np.zeros((sizes, len(needed), 7))
     for size in range(sizes):
         for replicate in range(len(needed)):
@@ -112,19 +150,19 @@ def _count(
                 for rate in range(len(rates)):
                     while first > 0 and cost[ranks[size, trial, first - 1]] <= rates[rate]:
                         first -= 1
-                    counts[rate, weekday[trial], first + 1 if first < days else 0] += weight
+                    counts[columns[rate], weekday[trial], first + 1 if first < days else 0] += (
+                        weight
+                    )
                 share = (high - cost[ranks[size, trial, days - 1]]) / (high - low)
                 area[size, replicate, weekday[trial]] += weight * min(max(share, 0.0), 1.0)
-    return alerts, area
+    return area
 
 
 @kernel
-def _count_red(first_red: Ints, days: int, trial_weights: Floats, weekday: Ints) -> Floats:
+def _count_red(first_red: Ints, trial_weights: Floats, weekday: Ints, alerts: Floats) -> None:
     sizes, trials = first_red.shape
-    alerts = np.zeros((sizes, len(trial_weights), 7, days + 1), np.float32)
     for size in range(sizes):
         for replicate in range(len(trial_weights)):
             for trial in range(trials):
                 weight = trial_weights[replicate, trial]
-                alerts[size, replicate, weekday[trial], first_red[size, trial]] += weight
-    return alerts
+                alerts[size, replicate, -1, weekday[trial], first_red[size, trial]] += weight
