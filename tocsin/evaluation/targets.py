@@ -24,7 +24,7 @@ class Unusable(Exception):
     """Why a series cannot be studied, as the rest of a sentence that starts with its name."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Target:
     plan: Plan
     raw: Mapping[str, RawSeries]

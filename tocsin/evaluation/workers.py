@@ -1,5 +1,6 @@
-"""Running units in worker processes, since a trial spends much of its time in the interpreter.
+"""Running units in several processes, since a trial spends much of its time in the interpreter.
 
+The caller's process is one of them, as it has its imports and kernels loaded already.
 Unlike a fork, loky's workers are safe beside threads and exist on Windows. Unlike
 multiprocessing's, they do not import the caller's script again.
 """
@@ -8,8 +9,8 @@ import os
 import signal
 from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Future
-from itertools import islice
+from concurrent.futures import BrokenExecutor, Executor, Future
+from itertools import groupby
 
 import numba
 
@@ -17,9 +18,15 @@ from tocsin.errors import InputError, TocsinError
 from tocsin.evaluation.trials import Outcome, Unit, run_unit
 from tocsin.processes import end_with
 
-WORTH_A_WORKER = 10_000
+WORTH_A_WORKER = 20_000
 """Scorings of a series that take about as long as a worker takes to start."""
 
+_JOBS_EACH = 4
+"""With fewer series for each process, sharing out single units keeps them all busier."""
+_MOST_WAITING = 6
+"""Jobs for each process that may be begun before the oldest is handed on."""
+
+_Job = list[Unit]
 _ONE_THREAD = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
@@ -39,17 +46,25 @@ def _scorings(unit: Unit) -> int:
     return trials * len(unit.options.size) * len(unit.methods)
 
 
+def _jobs(units: Sequence[Unit], size: int) -> list[_Job]:
+    """The units of a series share their scores without outbreaks, if one process runs them."""
+    by_series = [list(own) for _, own in groupby(units, lambda unit: unit.target)]
+    return by_series if len(by_series) >= _JOBS_EACH * size else [[unit] for unit in units]
+
+
+def _run_job(job: _Job) -> list[Outcome]:
+    return [run_unit(unit) for unit in job]
+
+
 def _in_processes(units: Sequence[Unit], size: int) -> Iterator[Outcome]:
     from loky import ProcessPoolExecutor
 
     environment = dict.fromkeys(_ONE_THREAD, "1") | {"PYTHONSAFEPATH": "1"}
-    pool = ProcessPoolExecutor(size, initializer=_start, initargs=[os.getpid()], env=environment)
-    futures = (pool.submit(run_unit, unit) for unit in units)
-    waiting: deque[Future[Outcome]] = deque()
+    pool = ProcessPoolExecutor(
+        size - 1, initializer=_start, initargs=[os.getpid()], env=environment
+    )
     try:
-        for _ in units:
-            waiting.extend(islice(futures, 3 * size - len(waiting)))
-            yield waiting.popleft().result()
+        yield from _beside(pool, deque(_jobs(units, size)), size - 1)
     except BrokenExecutor:
         raise TocsinError(
             "A worker process of the study ended. The machine may be short of memory. Run again, "
@@ -57,6 +72,23 @@ def _in_processes(units: Sequence[Unit], size: int) -> Iterator[Outcome]:
         ) from None
     finally:
         pool.shutdown(kill_workers=True)
+
+
+def _beside(pool: Executor, jobs: deque[_Job], others: int) -> Iterator[Outcome]:
+    """Keep the other processes supplied, and run a job here rather than wait for one of theirs."""
+    begun: deque[Future[list[Outcome]]] = deque()
+    most = _MOST_WAITING * (others + 1)
+    while jobs or begun:
+        # Each has a job in hand and one in store, until the last jobs, which must be shared out.
+        supply = 2 * others if len(jobs) > 2 * (others + 1) else others
+        wanted = supply - sum(not future.done() for future in begun)
+        for _ in range(min(wanted, len(jobs), most - len(begun))):
+            begun.append(pool.submit(_run_job, jobs.popleft()))
+        if jobs and len(begun) < most and not begun[0].done():
+            begun.append(Future())
+            begun[-1].set_result(_run_job(jobs.popleft()))
+        else:
+            yield from begun.popleft().result()
 
 
 def _start(parent: int) -> None:
