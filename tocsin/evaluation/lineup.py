@@ -6,19 +6,18 @@ one, it would be wiped before it could alert. It is run at a limit matched to ea
 """
 
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import cache
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from tocsin.arrays import Bools, Ints
+from tocsin.arrays import Bools, Floats, Ints
+from tocsin.evaluation.forecasts import Forecasts, forecasting_plans
 from tocsin.evaluation.options import StudyOptions
-from tocsin.evaluation.refitting import forecast_since, is_refitted
+from tocsin.evaluation.sharing import for_several_limits
 from tocsin.evaluation.targets import Target
 from tocsin.monitors.base import Level, Limits
 from tocsin.scoring.method import parse_method
-from tocsin.scoring.stages import Forecasted, Scores, forecast_all, monitor, prepare_all
+from tocsin.scoring.stages import Scores, monitor, prepare_all
 from tocsin.series import RawSeries
 
 _TWO_DIGITS = (float(f"{digits}e{power}") for power in range(-7, -1) for digits in range(10, 100))
@@ -33,21 +32,16 @@ class Lineup:
 
     def __init__(self, target: Target, methods: Sequence[str], options: StudyOptions) -> None:
         self.methods = [parse_method(name, target.plan.step) for name in methods]
-        self._step = target.plan.step
-        self._refitted = [] if target.plan.group else list(filter(is_refitted, self.methods))
-        sharing = {one.forecaster: one.name for one in self.methods if one not in self._refitted}
-        sources = [*sharing, *self._refitted]
-        self._forecast_of = [
-            sources.index(one if one in self._refitted else one.forecaster) for one in self.methods
-        ]
-        one_each = target.plan.options.overridden({"method": tuple(sharing.values())})
-        self._plan = replace(target.plan, options=one_each)
-        self.forecasts = self._forecast(target.raw)
+        self.target = target
+        self._plans = forecasting_plans(target.plan, self.methods)
+        self.forecasts = list(map(self.forecasts_of(target.raw).by, self.methods))
         """Each method's forecast without an outbreak."""
-        self.unplanted = cache(lambda method, limits: self._score(self.forecasts, method, limits))
+        self._charts = [for_several_limits(method.monitor) for method in self.methods]
+        self._scores: dict[tuple[int, Limits], Scores] = {}
         self.runs: list[tuple[int, Limits]] = []
 
         every = range(len(methods))
+        self._restarting = list(filter(self._depends_on_limit, every))
         earlier = target.quiet[target.quiet < target.split]
         self.as_set = np.array([self._run(method, target.plan.limits) for method in every])
         self.adopted = [self._limit(method, earlier, options.false_alert_days) for method in every]
@@ -56,32 +50,23 @@ class Lineup:
         """Those that give it on all quiet days."""
         self.choosing = self.as_set.copy()
         self.matched = np.repeat(self.as_set[:, None], len(options.reported_days), axis=1)
-        for method in filter(self._depends_on_limit, every):
+        for method in self._restarting:
             self.choosing[method] = self._run(method, self.adopted[method])
             for column, days in enumerate(options.reported_days):
                 limits = self._limit(method, target.quiet, days)
                 self.matched[method, column] = self._run(method, limits)
 
-    def scores(self, raw: Mapping[str, RawSeries], since: int = 0) -> list[Scores]:
-        """Every run's scores, from one preparation and one forecast by each forecaster.
+    def forecasts_of(self, raw: Mapping[str, RawSeries], since: int = 0) -> Forecasts:
+        return Forecasts(prepare_all([self.target.plan], raw)[0], self._plans, since)
 
-        Those before the position `since` may be lacking.
-        """
-        forecasts = self._forecast(raw, since)
-        return [self._score(forecasts, method, limits) for method, limits in self.runs]
+    def unplanted(self, method: int, limits: Limits) -> Scores:
+        if (method, limits) not in self._scores:
+            item, chart = self.forecasts[method], self._charts[method]
+            self._scores[method, limits] = monitor(item.history, item.forecast, chart, limits)
+        return self._scores[method, limits]
 
     def red(self, method: int, limits: Limits) -> Bools:
         return np.asarray(self.unplanted(method, limits).level == Level.RED)
-
-    def _forecast(self, raw: Mapping[str, RawSeries], since: int = 0) -> list[Forecasted]:
-        prepared = prepare_all([self._plan], raw)
-        distinct = forecast_all(prepared)
-        distinct += [forecast_since(prepared[0], method, since) for method in self._refitted]
-        return [distinct[index] for index in self._forecast_of]
-
-    def _score(self, forecasts: Sequence[Forecasted], method: int, limits: Limits) -> Scores:
-        item = forecasts[method]
-        return monitor(item.history, item.forecast, self.methods[method].monitor, limits)
 
     def _run(self, method: int, limits: Limits) -> int:
         if (method, limits) not in self.runs:
@@ -94,9 +79,27 @@ class Lineup:
 
     def _limit(self, method: int, days: Ints, false_alert_days: float) -> Limits:
         """The loosest alert rate that makes no more of these days red than the wanted share."""
-        allowed = len(days) * self._step.days / false_alert_days
-        rates = COARSE_RATES if self._depends_on_limit(method) else ALERT_RATES
-        position = bisect_right(
-            rates, allowed, key=lambda rate: self.red(method, Limits(rate, True))[days].sum()
-        )
+        allowed = len(days) * self.target.plan.step.days / false_alert_days
+
+        def red_days(rate: float) -> int:
+            return int(self.red(method, Limits(rate, True))[days].sum())
+
+        if method in self._restarting:
+            rates, position = COARSE_RATES, bisect_right(COARSE_RATES, allowed, key=red_days)
+        else:
+            p_value = self.unplanted(method, self.target.plan.limits).p_value[days]
+            rates, position = ALERT_RATES, _rates_within(allowed, p_value, red_days)
         return Limits(rates[max(position - 1, 0)], chosen=True)
+
+
+def _rates_within(allowed: float, p_value: Floats, red_days: Callable[[float], int]) -> int:
+    """How many ALERT_RATES keep to the allowed red days.
+
+    The p-values tell without a search, unless the monitor has a limit of its own.
+    """
+    told = bisect_right(ALERT_RATES, allowed, key=lambda rate: np.count_nonzero(p_value < rate))
+    if 0 < told < len(ALERT_RATES):
+        within, beyond = map(red_days, ALERT_RATES[told - 1 : told + 1])
+        if within <= allowed < beyond:
+            return told
+    return bisect_right(ALERT_RATES, allowed, key=red_days)

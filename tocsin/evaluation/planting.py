@@ -16,6 +16,7 @@ from tocsin.theory.outbreaks import cases, credited_days
 
 SPREAD_DAYS = 28
 PATTERN_DAYS = 56
+_CUT_EVERY = 16  # days. Each length needs a calendar of its own, and those are slow to make
 
 
 @dataclass(frozen=True)
@@ -50,10 +51,11 @@ def draw_outbreaks(
     return outbreaks
 
 
-def planted(target: Target, outbreak: Outbreak, cut: bool = True) -> dict[str, RawSeries]:
-    """The target's inputs with the outbreak. Methods are causal, so later days can be cut off."""
-    day = target.first + outbreak.onset
-    raw = before(target.raw, day + outbreak.credited) if cut else dict(target.raw)
+def planted(target: Target, outbreak: Outbreak) -> dict[str, RawSeries]:
+    """The target's inputs with the outbreak. Methods are causal, so later days are cut off."""
+    day, step = target.first + outbreak.onset, target.plan.step
+    end = day + outbreak.credited
+    raw = before(target.raw, end if step.weekly else end + -end % _CUT_EVERY)
     for host, daily in zip(target.hosts, outbreak.daily, strict=True):
         in_total = host.options.total_includes_count
         _add(raw, host.name, day, daily, in_total)

@@ -4,19 +4,19 @@ Its outcome is a pure function of the unit, so units can be run in any order, on
 kept for a study that resumes.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from tocsin.arrays import Bools, Floats, Ints
 from tocsin.evaluation.lineup import Lineup
 from tocsin.evaluation.options import StudyOptions
-from tocsin.evaluation.planting import Outbreak, draw_outbreaks, planted
+from tocsin.evaluation.planting import Outbreak, draw_outbreaks
 from tocsin.evaluation.prediction import diagnostics, predict
+from tocsin.evaluation.rescoring import Readings, rescore
 from tocsin.evaluation.targets import Target
 from tocsin.monitors.base import Level
-from tocsin.scoring.stages import Scores
 from tocsin.steps import weekdays
 
 _TIE = 1e-7  # p-values this close, relatively, count as tied
@@ -74,14 +74,18 @@ class Outcome:
     """By method, the quiet days without a score."""
 
 
+_lineup = lru_cache(maxsize=1)(Lineup)
+"""The units of a series follow each other, and differ only in their outbreaks."""
+
+
 def run_unit(unit: Unit) -> Outcome:
     target, quiet = unit.target, unit.target.quiet
-    lineup = Lineup(target, unit.methods, unit.options)
+    lineup = _lineup(target, unit.methods, unit.options)
     outbreaks = draw_outbreaks(target, unit.shape, unit.options, unit.trials)
-    lots = _TIE * np.random.default_rng([unit.options.seed, 1]).random(len(target.known))
-    unplanted = [lineup.unplanted(*run) for run in lineup.runs]
-    quiet_key, quiet_red = _read(unplanted, quiet, lots)
-    daily, key, red = _try_all(target, lineup, outbreaks, lots)
+    tie_breaks = _TIE * np.random.default_rng([unit.options.seed, 1]).random(len(target.known))
+    unplanted = _unplanted(lineup, quiet)
+    quiet_key, quiet_red = _read(unplanted, tie_breaks[quiet])
+    daily, key, red = _try_all(lineup, outbreaks, tie_breaks)
     onset = target.days(np.array([outbreak.onset for outbreak in outbreaks[0]]))
     limits = ([target.plan.limits] * len(unit.methods), lineup.wanted, lineup.adopted)
     return Outcome(
@@ -89,7 +93,7 @@ def run_unit(unit: Unit) -> Outcome:
         quiet_key=quiet_key,
         quiet_red=quiet_red[lineup.as_set],
         red=np.array([[lineup.red(*run) for run in enumerate(own)] for own in limits]),
-        diagnostics=np.array([diagnostics(item, quiet) for item in lineup.forecasts]),
+        diagnostics=diagnostics(lineup, quiet),
         predicted=predict(lineup, quiet, weekdays(onset), daily, unit.options.false_alert_periods),
         onset=onset,
         cases=np.array([[outbreak.daily.sum() for outbreak in row] for row in outbreaks]),
@@ -100,39 +104,39 @@ def run_unit(unit: Unit) -> Outcome:
         choosing=lineup.choosing,
         alert_rate=np.array([limits.red for limits in lineup.wanted]),
         earlier_rate=np.array([limits.red for limits in lineup.adopted]),
-        unscored=np.array([np.isnan(unplanted[run].p_value[quiet]).sum() for run in lineup.as_set]),
+        unscored=np.isnan(unplanted.p_value[lineup.as_set]).sum(axis=1),
+    )
+
+
+def _unplanted(lineup: Lineup, days: Ints) -> Readings:
+    runs = [lineup.unplanted(*run) for run in lineup.runs]
+    return Readings._make(
+        np.array([getattr(scores, name)[days] for scores in runs]) for name in Readings._fields
     )
 
 
 def _try_all(
-    target: Target, lineup: Lineup, outbreaks: list[list[Outbreak]], lots: Floats
+    lineup: Lineup, outbreaks: list[list[Outbreak]], tie_breaks: Floats
 ) -> tuple[Floats, Floats, Bools]:
-    longest = max(outbreak.credited for row in outbreaks for outbreak in row)
-    daily = np.full((len(outbreaks), len(outbreaks[0]), longest), np.nan)
-    key = np.full((len(lineup.runs), *daily.shape), np.inf)
-    red = np.zeros(key.shape, np.bool_)
-    for size, row in enumerate(outbreaks):
-        for trial, outbreak in enumerate(row):
-            daily[size, trial, : outbreak.credited] = outbreak.daily.sum(0)[: outbreak.credited]
-            scores = lineup.scores(planted(target, outbreak), outbreak.onset)
-            # A group ends early where its later members have not yet begun.
-            end = min(outbreak.onset + outbreak.credited, len(scores[0].p_value))
-            days = np.arange(outbreak.onset, end)
-            place = np.s_[:, size, trial, : len(days)]
-            key[place], red[place] = _read(scores, days, lots)
-    return daily, key, red
+    every = [outbreak for row in outbreaks for outbreak in row]
+    readings = rescore(lineup, every)
+    daily = np.full(readings.level.shape[1:], np.nan)
+    for cases, outbreak in zip(daily, every, strict=True):
+        cases[: outbreak.credited] = outbreak.daily.sum(axis=0)[: outbreak.credited]
+    days = np.add.outer([outbreak.onset for outbreak in every], np.arange(daily.shape[1]))
+    key, red = _read(readings, tie_breaks.take(days, mode="clip"))
+    by_size = (len(outbreaks), len(outbreaks[0]), daily.shape[1])
+    return daily.reshape(by_size), key.reshape(-1, *by_size), red.reshape(-1, *by_size)
 
 
-def _read(runs: Sequence[Scores], days: Ints, lots: Floats) -> tuple[Floats, Bools]:
-    """Each run's keys on these days, and whether they are red.
+def _read(readings: Readings, tie_breaks: Floats) -> tuple[Floats, Bools]:
+    """The days' keys, and whether they are red.
 
-    Small counts give many days the same p-value. Each day has drawn a lot, the same with and
+    Small counts give many days the same p-value. Each day has a random tie-break, the same with and
     without an outbreak and for every method, which settles such ties without favour.
     """
-    p_value = np.array([scores.p_value[days] for scores in runs])
+    p_value, statistic, level = readings
     key = np.log(np.maximum(p_value, 1e-300))
-    if (vanished := p_value <= 1e-300).any():  # the statistic still tells these days apart
-        statistic = np.array([scores.statistic[days] for scores in runs])
-        key[vanished] -= np.log1p(np.abs(np.nan_to_num(statistic[vanished])))
-    red = np.array([scores.level[days] for scores in runs]) == Level.RED
-    return np.where(p_value < 1, key + lots[days], np.inf), red
+    vanished = p_value <= 1e-300  # the statistic still tells these days apart
+    key[vanished] -= np.log1p(np.abs(np.nan_to_num(statistic[vanished])))
+    return np.where(p_value < 1, key + tie_breaks, np.inf), level == Level.RED

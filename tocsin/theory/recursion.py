@@ -59,7 +59,7 @@ class Recursion:
         half = (limit - self.floor) / 2
         nodes, weights = _quadrature(min(_MOST_NODES, 24 + 8 * int(half / self.weight)))
         levels = self.floor + half * (nodes + 1)
-        states = np.r_[self.restart, self.floor, levels]
+        states = np.concatenate([(self.restart, self.floor), levels])
         means = self.keep * states + self.weight * shift - self.drift
         step = np.zeros((len(states), len(states)))
         step[:, 1] = ndtr((self.floor - means) / self.weight)

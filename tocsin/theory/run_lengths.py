@@ -6,6 +6,8 @@ restart at 0 after an alert. The states of the chain are the nodes of Crowder's 
 gives Brook and Evans' result without the error of their equal steps.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
@@ -113,6 +115,7 @@ def mean_delay(caught: ArrayLike) -> float:
     return float(first_alerts @ np.arange(len(first_alerts)) / first_alerts.sum())
 
 
+@lru_cache(maxsize=64)
 def _starting_state(solver: Recursion, limit: float, steady: bool) -> Floats:
     visits = solver.visits(limit)
     return np.asarray(visits / visits.sum() if steady else np.eye(len(visits))[0])

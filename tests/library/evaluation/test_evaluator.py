@@ -252,11 +252,10 @@ def test_cases_reach_the_total_wherever_it_is_kept(included, in_total):
     for scoring, column in [({"total_series": "everything"}, {}), ({}, {"total": 500.0})]:
         scoring |= {"total_includes_count": included}
         target, options = only_target(rows.assign(**column), scoring, series="a")
-        raw = planted(target, draw_outbreaks(target, "ramp", options, 10)[0][0], cut=False)
-        assert (raw["a"].count - target.raw["a"].count).sum() == 180
-        before, after = (
-            s["a"].total if column else s["everything"].count for s in (target.raw, raw)
-        )
+        raw = planted(target, draw_outbreaks(target, "ramp", options, 10)[0][0])
+        plain = {name: target.raw[name].head(len(one)) for name, one in raw.items()}
+        assert (raw["a"].count - plain["a"].count).sum() == 180
+        before, after = (s["a"].total if column else s["everything"].count for s in (plain, raw))
         assert (after - before).sum() == in_total
 
 
@@ -284,8 +283,9 @@ def test_a_group_shares_the_cases_among_the_members_that_are_named():
     )
     groups = {"groups": [{"name": "all", "match": "*"}]}
     target, options = only_target(rows, groups, series="all", plant_in=["a", "b"], fixed=True)
-    raw = planted(target, draw_outbreaks(target, "spike", options, 10)[0][0])
-    assert [raw[name].count[-1] for name in "abc"] == pytest.approx([40, 80, 9])
+    outbreak = draw_outbreaks(target, "spike", options, 10)[0][0]
+    raw = planted(target, outbreak)
+    assert [raw[name].count[outbreak.onset] for name in "abc"] == pytest.approx([40, 80, 9])
 
 
 def test_known_outbreaks_are_neither_false_alerts_nor_planted_on():

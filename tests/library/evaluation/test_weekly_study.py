@@ -14,7 +14,8 @@ from tocsin import InputError, InputWarning
 from tocsin.evaluation.design import Design
 from tocsin.evaluation.lineup import Lineup
 from tocsin.evaluation.options import StudyOptions
-from tocsin.evaluation.planting import draw_outbreaks, planted
+from tocsin.evaluation.planting import draw_outbreaks
+from tocsin.evaluation.rescoring import rescore
 from tocsin.evaluation.weeks import surging_weeks, weekly_curve, weekly_spreads
 from tocsin.scoring.frames import series_of
 from tocsin.scoring.options import DetectOptions
@@ -134,16 +135,17 @@ def test_a_trial_gets_the_scores_that_detect_gives():
     design = designed(rows, method=["farrington", "auto"], size=4, start=dt.date(2016, 1, 6))
     (target,) = design.targets
     lineup = Lineup(target, design.methods, design.options)
-    for outbreak in draw_outbreaks(target, "slow", design.options, 4)[0]:
+    (outbreaks,) = draw_outbreaks(target, "slow", design.options, 4)
+    p_value = rescore(lineup, outbreaks).p_value
+    for trial, outbreak in enumerate(outbreaks):
         weeks = np.arange(outbreak.credited) + outbreak.onset
         assert rows["date"][outbreak.onset] >= pd.Timestamp("2016-01-10")
         sick = rows.copy()
         sick.loc[weeks, "count"] += outbreak.daily[0, : len(weeks)]
-        scores = lineup.scores(planted(target, outbreak), outbreak.onset)
         for method, run in zip(design.methods, lineup.as_set, strict=True):
             wanted = tocsin.detect(sick, method)["p_value"][weeks]
             assert wanted.notna().all()
-            np.testing.assert_allclose(scores[run].p_value[weeks], wanted)
+            np.testing.assert_allclose(p_value[run, trial, : len(weeks)], wanted)
 
 
 def test_farrington_stays_out_where_it_would_cost_a_series():
