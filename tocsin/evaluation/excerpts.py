@@ -12,7 +12,7 @@ import numpy as np
 
 from tocsin.arrays import Floats, Ints
 from tocsin.forecasters.base import Forecast
-from tocsin.history import History
+from tocsin.history import Calendar, History
 from tocsin.kernels import kernel
 
 _OF_CALENDAR = ("weekday", "day_type", "holiday", "after_holiday", "day_off", "holiday_id")
@@ -43,24 +43,26 @@ def _look_back(baseline: Floats, first_seen: Floats, expected: Floats, day: int,
 
 
 class Excerpts:
-    """A span of each of several series."""
+    """A span of each of several copies of one series."""
 
     def __init__(self, spans: Sequence[slice]) -> None:
+        starts, stops = np.array([(span.start, span.stop) for span in spans]).T
+        ends = np.cumsum(stops - starts)
+        self.shifts: Ints = ends - stops
+        """From a day's position in its own copy to that in the joined series."""
         self._spans = spans
-        ends = np.cumsum([span.stop - span.start for span in spans])
-        self.shifts: Ints = ends - [span.stop for span in spans]
-        """From a day's position in its own series to that in the joined one."""
+        self._days = np.arange(ends[-1]) - np.repeat(self.shifts, stops - starts)
 
     def history(self, histories: Sequence[History]) -> History:
         """Its arrays are its own, so the caller may write to them."""
-        late = self._view(histories)
-        open_days = [
-            np.zeros(len(one), np.bool_) if one.undecided is None else one.undecided
-            for one in histories
-        ]
-        if not (undecided := self._join(open_days)).any():
+        whole = max((one.calendar for one in histories), key=lambda days: len(days.weekday))
+        kinds = {name: getattr(whole, name)[self._days] for name in _OF_CALENDAR}
+        calendar = Calendar(whole.first_day, **kinds, step=whole.step)
+        late, never = self._view(histories, calendar), np.zeros(len(whole.weekday), np.bool_)
+        undecided = self._join([never if h.undecided is None else h.undecided for h in histories])
+        if not undecided.any():
             return late
-        early = self._view([one.first_view or one for one in histories])
+        early = self._view([one.first_view or one for one in histories], calendar)
         return replace(late, first_view=early, undecided=undecided)
 
     def forecast(self, forecasts: Sequence[Forecast]) -> Forecast:
@@ -71,14 +73,11 @@ class Excerpts:
             {k: self._join([one.extras[k] for one in forecasts]) for k in forecasts[0].extras},
         )
 
-    def _view(self, histories: Sequence[History]) -> History:
-        calendars = [one.calendar for one in histories]
-        calendar = replace(calendars[0], breaks=None, **self._fields(calendars, _OF_CALENDAR))
-        arrays = self._fields(histories, _OF_HISTORY)
+    def _view(self, histories: Sequence[History], calendar: Calendar) -> History:
+        arrays: dict[str, Any] = {
+            name: self._join([getattr(one, name) for one in histories]) for name in _OF_HISTORY
+        }
         return History(histories[0].name, calendar, covariates={}, **arrays)
-
-    def _fields(self, records: Sequence[object], names: Sequence[str]) -> dict[str, Any]:
-        return {name: self._join([getattr(one, name) for one in records]) for name in names}
 
     def _join(self, arrays: Sequence[np.ndarray]) -> np.ndarray:
         return np.concatenate([one[span] for one, span in zip(arrays, self._spans, strict=True)])

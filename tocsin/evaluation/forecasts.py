@@ -4,40 +4,42 @@ Methods with the same forecaster share its forecast. Farrington's method fits ea
 its limit remembers no earlier forecast. So a trial is spared all fits but those of its outbreak.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from tocsin.forecasters.base import Forecaster
 from tocsin.forecasters.farrington import FarringtonRegression
 from tocsin.history import History
 from tocsin.presets.farrington import FarringtonLimit
 from tocsin.scoring.method import Method
 from tocsin.scoring.plans import Plan
-from tocsin.scoring.stages import Forecasted, Prepared, forecast, forecast_all
+from tocsin.scoring.stages import Forecasted, Prepared, forecast, forecast_all, prepare_all
+from tocsin.series import RawSeries
 
 
 class Forecasts:
-    """`plans` are the `forecasting_plans`. Forecasts before the position `since` may be lacking."""
+    """Those before the position `since` may be lacking."""
 
-    def __init__(self, prepared: Prepared, plans: Mapping[str, Plan], since: int) -> None:
-        self.prepared, self._plans, self._since = prepared, plans, since
-        self._made: dict[tuple[str, ...], Forecasted] = {}
+    def __init__(self, raw: Mapping[str, RawSeries], plan: Plan, since: int = 0) -> None:
+        self.prepared, self._since = prepare_all([plan], raw)[0], since
+        self._made: dict[Forecaster, Forecasted] = {}
 
     def by(self, method: Method) -> Forecasted:
-        plan = self._plans[method.name]
-        if _is_refitted(method) and not plan.group:
+        if _is_refitted(method) and not self.prepared.plan.group:
             return _forecast_since(self.prepared, method, self._since)
-        if (source := plan.options.method) not in self._made:
-            (self._made[source],) = forecast_all([replace(self.prepared, plan=plan)])
-        return self._made[source]
+        if not (made := self._made.get(method.forecaster)):
+            made = self._made[method.forecaster] = _forecast(self.prepared, method)
+        return made
 
 
-def forecasting_plans(plan: Plan, methods: Sequence[Method]) -> dict[str, Plan]:
-    """For each method's name, the plan with one method alone, whose forecast it takes."""
-    sources = {method.forecaster: method.name for method in methods}
-    options = {one: plan.options.overridden({"method": (name,)}) for one, name in sources.items()}
-    return {method.name: replace(plan, options=options[method.forecaster]) for method in methods}
+def _forecast(item: Prepared, method: Method) -> Forecasted:
+    plan, history = item.plan, item.history
+    if not plan.group:
+        return Forecasted(plan, history, method, forecast(history, method.forecaster))
+    alone = replace(plan, options=plan.options.overridden({"method": (method.name,)}))
+    return forecast_all([replace(item, plan=alone)])[0]
 
 
 def _is_refitted(method: Method) -> bool:

@@ -6,19 +6,18 @@ one, it would be wiped before it could alert. It is run at a limit matched to ea
 """
 
 from bisect import bisect_right
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from tocsin.arrays import Bools, Floats, Ints
-from tocsin.evaluation.forecasts import Forecasts, forecasting_plans
+from tocsin.evaluation.forecasts import Forecasts
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.sharing import for_several_limits
 from tocsin.evaluation.targets import Target
 from tocsin.monitors.base import Level, Limits
 from tocsin.scoring.method import parse_method
-from tocsin.scoring.stages import Scores, monitor, prepare_all
-from tocsin.series import RawSeries
+from tocsin.scoring.stages import Scores, monitor
 
 _TWO_DIGITS = (float(f"{digits}e{power}") for power in range(-7, -1) for digits in range(10, 100))
 ALERT_RATES = tuple(rate for rate in _TWO_DIGITS if rate <= 0.2)
@@ -33,8 +32,7 @@ class Lineup:
     def __init__(self, target: Target, methods: Sequence[str], options: StudyOptions) -> None:
         self.methods = [parse_method(name, target.plan.step) for name in methods]
         self.target = target
-        self._plans = forecasting_plans(target.plan, self.methods)
-        self.forecasts = list(map(self.forecasts_of(target.raw).by, self.methods))
+        self.forecasts = list(map(Forecasts(target.raw, target.plan).by, self.methods))
         """Each method's forecast without an outbreak."""
         self._charts = [for_several_limits(method.monitor) for method in self.methods]
         self._scores: dict[tuple[int, Limits], Scores] = {}
@@ -55,9 +53,6 @@ class Lineup:
             for column, days in enumerate(options.reported_days):
                 limits = self._limit(method, target.quiet, days)
                 self.matched[method, column] = self._run(method, limits)
-
-    def forecasts_of(self, raw: Mapping[str, RawSeries], since: int = 0) -> Forecasts:
-        return Forecasts(prepare_all([self.target.plan], raw)[0], self._plans, since)
 
     def unplanted(self, method: int, limits: Limits) -> Scores:
         if (method, limits) not in self._scores:
@@ -97,7 +92,7 @@ def _rates_within(allowed: float, p_value: Floats, red_days: Callable[[float], i
 
     The p-values tell without a search, unless the monitor has a limit of its own.
     """
-    told = bisect_right(ALERT_RATES, allowed, key=lambda rate: np.count_nonzero(p_value < rate))
+    told = bisect_right(ALERT_RATES, allowed, key=lambda rate: int(np.sum(p_value < rate)))
     if 0 < told < len(ALERT_RATES):
         within, beyond = map(red_days, ALERT_RATES[told - 1 : told + 1])
         if within <= allowed < beyond:

@@ -17,6 +17,7 @@ from tocsin.evaluation.lineup import Lineup
 from tocsin.evaluation.memory import forecaster_memory, is_cusum, monitor_memory
 from tocsin.evaluation.planting import Outbreak, planted
 from tocsin.evaluation.sharing import for_several_limits
+from tocsin.evaluation.targets import Target
 from tocsin.forecasters.base import Forecast
 from tocsin.history import History
 from tocsin.monitors.base import Limits
@@ -58,15 +59,15 @@ def rescore(lineup: Lineup, outbreaks: Sequence[Outbreak]) -> Readings:
     found = Readings(np.full(shape, np.nan), np.full(shape, np.nan), np.zeros(shape, np.int8))
     scorers = [_Scorer(lineup, method, found) for method in range(len(lineup.methods))]
     for first in range(0, len(outbreaks), _AT_ONCE):
-        trials = list(_trials(lineup, outbreaks[first : first + _AT_ONCE], first))
+        trials = list(_trials(lineup.target, outbreaks[first : first + _AT_ONCE], first))
         for scorer in scorers:
             scorer.score(trials)
     return found
 
 
-def _trials(lineup: Lineup, outbreaks: Sequence[Outbreak], first: int) -> Iterator[_Trial]:
+def _trials(target: Target, outbreaks: Sequence[Outbreak], first: int) -> Iterator[_Trial]:
     for number, outbreak in enumerate(outbreaks, first):
-        forecasts = lineup.forecasts_of(planted(lineup.target, outbreak), outbreak.onset)
+        forecasts = Forecasts(planted(target, outbreak), target.plan, outbreak.onset)
         # A group ends early where its later members have not yet begun.
         end = min(outbreak.onset + outbreak.credited, len(forecasts.prepared.history))
         if outbreak.onset < end:

@@ -30,4 +30,4 @@ class _SharedMultichart:
             scale = count_scores(history, forecast)
             # Only the thresholds need the mean, and they take most of the chart's time.
             self._scales[id(history)] = history, scale._replace(mean=np.full(len(history), np.nan))
-        return signal_of(self._scales[id(history)][1], history.unit, limits, Memory())
+        return signal_of(self._scales[id(history)][1], history, limits, Memory())

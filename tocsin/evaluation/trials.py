@@ -120,12 +120,13 @@ def _try_all(
 ) -> tuple[Floats, Floats, Bools]:
     every = [outbreak for row in outbreaks for outbreak in row]
     readings = rescore(lineup, every)
-    daily = np.full(readings.level.shape[1:], np.nan)
+    longest = readings.level.shape[-1]
+    daily = np.full((len(every), longest), np.nan)
     for cases, outbreak in zip(daily, every, strict=True):
         cases[: outbreak.credited] = outbreak.daily.sum(axis=0)[: outbreak.credited]
-    days = np.add.outer([outbreak.onset for outbreak in every], np.arange(daily.shape[1]))
+    days = np.add.outer([outbreak.onset for outbreak in every], np.arange(longest))
     key, red = _read(readings, tie_breaks.take(days, mode="clip"))
-    by_size = (len(outbreaks), len(outbreaks[0]), daily.shape[1])
+    by_size = (len(outbreaks), len(outbreaks[0]), longest)
     return daily.reshape(by_size), key.reshape(-1, *by_size), red.reshape(-1, *by_size)
 
 
