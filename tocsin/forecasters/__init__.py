@@ -1,4 +1,8 @@
-"""Forecasters: what is normal today?"""
+"""Forecasters: what is normal today?
+
+Each module gives its formulas, and says where it departs from its paper. docs/papers.md has the
+papers' titles.
+"""
 
 # The registry: each name, and its class within this package.
 FORECASTERS = {

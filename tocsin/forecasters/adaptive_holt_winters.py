@@ -6,6 +6,14 @@
     forecast, k days ahead:  (m + k·b)·c,  with a spread of σ·(m·c)^q
 
 where ' marks the value before the update. While the series is sparse, y has one case added.
+
+It starts from four weeks, and follows a lasting shift as `holt_winters` does. The paper leaves
+three things open, which are settled so:
+
+- The case that is added to a sparse series is taken off its forecast again.
+- An outlier must also exceed 3 spreads, or a noisy series would seldom update.
+- σ rests on about the last 56 errors, each capped at 3 spreads so that an outbreak hardly widens
+  it.
 """
 
 from typing import NamedTuple

@@ -5,6 +5,13 @@
 
 Both means rest on earlier days only. The coefficients minimise the conditional sum of squares.
 They are searched for as partial autocorrelations, which keeps the model stable and invertible.
+
+Murphy and Burkom's Table 1 gives the model only in outline, so the details are tocsin's. Each mean
+is of the middle half of its values. The seasonal one needs three years, so that one year's outbreak
+does not pass for the season. A missing day is filled with its own forecast.
+
+One wild value, such as 50,000 for 50, throws the fit off for months. Correct it, or name its day in
+the setting `outbreaks`.
 """
 
 import numpy as np

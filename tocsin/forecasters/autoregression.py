@@ -4,6 +4,10 @@
 
 The coefficients are Burg's, fitted anew each day on a bounded window. They always give a stable
 model, which least squares does not on a denoised series: that is close to a sum of a few cosines.
+
+The paper calls the three DAR1, MAR7 and MWAR7. It fits them by maximum likelihood, which needs a
+search. The wavelet transform here is one-sided, since the usual periodic one wraps the oldest days
+round to the newest. One wild value throws a fit off for as long as it is in the window.
 """
 
 import numpy as np

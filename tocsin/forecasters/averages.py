@@ -1,4 +1,9 @@
-"""Moving and exponential averages (Murphy and Burkom), and last week's count (Lotze 3.2.2)."""
+"""Moving and exponential averages (Murphy and Burkom), and last week's count (Lotze 3.2.2).
+
+A window counts the days that have a value, so it reaches further back across a gap. The spread of a
+moving average is the sample standard deviation of the same days. Where a kind of day has too few
+values, `weekpart_average` uses those that it has, and below two those of the other kind.
+"""
 
 from typing import ClassVar
 

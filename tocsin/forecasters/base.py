@@ -32,7 +32,8 @@ class Forecaster(Model):
     """DAY, WEEK or both. For a weekly series, each "day" below is a week."""
 
     guard: int = Field(0, ge=0, le=60)
-    """The forecast for day t learns from days up to t − guard − 1."""
+    """The guard band: the forecast for day t learns from days up to t − guard − 1, so that a
+    growing outbreak does not raise it. Murphy and Burkom use 1 for sudden ones and 6 for slow."""
 
     @property
     @abstractmethod

@@ -10,6 +10,12 @@ where ' marks the value before the update, φ is the variance of the errors over
 is the count pulled in to a few standard deviations of μ. The forecast follows a fall at once, but
 a steep rise only days later, or it would explain a surge away. A long run of large errors to one
 side is a new level, from which all four start afresh.
+
+The first 14 days start the levels and the weekday factors. In a series with a total, each day
+weighs as much as its total. Missing days age the levels, so that the next count has more say.
+
+The constants were tuned on the panels of docs/results.md, with one panel left out at a time as a
+check. docs/auto.md says why there is no trend, no yearly season and no guard band.
 """
 
 import math

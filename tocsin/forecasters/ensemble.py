@@ -2,6 +2,8 @@
 
 The weights are drawn towards equal ones by a prior that a few weeks of data outweigh. Without it,
 members that have all said nearly 0 get huge weights from the first cases.
+
+The forecast is Σ wᵢfᵢ over the members' forecasts fᵢ. The prior is not in the dissertation.
 """
 
 from pkgutil import resolve_name

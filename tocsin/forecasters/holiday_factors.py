@@ -9,6 +9,19 @@ the calendar. So where holidays as a whole matter much, their names and neighbou
 
 v starts at 1 and follows the size of the errors, so a series with regular holidays is watched
 closely on them. Holidays have one v, and the days around them another.
+
+A break is a run of days off with a holiday among them. The days around a holiday have these terms:
+
+    the day after it         one
+    the eve of a break       one that grows with the break's length, and one from 3 days up
+    the first day back       the same two
+    a bridge day             those of an eve and a first day back, and one of its own
+    a weekend in a break     those that grow with the length, and one of its own
+
+The doubt is a further error, as a share of the forecast. It is large for a holiday not yet seen.
+The level learns less from a day in doubt, and the weekday factors learn nothing. The constants were
+tuned mainly on Korea's clinics. A term for the eve of each named holiday would only widen the
+limits.
 """
 
 import math

@@ -6,6 +6,13 @@
     forecast, k days ahead:  (m + k·b)·c
 
 where ' marks the value before the update.
+
+It starts from the first two weeks. As in the papers, holidays update nothing, nor does an error
+above half of the forecast. That rule alone would freeze the model, so here:
+
+- an outlier must also exceed 3 Poisson standard deviations, or small counts would never update;
+- 7 outliers in a row on one side become the new level;
+- 3 in a row on one side and weekday give that weekday a new factor, their median.
 """
 
 from typing import NamedTuple

@@ -3,6 +3,10 @@
     log E(count) = log(total) + terms · β        variance = φ · E(count)
 
 It is fitted by reweighted least squares, starting from the fit before. φ is Pearson's, at least 1.
+
+The terms are those of `seasonal_terms`. Unlike in the dissertation, 0.01 case a day is added and
+taken off again, so that a weekday which is always zero has a finite coefficient. A forecast stops
+at twice the highest count, since a runaway one would hide outbreaks.
 """
 
 import numpy as np

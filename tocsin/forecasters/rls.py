@@ -6,6 +6,10 @@
 With a guard band of g, a day is forecast g + 1 times, by the filters of successive days. The first
 forecast is reported; e is the smallest of the errors. δ is one day's Poisson variance. Box 1
 updates R⁻¹ itself, which overflows on a constant series, where R has no inverse.
+
+Box 1 also omits the division of R⁻¹ by λ. Reporting the forecast with the smallest error would use
+the count that is being scored. A forecast stops at twice the largest of its inputs. Even so, one
+wild value throws the filter off for months.
 """
 
 import numpy as np

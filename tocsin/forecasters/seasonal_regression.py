@@ -1,6 +1,14 @@
 """Least squares on all past days (Lotze and Shmueli, Eq 7; Lotze 3.2.1, 3.4 and 3.5).
 
 The cross-products grow by a row a day, so a forecast costs the same however long the series is.
+
+The terms are those of `seasonal_terms`. `log_regression` fits log(y + 1), and so forecasts below
+the mean of small counts. There are two more departures from the papers:
+
+- Where a new level is under a quarter of its forecast, `seasonal_regression` scales the old effects
+  down with it. They add, and would dwarf the new level.
+- A forecast of `log_regression` stops at twice the highest count, since a runaway one would hide
+  outbreaks.
 """
 
 import numpy as np

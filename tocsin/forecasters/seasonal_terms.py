@@ -1,4 +1,21 @@
-"""What the seasonal regressions share: their terms, and the sign of a lasting change of level."""
+"""What the seasonal regressions share: their terms, and the sign of a lasting change of level.
+
+    weekday + trend·t + holiday + a·sin 2πt + b·cos 2πt + covariates,   with t in years
+
+Unlike in Lotze and Shmueli's Eq 7:
+
+- After four weeks that each miss by over 25% the same way, a new intercept starts. A new hospital
+  in the feed would otherwise bias the forecast for years.
+- The yearly terms enter after a year, and 240 days with a value. Before that they cannot be told
+  from the trend.
+- The trend stands still after 28 days of a gap.
+
+Covariates are the columns in `covariate_column`, and yesterday's counts of the `related` series.
+One enters after 28 days with a value. They are taken in order of name, while the fit has four days
+a term. A day that lacks one is forecast without it, and an empty, constant or collinear one changes
+nothing. The guard band does not apply to them: an outbreak that reaches a related series raises the
+forecast the next day, so relate only series that it would leave alone.
+"""
 
 from typing import NamedTuple
 

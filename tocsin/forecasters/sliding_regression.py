@@ -3,6 +3,8 @@
 Murphy and Burkom's Eq 7, with the outlier replacement of Burkom et al. Subtracting the weekday
 means leaves three terms, which are swept out one by one; a term that the baseline cannot estimate
 is dropped. The trend counts baseline days, so it is not carried across a gap.
+
+The spread is the standard error of prediction.
 """
 
 import numpy as np

@@ -2,6 +2,7 @@
 
 A factor is a ratio: the cases seen on such days over the cases that the level alone expected.
 The table has a row for each weekday, which holds those two sums and the recent errors' bias.
+A weekday that errs to one side for about three weeks, unlike the others, is learned anew.
 """
 
 from tocsin.arrays import Floats

@@ -1,4 +1,9 @@
-"""Monitors: is the excess over the forecast unusual?"""
+"""Monitors: is the excess over the forecast unusual?
+
+A residual is the count less its forecast. Every monitor is one-sided. Its p-value is the share of
+days without an outbreak on which its statistic is at least as high. Each module gives its formulas,
+and says where it departs from its paper. docs/papers.md has the papers' titles.
+"""
 
 # The registry: each name, and its class within this package.
 MONITORS = {

@@ -1,4 +1,18 @@
-"""Charts with memory (Lotze, Table 1-1). Each is reset after an alert (Lotze and Shmueli 2.2)."""
+"""Charts with memory (Lotze, Table 1-1). Each is reset after an alert (Lotze and Shmueli 2.2).
+
+    cusum, fir_cusum   S = max(0, S' + z − k)                   k is the `allowance`
+    ewma               E = λz + (1 − λ)E', over √(λ/(2 − λ))    λ is the `weight`
+
+z is the residual over σ, as a normal score, and ' marks the day before. A missing day leaves the
+chart as it is. Limits and p-values come from the exact run length, since the steady-state normal
+limit alerts too seldom on a chart that is reset.
+
+Murphy and Burkom run `fir_cusum` on their z-score. Here no mean is taken off, because that mean
+would absorb a slow rise. It resets at 4 whatever the alert rate, so its red days come in runs.
+
+All three assume independent residuals. They alert too often after a forecaster that lags, and too
+seldom after one that corrects itself quickly.
+"""
 
 from typing import Self
 

@@ -13,6 +13,18 @@ where the series is sparse or has long been Poisson, since its changes are then 
 In a large series the errors are mostly the forecast's own, and each resembles the last. Several
 high days then say less than several of Poisson noise, by a `trust` that falls as the errors'
 autocorrelation ρ rises.
+
+With A the recent estimate, B the lasting one, m the usual forecast and n the errors so far:
+
+    λ = 2/3 − 0.8(1 − 1/φ)/3
+    q = 1/max(B, A/3, 1),   s = (1 − q)·m/(m + 8)
+    φ = max(sA + (1 − s)·min(B, 4·max(A, 1)), 1) · (1 − 0.1q²·m/(m + 200))
+    degrees of freedom = 1/(1/(n + 4) + 0.03s²)
+    trust = 1/(1 + 2·max(ρ − 0.2, 0)·m/(m + 1000))
+    wave  W = 0.9W' + min(z − k, 2.5), kept between 0 and 8
+
+A smooths φr², with r clipped, and B smooths (y − μ)²/μ, cut off at 9φ(1 + φ/2μ). A day's doubt d
+adds d²μ to φ. Holidays and the days after them teach φ nothing.
 """
 
 import math

@@ -1,6 +1,10 @@
 """Weighted sums of the last days' residuals: Reis's moving sum, and Lotze's CuScores (4.4).
 
 The statistic is Σ w·r over its standard deviation. A sum is not reset after an alert.
+
+So one large spike can keep a whole window red. The papers set the limits by simulation, or assume
+independent days. Here the standard deviation comes from `windows`, which allows for correlated
+residuals. Unlike the other monitors, these do not widen their limit on a day with a small total.
 """
 
 from abc import abstractmethod

@@ -9,6 +9,13 @@ not echo. W goes on, so that a wave stays flagged.
 
 All that S adds to the score, the head start, is known before the day's count. So the count at which
 S reaches a limit has a closed form, and P(S > s) is the mean of Φ(head start − s) over quiet days.
+
+The p-value thus covers all three charts at once, and depends a little on the alert rate, through R.
+`count_scores` defines z, T and W. The constants were tuned on the panels of docs/results.md. A
+single EWMA, a smooth mixture of the charts and a fourth, slower chart do no better there.
+
+W takes a forecaster's lag for a wave. After a slow forecaster, such as `moving_average_56`, this
+monitor alerts far too often on seasonal series.
 """
 
 from functools import lru_cache

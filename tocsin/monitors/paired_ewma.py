@@ -8,6 +8,13 @@ T = (Z − m)/σ against the mean m and standard deviation s of n baseline days 
     σ = max(s√F + c·w/t₅, (w/t₅)(1 + 0.5(1 − w)²))
 
 where t₅ is the upper 5% point of Student's t with n − 1 degrees of freedom.
+
+Z is then clipped to m ± t₁σ, with t₁ the upper 1% point. Burkom's Eq 12 has the last sign of F
+wrong, and Eq 13 has a bracket of c misplaced. The constants in c are those of the open
+implementations; the paper prints 0.1304, 0.2409 and 0.1804.
+
+The statistic of `adaptive_ewma` is the larger T. Murphy and Burkom take the p-value of one chart,
+which alerts too often. Here it is that of the larger of two correlated t values.
 """
 
 from functools import lru_cache

@@ -1,4 +1,19 @@
-"""The usual size of a forecast's errors, which most monitors divide by."""
+"""The usual size of a forecast's errors, which most monitors divide by.
+
+σ is the root mean square of the last `window` residuals, without missing days and known outbreaks.
+A weekday or kind of day with fewer than 5 residuals uses those of all days. Four things are added
+to the papers:
+
+- σ is an estimate, so the p-value comes from Student's t. The normal limit would alert too often.
+- σ is at least `min_spread` cases, so that one case after a run of zeros is no alert.
+- Small counts are skewed, so the p-value and the threshold use a σ that is larger by 0.25·min(1,
+  σ²/f)/(1 + f/50) cases, where f is the forecast. A sum of days gets less, and the scans and
+  positive residuals get none.
+- A share's sampling variance is f / total. On a day whose total is smaller than usual, that part of
+  σ² grows to match.
+
+Overdispersed counts are more skewed than this allows for, and alert more often than is asked.
+"""
 
 from typing import ClassVar, NamedTuple
 

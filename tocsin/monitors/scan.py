@@ -5,6 +5,9 @@
 Y and E are the window's counts and forecasts, summed, in cases. For Poisson counts the signed root
 ±√(2G) is nearly standard normal. Real counts vary more, so the p-value divides the root by the
 spread that it has shown, as a quasi-Poisson test does.
+
+Nothing is reset after an alert, so one large spike can keep a whole window red. `windows` allows
+for correlated residuals, which the paper does not.
 """
 
 import numpy as np

@@ -1,4 +1,12 @@
-"""Charts without memory: today's residual over the usual size of residuals."""
+"""Charts without memory: today's residual over the usual size of residuals.
+
+`shewhart` is Lotze and Shmueli's, `model_shewhart` Burkom's, and the z-scores Murphy and Burkom's.
+The z-scores' p-values allow for the estimated mean, by a factor of √(1 + 1/n).
+
+`weekday_shewhart` keeps 52 residuals a weekday, where Lotze keeps all, so that an epidemic does not
+blunt it for good. But 52 positive ones span two years, for which a lasting fall in level does blunt
+it. It takes a bias for spread, so pair it with a forecaster that models weekdays.
+"""
 
 from typing import ClassVar
 

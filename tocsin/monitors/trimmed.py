@@ -1,4 +1,8 @@
-"""A normal fitted to the residuals without their tails (Goldenberg et al., 4.3)."""
+"""A normal fitted to the residuals without their tails (Goldenberg et al., 4.3).
+
+The standard deviation and its degrees of freedom are corrected for the cut. A day is red above
+`limit`, and there is no yellow, unless the user sets an alert rate.
+"""
 
 from functools import lru_cache
 

@@ -16,7 +16,7 @@ LONG_BREAK, LONGEST_BREAK = 3, 10  # days off in a row; any beyond the longest a
 
 
 class DayType(IntEnum):
-    """A holiday outranks a weekend, and a weekend outranks the day after a holiday."""
+    """A day that is of several kinds is a holiday first, then a weekend, then a day after."""
 
     ORDINARY = 0
     WEEKEND = 1

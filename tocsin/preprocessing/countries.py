@@ -1,4 +1,10 @@
-"""Each country's holidays and weekends, from the package `holidays`."""
+"""Each country's holidays and weekends, from the package `holidays`.
+
+A calendar has the observed days, and the weekend that the country had at the time. A holiday keeps
+its name when it is "(observed)" or "(estimated)", so that its effect is learned as one. Of two on
+one day, the first in the alphabet counts, unless it was moved there. Days off in lieu that the
+calendar names apart, such as Korea's alternative holidays, share one name.
+"""
 
 import datetime as dt
 import re

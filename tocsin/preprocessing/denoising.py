@@ -8,6 +8,7 @@ coefficients. How many is chosen anew each day, by the smallest sum of three err
     smoothness   their denoised values against the same forecasts                  (Eq 4)
 
 Each is a root mean square. The paper prints root sums, in which the longer part would decide.
+It also chooses once, on the whole series, which sees the future.
 """
 
 import numpy as np

@@ -4,6 +4,21 @@ A run of M zeros is a drop-out when (max(1, k) / n)^M < 0.01, where the rest of 
 baseline has n days and k zeros (Burkom et al., Eq 15). Runs are judged as they grow, so earlier
 drop-outs are already out of that baseline. A fall is measured on the square-root scale against
 what is usual for the weekday.
+
+The usual value is a low median of the weekday's last eight. The three kinds are:
+
+- Closed (Goldenberg et al., 3.2): at most 5% of a usual value of 10 or more.
+- Drop-out: such a run of zeros, where the baseline's median is above 0, or that of its days with
+  cases is above 4. A weekday that is always zero is no drop-out.
+- Partial drop-out: a sudden fall below 60% of a usual value of 10 or more, far beyond the series'
+  noise. It lasts until 75% is back. After 14 days with cases, or in its third week on one weekday,
+  it is the new level.
+
+Burkom restarts the baseline after a drop-out. Here the run is left out, so scoring resumes at once.
+The first zeros of a run look ordinary: they keep the scores that they had, and leave later
+baselines once the run is recognised. No rule applies in a series' first week, or where most of the
+past year was zero. At about one case a day, Burkom's rule also takes some chance runs of zeros for
+drop-outs.
 """
 
 from typing import NamedTuple

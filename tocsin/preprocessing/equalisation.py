@@ -4,6 +4,15 @@ Each weekday's last 52 values are sorted, and a line is fitted to their middle h
 mapped onto the median of the Monday-to-Friday lines. More than two interquartile ranges from the
 middle, the map is proportional: the ratio of two fitted slopes is too noisy to carry far, and could
 make a count negative.
+
+The forecaster runs on the mapped values, and its forecast is mapped back. That delays its first
+forecast by 28 days plus the guard band. There are more departures from the paper:
+
+- The lines are refitted each day, not on a training year, so that scores start after four weeks and
+  follow a changing pattern.
+- The map is a plain ratio while a weekday has under 12 values.
+- Nothing is mapped below 2 cases a working day, since such counts show no pattern.
+- A weekday that is mostly zero in a busy series is forecast by its own mean, since no line maps it.
 """
 
 from dataclasses import dataclass

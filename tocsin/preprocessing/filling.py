@@ -2,6 +2,8 @@
 
 A missing day takes the mean of the known values up to four days on each side. Only the days known
 at the time count, so a fresh gap is filled from its left alone, and again as each day arrives.
+
+`ar`, `dct_ar`, `wavelet_ar` and `rls` need this. `arma` fills a gap itself, and the others skip it.
 """
 
 import numpy as np

@@ -1,4 +1,9 @@
-"""Counts as shares of a total (Goldenberg et al., 3.1)."""
+"""Counts as shares of a total (Goldenberg et al., 3.1).
+
+A day is missing where its total is absent, 0, or below the count; `total_includes_count = false`
+allows the last. Expected values and thresholds are shown as counts again. With `scale = false` the
+count is monitored, and the total serves only to find closed days.
+"""
 
 import numpy as np
 

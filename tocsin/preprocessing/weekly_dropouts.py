@@ -2,6 +2,15 @@
 
 Real weekly counts fall far and fast: at Christmas, at the end of an epidemic, and to months of
 zeros out of season. So only a sudden fall to nothing, or next to nothing, is taken for a fault.
+
+These falls are faults:
+
+- To zero, suddenly, from three weeks of 10 or more; or of 100 or more, if the past year had zeros.
+- To a run of zeros that lacks 15 cases, at the rate of the past year's lowest tenth of weeks.
+- To 5% of a usual value of 100 or more, for up to four weeks.
+
+The first two do not apply if half of the past year was zero, or most weeks from this date last
+year.
 """
 
 import numpy as np

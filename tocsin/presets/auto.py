@@ -1,4 +1,4 @@
-"""The default detector. docs/auto.md explains it and gives its measured figures."""
+"""The default detector. docs/auto.md explains it, and docs/results.md has its figures."""
 
 from tocsin.forecasters.base import Forecaster
 from tocsin.forecasters.blended_level import BlendedLevel

@@ -1,4 +1,13 @@
-"""The CDC's Early Aberration Reporting System: C1, C2 and C3, and BioSense's W2."""
+"""The CDC's Early Aberration Reporting System: C1, C2 and C3, and BioSense's W2.
+
+They keep their published limit and have no yellow, unless the user sets an alert rate. Their
+p-values allow for the mean and sd of 7 days being estimates, by Student's t and for C3 by
+simulation. So a rate that is set is kept on normal noise.
+
+The thresholds of C1 and C2 equal those of `earsC` in R's surveillance 1.20.3. C3 is the usual form,
+which Murphy and Burkom's Table 1 simplifies. It differs from R's, which ignores the size of today's
+count. Once the two days before pass the limit alone, any count is red and there is no threshold.
+"""
 
 from functools import cache
 from typing import ClassVar

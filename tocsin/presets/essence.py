@@ -1,4 +1,15 @@
-"""The ESSENCE detectors (Burkom et al.), with the constants of the open implementations."""
+"""The ESSENCE detectors (Burkom et al.), with the constants of the open implementations.
+
+`essence_ewma` reports the smaller p-value of the two charts in `monitors.paired_ewma`, which lists
+the paper's misprints. `essence_regression` fits a trend and weekdays to the same n days. With n − 8
+degrees of freedom, and t₅ the upper 5% point of Student's t, it divides the residual by
+
+    max(√(RSS/(n − 8))·√(1 + x'(X'X)⁻¹x), 1.01/t₅)
+
+Without holidays, gaps or drop-outs, the three agree with the R package Rnssp 0.3.0. That says
+nothing of the ESSENCE portal, whose source is not public. Burkom describes two things that Rnssp
+lacks: `holiday_terms` and `replace_outliers`.
+"""
 
 from typing import ClassVar
 

@@ -5,6 +5,26 @@ With μ the expected count, φ the dispersion, s the standard error of ln μ and
     nb_plugin  the upper point of a negative binomial with mean μ and variance φμ
     muan       the same, with the mean μ·exp(z·s)
     delta      (μ^e + z·e·μ^(e − 1/2)·√(φ + μs²))^(1/e), where e is `power`
+
+A total is an offset, and there is no yellow. Expected counts, limits and p-values match those of
+surveillance 1.20.3 to six digits. The setting `alert_rate` is R's `alpha`, and the parameters are:
+
+    years, half_window            b, w
+    periods                       noPeriods
+    guard                         pastWeeksNotIncluded
+    reweight, weights_threshold   reweight, weightsThreshold
+    trend, trend_p                trend, pThresholdTrend
+    threshold_method, power       thresholdMethod, powertrans
+    min_cases, min_cases_weeks    limit54
+
+Under five cases in four weeks are never red, whatever the p-value, so a rare disease needs
+`min_cases=0`. Unlike in R:
+
+- A missing week lifts that rule, and does not switch the alarm off.
+- Where the regression fails, as on five years of zeros, the baseline's mean is used, so cases
+  alert.
+- Missing weeks at the baseline's start do not shift the trend.
+- `muan` caps s at 2, so that a season without cases can alert.
 """
 
 from typing import ClassVar, Literal

@@ -1,4 +1,9 @@
-"""A fixed number of cases, for diseases of which any few matter (Murphy and Burkom, Table 1)."""
+"""A fixed number of cases, for diseases of which any few matter (Murphy and Burkom, Table 1).
+
+`fixed_threshold(count=5)` is red from 6 cases, in a series with a total too, and ignores the alert
+rate. The expected count is the mean of up to `window` days, and the p-value is the share of the
+last 365 days with as many cases. Both serve only to show and rank the alerts.
+"""
 
 from typing import ClassVar
 

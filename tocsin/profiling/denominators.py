@@ -2,6 +2,23 @@
 
 A denominator helps where it rises and falls with the series for reasons other than an outbreak.
 One that holds the same visits, or the same illness, does so best of all, and hides the outbreak.
+
+The candidates are the series' own total and the sum of all series. A series in detail also tries
+those of the ten largest that are larger than itself. Each is a row of the table `denominators`:
+
+- `days` are the last 200 on which both are known. Under 100, nothing is measured.
+- `histogram` and `spline` are the normalised mutual information. Burkom's limit of 0.5 is for the
+  spline value, but so normalised a series can score below 0.5 against itself. It is therefore
+  applied to the histogram's.
+- `share`, `same_visits` and `lifted` are those of `Denominator`. `lifted` is on a log scale, leaves
+  out a rise that lasts, and is empty without a surge. For such a series only its own total is
+  advised, or series whose names show all visits or another illness.
+- `advised` needs a `histogram` of 0.5 or more, `same_visits` of at most 0.5, and `lifted` of at
+  most 0.25. The series' own total is preferred, then the sum, then the most information.
+- `advantage`, from `advantage_low` to `advantage_high`, is the share of planted outbreaks caught in
+  the ratio less that caught in the count (`evaluation.advantage`). It rests on 200 one-day
+  outbreaks of 2 standard deviations. It is measured for a series in detail, with its advised
+  denominator, or else with a total or sum that hides no outbreak.
 """
 
 from collections.abc import Sequence

@@ -2,6 +2,9 @@
 
 For each period i, the means of the days that lie i apart are removed. The variance left dips at a
 true period and at its multiples. This describes a whole series, and feeds no score.
+
+Unlike in the paper, a centred five-week mean is removed first, as a season would dwarf the week.
+Each variance is also divided by its degrees of freedom, so that noise gives a flat line.
 """
 
 import numpy as np

@@ -1,4 +1,20 @@
-"""What a profile found: all that its page is made from."""
+"""What a profile found: all that its page is made from.
+
+`series` has a row for each series:
+
+    first_date, last_date, days    its span
+    missing_days, closed_days, dropout_days    the days left out
+    median, scale        the median count; sparse below 1, low below 10, average below 100, or high
+    monday … sunday      the weekday's mean over that of the seven
+    holiday, after_holiday    those days' counts over the same weekday's in the weeks around
+    period               the cycle that stands out in the periodicity plot
+    scaled, detailed     whether it is monitored as a share, and whether it was studied in detail
+    denominator          the advised one
+    forecaster           the one with the least RMSE
+
+`periodicity` has the `variance_left` by each `period` from 1 to 30. The columns of `denominators`
+are explained in the module of that name, and those of `diagnostics` in `forecasters.diagnostics`.
+"""
 
 from dataclasses import dataclass
 
@@ -7,7 +23,7 @@ import pandas as pd
 
 @dataclass(frozen=True)
 class ProfileTables:
-    """Four tables, whose columns docs/methods.md explains."""
+    """Four tables, whose columns the module's docstring explains."""
 
     series: pd.DataFrame
     periodicity: pd.DataFrame

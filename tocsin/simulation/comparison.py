@@ -5,6 +5,15 @@ of nearest neighbours from the same sample. Their textbook p-values need indepen
 distributed days, which season and autocorrelation rule out. Here the null distribution comes from
 swapping real and simulated counts in whole blocks of days, which leaves both intact. Either
 statistic is a quadratic form in the blocks' signs, so its moments are known without sampling.
+
+Each bin of the χ² test expects ten real and ten simulated days, so it needs 20 weeks. Benjamini and
+Hochberg's rule holds the false discovery rate at 5% over all series and weekdays. For the neighbour
+test, a day is a point with a standardised coordinate for each series. It needs 112 days, takes
+three neighbours, and lets ties favour neither sample.
+
+Read the two together: only the neighbour test sees a lost correlation between series, and it mostly
+misses a lost weekday effect. Neither looks for a wrong autocorrelation, or for a mimic that is too
+close to the original.
 """
 
 from collections.abc import Mapping, Sequence

@@ -3,6 +3,11 @@
 The model is a quasi-Poisson regression with a log link. Each group of terms is shrunk by a penalty
 that the data choose (Schall's iteration), so an effect that the counts do not support is near zero.
 No term belongs to a single day: that is what keeps the real counts out of a mimic.
+
+The level is a spline with knots about 28 days apart. A sparse series gets one knot for every 14
+days with a case, and a flat level if it has fewer. The season is three harmonics, given two years.
+A holiday that is seen three times gets its own effect. A day over six standard deviations high is
+cut down to that in the fit, so a short, steep epidemic is flattened.
 """
 
 from typing import NamedTuple

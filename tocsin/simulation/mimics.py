@@ -1,4 +1,10 @@
-"""`tocsin.mimic`: new counts from a model of real ones (Lotze 2009, 1.4.7)."""
+"""`tocsin.mimic`: new counts from a model of real ones (Lotze 2009, 1.4.7).
+
+`means` fits each series' expected count, `margins` the distribution around it, and `dependence` the
+correlations, as a Gaussian copula. Drop-outs, known outbreaks and gaps under four weeks are left
+out of the fit, and filled with ordinary days. Longer gaps, and weekdays that are never reported,
+get no rows. docs/simulation.md says what a mimic reveals.
+"""
 
 import warnings
 from collections.abc import Sequence

@@ -1,4 +1,20 @@
-"""What synthetic series are like. Each field is a keyword of `tocsin.simulate` and a flag."""
+"""What synthetic series are like. Each field is a keyword of `tocsin.simulate` and a flag.
+
+    level               the mean daily count at the start, before season and holidays
+    season, peak_day    a yearly cosine: at 0.3 and 20, it is 30% above the level on 20 January
+    trend               the growth in a year, where -0.1 is a fall of 10%
+    weekday_effect      at 0.2, weekends are 20% below midweek, and Monday is half as much above
+    weekday_factors     or else seven factors, from Monday on
+    holiday_effect      at 0.35, holidays are 35% lower, and the day after a third as much higher
+    overdispersion      the variance over the mean, where 1 is Poisson
+    autocorrelation     between one day's distance from its mean and the next day's
+    cross_correlation   between any two series' distances on the same day
+    outbreaks           in each series, after the first eight weeks and at least four weeks apart
+    outbreak_start      or else the days on which one starts in every series
+    outbreak_size       the extra cases on the peak day; by default 5 standard deviations
+
+Without `start`, the series end on 2024-12-31. The last day may not be in the future.
+"""
 
 import datetime as dt
 import math

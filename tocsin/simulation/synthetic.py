@@ -29,7 +29,7 @@ def simulate(
 ) -> pd.DataFrame | tuple[pd.DataFrame, pd.DataFrame]:
     """Synthetic daily counts, as a frame of date, series and count.
 
-    The keywords are in docs/simulation.md: seed, series, days, start, level, season, peak_day,
+    The keywords are the fields of `Scenario`: seed, series, days, start, level, season, peak_day,
     trend, weekday_effect, weekday_factors, holidays, holiday_dates, holiday_effect, overdispersion,
     autocorrelation, cross_correlation, outbreaks, outbreak_start, outbreak_shape and outbreak_size.
     With `truth=True`, a second frame lists the planted cases: date, series, onset and cases.

@@ -6,6 +6,11 @@ days. Each learns only from earlier periods, and nothing is drawn at random.
 
 By default a circle has any radius and at most 20 places or half of the map, and a run has at most
 7 days or 3 weeks.
+
+A lasting cluster is kept out of its places' long-run baselines (`holds`), so a growing outbreak
+goes on signalling. A rise that stays becomes the new level within about four weeks, or two months
+and more in a weekly feed. For some weeks after an outbreak, a second one in the same places gets a
+somewhat larger p-value. Far below 0.001 a p-value is an extrapolation, good for ranking.
 """
 
 from collections.abc import Iterator

@@ -106,7 +106,7 @@ def _part(positions: Any, sign: int) -> _Part:
 
 
 def _joined(shapes: list[_Shape]) -> list[_Shape]:
-    """Areas of one name become one, and outrank its points. Points stay apart, to be compared."""
+    """Areas of one name become one, and replace its points. Points stay apart, to be compared."""
     outlined = {shape.name for shape in shapes if any(part.sign for part in shape.parts)}
     joined: dict[str | int, _Shape] = {}
     for shape in shapes:

@@ -7,6 +7,10 @@ Of the N cases in the study period, or in one weekday of it, a place expects on 
 A cylinder is a circle of places and a run of days that ends on the last. Each centre offers its
 best, and one that shares a place with a better one is dropped. R replicates shuffle the cases'
 dates, and p = (1 + replicates whose best is at least as good) / (R + 1).
+
+It needs whole counts. It cannot see a rise everywhere at once. It takes a missing count as zero, so
+a silent place makes clusters elsewhere. It mistakes a local season, a newly joined hospital or
+reports in batches for an outbreak, so its recurrence intervals can be far too long.
 """
 
 from collections.abc import Iterator

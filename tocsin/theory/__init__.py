@@ -1,7 +1,9 @@
 """What a chart would catch, from its false-alert rate, the outbreak and the forecast's error.
 
 The outbreak shapes and distributions that monitors share with the formulas are here too.
-The names in `__all__` are public. docs/theory.md has the formulas and their assumptions.
+The names in `__all__` are public. Each one's docstring has its formula, and docs/theory.md has the
+assumptions. `size` is one day's extra cases, and `cases` lists them for each day of an outbreak.
+A wrong argument raises `InputError`.
 """
 
 from tocsin.theory.autocorrelation import autocorrelated_detection

@@ -1,4 +1,8 @@
-"""Detection when the errors are AR(1), by simulation (Lotze 2.5.2 and 2.7.1)."""
+"""Detection when the errors are AR(1), by simulation (Lotze 2.5.2 and 2.7.1).
+
+It plants 200,000 outbreaks in 2 million days, so the ATFS may be 5,000 at most. Under positive
+correlation the Shewhart chart finds spikes as often, and steps later.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike

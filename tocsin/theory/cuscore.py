@@ -3,6 +3,9 @@
 Weights run from the oldest day to today. A day alerts when its sum passes a·σ·‖w‖, so one quiet
 day in ATFS does. The sums of an outbreak's days are jointly normal, and the chance that none has
 alerted yet is integrated by Genz's method on a fixed lattice, which makes it smooth in the weights.
+
+The sum is never reset, so its ATFS is the days per red day, and red days can come in runs. The
+parameters behind Lotze's Tables 4-5 to 4-9 are not known, so the weights are checked by simulation.
 """
 
 from functools import lru_cache

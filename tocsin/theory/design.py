@@ -1,4 +1,16 @@
-"""One detection problem, worked out for each chart: the figures of `tocsin design`."""
+"""One detection problem, worked out for each chart: the figures of `tocsin design`.
+
+An outbreak meets each chart in its steady state, where quiet days have left it. The JSON repeats
+the problem, and adds:
+
+- `charts`, each with `limit`, `detection`, `delay`, `detection_by_day`, `step_delay`,
+  `sigma_needed`, `size_needed`, `with_better_sigma`, and on request `with_autocorrelation`. The
+  needs are null where false alerts alone meet the goal.
+- `optimal_cuscore`, with `weights`, `detection`, `delay` and `detection_by_day`.
+- `peak_day`, the Shewhart chart on that day alone, with `limit_in_cases`, `detection`,
+  `chebyshev_limit_in_cases` and `chebyshev_detection`, and on request `random_size_detection`,
+  `weekday_detection` and `weekday_alert_rate`.
+"""
 
 from typing import Any, Literal, Self
 

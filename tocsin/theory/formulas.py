@@ -3,6 +3,9 @@
 `size` is the extra cases η of a day, `sigma` the standard deviation σ of the forecast's errors, and
 `atfs` the mean days to a false alert, which sets the limit a = Φ⁻¹(1 − 1/ATFS). Errors are
 independent and normal with a mean of 0, unless a function says otherwise. `size` may be an array.
+
+Lotze and Shmueli's Eq B.1 misprints Siegmund's formula. The form here is Siegmund's own, and is
+tested against the exact run length.
 """
 
 import numpy as np

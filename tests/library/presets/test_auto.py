@@ -253,7 +253,7 @@ def test_a_large_series_that_drifts_keeps_near_its_rate_and_shows_a_rise(mean, m
 
 
 def documented_statistics(counts, mean):
-    """The formulas of docs/auto.md, for a steady forecast on ordinary days."""
+    """The formulas of `count_scores` and `multichart`, for a steady forecast on ordinary days."""
     recent = lasting = 1.0
     last = ewma = wave = slump = bias = rho = before = 0.0
     restart, dense, size = 1.1 * stats.norm.isf(0.01), mean / (mean + 8), 0.5

@@ -3,6 +3,16 @@
 The versions become triangles (triangles.py, faults.py), those give rates of reporting (delays.py),
 the rates give shares and their doubt (shares.py, replays.py), and the shares give final counts
 (finals.py, intervals.py).
+
+A nowcast learns from about four months, or a year of weekly counts. Its limits:
+
+- Delays longer than any seen so far are guessed, so a young feed that completes within days gets
+  nowcasts that are somewhat too high.
+- It cannot foresee a change in reporting. When an outbreak becomes news and reports speed up, it
+  overshoots for a week or two, at worst many times over.
+- A count is taken as final after `max_delay` days. Rare bulk corrections are not foreseen.
+- Counts that are scaled up from a sample get intervals that are somewhat too narrow.
+- Each series is nowcast by itself, so the parts need not add up to their total.
 """
 
 import datetime as dt

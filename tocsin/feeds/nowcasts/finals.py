@@ -6,6 +6,7 @@
 
 So the prior matters only where little is in. τ follows its recent errors, and widens at once for a
 count that it cannot explain, so that an outbreak is not drawn back to the usual level.
+The share p never uses that level.
 """
 
 import numpy as np
