@@ -33,9 +33,23 @@ START_DAYS = 28
 SCALES = ("sparse", "low", "average", "high")
 SCALE_BOUNDS = (1.0, 10.0, 100.0)
 """The median counts at which the next scale begins."""
-COEFFICIENTS = ((0.05, 0.0, 0.10), (0.05, 0.0, 0.05), (0.15, 0.0, 0.05), (0.30, 0.0, 0.05))
-ERROR_MEMORY = 56
+ERROR_MEMORY = 56  # days, so that σ follows the season
 HOLIDAY = 7  # its place among the factors
+
+
+class Coefficients(NamedTuple):
+    alpha: float
+    beta: float
+    gamma: float
+
+
+COEFFICIENTS = (
+    Coefficients(alpha=0.05, beta=0.0, gamma=0.10),
+    Coefficients(alpha=0.05, beta=0.0, gamma=0.05),
+    Coefficients(alpha=0.15, beta=0.0, gamma=0.05),
+    Coefficients(alpha=0.30, beta=0.0, gamma=0.05),
+)
+"""Burkom's Table 2, for each of the scales. A larger count says more about the level."""
 
 
 class _Start(NamedTuple):

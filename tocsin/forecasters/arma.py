@@ -27,10 +27,12 @@ from tocsin.kernels import kernel
 from tocsin.preprocessing.equalisation import WEEKS, insert_sorted, sort_weekday
 from tocsin.preprocessing.filling import first_known
 
-MEANS_DAYS, START_DAYS = 28, 56
+MEANS_DAYS = 28  # four of each weekday, the fewest that have a middle half
+START_DAYS = 56  # of what the means leave, before the first fit
 FEWEST_YEARS, MOST_YEARS = 3, 5  # with fewer, one year's outbreak would pass for the season
-SEASON_REACH = 7
-MOST_STEPS, LARGEST_PARTIAL = 20, 0.995
+SEASON_REACH = 7  # days to each side of the same date, so that every weekday takes part
+MOST_STEPS = 20  # of the search, which bounds the time of a fit
+LARGEST_PARTIAL = 0.995  # at 1 the model would no longer be stable
 
 
 class Arma(Equalisable):

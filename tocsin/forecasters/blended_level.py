@@ -35,15 +35,19 @@ from tocsin.history import History
 from tocsin.kernels import kernel
 
 START_DAYS = 14
-RATES = (0.015, 0.06, 0.12, 0.3)
+RATES = (0.015, 0.06, 0.12, 0.3)  # α: memories of about 67, 17, 8 and 3 days
 RANKS = (0.0, 0.5, 1.0, 3.0)  # where the errors cannot tell the levels apart, the slower wins
-LOSS_KEEP, LOSS_SCALE = 0.9775, 3.0
+LOSS_KEEP = 0.9775  # a half-life of a month, so that the best level can change with the season
+LOSS_SCALE = 3.0  # a normal likelihood has 2; more keeps a few days from choosing the level
 LAG_RATE = 0.2  # of K, which is thus the blend of about five days ago
-RISE_SHARE, RISE_SD = 0.05, 0.1  # how far the forecast may stand above K: a season, and noise
-BELOW, ABOVE = 2.3, 3.5  # the largest errors that are learned from, in standard deviations
-NEW_LOW, NEW_HIGH = 7, 14  # days in a row beyond those, which make a new level
-DISPERSION_RATE = 0.02
-LEAST_MEAN = 0.5  # cases, in a standard deviation
+RISE_SHARE = 0.05  # of K, by which the forecast may stand above it: what a season adds in five days
+RISE_SD = 0.1  # standard deviations more, since a small series' blend moves by chance
+BELOW = 2.3  # standard deviations, to which a low count is pulled in: it may be a failed feed
+ABOVE = 3.5  # the same for a high count, which has more room because counts are skewed
+NEW_LOW = 7  # days in a row beyond BELOW that make a new level, since a high forecast hides rises
+NEW_HIGH = 14  # the same beyond ABOVE; longer, since the rise may be an outbreak
+DISPERSION_RATE = 0.02  # φ rests on about 50 days
+LEAST_MEAN = 0.5  # cases, in a standard deviation, which would otherwise vanish after zeros
 IDLE = 0.1  # a day with a smaller factor says nothing about the noise of the others
 LEVEL, MASS, LOSS = 0, 1, 2
 

@@ -35,13 +35,21 @@ from tocsin.kernels import kernel
 
 ANY, WEEKDAY, AFTER = 0, 1, 2  # the first terms, which those of `Breaks` follow
 NAME = AFTER + 1 + len(Breaks._fields)  # the last term, with an effect for each name
-ANY_SD, WEEKDAY_SD, AROUND_SD = 0.25, 0.4, 0.5  # of β before any holiday; a name's is 1
+# The standard deviation of each β before any holiday. That of a name is 1.
+ANY_SD = 0.25  # holidays may well change the counts by a quarter
+WEEKDAY_SD = 0.4  # wide enough for a holiday to undo all of the weekday's effect, or none
+AROUND_SD = 0.5  # the days around a holiday differ less than one holiday does from another
 UNDONE = 0.7  # the share of the weekday's effect that a holiday is at first taken to undo
 LEAST_WEEKDAY = 0.1  # a smaller factor is a closed day, which no holiday opens
-LEAST_SIZE, SIZE_SHARE, MOST_SIZE = 0.09, 0.3, 0.55  # of s
-OWN_HOLIDAY, OWN_AROUND = 0.5, 0.25  # what no term foresees, in units of s
+LEAST_SIZE = 0.09  # of s: a series that ignores most holidays may still keep one
+SIZE_SHARE = 0.3  # of the effect of all holidays, by which s grows
+MOST_SIZE = 0.55  # or a site that nearly closes would go unwatched around its holidays
+OWN_HOLIDAY = 0.5  # what no term foresees of a holiday, in units of s
+OWN_AROUND = 0.25  # the same of a day around one, which is nearer to an ordinary day
 DRIFT = 0.005  # the variance that an effect gains with each use, in units of s²
-SCALE_RATE, LEAST_SCALE, MOST_SCALE = 0.25, 0.1, 2.0  # of v
+SCALE_RATE = 0.25  # of v; fast, since a year has few holidays to learn from
+LEAST_SCALE = 0.1  # a few well foreseen holidays must not remove all doubt
+MOST_SCALE = 2.0  # nor may an outbreak on one blind the next
 FEW_CASES = 3.0  # times φ. Below so many, an error counts as a difference rather than a ratio
 LARGEST_ERROR = 3.0  # standard deviations, so that an outbreak is not next year's forecast
 

@@ -29,7 +29,8 @@ from tocsin.preprocessing.filling import carried
 
 ADDED = 0.01  # cases a day. A weekday that is always zero would have a coefficient of −∞.
 MOST_STEPS = 30
-LONGEST_STEP, CLOSE_ENOUGH = 2.0, 0.01  # the range of a step's changes to log E(count)
+LONGEST_STEP = 2.0  # the range of a step's changes to log E(count); a longer one can overshoot
+CLOSE_ENOUGH = 0.01  # a step that moves no forecast by 1% against another is the last
 
 
 class PoissonRegression(SeasonalModel):

@@ -28,7 +28,7 @@ from tocsin.kernels import kernel
 
 START_DAYS = 56
 YEAR = 365.25
-DAYS_PER_TERM = 4
+DAYS_PER_TERM = 4  # with fewer, many covariates would fit the noise
 FEWEST_FOR_SEASON = 240  # days with a value, over a year or more
 FEWEST_FOR_COVARIATE = 28
 LONGEST_TREND_GAP = 28

@@ -9,7 +9,7 @@ from tocsin.arrays import Floats
 from tocsin.kernels import kernel
 
 SEEN, DUE, BIAS = 0, 1, 2
-WEEKDAY_KEEP = 0.992  # from one week to the next
+WEEKDAY_KEEP = 0.992  # from one week to the next: habits last for years, and CHANGED sees a break
 CHANGED = 1.5  # the bias, in standard deviations, at which a weekday is learned anew
 
 

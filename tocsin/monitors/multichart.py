@@ -39,11 +39,14 @@ from tocsin.monitors.count_scores import (
 )
 from tocsin.steps import DAY, WEEK
 
-EWMA_RATE, EWMA_GAIN, EWMA_HANDICAP = 0.4, 1.8, 0.3
-BIAS_RATE = 0.015
-LOWEST, HIGHEST = -1.5, 2.8  # of a score, as it is remembered
+EWMA_RATE = 0.4  # the papers' usual weight, which suits a rise over three or four days
+EWMA_GAIN = 1.8  # E has half the sd of one score, so this puts it nearly on the same scale
+EWMA_HANDICAP = 0.3  # so that on most quiet days the chart for a spike leads
+BIAS_RATE = 0.015  # about two months, too slow to take an outbreak for a bias
+LOWEST = -1.5  # of a score, as it is remembered: one low day must not hide the rise after it
+HIGHEST = 2.8  # nor may one high day make the next ones red
 RESTART = 1.1  # R, as a multiple of the limit that z alone would have
-GRID_START, GRID_STEP, GRID_SIZE = -6.0, 0.05, 900
+GRID_START, GRID_STEP, GRID_SIZE = -6.0, 0.05, 900  # of S, from a p of 1 to the least float
 NO_LEAD = np.zeros(0)
 
 

@@ -32,7 +32,8 @@ FEWEST_OF_A_KIND = 5
 MIN_SPREAD = 0.62  # cases; at this sigma, one case after a run of zeros is no alert
 LONG_RUN_DAYS = 365
 PRIOR_DAYS = 28
-SKEW_CASES, SKEW_FADES_AT = 0.25, 50.0
+SKEW_CASES = 0.25  # added to σ for a small Poisson count; `floored` derives it
+SKEW_FADES_AT = 50.0  # the mean at which half of that is left, since large counts are near normal
 
 
 class Noise(NamedTuple):

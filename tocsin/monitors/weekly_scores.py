@@ -39,7 +39,8 @@ RECENT_SHARE = 0.5  # at most; the recent estimate rests on few weeks
 CALM = 1.5  # times the recent estimate, at most, so that a wild year does not blunt a calm one
 BELOW, ABOVE = 2.0, 1.6  # r is clipped here, so that late reports and outbreaks do not widen φ
 CLIPPED_VARIANCE = 0.93  # 0.87 for a normal, but simulated counts then alert too seldom
-NEAR, PRIOR_WEEKS = 4, 2.0  # an error's say fades over so many weeks; and that of an ordinary size
+NEAR = 4  # weeks over which an error's say fades, since a season comes earlier or later each year
+PRIOR_WEEKS = 2.0  # of errors of an ordinary size, so that one year does not set the limit alone
 
 
 def weekly_scores(history: History, forecast: Forecast) -> CountScores:

@@ -34,7 +34,9 @@ RUN_CHANCE = 0.01
 LONGEST_UNDECIDED = 14
 NEW_LEVEL_AFTER = 14
 FAR_FROM_ZERO = 10.0  # cases a day
-NEAR_ZERO, DEEP_FALL, RECOVERED = 0.05, 0.6, 0.75  # shares of the usual value
+NEAR_ZERO = 0.05  # of the usual value; above 0, since a closed site still records a few
+DEEP_FALL = 0.6  # of the usual value, below which a sudden fall is likelier a fault than real
+RECOVERED = 0.75  # higher than that, so that noise does not end a fall and begin another
 
 CLOSED, DROPOUT, PARTIAL = map(int, (Reason.CLOSED, Reason.DROPOUT, Reason.PARTIAL_DROPOUT))
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from tocsin.arrays import Bools, Codes, Floats
 
-_NARROW, _POISSON = 0.9, 1.0001  # variance / mean
+_NARROW = 0.9  # variance / mean, below which counts are binomial
+_POISSON = 1.0001  # stands for Poisson counts, since a negative binomial needs more than 1
 _WHOLE_SHARE = 0.9
 _WEEKDAY_DOUBT = 0.2  # how far a weekday's variance may be from the others', before any data
 _LEAST_BUSY_DAYS = 70  # with fewer, a weekday's spread would tell on which day a case fell

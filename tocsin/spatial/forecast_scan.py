@@ -31,7 +31,8 @@ from tocsin.steps import Step
 MAX_PLACES = 20  # or half of the map: a rise in more is no longer local
 SIGNAL = 0.01
 MOST_CIRCLES = 1_000_000  # they take about half a gigabyte
-SECONDARY_P, MOST_SECONDARY = 0.1, 5
+SECONDARY_P = 0.1  # a cluster after the day's best is listed only below this; others are noise
+MOST_SECONDARY = 5  # so that a wave over the whole map does not fill the list
 LENGTH_STEP = 1.25  # runs that differ by less hold much the same cases
 
 

@@ -21,12 +21,14 @@ from tocsin.spatial.baselines import Period
 from tocsin.spatial.pace import Pace, keep
 from tocsin.spatial.places import Circles
 
+# The rows of the sums: the fields of `Period`, and then EVIDENCE, which is the C of the score.
 COUNT, EXPECTED, VARIANCE, ERROR, WEIGHT, PULL, EVIDENCE = range(7)
 SIZE_COST = 0.7  # times ln(places): the many large circles must not crowd out the few small ones
 BREVITY_COST = 0.3  # times ln(longest / periods): a short run is more often a fluke of reporting
 STILL_ORDINARY = 2.0  # standard deviations, up to which an earlier day always counts
 OWN_PRIOR = 100.0  # periods in which a cylinder's dispersion was 1, times √length for the overlap
-MOST_SURPRISE, EXCESS = 9.0, 16.0  # in variances: the most that a period teaches; and an outbreak
+MOST_SURPRISE = 9.0  # variances, or three standard deviations: the most that a period teaches
+EXCESS = 16.0  # variances, or four: an outbreak, which must not be learned as noise
 
 
 class Best(NamedTuple):

@@ -18,7 +18,8 @@ from tocsin.arrays import Floats
 from tocsin.spatial.pace import Pace, keep
 
 FAR = 2.5  # standard deviations, beyond which a place loses weight
-STEPS, CLOSE_ENOUGH = 12, 0.02  # the last step and the search's own correction do the rest
+STEPS = 12  # the most that are taken towards G, which bounds the time of a period
+CLOSE_ENOUGH = 0.02  # the last step and the search's own correction do the rest
 WEEKDAY_CASES = 20.0  # that draw a weekday's factor towards 1
 WEEKDAY_KEEP = 0.95  # from one week to the next
 PRIOR_CASES = 0.5  # so that an empty map expects a few

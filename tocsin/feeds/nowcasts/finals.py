@@ -20,14 +20,17 @@ from tocsin.kernels import kernel
 from tocsin.steps import WEEK
 
 MOVE = 0.1  # of a level in one period. Against the chance in its count, that sets the step
-LEAST_STEP, MOST_STEP = 0.05, 0.7
-TREND_STEP, TREND_KEEP = 0.2, 0.9
-ERROR_KEEP = 0.9
+LEAST_STEP = 0.05  # so that even a sparse series' level follows within some twenty periods
+MOST_STEP = 0.7  # so that even a busy one's rests on more than its last count
+TREND_STEP = 0.2  # of the level's step, since a trend takes longer to show than a level
+TREND_KEEP = 0.9  # from one period to the next, since no growth lasts
+ERROR_KEEP = 0.9  # τ rests on about ten periods
 WIDEN = 2.0  # on τ², as the prior's errors run in streaks, and it is safer to lean on the count
 SURPRISE = 0.25  # of a squared miss beyond two standard errors, which is added to τ²
 LOWEST, FEW = 0.05, 5.0  # cases: a level is never 0, and changes among so few are no trend
 LATE_PERIODS = 3  # for longer than that, a busy series' zeros are taken as true
-WEEKDAY_HALF_LIFE, WEEKDAY_CASES = 28, 10.0
+WEEKDAY_HALF_LIFE = 28  # days, so that each weekday has several turns
+WEEKDAY_CASES = 10.0  # that draw a weekday's factor towards 1
 
 
 def final_counts(counts: Floats, shares: Shares, m: Mornings) -> tuple[Floats, Floats]:
