@@ -30,7 +30,7 @@ from tocsin.forecasters.holiday_factors import (
     learn_holiday,
     prior_effects,
 )
-from tocsin.forecasters.weekday_factors import DUE, SEEN, learn_weekday, weekday_factors
+from tocsin.forecasters.weekday_factors import WEEKDAY, Records, learn_weekday, weekday_factors
 from tocsin.history import History
 from tocsin.kernels import kernel
 
@@ -49,7 +49,8 @@ NEW_HIGH = 14  # the same beyond ABOVE; longer, since the rise may be an outbrea
 DISPERSION_RATE = 0.02  # φ rests on about 50 days
 LEAST_MEAN = 0.5  # cases, in a standard deviation, which would otherwise vanish after zeros
 IDLE = 0.1  # a day with a smaller factor says nothing about the noise of the others
-LEVEL, MASS, LOSS = 0, 1, 2
+LEVEL = np.dtype([("level", float), ("mass", float), ("loss", float)], align=True)
+"""The record of one level: its L, M and D."""
 
 
 class BlendedLevel(Forecaster):
@@ -69,7 +70,7 @@ class BlendedLevel(Forecaster):
 
 @kernel
 def _start(
-    y: Floats, unit: Floats, weekday: Codes, special: Bools, weekdays: Floats
+    y: Floats, unit: Floats, weekday: Codes, special: Bools, weekdays: Records
 ) -> tuple[int, float]:
     """Fill `weekdays` from the first days with a value. Returns the next day, and their level."""
     days = np.flatnonzero(~np.isnan(y))[:START_DAYS]
@@ -82,41 +83,41 @@ def _start(
     for t in days:
         if not special[t] or (t == days[-1] and exposure == 0):
             seen = min(y[t], 1.25 * second + 3 * unit[t]) / unit[t]  # one day may be a slip
-            weekdays[weekday[t], SEEN] += seen
-            weekdays[weekday[t], DUE] += 1 / unit[t]
+            weekdays[weekday[t]]["seen"] += seen
+            weekdays[weekday[t]]["due"] += 1 / unit[t]
             cases, exposure = cases + seen, exposure + 1 / unit[t]
     for w in range(7):
-        weekdays[w, DUE] *= cases / exposure
+        weekdays[w]["due"] *= cases / exposure
     return days[-1] + 1, cases / exposure
 
 
 @kernel
-def _set_levels(levels: Floats, level: float, days: int, exposure: float) -> None:
+def _set_levels(levels: Records, level: float, days: int, exposure: float) -> None:
     """Start afresh from a level that rests on so many days."""
     for j in range(len(RATES)):
-        levels[j, LEVEL], levels[j, LOSS] = level, 0.0
-        levels[j, MASS] = exposure * min(days, 1 / RATES[j])
+        levels[j]["level"], levels[j]["loss"] = level, 0.0
+        levels[j]["mass"] = exposure * min(days, 1 / RATES[j])
 
 
 @kernel
-def _blend(levels: Floats) -> float:
-    least = min(levels[0, LOSS], levels[1, LOSS], levels[2, LOSS], levels[3, LOSS])
+def _blend(levels: Records) -> float:
+    least = min(levels[0]["loss"], levels[1]["loss"], levels[2]["loss"], levels[3]["loss"])
     total = weights = 0.0
     for j in range(len(RATES)):
-        weight = math.exp((least - levels[j, LOSS]) / LOSS_SCALE - RANKS[j])
-        total += weight * levels[j, LEVEL]
+        weight = math.exp((least - levels[j]["loss"]) / LOSS_SCALE - RANKS[j])
+        total += weight * levels[j]["level"]
         weights += weight
     return total / weights
 
 
 @kernel
-def _learn_levels(levels: Floats, cases: float, sd: float, scale: float, exposure: float) -> None:
+def _learn_levels(levels: Records, cases: float, sd: float, scale: float, exposure: float) -> None:
     """Update every level and its loss. `scale` turns a level into the day's cases."""
     for j in range(len(RATES)):
-        error = cases - levels[j, LEVEL] * scale
-        levels[j, LOSS] = LOSS_KEEP * levels[j, LOSS] + (error / sd) ** 2
-        levels[j, MASS] = max((1 - RATES[j]) * levels[j, MASS], exposure) + scale
-        levels[j, LEVEL] += error / levels[j, MASS]
+        error = cases - levels[j]["level"] * scale
+        levels[j]["loss"] = LOSS_KEEP * levels[j]["loss"] + (error / sd) ** 2
+        levels[j]["mass"] = max((1 - RATES[j]) * levels[j]["mass"], exposure) + scale
+        levels[j]["level"] += error / levels[j]["mass"]
 
 
 @kernel
@@ -146,7 +147,7 @@ def _follow(
 ) -> tuple[Floats, Floats, Floats]:
     """Each day's forecast, spread and doubt. `exposure`, 1 or the total, turns values to cases."""
     expected, spread, doubts = np.full(len(y), np.nan), np.full(len(y), np.nan), np.zeros(len(y))
-    levels, weekdays, factor = np.zeros((len(RATES), 3)), np.zeros((7, 3)), np.ones(7)
+    levels, weekdays, factor = np.zeros(len(RATES), LEVEL), np.zeros(7, WEEKDAY), np.ones(7)
     effects = prior_effects(terms)
     start, lagged = _start(y, unit, weekday, special, weekdays)
     exposure, dispersion, errors, run = 1 / unit[start - 1], 1.0, 0, 0
@@ -163,7 +164,7 @@ def _follow(
         spread[ahead] = math.sqrt(noise + (doubt * value) ** 2)
         if np.isnan(y[t]):
             for j in range(len(RATES)):
-                levels[j, MASS] *= 1 - RATES[j]
+                levels[j]["mass"] *= 1 - RATES[j]
             continue
         exposure, w = 1 / unit[t], weekday[t]
         cases, scale = y[t] * exposure, factor[w] * exposure
