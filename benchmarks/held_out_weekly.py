@@ -32,7 +32,8 @@ def weekly_counts(data_set, first_week):
     except (OSError, subprocess.CalledProcessError):
         print("Skipped: needs R and its package surveillance.")
         sys.exit(0)
-    wide = pd.read_csv(io.StringIO(printed))
+    # The districts go by number, and the yardstick would not read those as names.
+    wide = pd.read_csv(io.StringIO(printed)).add_prefix(f"{data_set} ")
     wide.index = pd.date_range(first_week, periods=len(wide), freq="7D", name="date")
     return wide[wide.sum().nlargest(MOST_SERIES).index]
 
