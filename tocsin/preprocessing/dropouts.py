@@ -19,6 +19,9 @@ The first zeros of a run look ordinary: they keep the scores that they had, and 
 baselines once the run is recognised. No rule applies in a series' first week, or where most of the
 past year was zero. At about one case a day, Burkom's rule also takes some chance runs of zeros for
 drop-outs.
+
+The first two rules are also applied to the sum of each site's series, so that a silent site is seen
+even where each of its series is small.
 """
 
 from typing import NamedTuple

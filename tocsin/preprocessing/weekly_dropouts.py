@@ -11,6 +11,8 @@ These falls are faults:
 
 The first two do not apply if half of the past year was zero, or most weeks from this date last
 year.
+
+Cases after over 26 weeks of zeros count as an outbreak, unless the setting `starts` says otherwise.
 """
 
 import numpy as np
