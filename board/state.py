@@ -1,4 +1,8 @@
-"""What the board shows: the newest finished state of the project, with its notes."""
+"""What the board shows: the newest finished state of the project, with its notes.
+
+It reads a copy of the warehouse in .tocsin/board/, so it never blocks a run. During one it shows
+the state before, and takes notes as ever.
+"""
 
 import datetime as dt
 import threading
@@ -16,8 +20,9 @@ from tocsin.errors import InputError, TocsinError
 from tocsin.spatial.places import Places
 from tocsin.tasks.warehouse import viewing
 from tocsin.tasks.warehouse.clusters import stored_places
-from tocsin.tasks.warehouse.connection import Warehouse, open_for_good
+from tocsin.tasks.warehouse.connection import open_for_good
 from tocsin.tasks.warehouse.copies import BoardCopies, is_running, stamp_of
+from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.lineage import Lineage
 from tocsin.tasks.warehouse.notes import read_notes, stored_record
 
@@ -116,7 +121,7 @@ class Board:
             try:
                 self.project, self._faults["settings"] = Project.load(self.project.folder), ""
             except InputError as error:
-                self._faults["settings"] = f"{error} Until that is mended, runs will fail."
+                self._faults["settings"] = f"{error} Until that is corrected, runs will fail."
 
     def _open_newest(self) -> None:
         copies, old = BoardCopies(self.project), self._snapshot

@@ -1,17 +1,14 @@
-"""Raw counts, one array per series, and how a frame becomes them."""
+"""Raw counts, one array per series."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from tocsin.arrays import Bools, Floats, Ints, day_date, day_numbers
-from tocsin.errors import InputError
+from tocsin.arrays import Bools, Floats, Ints
 from tocsin.steps import DAILY, Step
 
-LONGEST_SPAN = 150 * 366
 COMPLETE = 0.95  # a day that usually has less of its count in is provisional
 
 
@@ -115,6 +112,8 @@ class RawSeries:
 
     def head(self, days: int) -> "RawSeries":
         """The series as it stood after its first `days` days."""
+        if days >= len(self):
+            return self
         return replace(
             self,
             count=self.count[:days],
@@ -123,9 +122,8 @@ class RawSeries:
             covariates={name: values[:days] for name, values in self.covariates.items()},
             coverage=self.coverage and self.coverage.head(days),
             silent=None if self.silent is None else self.silent[:days],
-            arrival=self.arrival and self.arrival.shifted(0, min(days, len(self))),
-            total_arrival=self.total_arrival
-            and self.total_arrival.shifted(0, min(days, len(self))),
+            arrival=self.arrival and self.arrival.shifted(0, days),
+            total_arrival=self.total_arrival and self.total_arrival.shifted(0, days),
         )
 
     def through(self, day: int) -> "RawSeries":
@@ -148,7 +146,7 @@ class RawSeries:
     def as_weeks(self, step: Step) -> "RawSeries":
         """Of a series that `split_rows` has spread over days, and whose rows stand for weeks."""
         rows = np.flatnonzero(self.reported)
-        # A row that is dated by its week's first day outranks one of another calendar.
+        # A row that is dated by its week's first day overrides one of another calendar.
         rows = rows[np.argsort((self.first + rows - step.shift) % step.days == 0, kind="stable")]
         first, last = step.period(self.first), step.period(self.first + len(self) - 1)
         places = step.period(self.first + rows) - first
@@ -182,59 +180,3 @@ def span_of(series: Collection[RawSeries]) -> tuple[int, int]:
     """The first day of any, and the number of days up to the last of any."""
     first = min(one.first for one in series)
     return first, max(one.first + len(one) for one in series) - first
-
-
-def split_rows(
-    rows: pd.DataFrame, covariates: Sequence[str] = (), through: int | None = None
-) -> dict[str, RawSeries]:
-    """Spread clean rows (date, series, count, perhaps total), in any order, over the calendar.
-
-    A series runs from its first row to its last, or to the day `through`, which no row may pass.
-    """
-    codes, names = pd.factorize(rows["series"], sort=True)
-    days = day_numbers(rows["date"])
-    first, last = _spans(codes, days, len(names))
-    if through is not None:
-        last[:] = through
-    _refuse_long_spans(names, first, last)
-    ends = np.cumsum(last - first + 1)
-    starts = ends - (last - first + 1)
-    position = (starts - first)[codes] + days
-
-    def spread(column: str) -> Floats:
-        values = np.full(ends[-1] if len(ends) else 0, np.nan)
-        values[position] = rows[column].to_numpy(np.float64, na_value=np.nan)
-        return values
-
-    count, total = spread("count"), spread("total") if "total" in rows else None
-    no_total = np.full((ends - starts).max(initial=0), np.nan)  # one array serves every series
-    others = {name: spread(name) for name in covariates}
-    reported = np.zeros(len(count), np.bool_)
-    reported[position] = True
-    return {
-        str(name): RawSeries(
-            str(name),
-            int(day),
-            count[part],
-            reported[part],
-            no_total[: part.stop - part.start] if total is None else total[part],
-            {column: values[part] for column, values in others.items()},
-        )
-        for name, day, part in zip(names, first, map(slice, starts, ends), strict=True)
-    }
-
-
-def _spans(codes: Ints, days: Ints, series: int) -> tuple[Ints, Ints]:
-    first = np.full(series, np.iinfo(np.int64).max)
-    last = np.full(series, np.iinfo(np.int64).min)
-    np.minimum.at(first, codes, days)
-    np.maximum.at(last, codes, days)
-    return first, last
-
-
-def _refuse_long_spans(names: pd.Index, first: Ints, last: Ints) -> None:
-    for index in np.flatnonzero(last - first > LONGEST_SPAN).tolist():
-        raise InputError(
-            f"Series '{names[index]}' runs from {day_date(first[index])} to "
-            f"{day_date(last[index])}, which is over 150 years. Correct the mistaken date."
-        )

@@ -11,7 +11,7 @@ from tocsin.config.suites import load_suite
 from tocsin.tasks.validate.checks import check_measures
 from tocsin.tasks.warehouse.validations import Check
 
-MOST_LOST = 0.05  # the share of tallied cases that a revision may take away
+MOST_LOST = 0.05  # the share of a line list's stored cases that a revision may remove
 FEWEST_COMPARED = 100
 A_YEAR = range(350, 372)  # days
 CUT_SHORT = "lowers a stored count, in a file that looks cut short"
@@ -21,9 +21,11 @@ def cut_short(kept: pd.DataFrame, stored: Floats, open_line: int | None) -> Bool
     """Rows that a half-written file would explain: they must not replace a stored count.
 
     One kind stands on a last line without its line end, and is blank or only the first digits of
-    the stored count. The other is tallied and withdrawn counts, when together they lose more cases
-    than a revision would.
+    the stored count. The other is a line list's counts, and those of rows that are no longer sent,
+    when together they lose over 5% of the stored cases that the file covers, and more than five.
     """
+    if np.isnan(stored).all():
+        return np.zeros(len(kept), np.bool_)
     count, line = kept["count"].to_numpy(), kept["line"].to_numpy()
     doubtful, lost = _lowered_tallies(kept, stored)
     if lost <= max(MOST_LOST * float(np.nansum(stored)), 5):
@@ -48,12 +50,12 @@ def check_revisions(
     kept: pd.DataFrame,
     stored: Floats,
     held_back: Bools,
-    outranked: list[tuple[str, int]],
+    hidden_by_later: list[tuple[str, int]],
     running: bool,
     newest: dt.date | None,
     provisional_from: dt.date | None = None,
 ) -> list[Check]:
-    """`outranked` names each undated file that overrides counts of this one, and how many.
+    """`hidden_by_later` names each undated file that overrides counts of this one, and how many.
 
     In `running` totals one late case changes all later days, so many changes are no fault.
     Nor are those of provisional days. `newest` is the last date stored so far.
@@ -63,13 +65,13 @@ def check_revisions(
     revised = int(np.count_nonzero(settled & (stored != kept["count"].to_numpy())))
     on_first_day = (kept["date"] == kept["date"].min()).to_numpy()
     split = int((_lowered_tallies(kept, stored)[0] & on_first_day).sum())
-    other, overridden = outranked[0] if outranked else ("", 0)
+    other, overridden = hidden_by_later[0] if hidden_by_later else ("", 0)
     last = kept["date"].max().date()
     details = {
         "year_early": (
             revised if newest and (newest - last).days in A_YEAR else 0,
-            f"The file ends on {last}, a year before the newest counts, and changes {revised:,} of "
-            "that time. If its year is wrong, as can happen to week 1, correct it, and send "
+            f"The file ends on {last}, a year before the newest counts, and changes {revised:,} "
+            "stored counts. If its year is wrong, as can happen to week 1, correct it, and send "
             "the old counts again.",
         ),
         "revised_share": (
@@ -87,10 +89,10 @@ def check_revisions(
             f"The file has fewer cases on its first day, {kept['date'].min():%Y-%m-%d}, than were "
             "stored. Files revise a day and do not add to it, so export whole days.",
         ),
-        "outranked": (
+        "hidden_by_later": (
             overridden,
-            f"{overridden:,} counts of the file do not hold, since {Path(other).name} counts as "
-            "known later. If this file is the newer, load it with --as-of today.",
+            f"{overridden:,} counts of the file are not used, since {Path(other).name} is taken to "
+            "be newer. If this file is the newer, load it with --as-of today.",
         ),
     }
     measures: dict[str, float] = {name: failing for name, (failing, _) in details.items()}

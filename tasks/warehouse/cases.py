@@ -22,7 +22,7 @@ from tocsin.readers.options import ReadOptions
 from tocsin.readers.table import folded
 from tocsin.reports.words import number
 from tocsin.steps import Step
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.lineage import Lineage, parts_table
 from tocsin.tasks.warehouse.scores import chosen
 from tocsin.tasks.warehouse.series import labels_in, scored_series, step_in
@@ -54,7 +54,7 @@ class Origins:
                 parts.append((path.name, rows))
         if self.files and not parts:
             raise InputError(
-                "No file behind this count can be read. tocsin keeps no rows of its own."
+                "No file behind this count can be read. tocsin stores only the counts."
             )
         if not parts:
             return pd.DataFrame(), f"{self.told} No file has a row for it."

@@ -1,23 +1,22 @@
-"""The DuckDB file: opening it safely, migrating it, and running the queries in sql/."""
+"""The DuckDB file: opening it safely, and migrating it."""
 
 import logging
 import re
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import duckdb
-import pandas as pd
-import pyarrow as pa
 
 from tocsin import sql
 from tocsin.config.project import Project
 from tocsin.config.settings import Settings
 from tocsin.errors import InputError, TocsinError
 from tocsin.output import replacing
+from tocsin.tasks.warehouse.database import Warehouse
 
 log = logging.getLogger(__name__)
 
@@ -30,70 +29,6 @@ _CONFIG: dict[str, Any] = {
 
 class Held(TocsinError):
     """Another process has the warehouse open."""
-
-
-class Warehouse:
-    """A query's keywords are its $parameters. A frame among them becomes a table of that name."""
-
-    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
-        self.connection = connection
-
-    def run(self, query: str, /, **values: Any) -> list[tuple[Any, ...]]:
-        with self.result(sql.query(query), **values) as result:
-            return result.fetchall()
-
-    def value(self, query: str, /, **values: Any) -> Any:
-        return self.run(query, **values)[0][0]
-
-    def frame(self, query: str, /, **values: Any) -> pd.DataFrame:
-        with self.result(sql.query(query), **values) as result:
-            return result.df()
-
-    def arrow(self, query: str, /, **values: Any) -> pa.Table:
-        with self.result(sql.query(query), **values) as result:
-            return result.to_arrow_table()
-
-    @contextmanager
-    def result(self, text: str, /, **values: Any) -> Iterator[duckdb.DuckDBPyConnection]:
-        tables = [name for name in values if isinstance(values[name], pd.DataFrame | pa.Table)]
-        for name in tables:
-            table = values.pop(name)
-            if isinstance(table, pd.DataFrame):
-                table = pa.Table.from_pandas(table, preserve_index=False)
-            self.connection.register(name, table)
-        try:
-            yield self.connection.execute(text, values)
-        finally:
-            with suppress(duckdb.Error):  # a failed transaction takes the tables with it
-                for name in tables:
-                    self.connection.unregister(name)
-
-    @contextmanager
-    def transaction(self) -> Iterator[None]:
-        self.connection.begin()
-        try:
-            yield
-        except BaseException:
-            with suppress(duckdb.Error):
-                self.connection.rollback()
-            raise
-        self.connection.commit()
-
-    @contextmanager
-    def for_one_thread(self) -> Iterator["Warehouse"]:
-        with self.connection.cursor() as cursor:
-            cursor.execute(sql.query("schema/session"))
-            yield Warehouse(cursor)
-
-    def tables(self) -> list[str]:
-        return [name for (name,) in self.run("schema/tables")]
-
-    def version(self) -> int | None:
-        """The schema's version: 0 for an empty file, and None for another program's database."""
-        tables = self.tables()
-        if "schema_versions" in tables:
-            return int(self.value("schema/version"))
-        return None if tables else 0
 
 
 @contextmanager
@@ -184,8 +119,8 @@ def _connected(path: Path, settings: Settings, write: bool) -> Iterator[Warehous
 
 
 def _connect(path: Path, settings: Settings, write: bool) -> duckdb.DuckDBPyConnection:
-    wait, config = settings.lock_wait_seconds, _CONFIG | {"memory_limit": settings.memory_limit}
-    deadline, announced = time.monotonic() + wait, False
+    patience, config = settings.lock_wait_seconds, _CONFIG | {"memory_limit": settings.memory_limit}
+    deadline, announced = time.monotonic() + patience, False
     while True:
         try:
             return duckdb.connect(path, read_only=not write, config=config)
@@ -196,10 +131,10 @@ def _connect(path: Path, settings: Settings, write: bool) -> duckdb.DuckDBPyConn
             held = f"{path} is open in " + (f"process {holder[1]}" if holder else "another process")
             if time.monotonic() >= deadline:
                 raise Held(
-                    f"{held}, and stayed so for {wait:g} seconds. Close it there, and read the "
+                    f"{held}, and stayed so for {patience:g} seconds. Close it there, and read the "
                     "Parquet files in exports/ instead."
                 ) from None
             if not announced:
-                log.warning("%s. Waiting up to %g seconds for it.", held, wait)
+                log.warning("%s. Waiting up to %g seconds for it.", held, patience)
             announced = True
             time.sleep(0.25)

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from tocsin.alerts.notes import Note, Record
 from tocsin.config.project import Project
 from tocsin.config.settings import Settings
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.lineage import present_names
 
 log = logging.getLogger(__name__)
@@ -50,7 +50,7 @@ def read_notes(project: Project) -> list[Note]:
         try:
             notes += [Note.model_validate_json(line)] if line.strip() else []
         except ValidationError:
-            log.warning("Line %d of %s is damaged, and is passed over.", number, project.notes)
+            log.warning("Line %d of %s is damaged, and is skipped.", number, project.notes)
     return notes
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, cast
 
 import pandas as pd
 
-from tocsin.alerts.events import PAUSE
+from tocsin.alerts.linking import PAUSE
 from tocsin.alerts.notes import (
     LONGEST_NAME,
     LONGEST_TEXT,
@@ -24,7 +24,7 @@ from tocsin.output import one_line, toml_value
 from tocsin.scoring.plans import options_by_series, pattern_for
 from tocsin.steps import DAY
 from tocsin.tasks.warehouse.clusters import listed
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.scores import chosen
 from tocsin.tasks.warehouse.series import scored_series
 
@@ -122,8 +122,8 @@ def _present_event(warehouse: Warehouse, settings: Settings, series: str, last: 
     if len(dates) and (event := _last_event(warehouse, series, dates.min().date(), last)):
         return event
     raise InputError(
-        f"'{series}' is in no event just then. Give the day of its alert with --date, or write a "
-        "note without a status."
+        f"'{series}' has no alert around that day. Give the day of its alert with --date, or "
+        "write a note without a status."
     )
 
 

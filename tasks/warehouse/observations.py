@@ -8,9 +8,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tocsin.arrays import Floats, day_number, day_numbers
-from tocsin.series import RawSeries, split_rows
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin import sql
+from tocsin.arrays import Floats, day_number, day_numbers, factorized
+from tocsin.feeds.spreading import spread_rows
+from tocsin.series import RawSeries
+from tocsin.tasks.warehouse.database import Warehouse
 
 _COVARIATES = pa.map_(pa.string(), pa.float64())
 
@@ -49,24 +51,33 @@ def _span(incoming: pa.Table) -> dict[str, dt.date]:
     return {"first": ends["min"], "last": ends["max"]}
 
 
+def _overlaps(warehouse: Warehouse, incoming: pa.Table) -> bool:
+    """False only if nothing of these series is stored for these days."""
+    ids = pc.min_max(incoming["series_id"]).as_py()
+    bounds = {"low": ids["min"], "high": ids["max"], **_span(incoming)}
+    return bool(warehouse.value("observations/any_of_these", **bounds))
+
+
 def stored_counts(warehouse: Warehouse, incoming: pa.Table) -> Floats:
     """For each incoming row, the count that it would revise; NaN where there is none."""
     stored, span = np.full(len(incoming), np.nan), _span(incoming)
-    if warehouse.value("observations/any_stored", **span):
+    if _overlaps(warehouse, incoming):
         found = warehouse.frame("observations/compare", incoming=incoming, **span)
         stored[found["position"]] = found["stored"]
     return stored
 
 
-def outranked(warehouse: Warehouse, incoming: pa.Table) -> list[tuple[str, int]]:
-    return warehouse.run("observations/outranked", incoming=incoming, **_span(incoming))
+def hidden_by_later(warehouse: Warehouse, incoming: pa.Table) -> list[tuple[str, int]]:
+    if not _overlaps(warehouse, incoming):
+        return []
+    return warehouse.run("observations/hidden_by_later", incoming=incoming, **_span(incoming))
 
 
 def add_versions(warehouse: Warehouse, load_id: int, incoming: pa.Table, snapshot: bool) -> None:
     """Unlike a `snapshot`, a table of versions is the newest word on all the days that it dates."""
     span, one_version = _span(incoming), len(pc.unique(incoming["as_of"])) == 1
-    if one_version and not warehouse.value("observations/any_stored", **span):
-        warehouse.run("observations/add_first", incoming=incoming, load_id=load_id)
+    if one_version and not _overlaps(warehouse, incoming):
+        warehouse.run("observations/add_first", incoming=_by_series(incoming), load_id=load_id)
     else:
         warehouse.run("observations/add_changes", incoming=incoming, load_id=load_id, **span)
         if pc.any(incoming["implied"]).as_py():
@@ -74,6 +85,15 @@ def add_versions(warehouse: Warehouse, load_id: int, incoming: pa.Table, snapsho
     warehouse.run("loads/add_coverage", incoming=incoming, load_id=load_id, **span)
     if snapshot:
         warehouse.run("observations/restore_later", load_id=load_id)
+
+
+def _by_series(incoming: pa.Table) -> pa.Table:
+    """And then by date, as many files are already. A series is then read from one place."""
+    key = incoming["series_id"].to_numpy().astype(np.int64) << 32
+    key += incoming["date"].cast(pa.int32()).to_numpy()
+    return (
+        incoming if np.all(key[1:] >= key[:-1]) else incoming.take(np.argsort(key, kind="stable"))
+    )
 
 
 def last_report(warehouse: Warehouse, ids: np.ndarray, known: dt.date) -> dt.date | None:
@@ -84,10 +104,9 @@ def last_report(warehouse: Warehouse, ids: np.ndarray, known: dt.date) -> dt.dat
 
 
 def as_known(ids: Collection[int], through: dt.date, as_of: dt.date | None) -> dict[str, object]:
-    """The values for the query observations/as_known."""
-    wanted = pd.DataFrame({"series_id": np.array(list(ids), np.int32)})
+    """The values for the query observations/versions."""
     low, high = min(ids, default=0), max(ids, default=0)
-    return {"wanted": wanted, "low": low, "high": high, "through": through, "as_of": as_of}
+    return {"low": low, "high": high, "through": through, "as_of": as_of}
 
 
 def read_series(
@@ -97,27 +116,44 @@ def read_series(
 
     Only with `implied` do they have the zeros that no row stated.
     """
-    table = warehouse.arrow("observations/as_known", **as_known(ids, through, as_of))
-    unstated = pc.or_(table["implied"], table["withdrawn"])
+    text = sql.query("observations/counts").format(versions=sql.nestable("observations/versions"))
+    wanted = pd.DataFrame({"series_id": np.array(ids, np.int32)})
+    low, high = min(ids), max(ids)
+    held = warehouse.value("observations/held", low=low, high=high)
+    chosen = {"wanted": wanted, "range": high - low < len(ids), "held": held}
+    with warehouse.result(text, **chosen, **as_known(ids, through, as_of)) as result:
+        table = _holding(result.to_arrow_table(), wanted["series_id"].to_numpy())
     series: dict[int, RawSeries] = {}
-    if not implied and pc.any(unstated).as_py():  # a series may have no other rows, and remains
+    if not implied and pc.any(table["unstated"]).as_py():  # a series may have no other rows
         every = pc.unique(table["series_id"]).to_pylist()
         series = {id_: RawSeries.without_rows(str(id_), day_number(through)) for id_ in every}
-        table = table.filter(pc.invert(unstated))
-    columns = ["date", "count", *["total"] * (table["total"].null_count < len(table))]
-    rows = pd.DataFrame(
-        {
-            "series": table["series_id"].to_numpy(),
-            **{name: table[name].to_numpy() for name in columns},
-        },
-        copy=False,
-    )
-    packed = table["covariates"].combine_chunks()
-    names = sorted(pc.unique(packed.keys).to_pylist())
-    for name in names:
-        rows[name] = pc.map_lookup(packed, name, "first").to_numpy(zero_copy_only=False)
-    found = split_rows(rows, names, day_number(through))
+        table = table.filter(pc.invert(table["unstated"]))
+    values = {name: table[name].to_numpy() for name in ("count", "total") if name in held}
+    if "covariates" in held:
+        packed = table["covariates"].combine_chunks()
+        for name in sorted(pc.unique(packed.keys).to_pylist()):
+            values[name] = pc.map_lookup(packed, name, "first").to_numpy(zero_copy_only=False)
+    codes, names = factorized(table["series_id"].to_numpy())
+    found = spread_rows(codes, names, table["day"].to_numpy(), values, day_number(through))
     return series | {int(id_): one for id_, one in found.items()}
+
+
+def _holding(versions: pa.Table, ids: np.ndarray) -> pa.Table:
+    """Each day's version of the highest precedence. A window in SQL takes five times as long."""
+    if not len(versions):
+        return versions
+    day, precedence = (versions[name].to_numpy() for name in ("day", "precedence"))
+    first, starts = day.min(), np.zeros(ids.max() + 1, np.int64)
+    span = int(day.max() - first) + 1
+    starts[ids] = np.arange(len(ids)) * span - first
+    cell, highest = (
+        starts[versions["series_id"].to_numpy()] + day,
+        np.zeros(len(ids) * span, np.int64),
+    )
+    np.maximum.at(highest, cell, precedence)
+    if np.count_nonzero(highest) == len(versions):
+        return versions
+    return versions.filter(highest[cell] == precedence)
 
 
 def last_day(warehouse: Warehouse, as_of: dt.date | None = None) -> dt.date | None:

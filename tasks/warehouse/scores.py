@@ -1,7 +1,7 @@
 """Reading stored scores, with their triage."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
@@ -12,9 +12,10 @@ from tocsin.alerts.triage import ranked_as_one, triaged_rows
 from tocsin.config.settings import Settings
 from tocsin.errors import InputError, suggest
 from tocsin.steps import DAY, WEEK
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 
 ROWS_AT_ONCE = 1_000_000
+LATELY = dt.timedelta(days=28)  # within which nearly every series has had a normal day
 NOWCAST = ["reported", "likely_low", "likely_high"]
 
 
@@ -27,9 +28,8 @@ def triaged(
     step: int | None = None,
 ) -> pd.DataFrame:
     """Every score of these days, by the methods now in use or by the one named."""
-    rows = chosen(
-        warehouse, settings, "for_triage", first=first, last=last, method=method, step=step
-    )
+    days = {"first": first, "last": last, "recent": max(first, dt.date.min + LATELY) - LATELY}
+    rows = chosen(warehouse, settings, "for_triage", method=method, step=step, **days)
     return rows[rows["date"] >= pd.Timestamp(first)]
 
 
@@ -54,9 +54,28 @@ def latest(
 
 def chosen(warehouse: Warehouse, settings: Settings, query: str, /, **values: Any) -> pd.DataFrame:
     """The scores that a query chooses. Their ranks, q-values and episodes are among themselves."""
-    text = sql.query("scores/described").format(wanted=sql.nestable(f"scores/{query}"))
-    with warehouse.result(text, **values) as result:
-        rows = result.df()
+    with warehouse.result(_described(query), **values) as result:
+        return _with_triage(result.df(), settings)
+
+
+def flagged_by_span(
+    warehouse: Warehouse, settings: Settings, spans: Sequence[tuple[dt.date, dt.date]]
+) -> Iterator[pd.DataFrame]:
+    """The red and yellow scores of each span, from one pass through all scores."""
+    whole = {"first": min(first for first, _ in spans), "last": max(last for _, last in spans)}
+    text = sql.query("scores/hold").format(described=_described("flagged"))
+    with warehouse.result(text, **whole):
+        pass
+    for first, last in spans:
+        yield _with_triage(warehouse.frame("scores/held", first=first, last=last), settings)
+    warehouse.run("scores/release")
+
+
+def _described(query: str) -> str:
+    return sql.nestable("scores/described").format(wanted=sql.nestable(f"scores/{query}"))
+
+
+def _with_triage(rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     scores, rules = rows.drop(columns=[*CONTEXT, *NOWCAST]), settings.scoring().rules
     return triaged_rows(scores, rows[list(CONTEXT)], settings.min_excess, rules).join(rows[NOWCAST])
 
@@ -69,7 +88,9 @@ def flagged_days(
     method: str | None = None,
 ) -> pd.DataFrame:
     """The red and yellow days, newest first and then by rank."""
-    start, end, series, methods = warehouse.run("scores/extent")[0]
+    (start, end), (series, methods) = (
+        warehouse.run(f"scores/{one}")[0] for one in ("span", "extent")
+    )
     if method is not None and method not in (methods or []):
         raise InputError(f"No scores by '{method}' are stored. {suggest(method, methods or [])}")
     start, end = start or dt.date.min, end or dt.date.min
@@ -93,5 +114,5 @@ def _spans(first: dt.date, last: dt.date, series: int) -> Iterator[tuple[dt.date
 
 
 def last_scored(warehouse: Warehouse) -> dt.date | None:
-    last: dt.date | None = warehouse.run("scores/extent")[0][1]
+    last: dt.date | None = warehouse.run("scores/span")[0][1]
     return last

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tocsin.arrays import Ints
-from tocsin.tasks.warehouse.connection import Warehouse
+from tocsin.tasks.warehouse.database import Warehouse
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ def record_checks(
     report_date: dt.date | None = None,
 ) -> None:
     results = pd.DataFrame(list(map(vars, checks))).drop(columns="rows")
-    warehouse.run(
+    warehouse.write_behind(
         "validations/record",
         results=results,
         suite=suite,

@@ -1,12 +1,17 @@
 """Strata: the keys that divide people, such as place, age and sex, as against what they have.
 
 The series of a source that differ only in their strata are a family, and its alerts are one event.
+
+A key whose name or values say what people have, such as `syndrome`, is a stratum only if the
+setting names it. A sum leads an event where three or more of its parts, and most of them, are red
+too.
 """
 
 import hashlib
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import NamedTuple
 
 from tocsin.errors import suggest
@@ -89,13 +94,13 @@ def standings(
     sources: Mapping[str, str],
     named: Callable[[str], Collection[str]],
     weekly: Collection[str] = (),
-) -> dict[str, Standing]:
+) -> Standings:
     """`named` gives the setting `strata` of a source. Weekly series meet no daily ones."""
     steps = dict.fromkeys(weekly, WEEK)
     by_source: dict[str, dict[str, Labels]] = {}
     for name, own in labels.items():
         by_source.setdefault(sources.get(name, ""), {})[name] = own
-    return {
+    found = {
         name: standing
         for source, own in by_source.items()
         for feed in by_keys(own, steps)
@@ -103,6 +108,7 @@ def standings(
             source, feed, named(source), steps.get(min(feed), DAY)
         ).items()
     }
+    return MappingProxyType(found)  # Prefect would search through a dict at every step
 
 
 def _of_feed(
@@ -153,7 +159,7 @@ def unknown_stratum(named: Collection[str], labels: Iterable[Labels]) -> str:
     for name in named:
         if not any(_is_named(key, [name.removeprefix(NOT)]) for key in keys):
             hint = suggest(name, sorted(key or COLUMNS for key in keys))
-            return f"strata names '{name}', which is no key of the series. {hint}"
+            return f"strata names '{name}', which is not a series column. {hint}"
     return ""
 
 

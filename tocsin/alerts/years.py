@@ -1,18 +1,28 @@
-"""What earlier years had at a time of year: its usual level, and whether it brings a rise."""
+"""What earlier years had at a time of year: its usual level, and whether it brings a rise.
+
+The usual level is the median, over up to five years, of the three weeks around the date. Each year
+is first scaled by the drift since: the median ratio of like four-week blocks over the last year.
+The median drops earlier outbreaks, and named `outbreaks` are left out.
+
+A year rose if it gained 15% or more within about four days of the date, and half as much as now. It
+reached today's count if it came within 10% and noise. A weekly season may come four weeks early or
+late.
+"""
 
 import math
 
 import numpy as np
 
-from tocsin.alerts.pattern import stretch
+from tocsin.alerts.pattern import Sums, stretch
 from tocsin.alerts.spans import Spans
 from tocsin.arrays import Floats
-from tocsin.kernels import kernel
+from tocsin.kernels import inner_kernel, kernel
 from tocsin.steps import WEEK
 
 YEARS = 5
 NEAR = 10  # days on each side of the date
-BLOCK_DAYS, BLOCKS = 28, 13
+BLOCK_DAYS = 28  # whole weeks, so that the weekdays cancel
+BLOCKS = 13  # in a year
 DRIFT_PRIOR = 20.0  # cases in a block, which hold a sparse series' drift near 1
 SURROUNDING_WEEKS = 12  # on each side; an outbreak fills under half of them
 MARGIN = 1.1  # levels within it are alike
@@ -24,7 +34,7 @@ def years_before(t: int, years: int, step: int) -> int:
     return t - int(365.25 * years / step + 0.5)
 
 
-@kernel
+@inner_kernel
 def _insert(ordered: Floats, known: int, value: float) -> int:
     """Into the first `known` entries, unless it is NaN. Returns how many there now are."""
     if np.isnan(value):
@@ -37,13 +47,13 @@ def _insert(ordered: Floats, known: int, value: float) -> int:
     return known + 1
 
 
-@kernel
+@inner_kernel
 def _median(ordered: Floats, known: int) -> float:
     return float(ordered[known // 2] + ordered[(known - 1) // 2]) / 2
 
 
-@kernel
-def learn_drift(sums: Floats, t: int, drift: Floats, scratch: Floats, step: int) -> None:
+@inner_kernel
+def learn_drift(sums: Sums, t: int, drift: Floats, scratch: Floats, step: int) -> None:
     """Fill `drift`: the year up to t over each earlier year, as the median of like blocks."""
     length = BLOCK_DAYS // step
     for year in range(YEARS):
@@ -60,9 +70,9 @@ def learn_drift(sums: Floats, t: int, drift: Floats, scratch: Floats, step: int)
         drift[year] = _median(scratch, known) ** min(known / 4, 1.0) if known else 1.0
 
 
-@kernel
+@inner_kernel
 def usual_level(
-    sums: Floats, t: int, drift: Floats, dispersion: float, scratch: Floats, step: int
+    sums: Sums, t: int, drift: Floats, dispersion: float, scratch: Floats, step: int
 ) -> tuple[float, int]:
     """The median of the earlier years, and their number.
 
@@ -93,8 +103,8 @@ def _borne_out(level: float, other: float, dispersion: float, size: float) -> fl
     return level if level <= limit else max(other, 2 * limit - level)
 
 
-@kernel
-def _surrounding(sums: Floats, t: int, scratch: Floats, step: int) -> float:
+@inner_kernel
+def _surrounding(sums: Sums, t: int, scratch: Floats, step: int) -> float:
     known, reach, fortnight = 0, WEEK * SURROUNDING_WEEKS // step, 2 * WEEK // step
     for last in range(t - reach + fortnight, t + reach + 1, fortnight):
         known = _insert(scratch, known, stretch(sums, last - fortnight + 1, last)[0])
@@ -107,9 +117,9 @@ def _alike(level: float, dispersion: float, size: float) -> float:
     return MARGIN * level + 2 * math.sqrt(dispersion * max(level * size, 0.5)) / size
 
 
-@kernel
+@inner_kernel
 def is_seasonal(
-    sums: Floats,
+    sums: Sums,
     count: Floats,
     size: Floats,
     t: int,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tocsin.arrays import Floats
-from tocsin.kernels import kernel
+from tocsin.kernels import inner_kernel
 
 Records = NDArray[np.void]
 WEEKDAY = np.dtype([("seen", float), ("due", float), ("bias", float)], align=True)
@@ -17,7 +17,7 @@ WEEKDAY_KEEP = 0.992  # from one week to the next: habits last for years, and CH
 CHANGED = 1.5  # the bias, in standard deviations, at which a weekday is learned anew
 
 
-@kernel
+@inner_kernel
 def weekday_factors(weekdays: Records, dispersion: float, factors: Floats) -> None:
     """Fill `factors`: the ratios over their mean, shrunk by James and Stein's 1 − 6φ/χ²."""
     total, known, chi2 = 0.0, 0, 0.0
@@ -27,7 +27,7 @@ def weekday_factors(weekdays: Records, dispersion: float, factors: Floats) -> No
             total += factors[w]
             known += 1
     if total < 1e-9:
-        factors[:] = 1.0
+        factors.fill(1.0)
         return
     mean = total / known
     for w in range(7):
@@ -38,7 +38,7 @@ def weekday_factors(weekdays: Records, dispersion: float, factors: Floats) -> No
         factors[w] = 1 + trust * factors[w]
 
 
-@kernel
+@inner_kernel
 def learn_weekday(
     weekdays: Records, w: int, cases: float, due: float, expected: float, sd: float
 ) -> None:

@@ -1,4 +1,9 @@
-"""What is going on: a day's scores as events, and as series that are still high or rising."""
+"""What is going on: a day's scores as events, and as series that are still high or rising.
+
+A feed that runs behind, or whose newest days are provisional, is judged still high or rising on its
+newest complete day of the last week. The headline names only those whose excess is beyond chance
+among all series.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -43,7 +48,7 @@ class Outlook:
     def stories(self) -> Stories:
         return Stories("alert", _to_look_at(self.alerts), self.standing)
 
-    @property
+    @cached_property
     def announced(self) -> pd.DataFrame:
         return self.scores[self.scores["announced"]]
 
@@ -60,7 +65,7 @@ class Outlook:
         broken = [mutes[name] for name in story.members["series"] if name in mutes]
         return [*broken[:MOST_NOTES], *self.record.newest(story.lead.event)]
 
-    @property
+    @cached_property
     def earlier_stories(self) -> Stories:
         """Each on its worst day."""
         order = ["priority", "level", "weight"]
@@ -77,7 +82,7 @@ class Outlook:
         reds = self.scores.loc[self.scores["alert"] & (self.scores["level"] == "red"), "series"]
         return self._calm("rising", self._outside(rising(self.latest), reds))
 
-    @property
+    @cached_property
     def largest(self) -> Stories:
         rows = self.latest[~self.latest["series"].isin(self.still_high.rows["series"])]
         return self._calm("largest", largest(rows, self.standing))

@@ -1,10 +1,8 @@
 """A story is what gets one card, or one line of a digest: some series of a family, on a day."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,6 +11,7 @@ from scipy.special import ndtr
 from tocsin.alerts.describing import Part, described
 from tocsin.alerts.strata import Family, Standings
 from tocsin.alerts.triage import INTERVAL, q_values
+from tocsin.arrays import Ints
 from tocsin.readers.columns.names import is_a_sum
 from tocsin.scoring.options import SCAN
 from tocsin.steps import DAY
@@ -34,10 +33,8 @@ class Story:
     """Those of its event on other days; or, if it is no alert, its family's alerts."""
     position: int
     """From 1, among the stories of its section."""
-
-    @cached_property
-    def lead(self) -> Any:
-        return next(self.members.itertuples())
+    lead: Any
+    """The first of `members`."""
 
     @property
     def baseline(self) -> str:
@@ -45,7 +42,9 @@ class Story:
 
     @cached_property
     def title(self) -> str:
-        rows = self.members
+        rows, lead = self.members, self.lead
+        if len(rows) == 1 and lead.method != SCAN:  # most are, and it saves time
+            return str(lead.series)
         if self.kind != "alert" and self.size > 1:  # the highest of all may be an alert
             rows = pd.concat([rows, self.beside])
         excess = (rows["count"] - rows[self.baseline]).fillna(0)
@@ -60,7 +59,8 @@ class Story:
     @cached_property
     def scan(self) -> Any:
         """The score of its cluster, if that is among its members."""
-        return next(self.members[self.members["method"] == SCAN].itertuples(), None)
+        scans = self.members["method"] == SCAN
+        return next(self.members[scans].itertuples()) if scans.any() else None
 
     @cached_property
     def size(self) -> int:
@@ -69,9 +69,9 @@ class Story:
     @cached_property
     def named(self) -> dict[str, pd.DataFrame]:
         """The alerts that must not hide behind the lead, each under the first heading that fits."""
-        own = self.members[self.members["method"] != SCAN]
-        if self.kind != "alert":
+        if self.kind != "alert" or len(self.members) + len(self.beside) == 1:
             return {}
+        own = self.members[self.members["method"] != SCAN]
         sums = [sum(map(is_a_sum, self.family.strata[name].values())) for name in own["series"]]
         parts = own.iloc[np.argsort(sums, kind="stable")]
         later = parts["episode_start"] > self.lead.episode_start
@@ -94,7 +94,8 @@ class Story:
         return found
 
 
-class Stories(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Stories:
     """Rows in the order of their importance. Those of one event, or one family, make a story."""
 
     kind: Kind
@@ -103,7 +104,9 @@ class Stories(NamedTuple):
     alerts: pd.DataFrame | None = None
     """The day's, for stories that are none."""
 
-    @property
+    _told: list[Story] = field(default_factory=list, init=False)
+
+    @cached_property
     def _keys(self) -> pd.Series:
         if self.kind == "alert":
             return self.rows["event"]
@@ -116,23 +119,30 @@ class Stories(NamedTuple):
         return int(self._keys.nunique())
 
     def first(self, most: int) -> list[Story]:
-        return list(islice(self._each(), most))
-
-    def _each(self) -> Iterator[Story]:
-        """Of an event with several days, that of its first row."""
         codes = pd.factorize(self._keys)[0]
-        for code in range(codes.max(initial=-1) + 1):
-            own = self.rows[codes == code]
-            that_day, family = (
-                own["date"] == own["date"].iloc[0],
-                self.standing[own["series"].iloc[0]].family,
-            )
-            members, beside = own[that_day], own[~that_day]
-            if self.kind == "alert":
-                members = members.sort_values(["level", "place", "rank"])
-            elif self.alerts is not None:
-                members, beside = own, self.alerts[self.alerts["series"].isin(family.strata)]
-            yield Story(self.kind, family, members, beside, code + 1)
+        untold = range(len(self._told), min(most, codes.max(initial=-1) + 1))
+        parts = [self._parts(np.flatnonzero(codes == code)) for code in untold]
+        leads = self.rows.take([own[0] for own, _ in parts]).itertuples() if parts else ()
+        for code, (own, others), lead in zip(untold, parts, leads, strict=True):
+            family = self.standing[str(lead.series)].family
+            beside = self.rows.take(others) if len(others) else self._no_rows
+            if self.alerts is not None:
+                beside = self.alerts[self.alerts["series"].isin(family.strata)]
+            self._told.append(Story(self.kind, family, self.rows.take(own), beside, code + 1, lead))
+        return self._told[:most]
+
+    @cached_property
+    def _no_rows(self) -> pd.DataFrame:
+        return self.rows[:0]
+
+    def _parts(self, rows: Ints) -> tuple[Ints, Ints]:
+        """Of an event with several days: the rows of its first row's day, and the others."""
+        if self.kind != "alert" or len(rows) == 1:
+            return rows, rows[:0]
+        own = self.rows[["date", "level", "place", "rank"]].take(rows).set_axis(rows)
+        that_day = (own["date"] == own["date"].iloc[0]).to_numpy()
+        ordered = own[that_day].sort_values(["level", "place", "rank"])
+        return ordered.index.to_numpy(), rows[~that_day]
 
 
 def still_high(latest: pd.DataFrame) -> pd.DataFrame:
