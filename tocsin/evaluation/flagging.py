@@ -2,6 +2,13 @@
 
 Planted outbreaks are small and short, so a method can excel on them and sleep through an epidemic.
 A change is set against what the user has today: the method in use at its present limit.
+
+A method is unsafe in a series if, at the study's rate, it flags fewer surges or is red on fewer of
+their days, by a standard error of the paired difference; or if it loses any red day of the greatest
+surge, up to its peak.
+
+`study.surges` has a row for each surge: `series`, `start`, `end`, its `cases`, the `usual` cases of
+as many days before it, and the `red_days` of the method in use.
 """
 
 from collections.abc import Iterator, Sequence

@@ -3,6 +3,8 @@
 Most monitors give the same p-values at any limit, so one run serves every false-alert rate. A
 chart that restarts after an alert does not: were it run at one limit and judged at a stricter
 one, it would be wiped before it could alert. It is run at a limit matched to each reported rate.
+
+Other rates use the nearest of those runs, which understates such a chart at 7 and 14 days.
 """
 
 from bisect import bisect_right

@@ -1,6 +1,20 @@
-"""The measures of a tally, as rows with 95% intervals. docs/evaluation.md defines each.
+"""The measures of a study, as rows with 95% intervals.
 
-Tallies count periods. Rows give every length of time in real days.
+A row has `value`, `low`, `high`, and the `trials` or days behind it. `outbreak` is the shape, and
+`cases` its mean total; for all series together, the median of those. Each series has its figures at
+28, 56 and 84 days a false alert. All series together also have them at 7, 14, 42 and 112, and by
+weekday of onset. docs/evaluation.md defines the main measures. The others are:
+
+- `surge_days_red`: the share of the real surges' days that are red.
+- `loses_surges`: 1 where setting the method to the study's rate is not safe in the series.
+- `surge`: a real surge's red days at the present limit. `outbreak` has its dates, and `cases` those
+  above the usual.
+- `theory_detection`, `theory_delay`: what `prediction` expects from the forecast's RMSE. With the
+  prefix `weekday_`, they are the Shewhart chart's with an RMSE for each weekday.
+- `rmse`, `bias` and the other fields of `forecasters.diagnostics`.
+- `unscored`: the share of usable days that the method did not score.
+
+Tallies count periods. Rows give every length of time in real days, so a red week is seven red days.
 """
 
 from collections.abc import Iterator, Sequence

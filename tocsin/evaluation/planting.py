@@ -1,4 +1,10 @@
-"""Drawing outbreaks, and adding them to copies of the raw counts and totals."""
+"""Drawing outbreaks, and adding them to copies of the raw counts and totals.
+
+A size in `sd` is in standard deviations of the 28 counts before the onset, about their trend line,
+and at least 0.62 cases. Each whole case draws its day, unless `fixed` plants the exact curve. In a
+group, a size in `sd` gives each member its own standard deviations, and a size in `cases` is shared
+among the members in proportion to their recent counts.
+"""
 
 import zlib
 from dataclasses import dataclass, replace

@@ -3,6 +3,12 @@
 The best of many methods owes some of its lead to luck, so only the later half can say whether it
 beats the method in use. Each half has its own thresholds, matched on its own quiet days.
 No method is chosen for a series in which it would lose real surges.
+
+One more row chooses a single method for all series. It leaves the method in use wherever the
+verdict is `keep` or the change is not safe, and its figures allow for that. The verdict is `better`
+if the interval of `gain`, from `low` to `high`, is above 0, and `worse` if it is below. `settings`
+has the lines to adopt, for `within noise` too. Their `alert_rate` gave the study's rate in the
+earlier half, and `later_false_alerts` and `later_days` tell what it gave in the later one.
 """
 
 import textwrap

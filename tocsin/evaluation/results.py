@@ -10,7 +10,7 @@ from tocsin.evaluation.recommendation import BETTER
 
 
 class StudyResults:
-    """docs/evaluation.md describes the three frames."""
+    """The modules `measures`, `recommendation` and `flagging` describe the three frames."""
 
     def __init__(
         self,

@@ -67,7 +67,7 @@ def evaluate(
     Recommendations are set against `in_use`, which is by default the first of `method`, or else
     the default method. `progress` is called with the units done and the units in all.
 
-    The other keywords are the options of docs/evaluation.md, such as `shape`, `size`, `trials`
+    The other keywords are the flags of `tocsin evaluate`, such as `shape`, `size`, `trials`
     and `seed`, and the scoring settings of docs/settings.md, such as `holidays` and `groups`.
     A study is of daily series or of weekly ones, and `only` chooses. Its results are in days.
     """

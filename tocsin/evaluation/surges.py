@@ -3,6 +3,11 @@
 A week or a day surges if it stands well above the three weeks before it, by more than the
 series' own day-to-day noise explains. An alert in a surge is no false alert. Weekly series have a
 rule of their own, in `weeks`.
+
+The noise is that of the half year around, with weekdays allowed for. Holidays and the days after
+them are no evidence. A surge lasts while its weeks stay 20% above the level that it began from, but
+at most four weeks after the rise has ended. A sudden one takes in up to six days after it, for the
+charts that remember. A share is judged as a share, and a group by its sum.
 """
 
 from collections.abc import Sequence

@@ -126,8 +126,8 @@ def _try_all(
 def _read(runs: Sequence[Scores], days: Ints, lots: Floats) -> tuple[Floats, Bools]:
     """Each run's keys on these days, and whether they are red.
 
-    Small counts give many days the same p-value. Each day has drawn a lot, the same with and
-    without an outbreak and for every method, which settles such ties without favour.
+    Small counts give many days the same p-value. A random number for each day breaks such ties.
+    It is the same with and without an outbreak and for every method, so it favours none.
     """
     p_value = np.array([scores.p_value[days] for scores in runs])
     key = np.log(np.maximum(p_value, 1e-300))

@@ -2,6 +2,11 @@
 
 A season rises too fast for the weeks before to be its baseline. So a week is judged in hindsight,
 against the same weeks of the other years, earlier and later.
+
+A surge is one or three weeks that stand 50% above those and beyond noise, and the week after.
+Planted shapes count weeks, and `slow` rises and falls over seven; but `sudden` and `lognormal` are
+days, summed into weeks. Sizes are in standard deviations of the week-to-week noise, at the level of
+the last four weeks.
 """
 
 from typing import Any

@@ -10,6 +10,9 @@ of the shares of the parts that are out or newly in: their sampling error, and t
 
 A part has no share before its first case. Where zero rows are left out it is unknown until then,
 and must not change the days before.
+
+A part is out when it is absent, suppressed, closed or in a drop-out, but a deep fall that most of
+the sum shares is kept. The doubt widens the limit of every monitor but `fixed_threshold`.
 """
 
 from typing import NamedTuple

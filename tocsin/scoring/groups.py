@@ -9,6 +9,10 @@ the window before, the members are weighted by w:
 
 c = w·(x − μ) / √(w'Σw) has unit variance. So that any monitor can take it, it is put on the scale
 of the members' summed counts: their summed forecast, plus c times the sd of their summed residual.
+
+Dividing by √(w'Σw) and that rescaling are additions to Lotze's statistic. The first component is
+signed so that more is up. A member joins once it has 14 residuals, and its σ is at least 0.62
+cases. A singular Σ is inverted only in the directions in which the past has moved.
 """
 
 from collections.abc import Sequence
