@@ -6,6 +6,14 @@
     forecast, k days ahead:  (m + k·b)·c,  with a spread of σ·(m·c)^q
 
 where ' marks the value before the update. While the series is sparse, y has one case added.
+
+It starts from four weeks, and follows a lasting shift as `holt_winters` does. The paper leaves
+three things open, which are settled so:
+
+- The case that is added to a sparse series is taken off its forecast again.
+- An outlier must also exceed 3 spreads, or a noisy series would seldom update.
+- σ rests on about the last 56 errors, each capped at 3 spreads so that an outbreak hardly widens
+  it.
 """
 
 from typing import NamedTuple
@@ -25,9 +33,23 @@ START_DAYS = 28
 SCALES = ("sparse", "low", "average", "high")
 SCALE_BOUNDS = (1.0, 10.0, 100.0)
 """The median counts at which the next scale begins."""
-COEFFICIENTS = ((0.05, 0.0, 0.10), (0.05, 0.0, 0.05), (0.15, 0.0, 0.05), (0.30, 0.0, 0.05))
-ERROR_MEMORY = 56
+ERROR_MEMORY = 56  # days, so that σ follows the season
 HOLIDAY = 7  # its place among the factors
+
+
+class Coefficients(NamedTuple):
+    alpha: float
+    beta: float
+    gamma: float
+
+
+COEFFICIENTS = (
+    Coefficients(alpha=0.05, beta=0.0, gamma=0.10),
+    Coefficients(alpha=0.05, beta=0.0, gamma=0.05),
+    Coefficients(alpha=0.15, beta=0.0, gamma=0.05),
+    Coefficients(alpha=0.30, beta=0.0, gamma=0.05),
+)
+"""Burkom's Table 2, for each of the scales. A larger count says more about the level."""
 
 
 class _Start(NamedTuple):

@@ -5,6 +5,13 @@
 
 Both means rest on earlier days only. The coefficients minimise the conditional sum of squares.
 They are searched for as partial autocorrelations, which keeps the model stable and invertible.
+
+Murphy and Burkom's Table 1 gives the model only in outline, so the details are tocsin's. Each mean
+is of the middle half of its values. The seasonal one needs three years, so that one year's outbreak
+does not pass for the season. A missing day is filled with its own forecast.
+
+One wild value, such as 50,000 for 50, throws the fit off for months. Correct it, or name its day in
+the setting `outbreaks`.
 """
 
 import numpy as np
@@ -20,10 +27,12 @@ from tocsin.kernels import kernel
 from tocsin.preprocessing.equalisation import WEEKS, insert_sorted, sort_weekday
 from tocsin.preprocessing.filling import first_known
 
-MEANS_DAYS, START_DAYS = 28, 56
+MEANS_DAYS = 28  # four of each weekday, the fewest that have a middle half
+START_DAYS = 56  # of what the means leave, before the first fit
 FEWEST_YEARS, MOST_YEARS = 3, 5  # with fewer, one year's outbreak would pass for the season
-SEASON_REACH = 7
-MOST_STEPS, LARGEST_PARTIAL = 20, 0.995
+SEASON_REACH = 7  # days to each side of the same date, so that every weekday takes part
+MOST_STEPS = 20  # of the search, which bounds the time of a fit
+LARGEST_PARTIAL = 0.995  # at 1 the model would no longer be stable
 
 
 class Arma(Equalisable):

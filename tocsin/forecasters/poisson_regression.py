@@ -3,6 +3,10 @@
     log E(count) = log(total) + terms · β        variance = φ · E(count)
 
 It is fitted by reweighted least squares, starting from the fit before. φ is Pearson's, at least 1.
+
+The terms are those of `seasonal_terms`. Unlike in the dissertation, 0.01 case a day is added and
+taken off again, so that a weekday which is always zero has a finite coefficient. A forecast stops
+at twice the highest count, since a runaway one would hide outbreaks.
 """
 
 import numpy as np
@@ -25,7 +29,8 @@ from tocsin.preprocessing.filling import carried
 
 ADDED = 0.01  # cases a day. A weekday that is always zero would have a coefficient of −∞.
 MOST_STEPS = 30
-LONGEST_STEP, CLOSE_ENOUGH = 2.0, 0.01  # the range of a step's changes to log E(count)
+LONGEST_STEP = 2.0  # the range of a step's changes to log E(count); a longer one can overshoot
+CLOSE_ENOUGH = 0.01  # a step that moves no forecast by 1% against another is the last
 
 
 class PoissonRegression(SeasonalModel):

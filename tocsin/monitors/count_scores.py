@@ -13,6 +13,18 @@ where the series is sparse or has long been Poisson, since its changes are then 
 In a large series the errors are mostly the forecast's own, and each resembles the last. Several
 high days then say less than several of Poisson noise, by a `trust` that falls as the errors'
 autocorrelation ρ rises.
+
+With A the recent estimate, B the lasting one, m the usual forecast and n the errors so far:
+
+    λ = 2/3 − 0.8(1 − 1/φ)/3
+    q = 1/max(B, A/3, 1),   s = (1 − q)·m/(m + 8)
+    φ = max(sA + (1 − s)·min(B, 4·max(A, 1)), 1) · (1 − 0.1q²·m/(m + 200))
+    degrees of freedom = 1/(1/(n + 4) + 0.03s²)
+    trust = 1/(1 + 2·max(ρ − 0.2, 0)·m/(m + 1000))
+    wave  W = 0.9W' + min(z − k, 2.5), kept between 0 and 8
+
+A smooths φr², with r clipped, and B smooths (y − μ)²/μ, cut off at 9φ(1 + φ/2μ). A day's doubt d
+adds d²μ to φ. Holidays and the days after them teach φ nothing.
 """
 
 import math
@@ -32,16 +44,26 @@ LEAST_MEAN = 0.05  # cases a day
 SPARSE = 8.0  # the mean at which the recent estimate has half its weight
 # A forecast that chases Poisson noise makes errors that partly cancel, so φ is cut by up to this
 # share. Skew makes up for it in a small series: the cut is halved at the mean LARGE.
-CANCELLING, LARGE = 0.1, 200.0
-RECENT_RATE, LASTING_RATE = 0.06, 0.002
-BELOW, ABOVE = 3.0, 2.0  # the recent estimate clips r here, so that outbreaks do not widen it
+CANCELLING = 0.1
+LARGE = 200.0
+RECENT_RATE = 0.06  # A rests on two or three weeks, and so follows the season
+LASTING_RATE = 0.002  # B rests on over a year, which a sparse series needs to show its noise
+BELOW = 3.0  # A clips r at minus this, so that a failed feed does not widen it
+ABOVE = 2.0  # and at this, sooner, so that an outbreak does not
 CLIPPED_VARIANCE = 0.9578  # of a standard normal clipped so
-CALM, CALM_KEEP = 0.12, 0.8  # after days of errors this small, a large φ falls faster
-HOLIDAY_ERROR, AFTER_HOLIDAY_ERROR = 0.1, 0.07  # the doubt, if a forecaster gives none
+CALM = 0.12  # a quarter of the usual `_Noise.size`: days of errors so small show that φ is too high
+CALM_KEEP = 0.8  # a large A then falls by a fifth a day, or a past epidemic would hide the next
+HOLIDAY_ERROR = 0.1  # the doubt where a forecaster gives none, as in a group
+AFTER_HOLIDAY_ERROR = 0.07  # less, since the day after is nearer to an ordinary one
 IDLE = 0.1  # a day expected at a smaller share of the usual says nothing about the noise
-WAVE_KEEP, WAVE_STEP, WAVE_MOST, WAVE_PACE = 0.9, 2.5, 8.0, 1 / 16
-WAVE_ALLOWANCE, WAVE_SHARE = 0.65, 0.1  # a wave exceeds both: in scores, and as a share of μ
-ECHO_RATE, ECHO_PRIOR = 0.005, 30  # of ρ, which starts as if from so many unrelated errors
+WAVE_KEEP = 0.9  # a half-life of about a week, so that an old excess lapses
+WAVE_STEP = 2.5  # the most that a day adds: less than the wave's handicap, so a spike is no wave
+WAVE_MOST = 8.0  # so that the alerts end within days of even the largest wave
+WAVE_PACE = 1 / 16  # of φ's learning in a wave; above 0, or a series that turned noisy stays red
+WAVE_ALLOWANCE = 0.65  # the k that a score must exceed, so that noise alone builds no wave
+WAVE_SHARE = 0.1  # or this share of μ if it is more: in a large series a few percent are no wave
+ECHO_RATE = 0.005  # ρ rests on about 200 days, so that one outbreak hardly moves it
+ECHO_PRIOR = 30  # ρ starts as if from so many unrelated errors
 UNIT_CLIPPED_VARIANCE = 0.516  # of a standard normal clipped to ±1, as r is for ρ
 HARMLESS_ECHO = 0.2  # a ρ that a mere season gives
 HUGE = 1000.0  # the mean at which ρ has half its say, where Poisson noise is 3%

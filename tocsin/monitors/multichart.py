@@ -9,6 +9,13 @@ not echo. W goes on, so that a wave stays flagged.
 
 All that S adds to the score, the head start, is known before the day's count. So the count at which
 S reaches a limit has a closed form, and P(S > s) is the mean of Φ(head start − s) over quiet days.
+
+The p-value thus covers all three charts at once, and depends a little on the alert rate, through R.
+`count_scores` defines z, T and W. The constants were tuned on the panels of docs/results.md. A
+single EWMA, a smooth mixture of the charts and a fourth, slower chart do no better there.
+
+W takes a forecaster's lag for a wave. After a slow forecaster, such as `moving_average_56`, this
+monitor alerts far too often on seasonal series.
 """
 
 from functools import lru_cache
@@ -33,11 +40,14 @@ from tocsin.monitors.count_scores import (
 from tocsin.resuming import Mark, resumed
 from tocsin.steps import DAY, WEEK
 
-EWMA_RATE, EWMA_GAIN, EWMA_HANDICAP = 0.4, 1.8, 0.3
-BIAS_RATE = 0.015
-LOWEST, HIGHEST = -1.5, 2.8  # of a score, as it is remembered
+EWMA_RATE = 0.4  # the papers' usual weight, which suits a rise over three or four days
+EWMA_GAIN = 1.8  # E has half the sd of one score, so this puts it nearly on the same scale
+EWMA_HANDICAP = 0.3  # so that on most quiet days the chart for a spike leads
+BIAS_RATE = 0.015  # about two months, too slow to take an outbreak for a bias
+LOWEST = -1.5  # of a score, as it is remembered: one low day must not hide the rise after it
+HIGHEST = 2.8  # nor may one high day make the next ones red
 RESTART = 1.1  # R, as a multiple of the limit that z alone would have
-GRID_START, GRID_STEP, GRID_SIZE = -6.0, 0.05, 900
+GRID_START, GRID_STEP, GRID_SIZE = -6.0, 0.05, 900  # of S, from a p of 1 to the least float
 NO_LEAD = np.zeros(0)
 
 

@@ -4,6 +4,24 @@ A run of M zeros is a drop-out when (max(1, k) / n)^M < 0.01, where the rest of 
 baseline has n days and k zeros (Burkom et al., Eq 15). Runs are judged as they grow, so earlier
 drop-outs are already out of that baseline. A fall is measured on the square-root scale against
 what is usual for the weekday.
+
+The usual value is a low median of the weekday's last eight. The three kinds are:
+
+- Closed (Goldenberg et al., 3.2): at most 5% of a usual value of 10 or more.
+- Drop-out: such a run of zeros, where the baseline's median is above 0, or that of its days with
+  cases is above 4. A weekday that is always zero is no drop-out.
+- Partial drop-out: a sudden fall below 60% of a usual value of 10 or more, far beyond the series'
+  noise. It lasts until 75% is back. After 14 days with cases, or in its third week on one weekday,
+  it is the new level.
+
+Burkom restarts the baseline after a drop-out. Here the run is left out, so scoring resumes at once.
+The first zeros of a run look ordinary: they keep the scores that they had, and leave later
+baselines once the run is recognised. No rule applies in a series' first week, or where most of the
+past year was zero. At about one case a day, Burkom's rule also takes some chance runs of zeros for
+drop-outs.
+
+The first two rules are also applied to the sum of each site's series, so that a silent site is seen
+even where each of its series is small.
 """
 
 from typing import NamedTuple
@@ -19,7 +37,9 @@ RUN_CHANCE = 0.01
 LONGEST_UNDECIDED = 14
 NEW_LEVEL_AFTER = 14
 FAR_FROM_ZERO = 10.0  # cases a day
-NEAR_ZERO, DEEP_FALL, RECOVERED = 0.05, 0.6, 0.75  # shares of the usual value
+NEAR_ZERO = 0.05  # of the usual value; above 0, since a closed site still records a few
+DEEP_FALL = 0.6  # of the usual value, below which a sudden fall is likelier a fault than real
+RECOVERED = 0.75  # higher than that, so that noise does not end a fall and begin another
 
 CLOSED, DROPOUT, PARTIAL = map(int, (Reason.CLOSED, Reason.DROPOUT, Reason.PARTIAL_DROPOUT))
 

@@ -6,6 +6,11 @@ days. Each learns only from earlier periods, and nothing is drawn at random.
 
 By default a circle has any radius and at most 20 places or half of the map, and a run has at most
 7 days or 3 weeks.
+
+A lasting cluster is kept out of its places' long-run baselines (`holds`), so a growing outbreak
+goes on signalling. A rise that stays becomes the new level within about four weeks, or two months
+and more in a weekly feed. For some weeks after an outbreak, a second one in the same places gets a
+somewhat larger p-value. Far below 0.001 a p-value is an extrapolation, good for ranking.
 """
 
 from collections.abc import Iterator
@@ -26,7 +31,8 @@ from tocsin.steps import Step
 MAX_PLACES = 20  # or half of the map: a rise in more is no longer local
 SIGNAL = 0.01
 MOST_CIRCLES = 1_000_000  # they take about half a gigabyte
-SECONDARY_P, MOST_SECONDARY = 0.1, 5
+SECONDARY_P = 0.1  # a cluster after the day's best is listed only below this; others are noise
+MOST_SECONDARY = 5  # so that a wave over the whole map does not fill the list
 LENGTH_STEP = 1.25  # runs that differ by less hold much the same cases
 
 
