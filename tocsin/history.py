@@ -71,7 +71,7 @@ class Breaks(NamedTuple):
     """The weekend days of a break."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Calendar:
     """Consecutive days, or weeks, from `first_day`. A week is never a weekend or a holiday.
 

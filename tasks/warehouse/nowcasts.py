@@ -39,7 +39,10 @@ def stored_deliveries(
     # With the period before, from which a running total sets out.
     first = survey.step.first_day(oldest_in_record(last, max_delay, survey.step) - 1)
     span = {"wanted": wanted, "first": day_date(first), "last": day_date(last)}
-    if not warehouse.value("nowcasts/any_late", reached=_reached(reach, first), **span):
+    earliest = day_date(reach["as_of"].min())  # which lets the query pass over a first, long file
+    if not warehouse.value(
+        "nowcasts/any_late", reached=_reached(reach, first), earliest=earliest, **span
+    ):
         return None
     found = warehouse.frame("nowcasts/versions", zeros=survey.omits_zeros, **span)
     found["series"] = pd.Categorical.from_codes(found.pop("place"), pd.Index(names))

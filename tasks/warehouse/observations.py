@@ -1,7 +1,8 @@
 """Versioned observations: storing what a file changes, and reading what was known on a day."""
 
 import datetime as dt
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -110,19 +111,38 @@ def as_known(ids: Collection[int], through: dt.date, as_of: dt.date | None) -> d
 
 
 def read_series(
-    warehouse: Warehouse, ids: Sequence[int], through: dt.date, as_of: dt.date | None, implied: bool
+    warehouse: Warehouse,
+    parts: Iterable[Sequence[int]],
+    through: dt.date,
+    as_of: dt.date | None,
+    implied: bool,
 ) -> dict[int, RawSeries]:
     """These series up to the day `through`, as known on `as_of`, or else as known now.
 
-    Only with `implied` do they have the zeros that no row stated.
+    Only with `implied` do they have the zeros that no row stated. One part of them is turned into
+    arrays while the next is fetched.
     """
     text = sql.query("observations/counts").format(versions=sql.nestable("observations/versions"))
-    wanted = pd.DataFrame({"series_id": np.array(ids, np.int32)})
-    low, high = min(ids), max(ids)
-    held = warehouse.value("observations/held", low=low, high=high)
-    chosen = {"wanted": wanted, "range": high - low < len(ids), "held": held}
-    with warehouse.result(text, **chosen, **as_known(ids, through, as_of)) as result:
-        table = _holding(result.to_arrow_table(), wanted["series_id"].to_numpy())
+    series: dict[int, RawSeries] = {}
+    with ThreadPoolExecutor(1) as beside:
+        before = beside.submit(dict[int, RawSeries])
+        for ids in parts:
+            wanted, low, high = np.array(ids, np.int32), min(ids), max(ids)
+            held = warehouse.value("observations/held", low=low, high=high)
+            chosen = {"wanted": pa.table({"series_id": wanted}), "range": high - low < len(ids)}
+            with warehouse.result(
+                text, held=held, **chosen, **as_known(ids, through, as_of)
+            ) as result:
+                versions = result.to_arrow_table()
+            series |= before.result()
+            before = beside.submit(_as_series, versions, wanted, through, implied)
+        return series | before.result()
+
+
+def _as_series(
+    versions: pa.Table, ids: np.ndarray, through: dt.date, implied: bool
+) -> dict[int, RawSeries]:
+    table, held = _holding(versions, ids), versions.column_names
     series: dict[int, RawSeries] = {}
     if not implied and pc.any(table["unstated"]).as_py():  # a series may have no other rows
         every = pc.unique(table["series_id"]).to_pylist()

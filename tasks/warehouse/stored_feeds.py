@@ -2,7 +2,7 @@
 
 import datetime as dt
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
@@ -85,7 +85,7 @@ class StoredFeeds:
         newest = max(stored, key=lambda row: row["load_id"])
         if newest["tallied"] or (zeros is None and any(row["any_tallied"] for row in stored)):
             zeros = True
-        counts = dict(self._read(stored, bool(zeros)))
+        counts = self._read(stored, bool(zeros))
         ids = {name: [row["series_id"] for row in own] for name, own in versions.items()}
         found = {name: [counts[id_] for id_ in own if id_ in counts] for name, own in ids.items()}
         raw = {name: joined(name, own) for name, own in found.items() if own}
@@ -134,15 +134,12 @@ class StoredFeeds:
             self.sums[row["name"]] = total._replace(parts=sorted(shared + total.parts))
             self.series[row["name"]] = Stored(row["source"], [row["series_id"]])
 
-    def _read(self, rows: Sequence[Row], implied: bool) -> Iterator[tuple[int, RawSeries]]:
+    def _read(self, rows: Sequence[Row], implied: bool) -> dict[int, RawSeries]:
         first = min(row["first_date"] for row in rows).date()
         step = DAYS_AT_ONCE // max((self._through - first).days + 1, 1) + 1
         ids = sorted(row["series_id"] for row in rows)
-        for start in range(0, len(ids), step):
-            some = ids[start : start + step]
-            yield from read_series(
-                self._warehouse, some, self._through, self._as_of, implied
-            ).items()
+        parts = (ids[start : start + step] for start in range(0, len(ids), step))
+        return read_series(self._warehouse, parts, self._through, self._as_of, implied)
 
     def _set_aside(self, source: str, versions: Mapping[str, list[Row]]) -> dict[str, list[int]]:
         rejects = self._warehouse.run("feeds/set_aside", source=source, as_of=self._as_of)

@@ -25,6 +25,7 @@ limits.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +64,7 @@ class Effects(NamedTuple):
     """Px, of the day last forecast."""
 
 
+@lru_cache(maxsize=32)  # most series share a calendar
 def holiday_terms(days: Calendar) -> tuple[Floats, Bools]:
     """A row of terms for each day, with its name's number last; and the days that have any."""
     breaks = days.breaks or (np.zeros(len(days.holiday)),) * len(Breaks._fields)

@@ -59,23 +59,14 @@ def _states(body: bytes) -> list[np.ndarray]:
 def _seal(history: History, days: int, basis: str, body: bytes) -> bytes:
     """Later days count only where they decide which kernels are called, and on what."""
     calendar, coverage, early = history.calendar, history.coverage, history.first_view
-    whole = (
-        calendar.first_day,
-        calendar.holiday_names,
-        history.restart,
-        bool((history.unit != 1).any()),
-    )
-    arrays: list[Any] = [
-        history.count,
-        history.unit,
-        history.value,
-        history.baseline,
-        history.reason,
-    ]
+    scaled = bool((history.unit != 1).any())
+    whole = (calendar.first_day, calendar.holiday_names, history.restart, scaled)
+    arrays: list[Any] = [history.count, history.value, history.baseline, history.reason]
+    arrays += [history.unit] * scaled
     arrays += [early.value, early.baseline, early.reason, history.undecided] if early else []
     arrays += [coverage.doubt, coverage.present, coverage.due] if coverage else []
     arrays += history.arrival or []
-    seal = hashlib.sha256(repr((basis, whole, len(arrays))).encode() + body)
+    seal = hashlib.sha256(repr((basis, whole, bool(early), len(arrays))).encode() + body)
     for values in arrays:
         seal.update(np.ascontiguousarray(values[:days]).data)
     return seal.digest()
