@@ -53,5 +53,6 @@ bench: install .peers/installed
 	$(BIN)/python benchmarks/permutation_speed.py
 	$(BIN)/python benchmarks/cluster_speed.py
 	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/evaluate_speed.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/board_views.py
