@@ -85,11 +85,15 @@ def print_summary(summary: "Summary") -> None:
     print_rest(len(summary.small), MOST_ROWS)
     if len(summary.earlier):
         when = "in earlier weeks" if summary.earlier_step.weekly else "on earlier days"
-        print(f"Alerts {when} that no report has shown: {len(summary.earlier):,}.")
+        alerts, events = len(summary.earlier), summary.earlier_stories.size
+        grouped = f" Their events: {events:,}." * (events < alerts)
+        print(f"Alerts {when} that no report has shown: {alerts:,}.{grouped}")
         _print_events(summary, summary.earlier_stories, dated=True)
     for stories in (summary.still_high, summary.rising):
         for story in stories.first(MOST_BELOW):
-            print(one_line(f"{story.kind.capitalize()}: {one_liner(story, summary.units)}"))
+            day = story.lead.date.date()
+            when = f" on {day}" * (day != summary.date and story.lead.step == 1)
+            print(one_line(f"{story.kind.capitalize()}{when}: {one_liner(story, summary.units)}"))
         print_rest(stories.size, MOST_BELOW)
     for line in summary.rescored:
         print(line)

@@ -16,7 +16,7 @@ from tocsin.errors import InputError
 from tocsin.feeds.files import read_files
 from tocsin.readers.checked import screened_file
 from tocsin.readers.file import without_totals_file
-from tocsin.readers.finding import find_files, name_pattern
+from tocsin.readers.finding import dates_in_name, find_files, name_pattern
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.refusal import as_command
 from tocsin.readers.rows.courses import Courses
@@ -64,7 +64,10 @@ def _newest(paths: Sequence[Path], options: ReadOptions) -> Screened:
 
 
 def _places(files: Sequence[str], options: ReadOptions) -> list[Path]:
-    """A path for each feed. Files whose names differ only in a date are one, as a pattern."""
+    """A path for each feed. Files whose names differ only in a date are one, as a pattern.
+
+    So is a single dated file, or tomorrow's would go unread; unless its name is nothing but a date.
+    """
     if "-" in files:
         raise InputError("A source must be a file. Save standard input to one first.")
     places: dict[Path, list[Path]] = {}
@@ -72,7 +75,15 @@ def _places(files: Sequence[str], options: ReadOptions) -> list[Path]:
     for path in without_totals_file(list(given), options):
         pattern = Path(glob.escape(str(path.parent))) / name_pattern(path)
         places.setdefault(pattern if path.is_file() else path, []).append(path)
-    return [pattern if len(paths) > 1 else paths[0] for pattern, paths in places.items()]
+    return [
+        pattern if len(paths) > 1 or _is_one_of_many(paths[0], pattern) else paths[0]
+        for pattern, paths in places.items()
+    ]
+
+
+def _is_one_of_many(path: Path, pattern: Path) -> bool:
+    named = path.is_file() and dates_in_name(path) and re.search(r"[^\W_]", pattern.stem)
+    return bool(named) and all(map(dates_in_name, find_files(pattern)))
 
 
 def _name(place: Path) -> str:

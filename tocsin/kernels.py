@@ -97,7 +97,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
         if not self.said:
             self.said = True
-            log.info("Compiling the methods for this machine. Later runs skip this.")
+            log.info("Compiling the methods that this machine has not yet run.")
 
     def on_end(self, _: object) -> None:
         return

@@ -91,8 +91,8 @@ def check_revisions(
         ),
         "hidden_by_later": (
             overridden,
-            f"{overridden:,} counts of the file are not used, since {Path(other).name} is taken to "
-            "be newer. If this file is the newer, load it with --as-of today.",
+            f"Some counts of the file ({overridden:,}) are not used, since {Path(other).name} "
+            "is taken to be newer. If this file is the newer, load it with --as-of today.",
         ),
     }
     measures: dict[str, float] = {name: failing for name, (failing, _) in details.items()}

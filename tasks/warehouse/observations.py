@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Collection, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ import pyarrow.compute as pc
 from tocsin import sql
 from tocsin.arrays import Floats, day_number, day_numbers, factorized
 from tocsin.feeds.spreading import spread_rows
+from tocsin.readers.finding import dates_in_name
 from tocsin.series import RawSeries
 from tocsin.tasks.warehouse.database import Warehouse
 
@@ -71,7 +73,8 @@ def stored_counts(warehouse: Warehouse, incoming: pa.Table) -> Floats:
 def hidden_by_later(warehouse: Warehouse, incoming: pa.Table) -> list[tuple[str, int]]:
     if not _overlaps(warehouse, incoming):
         return []
-    return warehouse.run("observations/hidden_by_later", incoming=incoming, **_span(incoming))
+    later = warehouse.run("observations/hidden_by_later", incoming=incoming, **_span(incoming))
+    return [(name, size) for name, known, size in later if known not in dates_in_name(Path(name))]
 
 
 def add_versions(warehouse: Warehouse, load_id: int, incoming: pa.Table, snapshot: bool) -> None:

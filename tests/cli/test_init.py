@@ -95,3 +95,11 @@ def test_a_misspelt_setting_is_named_with_the_nearest(folder):
 def test_nameless_counts_are_not_confused_with_row_numbers(folder):
     folder("init", folder.write("a.csv", ",date,\n1,2024-03-01,7\n2,2024-03-02,4\n"))
     assert counts(folder) == {"count": [7, 4]}
+
+
+@pytest.mark.parametrize(
+    ("name", "path"), [("ed_2023-05-01.csv", "ed_*.csv"), ("2023-05-01.csv", "2023-05-01.csv")]
+)
+def test_the_source_of_one_dated_file_covers_tomorrows(folder, name, path):
+    folder("init", folder.write(name, panel(a=5)))
+    assert settings(folder)["sources"][0]["path"] == path

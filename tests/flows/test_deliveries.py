@@ -34,7 +34,7 @@ def test_counts_that_an_undated_file_outranks_are_told(project):
         project.write("all.csv", frame([9, 47])),
         project.write("ed_2023-01-05.csv", frame([9, 200])),
     )
-    assert "1 counts of the file are not used, since all.csv" in project("run", *files).err
+    assert "of the file (1) are not used, since all.csv" in project("run", *files).err
     project("run", files[1], "--as-of", "today")
     assert counts(project) == [9, 200]
 
@@ -88,3 +88,13 @@ def test_a_retired_series_is_no_longer_watched(project):
     result = project("run", path)
     assert "closed" not in result.out + result.err
     assert set(project.export("scores")["series"]) == {"open", "closed"}
+
+
+def test_an_export_that_a_dated_one_has_revised_gets_no_warning(project):
+    today = pd.Timestamp.now("UTC").tz_localize(None).normalize()
+    rows = panel(start=today - pd.Timedelta(days=125), a=30)
+    names = [f"ed_{today - pd.Timedelta(days=back):%Y%m%d}.csv" for back in (0, 3)]
+    files = project.write(names[0], rows), project.write(names[1], rows.assign(count=1)[-3:])
+    result = project("run", *files)
+    assert "are not used" not in result.err
+    assert project.export("scores")["count"].iloc[-1] == rows["count"].iloc[-1]

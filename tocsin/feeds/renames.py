@@ -96,13 +96,23 @@ def _pairs(recent: Recent, lives: _Lives) -> dict[tuple[str, str, str], list[tup
             (lives.usual[old] >= 1, _likeness(labels[old][key], value), lives.usual[old], key, old)
             for key, value in labels[new].items()
             for old in stopped[_all_but(key, labels[new])][:MOST_COMPARED]
-            if 0 <= lives.began[new] - lives.ended[old] <= PAUSE
+            if _follows(recent, lives, old, new)
             and lives.level[new] >= LEAST_SHARE * (lives.usual[old] - 1)
         ]
         if options:
             *_, key, old = max(options)
             pairs[key, labels[old][key], labels[new][key]].append((old, new))
     return pairs
+
+
+def _follows(recent: Recent, lives: _Lives, old: int, new: int) -> bool:
+    """An export that sends its last days again has them under both names, mostly unchanged."""
+    pause = lives.began[new] - lives.ended[old]
+    if pause >= 0:
+        return bool(pause <= PAUSE)
+    shared = slice(DAYS - 1 - recent.day + lives.began[new], DAYS - recent.day + lives.ended[old])
+    before, now = recent.count[old, shared], recent.count[new, shared]
+    return bool(before.any() and 2 * np.count_nonzero(before == now) >= len(now))
 
 
 def _as_rename(

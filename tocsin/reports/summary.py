@@ -145,7 +145,8 @@ class Summary(Gaps):
 
     @property
     def rescored(self) -> list[str]:
-        text = f"A change of settings or version also changed {self.resettled:,} older alerts"
+        text = f"A change of settings or version also changed {self.resettled:,} older alert"
+        text += "s" * (self.resettled > 1)
         return [f"{text}, when the history was scored again."] * bool(self.resettled)
 
 

@@ -105,7 +105,7 @@ def _called(column: str, keys: Collection[str]) -> list[str]:
     if found := [key for key in keys if folded(key or COLUMNS) == folded(column)]:
         return found
     hint = suggest(column, [key or COLUMNS for key in keys])
-    raise Unplaced(f"place_column is '{column}', which is no key of the series. {hint}")
+    raise Unplaced(f"place_column is '{column}', but no such column names the series. {hint}")
 
 
 def _no_match(file: object, values: Mapping[str, Collection[str]], places: Places) -> str:

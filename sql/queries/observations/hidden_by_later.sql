@@ -1,5 +1,5 @@
 -- The counts of a load that differ from a later version whose date is only that of its loading.
-SELECT name, count(DISTINCT (series_id, date)) AS counts
+SELECT name, loads.as_of, count(DISTINCT (series_id, date)) AS counts
 FROM incoming
 JOIN observations AS later USING (series_id, date)
 JOIN loads USING (load_id)
@@ -10,5 +10,5 @@ WHERE later.date BETWEEN $first AND $last
     AND NOT contains(options, '"as_of_column"')
     AND later.as_of > incoming.as_of
     AND later.count IS DISTINCT FROM incoming.count
-GROUP BY name
+GROUP BY name, loads.as_of
 ORDER BY counts DESC, name;

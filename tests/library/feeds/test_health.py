@@ -1,5 +1,6 @@
 """A feed's findings on ordinary counts, and on one that repeats itself."""
 
+import pandas as pd
 import pytest
 
 from support.feeds import table, where
@@ -44,3 +45,11 @@ def test_names_that_reported_side_by_side_or_have_no_cases_are_no_rename():
     ]
     rows = rows[(rows["series"] != "rare") | where(rows)]
     assert [one for one in troubles(rows) if one] == [Trouble.SILENT]
+
+
+def test_a_rename_shows_in_an_export_that_sends_its_last_week_again():
+    rows = table({"old": 40, "other": 40}, ["series"])
+    resent = rows[where(rows, "2023-04-04", series="old")].assign(series="new")
+    rows.loc[where(rows, "2023-04-08", series="old"), "count"] -= 5  # as first sent
+    rows = pd.concat([rows[~where(rows, series="old")], resent])
+    assert troubles(rows) == [Trouble.RENAMED]

@@ -201,7 +201,7 @@ def advice(row: Any) -> str:
             f"Keep {in_use}: no safe method caught more in the earlier half. The later half's "
             f"catch was {percent(row.detection_chosen)} of all planted outbreaks."
         )
-    where = ", in the series where a change is safe and called for," * pd.isna(row.series)
+    where = ", in the series that it suits," * pd.isna(row.series)
     facts = (
         f"{row.chosen}{where} did best in the earlier half. In the later half it caught "
         f"{percent(row.detection_chosen)} of all planted outbreaks, and {in_use} "
