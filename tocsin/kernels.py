@@ -7,9 +7,7 @@ one series: the default methods therefore keep even plain array arithmetic insid
 
 import logging
 import os
-import time
-from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
@@ -25,7 +23,6 @@ Result = TypeVar("Result")
 
 log = logging.getLogger(__name__)
 _CHUNK = 16  # items
-_MANY_CHUNKS = 20  # for each thread
 
 
 def kernel(function: Function) -> Function:
@@ -64,29 +61,20 @@ def most_threads() -> int:
     return int(os.getenv("NUMBA_NUM_THREADS", numba.config.NUMBA_NUM_THREADS))
 
 
-def in_parallel(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+def in_parallel(
+    work: Callable[[Item], Result], items: Sequence[Item], brief: bool = False
+) -> list[Result]:
     """`work` on each item, in order, on as many threads as NUMBA_NUM_THREADS allows.
 
-    Where the kernels are short, threads only hinder each other. So with many items, a few are timed
-    each way.
+    Where its kernels are `brief` beside the Python between them, threads would hinder each other.
     """
-    chunks = deque(items[start : start + _CHUNK] for start in range(0, len(items), _CHUNK))
+    chunks = [items[start : start + _CHUNK] for start in range(0, len(items), _CHUNK)]
     threads = min(len(chunks), most_threads())
-    results: list[Result] = []
-
-    def pace(mapper: Callable[..., Iterable[list[Result]]], size: int) -> float:
-        start, some = time.perf_counter(), [chunks.popleft() for _ in range(size)]
-        for done in mapper(lambda chunk: [work(item) for item in chunk], some):
-            results.extend(done)
-        return (time.perf_counter() - start) / max(size, 1)
-
-    with ThreadPoolExecutor(max(threads, 1)) as pool:
-        spread = threads > 1
-        if spread and len(chunks) > _MANY_CHUNKS * threads:
-            alone = min(pace(map, 1), pace(map, 1))  # the first may have to load its kernels
-            spread = pace(pool.map, 3 * threads) < alone
-        pace(pool.map if spread else map, len(chunks))
-    return results
+    if threads < 2 or brief:
+        return [work(item) for item in items]
+    with ThreadPoolExecutor(threads) as pool:
+        done = pool.map(lambda chunk: [work(item) for item in chunk], chunks)
+        return [result for chunk in done for result in chunk]
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

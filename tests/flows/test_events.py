@@ -261,7 +261,9 @@ def test_a_changed_method_scores_the_history_again_without_a_flood(project, monk
             "forecast",
             lambda *given: stages.replace(one := real(*given), expected=0.95 * one.expected),
         )
-        monkeypatch.setattr("tocsin.tasks.warehouse.grounds.code_hash", lambda *_: "a later release")
+        monkeypatch.setattr(
+            "tocsin.tasks.warehouse.grounds.code_hash", lambda *_: "a later release"
+        )
     method = "auto" if change == "code" else "essence"
     result = project("run", "--date", LAST, "--method", method)
     stored, wanted = (

@@ -21,7 +21,7 @@ from tocsin.kernels import in_parallel
 from tocsin.monitors.base import LEVELS, Level
 from tocsin.resuming import Bookmark, resumed
 from tocsin.scoring.backdrop import Backdrop
-from tocsin.scoring.stages import Scored
+from tocsin.scoring.stages import Scored, mostly_resumed, mostly_short
 from tocsin.scoring.tables import TOO_SHORT, Rows, Since
 from tocsin.series import plainly_open, shifted
 from tocsin.steps import DAILY, Step, step_of
@@ -108,7 +108,8 @@ def context_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
         return [one[skipped:].copy() for one in found] if skipped else found
 
     rows = Rows(batch, since)
-    found = in_parallel(each, list(zip(batch, rows.skipped.tolist(), strict=True)))
+    brief = mostly_resumed(batch) and mostly_short([item.history for item in batch])
+    found = in_parallel(each, list(zip(batch, rows.skipped.tolist(), strict=True)), brief)
     columns = {
         name: _as_stored(name, rows.column((one[place] for one in found), COLUMNS[name]))
         for place, name in enumerate(COLUMNS)

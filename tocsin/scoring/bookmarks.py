@@ -28,7 +28,7 @@ def with_bookmark(item: Prepared, since: int, basis: str, stored: bytes | None) 
     history, plan = item.history, item.plan
     keep = (len(history) - UNSETTLED) // MOVED_EVERY * MOVED_EVERY
     methods = [(method.forecaster, method.monitor) for method in plan.methods]
-    if keep <= 0 or plan.group or methods != [_RESUMING]:
+    if keep <= 0 or plan.group or methods != [_RESUMING] or _needs_old_levels(history):
         return item
     bookmark = Bookmark((), 0, keep)
     if stored and len(stored) > _SEAL and len(stored) % 8 == 0:
@@ -38,6 +38,12 @@ def with_bookmark(item: Prepared, since: int, basis: str, stored: bytes | None) 
             bookmark = Bookmark(_states(stored[_SEAL:]), start, keep)
     first_view = history.first_view and replace(history.first_view, bookmark=bookmark)
     return Prepared(plan, replace(history, bookmark=bookmark, first_view=first_view))
+
+
+def _needs_old_levels(history: History) -> bool:
+    """The context leaves out scored days that lacked a part, unless a coverage allows for it."""
+    coverage = history.coverage
+    return bool(coverage and (coverage.present < coverage.due).any() and (history.unit == 1).all())
 
 
 def moved_bookmark(history: History, basis: str) -> bytes | None:

@@ -7,7 +7,7 @@ Later days use the corrected history, while the days on which the verdict was op
 the history as first seen. So no day's score changes when later days arrive.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -24,6 +24,8 @@ from tocsin.scoring.method import Method
 from tocsin.scoring.plans import Plan
 from tocsin.scoring.whole_days import WholeDays
 from tocsin.series import RawSeries
+
+LONG = 2000  # periods, from which even a light kernel outweighs the Python around it
 
 __all__ = [
     "forecast",
@@ -160,11 +162,22 @@ def _as_counts_and_levels(
     return expected / unit, threshold, p_value, level
 
 
+def mostly_resumed(batch: Sequence[Prepared]) -> bool:
+    marks = (item.history.bookmark for item in batch)
+    return 2 * sum(bool(mark and mark.start) for mark in marks) > len(batch)
+
+
+def mostly_short(series: Sequence[Sized]) -> bool:
+    """For the light kernels, which go over every day in any case."""
+    return sum(map(len, series)) < LONG * len(series)
+
+
 def prepare_all(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[Prepared]:
     """`raw` holds the plans' inputs. A plan whose series has no days yet is left out."""
     singles = {one.name: one for plan in plans for one in plan.members or [plan] if one.name in raw}
     pairs = list(zip(singles.values(), with_inputs(list(singles.values()), raw), strict=True))
-    done = in_parallel(lambda pair: prepare(pair[1], pair[0].options), pairs)
+    brief = mostly_short([one for _, one in pairs])
+    done = in_parallel(lambda pair: prepare(pair[1], pair[0].options), pairs, brief)
     histories = dict(zip(singles, done, strict=True))
     batch = []
     for plan in plans:
@@ -186,7 +199,8 @@ def forecast_all(batch: Sequence[Prepared]) -> list[Forecasted]:
             history, result = combine(item.history, item.members, forecasts, item.plan.group)
         return Forecasted(item.plan, history, method, result)
 
-    return in_parallel(each, [(item, method) for item in batch for method in item.plan.methods])
+    jobs = [(item, method) for item in batch for method in item.plan.methods]
+    return in_parallel(each, jobs, mostly_resumed(batch))
 
 
 def monitor_all(batch: Sequence[Forecasted]) -> list[Scored]:
@@ -196,4 +210,4 @@ def monitor_all(batch: Sequence[Forecasted]) -> list[Scored]:
             scores = replace(scores, threshold=np.full(len(item.history), np.nan))
         return Scored(item.plan, item.history, item.method, item.forecast, scores)
 
-    return in_parallel(each, batch)
+    return in_parallel(each, batch, mostly_resumed(batch))

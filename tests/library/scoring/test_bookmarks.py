@@ -100,3 +100,11 @@ def test_a_bookmark_is_used_only_while_all_that_it_rests_on_holds():
 @pytest.mark.parametrize("method", ["essence", "blended_level(guard=2)+multichart", ("auto", "w2")])
 def test_other_methods_take_no_bookmark(method):
     assert morning(troubled(0), None, method=method)[1:] == (None, None)
+
+
+def test_missing_parts_that_weigh_nothing_change_no_context():
+    one = troubled(2)
+    one = replace(one, coverage=one.coverage._replace(exposure=np.ones(DAYS)))
+    stored = morning(one.head(DAYS - 1), None)[2]
+    resumed, afresh = (morning(one, stored, resume=resume)[0] for resume in (True, False))
+    pd.testing.assert_frame_equal(resumed, afresh, check_exact=True, check_categorical=False)
