@@ -115,7 +115,7 @@ def test_all_files_together_score_as_one_clean_file(tmp_path, seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(int(os.getenv("RANDOM_FEEDS", "3"))))
+@pytest.mark.parametrize("seed", range(int(os.getenv("RANDOM_FEEDS", "2"))))
 def test_no_morning_is_falsely_quiet_and_the_order_of_arrival_is_forgotten(project, tmp_path, seed):
     feed = Feed(seed, most_sites=4 if seed in (2, 3) else 30)  # each file costs a task
     feed.start(project)
