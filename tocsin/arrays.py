@@ -30,7 +30,7 @@ def day_numbers(dates: Any) -> Ints:
     """The day of each datetime64 value."""
     values = np.asarray(dates)
     if values.dtype in _PER_DAY and values.ndim and not np.isnat(values).any():
-        return np.asarray(values.view(np.int64) // _PER_DAY[values.dtype])  # ten times as fast
+        return np.asarray(values.view(np.int64) // _PER_DAY[values.dtype])  # quicker than a cast
     return values.astype("datetime64[D]").astype(np.int64)
 
 

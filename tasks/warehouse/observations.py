@@ -162,7 +162,7 @@ def _as_series(
 
 
 def _holding(versions: pa.Table, ids: np.ndarray) -> pa.Table:
-    """Each day's version of the highest precedence. A window in SQL takes five times as long."""
+    """Each day's version of the highest precedence. A window in SQL is slower."""
     if not len(versions):
         return versions
     day, precedence = (versions[name].to_numpy() for name in ("day", "precedence"))

@@ -14,6 +14,7 @@ def code_hash(*more: str) -> str:
     root, digest = Path(__file__).parents[1], hashlib.sha256(version("holidays").encode())
     patterns = [
         "history.py",
+        "resuming.py",
         "series.py",
         "steps.py",
         *(f"{name}/**/*.py" for name in (*_FOLDERS, *more)),
