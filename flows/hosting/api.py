@@ -1,10 +1,16 @@
 """The Prefect server's process: `python -m tocsin.flows.hosting.api PARENT HOST PORT [ui]`."""
 
 import gc
+import logging
+import os
 import sys
+from pathlib import Path
 
 from tocsin.config.access import is_loopback, same_site_only
 from tocsin.processes import end_with
+
+log = logging.getLogger(__name__)
+DATABASE = "prefect.db"
 
 
 def main(parent: str, host: str, port: str, ui: str = "") -> None:
@@ -13,6 +19,14 @@ def main(parent: str, host: str, port: str, ui: str = "") -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
+    database = Path(os.environ["PREFECT_HOME"], DATABASE)
+    if not database.exists():
+        try:
+            from tocsin.flows.hosting.first_start import create_database
+
+            create_database(database)
+        except Exception:
+            log.exception("Leaving it to Prefect to make its database.")
     app = same_site_only(create_app(ephemeral=not ui, final=True), is_loopback(host))
     gc.freeze()
     gc.enable()

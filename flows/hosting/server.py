@@ -21,6 +21,7 @@ from filelock import FileLock, Timeout
 from tocsin.config.access import from_here, listening, login, url_of
 from tocsin.config.project import Project
 from tocsin.errors import InputError, TocsinError
+from tocsin.flows.hosting.api import DATABASE
 from tocsin.tasks.notify.failures import needs_no_word
 
 log = logging.getLogger(__name__)
@@ -42,7 +43,7 @@ class Server:
     def start(self) -> None:
         self.home.mkdir(exist_ok=True)
         if not (self.home / "ready").exists():  # a first start that was cut off left half a schema
-            for stray in self.home.glob("prefect.db*"):
+            for stray in self.home.glob(f"{DATABASE}*"):
                 stray.unlink()
         with suppress(OSError):
             (self.home / "server.log").replace(self.home / "server.earlier.log")
@@ -68,7 +69,7 @@ class Server:
             "PREFECT_SERVER_UI_API_URL": "/api",
             "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(self.home / "ui"),
         }
-        database = f"sqlite+aiosqlite:///{self.home / 'prefect.db'}"
+        database = f"sqlite+aiosqlite:///{self.home / DATABASE}"
         own = {
             "PREFECT_HOME": str(self.home),
             "PREFECT_API_URL": f"{self.url}/api",
