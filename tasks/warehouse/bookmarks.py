@@ -1,5 +1,6 @@
 """The file of bookmarks, beside the warehouse. Losing it costs time, and changes no result."""
 
+import json
 import logging
 import sqlite3
 from collections.abc import Sequence
@@ -18,7 +19,7 @@ FILE = "bookmarks.sqlite"
 
 def bookmarked(project: Project, batch: Batch, prepared: Sequence[Prepared]) -> list[Prepared]:
     ids = [batch.ids[job.plan.name] for job in batch.jobs]
-    stored = {} if batch.is_new else dict(_run(project, "bookmarks/of_series", [[n] for n in ids]))
+    stored = {} if batch.is_new else dict(_run(project, "bookmarks/of_series", [[json.dumps(ids)]]))
     jobs = {job.plan.name: (job, stored.get(id_)) for job, id_ in zip(batch.jobs, ids, strict=True)}
     return [
         with_bookmark(item, job.since, job.settings, own)
@@ -44,7 +45,8 @@ def _run(project: Project, query: str, rows: Sequence[Sequence[object]]) -> list
     try:
         with closing(sqlite3.connect(path)) as file, file:
             file.executescript(sql.query("bookmarks/open"))
-            return [found for row in rows for found in file.execute(sql.query(query), row)]
+            text = sql.query(query)
+            return [found for row in rows for found in file.execute(text, row)]
     except sqlite3.Error as error:
         log.debug("Discarding %s: %s", path, error)
         with suppress(OSError):

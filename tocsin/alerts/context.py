@@ -5,33 +5,32 @@ It is causal, and changes no score. A run works it out beside the scores and sto
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tocsin.alerts.pattern import day_sizes, dispersions
+from tocsin.alerts.pattern import day_sizes, dispersions, running_sums
 from tocsin.alerts.spans import Spans
-from tocsin.alerts.trend import Fitting, growths
+from tocsin.alerts.trend import Fitting, growths, weekly_dispersions
 from tocsin.alerts.usual import follow_usual
 from tocsin.arrays import Bools, Codes, Floats, Ints, day_numbers
 from tocsin.feeds.counts import ATTRIBUTE
-from tocsin.kernels import in_parallel
+from tocsin.kernels import in_parallel, kernel
 from tocsin.monitors.base import LEVELS, Level
-from tocsin.resuming import Bookmark, resumed
+from tocsin.resuming import Bookmark, Mark, resumed
 from tocsin.scoring.backdrop import Backdrop
-from tocsin.scoring.stages import Scored, mostly_resumed, mostly_short
+from tocsin.scoring.stages import Scored
 from tocsin.scoring.tables import TOO_SHORT, Rows, Since
 from tocsin.series import plainly_open, shifted
-from tocsin.steps import DAILY, Step, step_of
+from tocsin.steps import DAILY, DAY, Step, step_of
 
 COLUMNS: dict[str, Any] = {
     "usual": np.float32,
     "usual_spread": np.float32,
     "years": np.int8,
     "high": np.bool_,
-    "high_since": "datetime64[D]",
+    "high_since": "datetime64[s]",
     "excess_since": np.float32,
     "seasonal": np.bool_,
     "slope": np.float32,
@@ -40,90 +39,140 @@ COLUMNS: dict[str, Any] = {
     "slope_fits": np.bool_,
 }
 
-DECIMALS = {"usual": 2, "usual_spread": 2, "excess_since": 1, "slope": 5, "slope_error": 5}
-"""Finer digits would say nothing, and the warehouse could not compress them."""
 _NO_DAY = np.iinfo(np.int64).min
-_UNKNOWN = Backdrop(DAILY, 0, None, np.zeros(0, np.bool_), np.zeros(0, np.bool_), None)
+_SECONDS = 86_400  # in a day
+_NONE = np.zeros(0, np.bool_)
+_UNKNOWN = Backdrop(DAILY, 0, None, _NONE, _NONE, None)
 
 
-@dataclass(frozen=True)
-class _Days:
+class _Days(NamedTuple):
     """One series by one method, on consecutive days or weeks."""
 
     first: int
     """The first period, in the step of the backdrop."""
-    count: Floats
-    """NaN on a day that was missing or a drop-out."""
+    counts: Floats
+    reason: Codes
+    """Not 0 on a day that was missing or a drop-out."""
     partial: Bools
-    """The days that lacked some of their parts."""
+    """The days that lacked some of their parts. It may be empty."""
     expected: Floats
     level: Codes
     backdrop: Backdrop
 
 
-def _context(days: _Days, skipped: int = 0, bookmark: Bookmark | None = None) -> list[np.ndarray]:
-    """An array for each of COLUMNS, for `_as_stored`. The first `skipped` days get no trend."""
-    length, backdrop, step = len(days.count), days.backdrop, days.backdrop.step
-    spans = Spans.of(step)
+class _Table:
+    """The COLUMNS, whose rows are filled a series at a time."""
 
-    def own(values: np.ndarray, outside: float) -> np.ndarray:
-        return shifted(values, days.first - backdrop.first, length, outside)
+    def __init__(self, rows: int) -> None:
+        self.columns = {name: np.zeros(rows, kind) for name, kind in COLUMNS.items()}
+        self._numbers = tuple(
+            one.view(np.int64) if one.dtype.kind == "M" else one for one in self.columns.values()
+        )
 
-    if backdrop.unit is None:
-        exposure, count = np.ones(length), np.where(days.partial, np.nan, days.count)
-    else:
-        exposure = 1 / own(backdrop.unit, np.nan)
-        count = np.where(np.isfinite(exposure) & (exposure > 0), days.count, np.nan)
-    holiday = own(backdrop.holiday, False) | own(backdrop.after_holiday, False)
-    plain = learned = np.where(holiday, np.nan, count)
-    if backdrop.outbreak is not None:
-        learned = np.where(own(backdrop.outbreak, False), np.nan, plain)
-    size = exposure if step.weekly else day_sizes(learned, exposure)
-    dispersion = dispersions(plain, size, spans.noise)
-    given = count, plain, learned, size, dispersion, days.expected, days.level, spans
-    *usual, since, excess, seasonal = resumed(bookmark, follow_usual, *given)
-    since = np.where(since < 0, _NO_DAY, step.first_day(days.first + since))
-    trend = growths(plain, size, dispersion, skipped, Fitting.of(step))
-    return [*usual, since, excess, seasonal, *trend]
+    def fill(self, rows: Ints, places: Ints, days: _Days, bookmark: Bookmark | None = None) -> None:
+        """Each of the rows with the context of the day that has its place in `days`."""
+        backdrop, step = days.backdrop, days.backdrop.step
+
+        def own(values: np.ndarray | None, outside: float) -> np.ndarray:
+            if values is None:
+                return np.zeros(0, type(outside))
+            return shifted(values, days.first - backdrop.first, len(days.counts), outside)
+
+        unusual = backdrop.holiday, backdrop.after_holiday, backdrop.outbreak
+        given = days.counts, days.reason, days.partial, own(backdrop.unit, np.nan)
+        scores, first = (days.expected, days.level), step.first_day(days.first)
+        series = given, tuple(own(one, False) for one in unusual), scores, first
+        resumed(
+            bookmark, _fill, self._numbers, rows, places, *series, Spans.of(step), Fitting.of(step)
+        )
 
 
-def _as_stored(name: str, values: np.ndarray) -> np.ndarray:
-    rounded = values.round(DECIMALS[name]) if name in DECIMALS else values
-    return rounded.astype(COLUMNS[name], copy=False)
+@kernel
+def _counts(
+    count: Floats, reason: Codes, partial: Bools, unit: Floats, unusual: tuple[Bools, Bools, Bools]
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The usable counts, those without holidays, those without outbreaks too; and the exposure."""
+    (holiday, after, outbreak), days = unusual, len(count)
+    usable, plain, exposure = np.empty(days), np.empty(days), np.ones(days)
+    for t in range(days):
+        usable[t] = np.nan if reason[t] else count[t]
+    for t in range(len(unit)):
+        exposure[t] = 1 / unit[t]
+        usable[t] = usable[t] if 0 < exposure[t] < np.inf else np.nan
+    for t in range(0 if len(unit) else len(partial)):
+        usable[t] = np.nan if partial[t] else usable[t]
+    for t in range(days):
+        plain[t] = np.nan if holiday[t] | after[t] else usable[t]
+    learned = plain.copy()
+    for t in range(len(outbreak)):
+        learned[t] = np.nan if outbreak[t] else plain[t]
+    return usable, plain, learned, exposure
+
+
+@kernel
+def _fill(
+    columns: tuple[Any, ...],
+    rows: Ints,
+    places: Ints,
+    given: tuple[Floats, Codes, Bools, Floats],
+    unusual: tuple[Bools, Bools, Bools],
+    scores: tuple[Floats, Codes],
+    first_day: int,
+    spans: Spans,
+    fitting: Fitting,
+    mark: Mark,
+) -> tuple[Floats]:
+    """Finer digits than those kept would say nothing, and the warehouse could not compress them."""
+    count, plain, learned, exposure = _counts(*given, unusual)
+    size = exposure if spans.step > DAY else day_sizes(learned, exposure)
+    (state, start, keep), sums = mark, running_sums(plain, size)
+    noise, of_noise = dispersions(plain, size, spans.noise, (state[:3], start, keep))
+    weekly, of_weekly = weekly_dispersions(sums, noise, fitting, (state[3:5], start, keep))
+    usual, spread, years, high, since, excess, seasonal, of_usual = follow_usual(
+        count, plain, learned, size, sums, noise, *scores, spans, (state[5:], start, keep)
+    )
+    oldest = places.min() if len(places) else len(count)
+    slope, error, span, fits = growths(plain, size, noise, weekly, oldest, fitting)
+    for i in range(len(rows)):
+        row, t = rows[i], places[i]
+        began = _NO_DAY if since[t] < 0 else (first_day + since[t] * spans.step) * _SECONDS
+        columns[0][row], columns[1][row] = _rounded(usual[t], 1e2), _rounded(spread[t], 1e2)
+        columns[2][row], columns[3][row], columns[4][row] = years[t], high[t], began
+        columns[5][row], columns[6][row] = _rounded(excess[t], 1e1), seasonal[t]
+        columns[7][row], columns[8][row] = _rounded(slope[t], 1e5), _rounded(error[t], 1e5)
+        columns[9][row], columns[10][row] = span[t], fits[t]
+    return (np.concatenate((of_noise, of_weekly, of_usual)),)
+
+
+@kernel
+def _rounded(value: float, parts: float) -> float:
+    return float(np.rint(value * parts) / parts)
 
 
 def context_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
     """A row for each row of `score_table`."""
 
-    def each(job: tuple[Scored, int]) -> list[np.ndarray]:
-        item, skipped = job
-        history, coverage = item.history, item.history.coverage
-        count = np.where((history.first_view or history).reason == 0, history.count, np.nan)
-        partial = np.zeros(len(history), np.bool_)
+    def each(job: tuple[Scored, Ints]) -> None:
+        item, own = job
+        history, coverage, partial = item.history, item.history.coverage, _NONE
         if coverage:
             partial = (coverage.present < coverage.due) & (item.scores.level != Level.UNSCORED)
+        counts = history.count, (history.first_view or history).reason, partial
         scores = item.scores.expected, item.scores.level
-        days = _Days(history.calendar.first, count, partial, *scores, Backdrop.of(item))
-        found = _context(days, skipped, history.bookmark)
-        return [one[skipped:].copy() for one in found] if skipped else found
+        days = _Days(history.calendar.first, *counts, *scores, Backdrop.of(item))
+        table.fill(own, np.arange(len(history) - len(own), len(history)), days, history.bookmark)
 
     rows = Rows(batch, since)
-    brief = mostly_resumed(batch) and mostly_short([item.history for item in batch])
-    found = in_parallel(each, list(zip(batch, rows.skipped.tolist(), strict=True)), brief)
-    columns = {
-        name: _as_stored(name, rows.column((one[place] for one in found), COLUMNS[name]))
-        for place, name in enumerate(COLUMNS)
-    }
-    columns["reported"] = rows.column(map(_reported, batch), np.float32)
+    table = _Table(len(rows))
+    in_parallel(each, list(zip(batch, rows.of_each, strict=True)))
+    reported = np.full(len(rows), np.nan, np.float32)
+    for item, own in zip(batch, rows.of_each, strict=True):
+        if item.history.reported is not None:  # the share that is in, where that is worth a word
+            share = item.history.reported[len(item.history) - len(own) :]
+            reported[own] = np.where(plainly_open(share), share, np.nan)
     method = rows.labels([item.method.name for item in batch])
-    return pd.DataFrame(rows.keys | {"method": method} | columns, copy=False)
-
-
-def _reported(item: Scored) -> Floats:
-    """The share of the count that is in, where that is worth a word."""
-    if (share := item.history.reported) is None:
-        return np.full(len(item.history), np.nan, np.float32)
-    return np.where(plainly_open(share), share, np.nan).astype(np.float32)
+    columns = {"method": method, **table.columns, "reported": reported}
+    return pd.DataFrame(rows.keys | columns, copy=False)
 
 
 def context_of_frame(scores: pd.DataFrame) -> pd.DataFrame:
@@ -132,11 +181,11 @@ def context_of_frame(scores: pd.DataFrame) -> pd.DataFrame:
     level = pd.Categorical(scores["level"], LEVELS).codes.clip(0).astype(np.int8)
     note = scores.get("note", pd.Series("", scores.index)).fillna("").astype("str")
     scored = level != Level.UNSCORED
-    usable = scored | note.str.startswith(TOO_SHORT).to_numpy(np.bool_)
+    reason = (~(scored | note.str.startswith(TOO_SHORT).to_numpy(np.bool_))).astype(np.int8)
     partial = scored & (note != "").to_numpy()
-    count = np.where(usable, scores["count"].to_numpy(np.float64, na_value=np.nan), np.nan)
+    count = scores["count"].to_numpy(np.float64, na_value=np.nan)
     expected = scores["expected"].to_numpy(np.float64, na_value=np.nan)
-    columns = {name: np.zeros(len(scores), kind) for name, kind in COLUMNS.items()}
+    table = _Table(len(scores))
 
     def each(chart: tuple[Ints, Backdrop]) -> None:
         rows, backdrop = chart
@@ -149,13 +198,12 @@ def context_of_frame(scores: pd.DataFrame) -> pd.DataFrame:
             daily[places] = values[rows]
             return daily
 
-        own = spread(count, np.nan), spread(partial, False), spread(expected, np.nan)
-        days = _Days(first, *own, spread(level, Level.UNSCORED), backdrop)
-        for column, values in zip(COLUMNS, _context(days), strict=True):
-            columns[column][rows] = _as_stored(column, values[places])
+        counts = spread(count, np.nan), spread(reason, 0), spread(partial, False)
+        own = spread(expected, np.nan), spread(level, Level.UNSCORED)
+        table.fill(rows, places, _Days(first, *counts, *own, backdrop))
 
     in_parallel(each, _charts(scores, dates))
-    return pd.DataFrame(columns, scores.index, copy=False)
+    return pd.DataFrame(table.columns, scores.index, copy=False)
 
 
 def steps_of_frame(scores: pd.DataFrame) -> Ints:

@@ -11,6 +11,7 @@ import numpy as np
 
 from tocsin.arrays import Floats
 from tocsin.kernels import inner_kernel, kernel
+from tocsin.resuming import Mark
 
 WEEKDAY_KEEP = 0.97  # from one week to the next
 WEEKDAY_PRIOR = 30.0  # cases, which hold a sparse series' factors near 1
@@ -53,10 +54,15 @@ def day_sizes(count: Floats, exposure: Floats) -> Floats:
 
 
 @kernel
-def dispersions(count: Floats, size: Floats, memory: int) -> Floats:
+def dispersions(count: Floats, size: Floats, memory: int, mark: Mark) -> tuple[Floats, Floats]:
     """Variance over mean, at least 1, from the step between each day and the one before it."""
-    result, dispersion, pairs, last = np.empty(len(count)), 1.0, 0, -1
-    for t in range(len(count)):
+    result, dispersion, pairs, last = np.ones(len(count)), 1.0, 0, -1
+    state, start, keep = mark
+    if len(state):
+        dispersion, pairs, last = state[0], int(state[1]), int(state[2])
+    for t in range(start, len(count)):
+        if t == keep:
+            state = np.array((dispersion, float(pairs), float(last)))
         result[t] = max(dispersion, 1.0)
         if np.isnan(count[t]):
             continue
@@ -67,24 +73,24 @@ def dispersions(count: Floats, size: Floats, memory: int) -> Floats:
             square = square if pairs <= 7 else min(square, 9 * result[t])
             dispersion += (square - dispersion) / min(pairs, memory)
         last = t
-    return result
+    return result, state
 
 
 @kernel
 def running_sums(count: Floats, size: Floats) -> Sums:
-    sums = Sums(np.zeros(len(count) + 1), np.zeros(len(count) + 1), np.zeros(len(count) + 1))
+    sums = Sums(np.empty(len(count) + 1), np.empty(len(count) + 1), np.empty(len(count) + 1))
+    sums.cases[0] = sums.size[0] = sums.days[0] = cases = sizes = days = 0.0
     for t in range(len(count)):
-        known = not np.isnan(count[t])
-        sums.cases[t + 1] = sums.cases[t] + (count[t] if known else 0.0)
-        sums.size[t + 1] = sums.size[t] + (size[t] if known else 0.0)
-        sums.days[t + 1] = sums.days[t] + known
+        if not np.isnan(count[t]):
+            cases, sizes, days = cases + count[t], sizes + size[t], days + 1
+        sums.cases[t + 1], sums.size[t + 1], sums.days[t + 1] = cases, sizes, days
     return sums
 
 
 @inner_kernel
 def stretch(sums: Sums, first: int, last: int) -> tuple[float, float]:
     """The level and the size of these days; NaN unless a third of them have a count."""
-    start, stop = max(first, 0), max(last + 1, 0)
+    start, stop = np.uint64(max(first, 0)), np.uint64(max(last + 1, 0))  # unsigned is quicker
     if 3 * (sums.days[stop] - sums.days[start]) < last + 1 - first:
         return np.nan, np.nan
     size = sums.size[stop] - sums.size[start]

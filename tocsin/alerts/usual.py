@@ -38,6 +38,7 @@ def follow_usual(
     plain: Floats,
     learned: Floats,
     size: Floats,
+    all_sums: Sums,
     dispersion: Floats,
     expected: Floats,
     level: Codes,
@@ -47,14 +48,15 @@ def follow_usual(
     """For each day: the usual count, its standard deviation, the number of earlier years behind it,
     whether the series is high, the spell's first day or −1, the spell's excess, and `seasonal`.
 
-    `plain` is `count` without holidays, and `learned` is that without known outbreaks.
+    `plain` is `count` without holidays, which `all_sums` sums, and `learned` is that without known
+    outbreaks.
     """
     days, step, pause = len(count), spans.step, spans.pause
     week, kept = WEEK // step, BEFORE_DAYS // step
     usual, spread, excess = np.full(days, np.nan), np.full(days, np.nan), np.full(days, np.nan)
     years, since = np.zeros(days, np.int8), np.full(days, -1)
     high, seasonal = np.zeros(days, np.bool_), np.zeros(days, np.bool_)
-    sums, all_sums = running_sums(learned, size), running_sums(plain, size)
+    sums = running_sums(learned, size)
     drift, scratch = np.ones(YEARS), np.empty(BLOCKS)
     cases_before, size_before = np.zeros(kept), np.zeros(kept)
     raised = (level == Level.RED.value) * 1.0  # 1 on a day that is red or high

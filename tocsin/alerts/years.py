@@ -39,11 +39,9 @@ def _insert(ordered: Floats, known: int, value: float) -> int:
     """Into the first `known` entries, unless it is NaN. Returns how many there now are."""
     if np.isnan(value):
         return known
-    place = known
-    while place and ordered[place - 1] > value:
-        ordered[place] = ordered[place - 1]
-        place -= 1
-    ordered[place] = value
+    for place in range(known):  # without a branch, which the processor could not foresee
+        ordered[place], value = min(ordered[place], value), max(ordered[place], value)
+    ordered[known] = value
     return known + 1
 
 

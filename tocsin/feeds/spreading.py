@@ -8,6 +8,7 @@ import pandas as pd
 
 from tocsin.arrays import Floats, Ints, day_date, day_numbers
 from tocsin.errors import InputError
+from tocsin.kernels import kernel
 from tocsin.series import RawSeries
 
 LONGEST_SPAN = 150 * 366
@@ -28,20 +29,18 @@ def spread_rows(
 
     A series runs from its first row to its last, or to the day `through`, which no row may pass.
     """
-    days = days.astype(np.int64, copy=False)
-    first, last = _spans(codes, days, len(names))
+    codes, days = (np.require(one, np.int64, ["C", "W"]) for one in (codes, days))
+    first, last, in_order = _spans(codes, days, len(names))
     if through is not None:
         last[:] = through
     _refuse_long_spans(names, first, last)
     ends = np.cumsum(last - first + 1)
     starts = ends - (last - first + 1)
-    position = (starts - first)[codes] + days
-
     size = ends[-1] if len(ends) else 0
-    whole = size == len(position) and bool(np.all(position[1:] > position[:-1]))
+    position = None if in_order and size == len(days) else (starts - first)[codes] + days
 
     def spread(column: np.ndarray, outside: float) -> np.ndarray:
-        if whole:
+        if position is None:
             return np.array(column)
         spread_out = np.full(size, outside, column.dtype)
         spread_out[position] = column
@@ -51,25 +50,31 @@ def spread_rows(
     count, total = others.pop("count"), others.pop("total", None)
     no_total = np.full((ends - starts).max(initial=0), np.nan)  # one array serves every series
     reported = spread(np.ones(len(days), np.bool_), False)
+    parts = map(slice, starts.tolist(), ends.tolist())
     return {
         str(name): RawSeries(
             str(name),
-            int(day),
+            day,
             count[part],
             reported[part],
             no_total[: part.stop - part.start] if total is None else total[part],
             {column: own[part] for column, own in others.items()},
         )
-        for name, day, part in zip(names, first, map(slice, starts, ends), strict=True)
+        for name, day, part in zip(names, first.tolist(), parts, strict=True)
     }
 
 
-def _spans(codes: Ints, days: Ints, series: int) -> tuple[Ints, Ints]:
+@kernel
+def _spans(codes: Ints, days: Ints, series: int) -> tuple[Ints, Ints, bool]:
+    """Each series' first and last day, and whether the rows go by series and then by day."""
     first = np.full(series, np.iinfo(np.int64).max)
     last = np.full(series, np.iinfo(np.int64).min)
-    np.minimum.at(first, codes, days)
-    np.maximum.at(last, codes, days)
-    return first, last
+    in_order, before = True, 0
+    for row in range(len(codes)):
+        code, day = codes[row], days[row]
+        in_order &= (code >= before) & (day > last[code])
+        first[code], last[code], before = min(first[code], day), max(last[code], day), code
+    return first, last, in_order
 
 
 def _refuse_long_spans(names: Any, first: Ints, last: Ints) -> None:

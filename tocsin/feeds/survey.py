@@ -149,7 +149,7 @@ class Survey:
         if not (may_be_site or self.omits_zeros):
             return
         volume = self.volume(part.names)
-        if may_be_site and (start := self._start_of(part, volume)):
+        if may_be_site and not volume[0] > 0 and (start := self._start_of(part, volume)):
             self.started.append((part, start))
             self.starts |= {name: max(start, self.starts.get(name, start)) for name in part.names}
             live = np.arange(len(volume)) >= start.day - self.first

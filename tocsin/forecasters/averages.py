@@ -80,28 +80,32 @@ class LastWeek(Equalisable):
 
 
 @kernel
-def _moments(kept: Floats, size: int, window: int) -> tuple[float, float]:
+def _moments(kept: Floats, window: int) -> tuple[Floats, Floats]:
+    """Of each run of `window` values. All runs are summed in step, and so several at a time."""
     # Measuring from one of the values keeps the squares small, and a constant series exact.
-    origin, total, squares = kept[size - 1], 0.0, 0.0
-    for value in kept[size - window : size]:
-        total += value - origin
-        squares += (value - origin) ** 2
-    variance = max(squares - total * total / window, 0.0) / (window - 1)
-    return origin + total / window, np.sqrt(variance)
+    origin = kept[window - 1 :]
+    total, squares = np.zeros(len(origin)), np.zeros(len(origin))
+    for place in range(window):
+        values = kept[place:]
+        for run in range(len(origin)):
+            distance = values[run] - origin[run]
+            total[run] += distance
+            squares[run] += distance**2
+    for run in range(len(origin)):
+        variance = max(squares[run] - total[run] * total[run] / window, 0.0) / (window - 1)
+        total[run], squares[run] = origin[run] + total[run] / window, np.sqrt(variance)
+    return total, squares
 
 
 @kernel
 def moving_moments(values: Floats, window: int, guard: int) -> tuple[Floats, Floats]:
     """Mean and sample sd of the last `window` values that are not NaN, up to t − guard − 1."""
-    days = len(values)
-    mean, sd = np.full(days, np.nan), np.full(days, np.nan)
-    kept, size = np.empty(days), 0
-    for t in range(guard + 1, days):
-        if not np.isnan(values[t - guard - 1]):
-            kept[size] = values[t - guard - 1]
-            size += 1
-        if size >= window:
-            mean[t], sd[t] = _moments(kept, size, window)
+    mean, sd = np.full(len(values), np.nan), np.full(len(values), np.nan)
+    (means, sds), run = _moments(values[~np.isnan(values)], window), -window
+    for t in range(guard + 1, len(values)):
+        run += not np.isnan(values[t - guard - 1])
+        if run >= 0:
+            mean[t], sd[t] = means[run], sds[run]
     return mean, sd
 
 
@@ -111,16 +115,15 @@ def _weekpart_moments(
 ) -> tuple[Floats, Floats]:
     """A kind of day with too few values, as in a feed that has just added weekends, makes do."""
     mean, sd = np.full(len(y), np.nan), np.full(len(y), np.nan)
-    kept, size = np.empty((2, len(y))), np.zeros(2, np.int64)
+    kept, size = (y[~np.isnan(y) & ~off], y[~np.isnan(y) & off]), np.zeros(2, np.int64)
+    full = _moments(kept[0], window), _moments(kept[1], window)
     for t in range(guard + 1, len(y)):
-        new = t - guard - 1
-        if not np.isnan(y[new]):
-            part = int(off[new])
-            kept[part, size[part]] = y[new]
-            size[part] += 1
+        size[int(off[t - guard - 1])] += not np.isnan(y[t - guard - 1])
         part = int(off[t]) if size[int(off[t])] >= 2 else int(not off[t])
         if t >= start and size[part] >= 2 and size[0] + size[1] >= window:
-            mean[t], sd[t] = _moments(kept[part], size[part], min(window, size[part]))
+            run = size[part] - window
+            means, sds = full[part] if run >= 0 else _moments(kept[part][: size[part]], size[part])
+            mean[t], sd[t] = means[max(run, 0)], sds[max(run, 0)]
     return mean, sd
 
 

@@ -14,7 +14,7 @@ from tocsin.arrays import Bools, Codes, Floats
 from tocsin.forecasters.base import Forecast
 from tocsin.forecasters.equalised import Equalisable
 from tocsin.history import History
-from tocsin.kernels import kernel
+from tocsin.kernels import inner_kernel, kernel
 from tocsin.theory.student import t_points
 
 
@@ -47,7 +47,7 @@ class AdaptiveRegression(Equalisable):
         return Forecast(expected, spread, {"freedom": freedom, "adjusted_r2": fit})
 
 
-@kernel
+@inner_kernel
 def _sweep(gram: Floats, today: Floats) -> tuple[float, float, int]:
     """Regress the last variable on the others: today's fit, its leverage, and the terms used."""
     fitted, leverage, terms = 0.0, 0.0, 0
@@ -65,27 +65,56 @@ def _sweep(gram: Floats, today: Floats) -> tuple[float, float, int]:
     return fitted, leverage, terms
 
 
-@kernel
-def _sum_up(kept: Floats, kept_weekday: Codes, sums: Floats, gram: Floats) -> None:
-    """Weekday sums and cross-products of (position, holiday, day after, value − newest value)."""
-    sums[:] = 0.0
-    gram[:] = 0.0
-    window = len(kept)
-    origin, xy, yy = kept[window - 1, 0], 0.0, 0.0
-    for i in range(window):
-        w, y = kept_weekday[i], kept[i, 0] - origin
-        sums[w, 0] += i
+@inner_kernel
+def _sum_up(kept: Floats, kinds: Codes, stop: int, window: int, sums: Floats, gram: Floats) -> bool:
+    """Weekday sums and cross-products of (position, holiday, day after, value − newest value).
+
+    `kinds` has each day's weekday and its term. Returns whether any day has one.
+    """
+    for i in range(7 * 5):
+        sums.flat[i] = 0.0
+    for i in range(4 * 4):
+        gram.flat[i] = 0.0
+    origin, xy, yy, x, special = kept[stop - 1], 0.0, 0.0, 0.0, False
+    for day in range(np.uint64(stop - window), np.uint64(stop)):  # unsigned, as that is quicker
+        w, term, y = np.uint8(kinds[day, 0]), kinds[day, 1], kept[day] - origin
+        sums[w, 0] += x
         sums[w, 3] += y
         sums[w, 4] += 1
-        xy += i * y
+        xy += x * y
         yy += y * y
-        if kept[i, 1] > 0:
-            term = int(kept[i, 1])
+        if term:
             sums[w, term] += 1
-            gram[0, term] += i
+            gram[0, term] += x
             gram[term, term] += 1
             gram[term, 3] += y
+            special = True
+        x += 1
     gram[0, 0], gram[0, 3], gram[3, 3] = (window - 1) * window * (2 * window - 1) / 6, xy, yy
+    return special
+
+
+@inner_kernel
+def _less_weekday_means(sums: Floats, special: bool, gram: Floats) -> int:
+    """Returns how many weekdays there are. The last row of `sums` gets their total."""
+    weekdays, xx, xy, yy = 0, gram[0, 0], gram[0, 3], gram[3, 3]
+    x = y = days = holidays = after = 0.0
+    for w in range(7):
+        if sums[w, 4] > 0:
+            weekdays += 1
+            x, y, days = x + sums[w, 0], y + sums[w, 3], days + sums[w, 4]
+            mean = sums[w, 0] / sums[w, 4]
+            xx, xy = xx - mean * sums[w, 0], xy - mean * sums[w, 3]
+            yy -= sums[w, 3] / sums[w, 4] * sums[w, 3]
+            if special:
+                holidays, after = holidays + sums[w, 1], after + sums[w, 2]
+                for i in range(1, 3):
+                    gram[0, i] -= mean * sums[w, i]
+                    for k in range(i, 4):
+                        gram[i, k] -= sums[w, i] / sums[w, 4] * sums[w, k]
+    gram[0, 0], gram[0, 3], gram[3, 3] = xx, xy, yy
+    sums[7, 0], sums[7, 1], sums[7, 2], sums[7, 3], sums[7, 4] = x, holidays, after, y, days
+    return weekdays
 
 
 @kernel
@@ -104,8 +133,8 @@ def _regress(
     days = len(y)
     expected, spread = np.full(days, np.nan), np.full(days, np.nan)
     freedom, fit = np.full(days, np.nan), np.full(days, np.nan)
-    kept, kept_weekday, size = np.empty((days, 2)), np.empty(days, np.int8), 0
-    sums, pooled, gram, today = np.empty((7, 5)), np.empty(5), np.empty((4, 4)), np.empty(4)
+    kept, kinds, size = np.empty(days), np.empty((days, 2), np.int8), 0
+    sums, gram, today = np.empty((8, 5)), np.empty((4, 4)), np.empty(4)
     for t in range(guard + 1, days):
         new = t - guard - 1
         if not np.isnan(y[new]):
@@ -114,32 +143,23 @@ def _regress(
                 n = int(freedom[new])
                 bound = t1[n] * max(spread[new], 1.01 / t5[n] * unit[new])
                 value = min(max(value, expected[new] - bound), expected[new] + bound)
-            kept[size, 0], kept[size, 1] = value, holiday[new] + 2 * after[new]
-            kept_weekday[size] = weekday[new]
+            kept[size], kinds[size, 0] = value, weekday[new]
+            kinds[size, 1] = holiday[new] + 2 * after[new]
             size += 1
         if size < window:
             continue
-        _sum_up(kept[size - window : size], kept_weekday[size - window : size], sums, gram)
-        squares, weekdays = gram[3, 3], 0
-        pooled[:] = 0.0
-        for w in range(7):
-            if sums[w, 4] > 0:
-                weekdays += 1
-                pooled[4] += sums[w, 4]
-                for i in range(4):
-                    pooled[i] += sums[w, i]
-                    mean = sums[w, i] / sums[w, 4]
-                    for k in range(i, 4):
-                        gram[i, k] -= mean * sums[w, k]
-        own = sums[weekday[t]] if sums[weekday[t], 4] > 0 else pooled
+        special = _sum_up(kept, kinds, size, window, sums, gram)
+        squares = gram[3, 3]
+        weekdays = _less_weekday_means(sums, special, gram)
+        own = weekday[t] if sums[weekday[t], 4] > 0 else 7
         today[0], today[1], today[2] = window + guard, holiday[t], after[t]
         for i in range(3):
-            today[i] -= own[i] / own[4]
+            today[i] -= sums[own, i] / sums[own, 4]
         fitted, leverage, terms = _sweep(gram, today)
         freedom[t] = window - weekdays - terms
         variance = max(gram[3, 3], 0.0) / freedom[t]
-        total = squares - pooled[3] ** 2 / window
-        expected[t] = max(kept[size - 1, 0] + own[3] / own[4] + fitted, 0.0)
-        spread[t] = np.sqrt(variance * (1 + 1 / own[4] + leverage))
+        total = squares - sums[7, 3] ** 2 / window
+        expected[t] = max(kept[size - 1] + sums[own, 3] / sums[own, 4] + fitted, 0.0)
+        spread[t] = np.sqrt(variance * (1 + 1 / sums[own, 4] + leverage))
         fit[t] = 1 - variance * (window - 1) / total if total > 0 else 0.0
     return expected, spread, freedom, fit

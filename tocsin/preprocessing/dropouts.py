@@ -56,6 +56,7 @@ class _Past(NamedTuple):
     days: Ints
     size: Ints
     last_weeks: Floats  # by weekday, the last eight values, newest first
+    usual: Floats  # by weekday, what those come to
     seen: Ints
     zero_share: Floats  # by weekday, over about a year
     drift: Floats  # recent values over their usual ones, and their mean distance from them
@@ -69,16 +70,16 @@ def _low_median(a: float, b: float, c: float, d: float) -> float:
 @inner_kernel
 def _usual(past: _Past, weekday: int) -> float:
     """A low estimate, so that the end of an outbreak of up to six weeks is no fall."""
-    v, seen = past.last_weeks[weekday], past.seen[weekday]
+    v, w, seen = past.last_weeks, weekday, past.seen[weekday]
     if seen < 4:
-        return float(min(v[0], v[1])) if seen >= 2 else 0.0
-    usual = _low_median(v[0], v[1], v[2], v[3])
-    return min(usual, _low_median(v[4], v[5], v[6], v[7])) if seen >= 8 else usual
+        return float(min(v[w, 0], v[w, 1])) if seen >= 2 else 0.0
+    usual = _low_median(v[w, 0], v[w, 1], v[w, 2], v[w, 3])
+    return min(usual, _low_median(v[w, 4], v[w, 5], v[w, 6], v[w, 7])) if seen >= 8 else usual
 
 
 @inner_kernel
 def _accept(past: _Past, t: int, value: float, unit: float, weekday: int) -> None:
-    usual = _usual(past, weekday)
+    usual = past.usual[weekday]
     if usual > 0:
         past.drift[0] += 0.3 * (min(value / usual, 1.5) - past.drift[0])
         distance = 2 * abs(np.sqrt(value / unit) - np.sqrt(usual / unit))
@@ -87,6 +88,7 @@ def _accept(past: _Past, t: int, value: float, unit: float, weekday: int) -> Non
         past.last_weeks[weekday, age] = past.last_weeks[weekday, age - 1]
     past.last_weeks[weekday, 0] = value
     past.seen[weekday] += 1
+    past.usual[weekday] = _usual(past, weekday)
     past.zero_share[weekday] += ((value == 0) - past.zero_share[weekday]) / min(
         past.seen[weekday], 52
     )
@@ -120,11 +122,12 @@ def _run_is_unlikely(past: _Past, value: Floats, unit: Floats, idle: Bools, run:
 @inner_kernel
 def _fall(past: _Past, value: float, unit: float, weekday: int, falling: bool) -> int:
     """CLOSED, PARTIAL or 0. A fall that has begun lasts until most of the level is back."""
-    usual = _usual(past, weekday) * min(1.0, past.drift[0])
-    if value >= (RECOVERED if falling else DEEP_FALL) * usual:
+    usual = past.usual[weekday] * min(1.0, past.drift[0])
+    small = (usual < FAR_FROM_ZERO * unit) & (not falling)
+    if small | (value >= (RECOVERED if falling else DEEP_FALL) * usual):
         return 0
     depth = 2 * (np.sqrt(usual / unit) - np.sqrt(value / unit))
-    clear = usual >= FAR_FROM_ZERO * unit and depth > 3.5 * max(past.drift[1], 1.0)
+    clear = depth > 3.5 * max(past.drift[1], 1.0)
     if not falling and (not clear or _is_sparse(past)):
         return 0
     return CLOSED if value <= NEAR_ZERO * usual else PARTIAL
@@ -138,8 +141,8 @@ def _idle_days(value: Floats, weekday: Codes) -> Bools:
     for t in range(len(value)):
         if not np.isnan(value[t]):
             w = weekday[t]
-            idle[t] = value[t] == 0 and streak[w] >= max(1, min(seen[w], 4))
-            streak[w] = streak[w] + 1 if value[t] == 0 else 0
+            idle[t] = (value[t] == 0) & (streak[w] >= max(1, min(seen[w], 4)))
+            streak[w] = (streak[w] + 1) * (value[t] == 0)
             seen[w] += 1
     return idle
 
@@ -156,6 +159,7 @@ def find_dropouts(
         np.empty(days, np.int64),
         np.zeros(1, np.int64),
         np.zeros((7, 8)),
+        np.zeros(7),
         np.zeros(7, np.int64),
         np.zeros(7),
         np.ones(2),
@@ -175,6 +179,7 @@ def find_dropouts(
         low_weeks[weekday[t]] = low_weeks[weekday[t]] + (not zero) if fall else 0
         if not falling and not zero and 7 * low_weeks[weekday[t]] > NEW_LEVEL_AFTER:
             past.last_weeks[weekday[t]] = value[t]  # a new level for this weekday alone
+            past.usual[weekday[t]] = _usual(past, weekday[t])
             fall = low_weeks[weekday[t]] = 0
         opens = zero and not idle[t] and not after_zero and not _is_sparse(past)
         after_zero = zero and (after_zero or not idle[t])

@@ -9,6 +9,7 @@ import numpy as np
 
 from tocsin.arrays import Codes, Floats
 from tocsin.history import Reason
+from tocsin.kernels import kernel
 from tocsin.series import RawSeries
 
 
@@ -32,3 +33,12 @@ def join_late_total(raw: RawSeries, faults: Codes, unit: Floats) -> None:
         usable = raw.total[faults == 0]
         unit *= usable[0] if len(usable) else 1
         faults[:begins], unit[:begins] = 0, 1
+
+
+@kernel
+def is_scaled(unit: Floats) -> bool:
+    """Whether a total or a coverage makes the value differ from the count on any day."""
+    scaled = False
+    for t in range(len(unit)):
+        scaled |= unit[t] != 1
+    return scaled

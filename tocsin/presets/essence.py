@@ -37,13 +37,24 @@ class _Switch(AdaptiveRegression):
         regression = super().forecast(history)
         assert regression.spread is not None
         mean, sd = moving_moments(history.baseline, self.window, self.guard)
-        fits = regression.extras["adjusted_r2"] >= self.least_fit
-        freedom = np.where(fits, regression.extras["freedom"], np.nan)
-        return Forecast(
-            np.where(fits, regression.expected, mean),
-            np.where(fits, regression.spread, sd),
-            {"freedom": freedom, "mean": mean, "sd": sd},
-        )
+        fitted = regression.expected, regression.spread, regression.extras["freedom"]
+        fit = regression.extras["adjusted_r2"]
+        expected, spread, freedom = _switched(fit, self.least_fit, *fitted, mean, sd)
+        return Forecast(expected, spread, {"freedom": freedom, "mean": mean, "sd": sd})
+
+
+@kernel
+def _switched(
+    fit: Floats,
+    least: float,
+    fitted: Floats,
+    error: Floats,
+    freedom: Floats,
+    mean: Floats,
+    sd: Floats,
+) -> tuple[Floats, Floats, Floats]:
+    fits = fit >= least
+    return np.where(fits, fitted, mean), np.where(fits, error, sd), np.where(fits, freedom, np.nan)
 
 
 class _EssenceChart(Monitor):

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _PADDING = "\0 \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
 
 
+@lru_cache(maxsize=1024)  # the names of a few keys come up for every series
 def folded(text: str) -> str:
     """Text without differences of case and spacing."""
     return " ".join(unicodedata.normalize("NFC", text).casefold().split())

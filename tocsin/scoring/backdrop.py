@@ -5,6 +5,7 @@ from typing import NamedTuple, Self
 
 from tocsin.arrays import Bools, Floats
 from tocsin.preprocessing.prepare import known_outbreaks
+from tocsin.preprocessing.scaling import is_scaled
 from tocsin.scoring.stages import Prepared
 from tocsin.steps import Step
 
@@ -25,7 +26,7 @@ class Backdrop(NamedTuple):
         return cls(
             days.step,
             days.first,
-            history.unit if (history.unit != 1).any() else None,
+            history.unit if is_scaled(history.unit) else None,
             days.holiday,
             days.after_holiday,
             known_outbreaks(days, options) if options.outbreaks else None,

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from tocsin.feeds.counts import ATTRIBUTE
-from tocsin.kernels import most_threads
 from tocsin.scoring.backdrop import Backdrop, Carried
 from tocsin.scoring.frames import ready_series
 from tocsin.scoring.options import DEFAULT_METHOD, DetectOptions
@@ -16,6 +16,8 @@ from tocsin.scoring.plans import plans_for
 from tocsin.scoring.stages import forecast_all, monitor_all, prepare_all
 from tocsin.scoring.tables import score_table
 from tocsin.series import RawSeries
+
+LONG_RUN = 30  # equal texts in a row, from which repeating their bytes beats decoding each
 
 
 def detect(
@@ -53,15 +55,26 @@ def score_series(
     plans = plans_for(raw, options, sources)
     prepared = prepare_all(plans, raw)
     scores = score_table(monitor_all(forecast_all(prepared)))
-    texts = ["series", "level", "method", "note"]
-    with ThreadPoolExecutor(most_threads()) as pool:
-        # Decoding in Arrow is many times faster than astype("str").
-        decoded = pool.map(
-            pa.DictionaryArray.dictionary_decode, [pa.array(scores[n]) for n in texts]
-        )
+    with ThreadPoolExecutor(1) as beside:
+        levels = beside.submit(_as_text, scores["level"])
+        texts = {name: _as_text(scores[name]) for name in ("series", "method", "note")}
         backdrops = {item.plan.name: Backdrop.of(item) for item in prepared}
-    for name, column in zip(texts, decoded, strict=True):
-        scores[name] = pd.array(column, dtype="str")
+    for name, column in (texts | {"level": levels.result()}).items():
+        scores[name] = column
     scores.attrs[ATTRIBUTE] = carried = Carried(keys)
     carried.backdrops = backdrops
     return scores
+
+
+def _as_text(column: pd.Series) -> Any:
+    """Of a categorical column, many times faster than astype("str")."""
+    codes, labels = column.cat.codes.to_numpy(), column.cat.categories
+    starts = np.r_[0, np.flatnonzero(codes[1:] != codes[:-1]) + 1]
+    if len(starts) * LONG_RUN > len(codes):
+        return pd.array(pa.array(column).dictionary_decode(), dtype="str")
+    words, runs = [label.encode() for label in labels.tolist()], np.diff(starts, append=len(codes))
+    own = [words[code] for code in codes[starts].tolist()]
+    offsets = np.repeat([0, *map(len, own)], np.r_[1, runs])
+    text = b"".join(word * times for word, times in zip(own, runs.tolist(), strict=True))
+    buffers = pa.py_buffer(np.cumsum(offsets, out=offsets)), pa.py_buffer(text)
+    return pd.array(pa.LargeStringArray.from_buffers(len(codes), *buffers), dtype="str")

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
 
-from tocsin.arrays import day_date, day_numbers
+from tocsin.arrays import Ints, day_date, day_numbers, timestamps
 from tocsin.errors import InputError, InputWarning, suggest
 from tocsin.feeds.counts import ATTRIBUTE
 from tocsin.feeds.sites import by_keys
-from tocsin.feeds.spreading import split_rows
+from tocsin.feeds.spreading import split_rows, spread_rows
 from tocsin.feeds.sums import Sum, plain_sum, roll_ups
 from tocsin.feeds.survey import Survey
 from tocsin.feeds.weeks import feed_step
@@ -58,6 +58,8 @@ def _steps(
     def own(name: str, one: RawSeries) -> Step:
         if whole.weekly or (name in read and not told.get(name, DAILY).weekly):
             return whole
+        if np.count_nonzero(one.reported) > len(one) / 2 + 1:  # then some days are neighbours
+            return DAILY
         step = feed_step([one], 1 if name in told else FEWEST_WEEKS)
         if not step.weekly and not daily:
             _warn_of_strays(one)
@@ -110,15 +112,16 @@ def _by_day(frame: pd.DataFrame, covariates: Sequence[str] | None) -> dict[str, 
             hint = suggest(name, map(str, frame.columns))
             raise InputError(f"The frame has no column '{name}'. {hint}")
     numbers = ["count", *(["total"] if "total" in frame else []), *covariates]
-    columns = {"date": _dates(frame["date"]), "series": _names(frame)}
-    rows = pd.DataFrame(columns | {name: _numbers(frame[name]) for name in numbers}, copy=False)
-    series = split_rows(rows, covariates)
-    if sum(np.count_nonzero(one.reported) for one in series.values()) < len(rows):
+    days, names = _days(frame["date"]), _names(frame)
+    values = {name: _numbers(frame[name]) for name in numbers}
+    series = spread_rows(names.codes.astype(np.int64), names.categories.tolist(), days, values)
+    if sum(np.count_nonzero(one.reported) for one in series.values()) < len(frame):
+        rows = pd.DataFrame({"date": timestamps(days), "series": names, **values})
         series = split_rows(_without_conflicts(rows), covariates)
     return series
 
 
-def _dates(column: pd.Series) -> np.ndarray:
+def _days(column: pd.Series) -> Ints:
     dates = column
     if not is_datetime64_any_dtype(column):
         dates = pd.to_datetime(column.astype("str"), format="ISO8601", errors="coerce")
@@ -128,16 +131,18 @@ def _dates(column: pd.Series) -> np.ndarray:
             f"Row {column.index[row]} has the date {column.iloc[row]!r}. Give dates or ISO text "
             "such as 2024-03-09; tocsin.read_counts reads the other forms."
         )
-    days = day_numbers(dates.dt.tz_localize(None) if dates.dt.tz else dates)
-    return days.astype("datetime64[D]").astype("datetime64[s]")
+    return day_numbers(dates.dt.tz_localize(None) if dates.dt.tz else dates)
 
 
 def _names(frame: pd.DataFrame) -> "pd.Categorical[Any]":
     if "series" not in frame:
-        return pd.Categorical.from_codes(np.zeros(len(frame), np.int8), pd.Index(["count"]))
+        names = pd.Index(["count"][: len(frame)], dtype="str")
+        return pd.Categorical.from_codes(np.zeros(len(frame), np.int8), names)
     codes, values = pd.factorize(frame["series"], use_na_sentinel=False)
-    texts = pd.Categorical(["(blank)" if pd.isna(value) else str(value) for value in values])
-    return pd.Categorical.from_codes(texts.codes[codes], texts.categories)
+    texts = pd.Categorical(
+        ["(blank)" if pd.isna(value) else str(value) for value in values.tolist()]
+    )
+    return pd.Categorical.from_codes(texts.codes[codes], texts.categories, validate=False)
 
 
 def _numbers(column: pd.Series) -> np.ndarray:

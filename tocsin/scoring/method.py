@@ -2,7 +2,7 @@
 
 import ast
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, cast
 
 from tocsin.errors import InputError
@@ -20,7 +20,7 @@ class Method:
     forecaster: Forecaster
     monitor: Monitor
 
-    @property
+    @cached_property
     def days_needed(self) -> int:
         """The length of the shortest series that gets a score."""
         return self.forecaster.days_needed + self.monitor.days_needed + 1

@@ -145,21 +145,20 @@ def _as_counts_and_levels(
     zero_can_alert: bool,
 ) -> tuple[Floats, Floats, Floats, Codes]:
     """`own_red` is empty unless the monitor has a limit of its own."""
-    threshold, p_value, level = threshold / unit, p_value.copy(), np.zeros(len(value), np.int8)
-    yellow, red = limits
-    for t in range(len(value)):
-        if not zero_can_alert and threshold[t] < 0:
-            threshold[t] = 0.0
-        if np.isnan(p_value[t]):
-            continue
-        level[t] = Level.NORMAL
-        if value[t] == 0 and not zero_can_alert:
-            p_value[t] = 1.0
-        elif p_value[t] < red or (len(own_red) and own_red[t]):
+    days, (yellow, red) = len(value), limits
+    threshold, level, scored = threshold / unit, np.zeros(days, np.int8), p_value.copy()
+    for t in range(days):  # without branches, and so several days at a time
+        grade = Level.YELLOW.value if p_value[t] < yellow else Level.NORMAL.value
+        grade = Level.RED.value if p_value[t] < red else grade
+        level[t] = Level.UNSCORED.value if np.isnan(p_value[t]) else grade
+    for t in range(len(own_red)):
+        if own_red[t] and not np.isnan(p_value[t]):
             level[t] = Level.RED
-        elif p_value[t] < yellow:
-            level[t] = Level.YELLOW
-    return expected / unit, threshold, p_value, level
+    for t in range(0 if zero_can_alert else days):
+        calm = (value[t] == 0) & ~np.isnan(p_value[t])
+        threshold[t] = 0.0 if threshold[t] < 0 else threshold[t]
+        scored[t], level[t] = 1.0 if calm else scored[t], Level.NORMAL.value if calm else level[t]
+    return expected / unit, threshold, scored, level
 
 
 def mostly_resumed(batch: Sequence[Prepared]) -> bool:

@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import timestamps
+from tocsin.arrays import Bools, Codes, Ints, timestamps
 from tocsin.history import REASONS, History
+from tocsin.kernels import kernel
 from tocsin.monitors.base import LEVELS, Level
 from tocsin.preprocessing.calendar import DAY_TYPES
 from tocsin.scoring.groups import FEWEST_DAYS
@@ -41,8 +44,7 @@ class Rows:
         step = np.array([item.history.calendar.step.days for item in batch], np.int64)
         days = np.array([len(item.history) for item in batch], np.int64)
         wanted = first if since is None else np.array([since[i.plan.name] for i in batch], np.int64)
-        self.skipped = np.clip((wanted - first) // step, 0, days)
-        left = days - self.skipped
+        self._left = left = days - np.clip((wanted - first) // step, 0, days)
         recent = left if since is None else np.minimum(left, RECENT)
         # Each stretch of a series' periods, by how far before its end it starts and stops.
         owner, start, stop = (
@@ -54,16 +56,28 @@ class Rows:
         self._owner, self._lengths = owner, start - stop
         slices = (slice(-a, -b or None) for a, b in zip(start.tolist(), stop.tolist(), strict=True))
         self._stretches = list(zip(owner.tolist(), slices, strict=True))
-        rows_before = np.cumsum(self._lengths) - self._lengths
-        offsets = first[owner] + step[owner] * (days[owner] - start - rows_before)
-        places = np.arange(self._lengths.sum())
-        if np.any(step > 1):
-            places *= np.repeat(step[owner], self._lengths)
-        places += np.repeat(offsets, self._lengths)
+        self._rows_before = np.cumsum(self._lengths) - self._lengths
+        dates = _counted(
+            first[owner] + step[owner] * (days[owner] - start), step[owner], self._lengths
+        )
         self.keys = {
-            "date": timestamps(places),
+            "date": timestamps(dates),
             "series": self.labels([item.plan.name for item in batch]),
         }
+
+    def __len__(self) -> int:
+        return int(self._lengths.sum())
+
+    @cached_property
+    def of_each(self) -> list[Ints]:
+        """Each series' rows, which stand for its last periods."""
+        order = np.argsort(self._owner, kind="stable")
+        rows = _counted(self._rows_before[order], np.ones_like(order), self._lengths[order])
+        return [rows[start:stop] for start, stop in pairwise([0, *np.cumsum(self._left).tolist()])]
+
+    def repeated(self, values: np.ndarray) -> np.ndarray:
+        """A column from one value for each series."""
+        return np.repeat(values[self._owner], self._lengths)
 
     def column(self, arrays: Iterable[np.ndarray], dtype: Any = np.float64) -> np.ndarray:
         own = list(arrays)
@@ -76,7 +90,19 @@ class Rows:
     def labels(self, texts: Sequence[str]) -> Any:
         number = {text: index for index, text in enumerate(dict.fromkeys(texts))}
         codes = np.array([number[text] for text in texts], np.min_scalar_type(-len(number) - 2))
-        return _categories(np.repeat(codes[self._owner], self._lengths), list(number))
+        return _categories(self.repeated(codes), list(number))
+
+
+@kernel
+def _counted(starts: Ints, steps: Ints, lengths: Ints) -> Ints:
+    """Several ranges, end to end."""
+    numbers, done = np.empty(lengths.sum(), np.int64), 0
+    for i in range(len(lengths)):
+        own, start, step = numbers[done : done + lengths[i]], starts[i], steps[i]
+        for k in range(len(own)):
+            own[k] = start + k * step
+        done += lengths[i]
+    return numbers
 
 
 def _categories(codes: np.ndarray, labels: Sequence[str]) -> Any:
@@ -120,41 +146,54 @@ def forecast_table(batch: Sequence[Forecasted], since: Since = None) -> pd.DataF
 
 def score_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
     rows = Rows(batch, since)
-    notes = {text: int(reason) for reason, text in REASONS.items()}
-    codes = [_note_codes(*job, notes) for job in zip(batch, rows.skipped.tolist(), strict=True)]
+    level = rows.column((item.scores.level for item in batch), np.int8)
     columns = {
         "count": rows.column(item.history.count for item in batch),
         **{
             name: rows.column(getattr(item.scores, name) for item in batch)
             for name in ("expected", "threshold", "statistic", "p_value")
         },
-        "level": rows.coded((item.scores.level for item in batch), LEVELS),
+        "level": _categories(level, LEVELS),
         "method": rows.labels([item.method.name for item in batch]),
-        "note": rows.coded(codes, list(notes)),
+        "note": _notes(batch, rows, level),
     }
     return pd.DataFrame(rows.keys | columns, copy=False)
 
 
-def _note_codes(item: Scored, skipped: int, notes: dict[str, int]) -> np.ndarray:
-    """Why a day was unscored, as judged on the day; or how much of it was in. Adds to `notes`."""
-    history, unscored = item.history, item.scores.level[skipped:] == int(Level.UNSCORED)
-    codes = (history.first_view or history).reason[skipped:].astype(np.int32)
-    if unscored.any():
-        needed = item.method.days_needed + (FEWEST_DAYS if item.plan.group else 0)
-        short = f"{TOO_SHORT}: needs {history.calendar.step.counted(needed)} with counts"
-        codes[unscored & (codes == 0)] = notes.setdefault(short, len(notes))
+def _notes(batch: Sequence[Scored], rows: Rows, level: Codes) -> Any:
+    """Why a day was unscored, as judged on the day; or how much of it was in."""
+    notes = {text: int(reason) for reason, text in REASONS.items()}
+    views = (item.history.first_view or item.history for item in batch)
+    codes = rows.column((view.reason for view in views), np.int8).astype(np.int32)
+    short = [notes.setdefault(_too_short(item), len(notes)) for item in batch]
+    scored = level != Level.UNSCORED.value
+    np.copyto(codes, rows.repeated(np.array(short, np.int32)), where=~scored & (codes == 0))
+    for number, item in enumerate(batch):
+        if item.history.coverage or item.history.reported is not None:
+            own = rows.of_each[number]
+            for day, words in _parts_that_are_in(item.history, scored[own]).items():
+                codes[own[day]] = notes.setdefault(words, len(notes))
+    return _categories(codes, list(notes))
+
+
+def _too_short(item: Scored) -> str:
+    needed = item.method.days_needed + (FEWEST_DAYS if item.plan.group else 0)
+    return f"{TOO_SHORT}: needs {item.history.calendar.step.counted(needed)} with counts"
+
+
+def _parts_that_are_in(history: History, scored: Bools) -> dict[int, str]:
+    """By their place in `scored`, which stands for the last days."""
     said: dict[int, str] = {}
+    skipped = len(history) - len(scored)
     if coverage := history.coverage:
         present, due = coverage.present[skipped:], coverage.due[skipped:]
-        for day in np.flatnonzero((present < due) & ~unscored).tolist():
+        for day in np.flatnonzero((present < due) & scored).tolist():
             said[day] = coverage.words.format(present[day], due[day])
     if history.reported is not None:
         share = history.reported[skipped:]
-        for day in np.flatnonzero(plainly_open(share) & ~unscored).tolist():
+        for day in np.flatnonzero(plainly_open(share) & scored).tolist():
             said[day] = ", ".join(filter(None, [said.get(day), f"about {share[day]:.0%} reported"]))
-    for day, words in said.items():
-        codes[day] = notes.setdefault(words, len(notes))
-    return codes
+    return said
 
 
 def missing_parts(note: str) -> str:

@@ -24,29 +24,36 @@ def t_limit(tail: float, freedom: Floats) -> Floats:
 
 @kernel
 def t_tail(statistic: Floats, freedom: Floats) -> Floats:
-    """P(T > statistic) for each day."""
-    tail = np.full(len(statistic), np.nan)
-    for t in range(len(statistic)):
-        if not np.isnan(statistic[t] + freedom[t]):
-            upper = _upper_tail(abs(statistic[t]), int(freedom[t]))
-            tail[t] = upper if statistic[t] >= 0 else 1 - upper
-    return tail
+    """P(T > statistic) for each day, by the series of Abramowitz and Stegun 26.7.3-4.
+
+    Each term is taken for all days in one loop, which the processor does several at a time.
+    """
+    days = len(statistic)
+    tail, term, cos2 = np.empty(days), np.empty(days), np.empty(days)
+    whole = np.where(np.isnan(statistic + freedom), 0.0, freedom).astype(np.int64)
+    for t in range(days):
+        x, n = abs(statistic[t]), float(whole[t])
+        cos2[t] = n / (n + x * x)
+        root = math.sqrt(1 - cos2[t] if x > 1 else n + x * x)
+        sin = root if x > 1 else x / root
+        tail[t], term[t] = 0.5, sin * math.sqrt(cos2[t]) / math.pi if whole[t] & 1 else sin / 2
+    for t in range(days):
+        if whole[t] & 1:
+            tail[t] = math.atan2(math.sqrt(whole[t]), abs(statistic[t])) / math.pi
+    for k in range(2, whole.max() + 1 if days else 0, 2):
+        even, odd = (k - 1) / k, k / (k + 1)
+        for t in range(days):
+            tail[t] -= term[t] if k <= whole[t] else 0.0
+            term[t] *= cos2[t] * (odd if whole[t] & 1 else even) if k <= whole[t] else 1.0
+    for t in range(days):
+        upper = tail[t] if tail[t] > 1e-5 else _remainder(term[t], cos2[t], whole[t] + 1.0)
+        tail[t] = upper if statistic[t] >= 0 else 1 - upper
+    return np.where(np.isnan(statistic + freedom), np.nan, tail)
 
 
 @kernel
-def _upper_tail(x: float, freedom: int) -> float:
-    """Abramowitz and Stegun 26.7.3-4. Far out, the series' remainder avoids the cancellation."""
-    cos2 = freedom / (freedom + x * x)
-    sin, odd = math.sqrt(1 - cos2) if x > 1 else x / math.sqrt(freedom + x * x), freedom % 2
-    term = sin * math.sqrt(cos2) / math.pi if odd else sin / 2
-    tail = math.atan2(math.sqrt(freedom), x) / math.pi if odd else 0.5
-    k = 1.0 + odd
-    for _ in range(freedom // 2):
-        tail -= term
-        term *= cos2 * (k / (k + 1))
-        k += 2
-    if tail > 1e-5:
-        return tail
+def _remainder(term: float, cos2: float, k: float) -> float:
+    """Far out, the rest of the series gives the tail without any cancellation."""
     tail = 0.0
     while term > 1e-16 * tail and term > 1e-320:
         tail += term

@@ -104,13 +104,15 @@ def test_the_growth_and_its_interval_hold_the_truth(doubling):
 
 
 def test_the_growth_is_that_of_a_poisson_regression():
-    from tocsin.alerts.trend import growths
+    from tocsin.alerts.trend import Fitting, growths
+    from tocsin.steps import DAILY
 
     size = weekly(np.ones(21))
     count = np.random.default_rng(0).negative_binomial(9, 9 / (9 + 50 * size * 1.04 ** DAYS[:21]))
     design = sm.add_constant(DAYS[:21])
     fit = sm.GLM(count, design, sm.families.Poisson(), exposure=size).fit(scale="X2")
-    slope, error, *_ = growths(count.astype(float), size, np.full(21, 4.0), 0)
+    noise = np.full(21, 4.0)
+    slope, error, *_ = growths(count.astype(float), size, noise, noise, 0, Fitting.of(DAILY))
     assert (slope[-1], error[-1]) == pytest.approx((fit.params[1], fit.bse[1]), rel=1e-3)
 
 
