@@ -78,6 +78,9 @@ class Warehouse:
     def value(self, query: str, /, **values: Any) -> Any:
         return self.run(query, **values)[0][0]
 
+    def records(self, query: str, /, **values: Any) -> list[dict[str, Any]]:
+        return self.arrow(query, **values).to_pylist()  # type: ignore[no-any-return]
+
     def frame(self, query: str, /, **values: Any) -> pd.DataFrame:
         with self.result(sql.query(query), **values) as result:
             return result.df()

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from tocsin.alerts.triage import triage_options
+from tocsin.alerts.triage import triage_by_series
 from tocsin.arrays import day_date, day_number, day_numbers
 from tocsin.config.settings import GROUPS, Settings
 from tocsin.scoring.plans import Plan
@@ -40,6 +40,7 @@ def due_batches(
     states: dict[Any, Any] = {(row.series_id, row.method): row for row in scoring.itertuples()}
     scored_before = set(scoring["series_id"])
     grounds = Grounds(catalogue, scans, _changes(warehouse, scoring))
+    listing_of = triage_by_series(settings.min_excess, catalogue.scoring.rules)
     jobs, wanted, ends = [], [], []
     for plan, first_day, last_day in begun:
         series_id, ground = catalogue.ids[plan.name], grounds.of_plan(plan)
@@ -59,9 +60,7 @@ def due_batches(
                 one and one.active and one.fingerprint.startswith(ground.settings) for one in before
             )
             source = catalogue.sources.get(plan.name, GROUPS)
-            listing = triage_options(
-                plan.name, source, settings.min_excess, catalogue.scoring.rules
-            )
+            listing = listing_of(plan.name, source)
             jobs.append(
                 Job(
                     plan,

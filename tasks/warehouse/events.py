@@ -23,7 +23,7 @@ SERIES_DAYS, FEWEST_DAYS = 2_000_000, 60  # in a span that is grouped at once
 
 
 def stored_standings(warehouse: Warehouse, settings: Settings) -> Standings:
-    rows = warehouse.frame("series/scored").to_dict("records")
+    rows = warehouse.records("series/scored")
     labels = {row["name"]: labels_in(row) for row in rows}
     sources = {row["name"]: row["source"] for row in rows}
 

@@ -1,7 +1,7 @@
 """What a series' scores rest on, as hashes that tell when they are out of date."""
 
 import hashlib
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from tocsin.feeds.differences import LONGEST_SHARE
 from tocsin.feeds.survey import Survey
 from tocsin.preprocessing.options import PrepareOptions
 from tocsin.scoring.code import code_hash
+from tocsin.scoring.options import SeriesOptions
 from tocsin.scoring.plans import Plan, options_by_series
 from tocsin.tasks.warehouse.catalogue import Catalogue
 from tocsin.tasks.warehouse.scans import ScanPlan, Scans
@@ -39,9 +40,18 @@ class Grounds:
         self._options = options_by_series(catalogue.scoring)
         self._of_series, self._of_several = cache(self._series), cache(self._several)
         self._of_feed = cache(self._feed)
+        self._texts: dict[int, tuple[SeriesOptions, str, str]] = {}
+
+    def _as_text(self, options: SeriesOptions) -> tuple[str, str]:
+        """All but the methods, and those that prepare a series. Most series share their options."""
+        if id(options) not in self._texts:
+            text = partial(options.model_dump_json, exclude_defaults=True)
+            preparing = {*PrepareOptions.model_fields, "starts"}
+            self._texts[id(options)] = options, text(exclude={"method"}), text(include=preparing)
+        return self._texts[id(options)][1:]
 
     def of_plan(self, plan: Plan) -> _Ground:
-        options = plan.options.model_dump_json(exclude={"method"}, exclude_defaults=True)
+        options = self._as_text(plan.options)[0]
         if scan := self._scans.by_name.get(plan.name):
             return self._of_scan(scan, options, plan)
         own = [] if plan.group else [self._of_series(plan.name)]
@@ -63,9 +73,7 @@ class Grounds:
 
     def _series(self, name: str) -> _Ground:
         stored = self._catalogue.feeds.series[name]
-        options = self._options(name, stored.source).model_dump_json(
-            include={*PrepareOptions.model_fields, "starts"}, exclude_defaults=True
-        )
+        options = self._as_text(self._options(name, stored.source))[1]
         if name in self._catalogue.feeds.sums:  # a part that joins is no change of settings
             parts = list(map(self._of_series, self._catalogue.parts([name])))
             whole = _together(None, parts)

@@ -61,13 +61,14 @@ def chosen(warehouse: Warehouse, settings: Settings, query: str, /, **values: An
 def flagged_by_span(
     warehouse: Warehouse, settings: Settings, spans: Sequence[tuple[dt.date, dt.date]]
 ) -> Iterator[pd.DataFrame]:
-    """The red and yellow scores of each span, from one pass through all scores."""
+    """The red and yellow scores of each span, without q-values and episodes, from one pass."""
     whole = {"first": min(first for first, _ in spans), "last": max(last for _, last in spans)}
     text = sql.query("scores/hold").format(described=_described("flagged"))
     with warehouse.result(text, **whole):
         pass
     for first, last in spans:
-        yield _with_triage(warehouse.frame("scores/held", first=first, last=last), settings)
+        rows = warehouse.arrow("scores/held", first=first, last=last)
+        yield _with_triage(rows.to_pandas(date_as_object=False), settings, episodes=False)
     warehouse.run("scores/release")
 
 
@@ -75,9 +76,10 @@ def _described(query: str) -> str:
     return sql.nestable("scores/described").format(wanted=sql.nestable(f"scores/{query}"))
 
 
-def _with_triage(rows: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+def _with_triage(rows: pd.DataFrame, settings: Settings, episodes: bool = True) -> pd.DataFrame:
     scores, rules = rows.drop(columns=[*CONTEXT, *NOWCAST]), settings.scoring().rules
-    return triaged_rows(scores, rows[list(CONTEXT)], settings.min_excess, rules).join(rows[NOWCAST])
+    found = triaged_rows(scores, rows[list(CONTEXT)], settings.min_excess, rules, episodes)
+    return found.join(rows[NOWCAST])
 
 
 def flagged_days(

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -21,7 +22,7 @@ class SeriesTable:
 
     def __init__(self, warehouse: Warehouse, settings: Settings) -> None:
         self._warehouse, self._settings = warehouse, settings
-        self.rows: list[Row] = warehouse.frame("series/all").to_dict("records")
+        self.rows: list[Row] = warehouse.records("series/all")
         self._stored = len(self.rows)
         self._adopted: list[Row] = []
 
@@ -89,7 +90,12 @@ class SeriesTable:
 
 
 def labels_in(row: Row) -> Labels:
-    return labels_of(row["name_in_source"], json.loads(row["keys"]))
+    return _labels(row["name_in_source"], row["keys"])
+
+
+@lru_cache(maxsize=2**16)  # a run asks for each series' several times
+def _labels(name: str, keys: str) -> Labels:
+    return labels_of(name, json.loads(keys))
 
 
 def newest_flags(rows: Iterable[Row]) -> Any:
@@ -104,7 +110,7 @@ def step_in(row: Row) -> Step:
 
 def scored_series(warehouse: Warehouse, name: str) -> Row:
     """By its name, in any case."""
-    rows = {folded(row["name"]): row for row in warehouse.frame("series/scored").to_dict("records")}
+    rows = {folded(row["name"]): row for row in warehouse.records("series/scored")}
     if folded(name) not in rows:
         hint = suggest(name, [row["name"] for row in rows.values()])
         raise InputError(f"No series '{name}' is scored. {hint}")

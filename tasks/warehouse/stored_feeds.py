@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
+from operator import itemgetter
 
 from tocsin.arrays import day_number
 from tocsin.config.settings import LOOSE_FILES, Settings
@@ -51,8 +52,8 @@ class StoredFeeds:
         self.surveys: dict[str, list[Survey]] = {}
         """By source."""
         self.surely_daily: set[str] = set()
-        rows = warehouse.frame("feeds/series").sort_values("source", kind="stable")
-        for source, own in groupby(rows.to_dict("records"), lambda row: row["source"]):
+        rows = sorted(warehouse.records("feeds/series"), key=itemgetter("source"))
+        for source, own in groupby(rows, itemgetter("source")):
             self._add_source(source, list(own))
 
     def _add_source(self, source: str, rows: list[Row]) -> None:
@@ -135,7 +136,7 @@ class StoredFeeds:
             self.series[row["name"]] = Stored(row["source"], [row["series_id"]])
 
     def _read(self, rows: Sequence[Row], implied: bool) -> dict[int, RawSeries]:
-        first = min(row["first_date"] for row in rows).date()
+        first = min(row["first_date"] for row in rows)
         step = DAYS_AT_ONCE // max((self._through - first).days + 1, 1) + 1
         ids = sorted(row["series_id"] for row in rows)
         parts = (ids[start : start + step] for start in range(0, len(ids), step))

@@ -78,6 +78,11 @@ class _Days:
             self._gather(at, list(own), clusters)
         self.name: list[str] = self._names[codes[self.lead]].tolist()
         """Of the lead."""
+        self.placed = np.array([bool(standing[n].places) for n in self._names], np.bool_)[
+            codes[self.lead]
+        ]
+        """It has a place, or may have through its other alerts."""
+        self.placed[list(self.several)] = True
         self.red: list[bool] = (alerts["level"] == "red").to_numpy()[self.lead].tolist()
 
     def _gather(self, at: int, alerts: list[_Alert], clusters: Clusters) -> None:
@@ -153,7 +158,7 @@ def event_rows(
             "rank": leads.groupby("date").cumcount().to_numpy() + 1,
             "began": timestamps(began[opening]),
             "seasonal": days.seasonal,
-            "related": pd.Series(_related(days, names, standing), dtype=object),
+            "related": pd.Series(_related(days, names), dtype=object),
             **{name: leads[name].array for name in OF_THE_LEAD},
             "family": keys.array,
         }
@@ -225,15 +230,12 @@ def _keep_names(
         names[event] = max(own)[2]
 
 
-def _related(days: _Days, names: np.ndarray, standing: Standings) -> list[list[str]]:
+def _related(days: _Days, names: np.ndarray) -> list[list[str]]:
     """Two events meet where the lead or a red of one lies in the place of one of the other."""
     related: list[list[str]] = [[] for _ in names]
     day_of, family = days.day.tolist(), days.family.tolist()
-    placed = (
-        at for at, name in enumerate(days.name) if standing[name].places or at in days.several
-    )
     lately: list[tuple[int, dict[tuple[bool, str], list[int]]]] = []
-    for day, own in groupby(placed, day_of.__getitem__):
+    for day, own in groupby(np.flatnonzero(days.placed).tolist(), day_of.__getitem__):
         today = [(at, days.places(at)) for at in own]
         there = defaultdict(list)
         for at, places in today:

@@ -1,6 +1,7 @@
 """Triage: which of the day's alerts deserve a look first. It never changes a score."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ MOST_EVIDENCE = 10  # p-values below 10^−10 are all equally certain, and the e
 INTERVAL = 1.8  # standard errors on each side, so that under 1 flat day in 20 is rising
 LEAST_SLOPE = 0.004  # 3% a week; anything slower is steady, however sure
 LONGEST_DOUBLING = 90  # days
+_RANKED_BY = ["date", "level", "p_value", "excess", "series", "method"]
 INNER = ["min_excess", "usual_spread", "years", "high", "weight", "step"]
 
 
@@ -65,34 +67,47 @@ def checked_triage(
     return triaged_rows(stepped, context_of_frame(scores), min_excess, checked)
 
 
-def triage_options(
-    name: str, source: str | None, min_excess: float, rules: Sequence[SeriesRule]
-) -> TriageOptions:
-    """A priority series has no least excess."""
-    given: dict[str, Any] = {"min_excess": min_excess, "priority": False}
-    for number in rules_for(name, source, rules):
-        given |= rules[number].given(TriageOptions)
-    return TriageOptions.model_construct(
-        **given | ({"min_excess": 0.0} if given["priority"] else {})
-    )
+def triage_by_series(
+    min_excess: float, rules: Sequence[SeriesRule]
+) -> Callable[[str, str | None], TriageOptions]:
+    """From a series' name and source to its options. A priority series has no least excess."""
+
+    @cache
+    def under(numbers: tuple[int, ...]) -> TriageOptions:
+        given: dict[str, Any] = {"min_excess": min_excess, "priority": False}
+        for number in numbers:
+            given |= rules[number].given(TriageOptions)
+        return TriageOptions.model_construct(
+            **given | ({"min_excess": 0.0} if given["priority"] else {})
+        )
+
+    return lambda name, source: under(rules_for(name, source, rules))
 
 
 def triaged_rows(
-    scores: pd.DataFrame, context: pd.DataFrame, min_excess: float, rules: Sequence[SeriesRule]
+    scores: pd.DataFrame,
+    context: pd.DataFrame,
+    min_excess: float,
+    rules: Sequence[SeriesRule],
+    episodes: bool = True,
 ) -> pd.DataFrame:
-    """As `triage`, and with the INNER columns. `scores` has each one's `step` in days."""
+    """As `triage`, and with the INNER columns. `scores` has each one's `step` in days.
+
+    Without `episodes`, those and the q-values are left out.
+    """
     rows, context = scores.reset_index(drop=True), context.reset_index(drop=True)
     least, priority = _listing(
         rows, min_excess, [rule for rule in rules if rule.given(TriageOptions)]
     )
     rows["excess"] = rows["count"] - rows["expected"]
-    rows["q_value"] = q_values(rows)
+    if episodes:
+        rows["q_value"] = q_values(rows)
     too_small = (rows["excess"] < least) & (least > 0)
     rows["alert"] = rows["level"].isin(["red", "yellow"]) & ~too_small
-    rows["episode"], rows["episode_start"] = _episodes(rows)
-    rows["rank"] = _ranks(
-        rows.assign(priority=priority, seasonal=context["seasonal"])[rows["alert"]]
-    )
+    if episodes:
+        rows["episode"], rows["episode_start"] = _episodes(rows)
+    ranked = rows[_RANKED_BY].assign(priority=priority, seasonal=context["seasonal"])
+    rows["rank"] = _ranks(ranked[rows["alert"]])
     rows["priority"], rows["min_excess"] = priority, least
     rows = rows.assign(**_usual(rows, context), **_trend(rows, context))
     return rows.fillna({"episode": ""}).set_axis(scores.index)
@@ -113,7 +128,7 @@ def _usual(rows: pd.DataFrame, context: pd.DataFrame) -> dict[str, Any]:
         "usual_spread": context["usual_spread"],
         "years": context["years"],
         "high": high,
-        "weight": _weight(rows[rows["alert"]]),
+        "weight": _weight(rows.loc[rows["alert"], ["p_value", "excess"]]),
     }
 
 
@@ -146,10 +161,7 @@ def _listing(
     codes, _ = pd.factorize(rows["series"])
     firsts = rows.drop_duplicates("series")
     sources = firsts["source"] if "source" in rows else [None] * len(firsts)
-    own = [
-        triage_options(str(name), source, min_excess, rules)
-        for name, source in zip(firsts["series"], sources, strict=True)
-    ]
+    own = list(map(triage_by_series(min_excess, rules), map(str, firsts["series"]), sources))
     least, priority = [one.min_excess for one in own], [one.priority for one in own]
     return np.array(least, np.float64)[codes], np.array(priority, np.bool_)[codes]
 
@@ -190,9 +202,11 @@ def ranked_as_one(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _ranks(alerts: pd.DataFrame) -> pd.Series:
-    ordered = alerts.assign(
-        later=~alerts["priority"], yellow=alerts["level"] != "red", weight=-_weight(alerts)
+    def places(name: str) -> np.ndarray:
+        return pd.factorize(alerts[name].astype("str"), sort=True, use_na_sentinel=False)[0]
+
+    keys = ~alerts["priority"], alerts["level"] != "red", alerts["seasonal"], -_weight(alerts)
+    order = np.lexsort(
+        [places("method"), places("series"), *(key.to_numpy() for key in keys[::-1])]
     )
-    ordered = ordered.astype({"series": "str", "method": "str"})
-    ordered = ordered.sort_values(["later", "yellow", "seasonal", "weight", "series", "method"])
-    return (ordered.groupby("date").cumcount() + 1).astype("Int64")
+    return (alerts[["date"]].take(order).groupby("date").cumcount() + 1).astype("Int64")

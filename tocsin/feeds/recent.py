@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tocsin.arrays import Bools
+from tocsin.arrays import Bools, Floats
 from tocsin.feeds.coverage import WEEKS_OFF
 from tocsin.feeds.silence import silent_days
 from tocsin.feeds.survey import Survey
-from tocsin.series import shifted
+from tocsin.kernels import kernel
 
 DAYS = 70
 
@@ -25,11 +25,10 @@ class Recent:
         self.last_heard = np.zeros(len(self.series), np.int64)
         for row, one in enumerate(self.series):
             heard = one.reported if one.silent is None else one.reported & ~one.silent
-            self.count[row] = shifted(one.count, len(one) - DAYS, DAYS)
-            self.heard[row] = shifted(heard, len(one) - DAYS, DAYS, False)
-            self.last_heard[row] = day - heard[::-1].argmax()
-            if (cases := one.count > 0).any():
-                self.first_case[row] = one.first + cases.argmax()
+            case, unheard = _last_days(one.count, heard, self.count[row], self.heard[row])
+            self.last_heard[row] = day - unheard
+            if case < len(one):
+                self.first_case[row] = one.first + case
 
     @property
     def day_off(self) -> Bools:
@@ -50,3 +49,19 @@ class Recent:
         if self.count[row, -1] != 0 or not silent_days(one.count, one.first, one.step)[-1]:
             return None
         return one.first + int(np.flatnonzero(one.count > 0)[-1]) + 1
+
+
+@kernel
+def _last_days(
+    count: Floats, heard: Bools, last_counts: Floats, last_heard: Bools
+) -> tuple[int, int]:
+    """Fill the last two from the end. Returns the days before the first case, and since a row."""
+    days = min(len(count), len(last_counts))
+    for back in range(1, days + 1):
+        last_counts[-back], last_heard[-back] = count[-back], heard[-back]
+    before = since = 0
+    while before < len(count) and not count[before] > 0:
+        before += 1
+    while since < len(heard) and not heard[-1 - since]:
+        since += 1
+    return before, since if since < len(heard) else 0

@@ -93,7 +93,8 @@ class Survey:
 
     def up_to(self, name: str, day: int) -> RawSeries:
         """A completed series that has begun by a day, and ends on it."""
-        whole = self.completed(self.raw[name].through(day))
+        one = self.raw[name]
+        whole = self.completed(one if one.first + len(one) > day else one.through(day))
         return whole.head(day + 1 - whole.first)
 
     def all_completed(self, through: int | None = None) -> dict[str, RawSeries]:

@@ -9,7 +9,6 @@ from tocsin.history import Calendar, History, Reason
 from tocsin.kernels import kernel
 from tocsin.preprocessing import incomplete
 from tocsin.preprocessing.calendar import calendar
-from tocsin.preprocessing.dropouts import Verdicts
 from tocsin.preprocessing.options import PrepareOptions
 from tocsin.preprocessing.scaling import join_late_total, total_faults
 from tocsin.preprocessing.weekly_dropouts import judge
@@ -39,11 +38,22 @@ def prepare(raw: RawSeries, options: PrepareOptions) -> History:
         reason = incomplete.not_due(reason, raw.count, raw.arrival)
 
     def views(reason: Codes) -> tuple[_View, _View, Bools]:
+        """In hindsight and as first seen; and the undecided days, or none if the two agree."""
         plain = _view(raw.count, unit, reason, outbreak)
         if not options.dropouts:
             return plain, plain, outbreak[:0]
-        verdicts = judge(incomplete.at_most(plain[0], unit, arrival), unit, days, outbreak)
-        return _views(raw.count, unit, reason, outbreak, verdicts)
+        highest = incomplete.at_most(plain[0], unit, arrival)
+        now, final, undecided = judge(highest, unit, days, outbreak)
+
+        def judged(faults: Codes) -> _View:
+            if not np.count_nonzero(faults):
+                return plain
+            return _view(raw.count, unit, reason + faults, outbreak)
+
+        late = judged(final)
+        if now.tobytes() == final.tobytes():
+            return late, late, outbreak[:0]
+        return late, judged(now), undecided
 
     def history(view: _View, **more: Any) -> History:
         value, baseline, reasons = view
@@ -110,18 +120,6 @@ def _by_total(raw: RawSeries, days: Calendar, options: PrepareOptions) -> tuple[
 def _view(count: Floats, unit: Floats, reason: Codes, outbreak: Bools) -> _View:
     value = np.where(reason == 0, count * unit, np.nan)
     return value, np.where(outbreak, np.nan, value) if outbreak.any() else value, reason
-
-
-@kernel
-def _views(
-    count: Floats, unit: Floats, reason: Codes, outbreak: Bools, verdicts: Verdicts
-) -> tuple[_View, _View, Bools]:
-    """In hindsight and as first seen; and the undecided days, or none if the two views agree."""
-    now, final, undecided = verdicts
-    late = _view(count, unit, (reason + final).astype(np.int8), outbreak)
-    if np.array_equal(now, final):
-        return late, late, outbreak[:0]
-    return late, _view(count, unit, (reason + now).astype(np.int8), outbreak), undecided
 
 
 def known_outbreaks(days: Calendar, options: PrepareOptions) -> Bools:

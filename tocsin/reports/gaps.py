@@ -31,8 +31,8 @@ class Gaps(Outlook):
     def unscored_rows(self) -> pd.DataFrame:
         """A row for each series without any score: those with priority or most cases first."""
         scores = self.scores
-        scored = scores.loc[scores["level"] != "unscored", "series"]
-        rows = scores[~scores["series"].isin(scored)].drop_duplicates("series")
+        scored = (scores["level"] != "unscored").groupby(scores["series"]).transform("any")
+        rows = scores[~scored].drop_duplicates("series")
         rows = rows[rows["note"] != NO_PLACE]  # its places' own series say why
         low = rows["provisional"] & rows["note"].str.contains("drop-out")
         off = rows["series"].isin([name for feed in self.feeds for name in feed.day_off])

@@ -138,11 +138,25 @@ def _names(frame: pd.DataFrame) -> "pd.Categorical[Any]":
     if "series" not in frame:
         names = pd.Index(["count"][: len(frame)], dtype="str")
         return pd.Categorical.from_codes(np.zeros(len(frame), np.int8), names)
-    codes, values = pd.factorize(frame["series"], use_na_sentinel=False)
+    column = frame["series"]
+    starts = _run_starts(column)
+    codes, values = pd.factorize(
+        column if starts is None else column.take(starts), use_na_sentinel=False
+    )
     texts = pd.Categorical(
         ["(blank)" if pd.isna(value) else str(value) for value in values.tolist()]
     )
-    return pd.Categorical.from_codes(texts.codes[codes], texts.categories, validate=False)
+    codes = texts.codes[codes]
+    if starts is not None:
+        codes = np.repeat(codes, np.diff(starts, append=len(column)))
+    return pd.Categorical.from_codes(codes, texts.categories, validate=False)
+
+
+def _run_starts(column: pd.Series) -> Ints | None:
+    """Where texts come in runs, comparing each with the last is quicker than looking it up."""
+    if column.dtype != "str" or len(column) < 2 or not column.iloc[:2].duplicated().any():
+        return None
+    return np.flatnonzero(np.r_[True, column.array[1:] != column.array[:-1]])
 
 
 def _numbers(column: pd.Series) -> np.ndarray:

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 from typing import Any, cast
 
 from tocsin.errors import InputError
+from tocsin.forecasters.averages import MovingAverage
 from tocsin.forecasters.base import Forecaster
 from tocsin.model import Model
 from tocsin.monitors.base import Monitor
@@ -24,6 +25,10 @@ class Method:
     def days_needed(self) -> int:
         """The length of the shortest series that gets a score."""
         return self.forecaster.days_needed + self.monitor.days_needed + 1
+
+    @cached_property
+    def is_light(self) -> bool:
+        return isinstance(self.forecaster, MovingAverage) and not self.forecaster.equalise
 
     def takes(self, step: Step) -> bool:
         return step.days in self.forecaster.steps and step.days in self.monitor.steps

@@ -18,6 +18,7 @@ from tocsin.steps import DAILY, Step
 
 MOST_MEMBERS = 500
 MOST_RELATED = 20
+_USUAL_LIMITS = Limits()
 
 
 @dataclass(frozen=True)
@@ -45,16 +46,16 @@ class Plan:
     def limits(self) -> Limits:
         days = self.options.false_alert_days
         rate = min(self.step.days / days, HIGHEST_RATE) if days else self.options.alert_rate
-        return Limits(rate, chosen=True) if rate else Limits()
+        return Limits(rate, chosen=True) if rate else _USUAL_LIMITS
 
 
 def rules_for(name: str, source: str | None, rules: Sequence[SeriesRule]) -> tuple[int, ...]:
     """The numbers of the rules that apply to a series."""
-    return tuple(
-        n
-        for n, rule in enumerate(rules)
-        if rule.source in (None, source) and fits(name, rule.match)
-    )
+    found: tuple[int, ...] = ()
+    for number, rule in enumerate(rules):
+        if rule.source in (None, source) and fits(name, rule.match):
+            found += (number,)
+    return found
 
 
 def options_by_series(options: DetectOptions) -> Callable[[str, str | None], SeriesOptions]:
@@ -99,7 +100,7 @@ def make_plans(
     def plan(name: str) -> Plan:
         own = options_of(name, sources[name])
         total_from, related = inputs(own.total_series, own.related)
-        related = tuple(other for other in related if other != name)
+        related = related and tuple(other for other in related if other != name)
         if total_from == (name,):  # the total itself is monitored as a count
             own, total_from = own.overridden({"total_series": ()}), ()
         step = steps.get(name, DAILY)
@@ -144,7 +145,7 @@ def shared_step(steps: Mapping[str, Step], setting: str) -> Step:
 
 def _with_fitting_methods(options: SeriesOptions, step: Step, name: str) -> SeriesOptions:
     """One list of methods can serve daily and weekly series: each takes those that it can."""
-    fitting = tuple(one for one in options.method if parse_method(one, step).takes(step))
+    fitting = _fitting(options.method, step)
     if fitting == options.method:
         return options
     unfit = next(one for one in options.method if one not in fitting)
@@ -156,6 +157,11 @@ def _with_fitting_methods(options: SeriesOptions, step: Step, name: str) -> Seri
         )
     warnings.warn(f"{needs}, so {step.adjective} series are scored without it.", InputWarning, 2)
     return options.model_copy(update={"method": fitting})
+
+
+@lru_cache
+def _fitting(methods: tuple[str, ...], step: Step) -> tuple[str, ...]:
+    return tuple(one for one in methods if parse_method(one, step).takes(step))
 
 
 def _once(names: tuple[str, ...]) -> tuple[str, ...]:
@@ -172,7 +178,9 @@ def _once(names: tuple[str, ...]) -> tuple[str, ...]:
 
 def fits(name: str, patterns: Sequence[str]) -> bool:
     """Whether a name fits any pattern, in any case. Only * and ? are special."""
-    return any(_expression(pattern).fullmatch(name) for pattern in patterns)
+    return bool(patterns) and (
+        "*" in patterns or any(_expression(pattern).fullmatch(name) for pattern in patterns)
+    )
 
 
 def pattern_for(name: str) -> str:

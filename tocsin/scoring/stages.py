@@ -7,7 +7,7 @@ Later days use the corrected history, while the days on which the verdict was op
 the history as first seen. So no day's score changes when later days arrive.
 """
 
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -161,21 +161,21 @@ def _as_counts_and_levels(
     return expected / unit, threshold, scored, level
 
 
-def mostly_resumed(batch: Sequence[Prepared]) -> bool:
-    marks = (item.history.bookmark for item in batch)
-    return 2 * sum(bool(mark and mark.start) for mark in marks) > len(batch)
-
-
-def mostly_short(series: Sequence[Sized]) -> bool:
-    """For the light kernels, which go over every day in any case."""
-    return sum(map(len, series)) < LONG * len(series)
+def _mostly_brief(jobs: Sequence[tuple[History, Method]]) -> bool:
+    """Such as go over only the days since a bookmark, or take a plain average of a short series."""
+    brief = (
+        bool(history.bookmark and history.bookmark.start)
+        or (method.is_light and len(history) < LONG)
+        for history, method in jobs
+    )
+    return 2 * sum(brief) > len(jobs)
 
 
 def prepare_all(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[Prepared]:
     """`raw` holds the plans' inputs. A plan whose series has no days yet is left out."""
     singles = {one.name: one for plan in plans for one in plan.members or [plan] if one.name in raw}
     pairs = list(zip(singles.values(), with_inputs(list(singles.values()), raw), strict=True))
-    brief = mostly_short([one for _, one in pairs])
+    brief = sum(len(one) for _, one in pairs) < LONG * len(pairs)
     done = in_parallel(lambda pair: prepare(pair[1], pair[0].options), pairs, brief)
     histories = dict(zip(singles, done, strict=True))
     batch = []
@@ -199,7 +199,7 @@ def forecast_all(batch: Sequence[Prepared]) -> list[Forecasted]:
         return Forecasted(item.plan, history, method, result)
 
     jobs = [(item, method) for item in batch for method in item.plan.methods]
-    return in_parallel(each, jobs, mostly_resumed(batch))
+    return in_parallel(each, jobs, _mostly_brief([(item.history, one) for item, one in jobs]))
 
 
 def monitor_all(batch: Sequence[Forecasted]) -> list[Scored]:
@@ -209,4 +209,4 @@ def monitor_all(batch: Sequence[Forecasted]) -> list[Scored]:
             scores = replace(scores, threshold=np.full(len(item.history), np.nan))
         return Scored(item.plan, item.history, item.method, item.forecast, scores)
 
-    return in_parallel(each, batch, mostly_resumed(batch))
+    return in_parallel(each, batch, _mostly_brief([(item.history, item.method) for item in batch]))

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Bools, Codes, Ints, timestamps
+from tocsin.arrays import Bools, Codes, Floats, Ints, timestamps
 from tocsin.history import REASONS, History
 from tocsin.kernels import kernel
 from tocsin.monitors.base import LEVELS, Level
@@ -21,6 +21,7 @@ from tocsin.scoring.stages import (
     Scored,
 )
 from tocsin.series import plainly_open
+from tocsin.steps import Step
 
 Since = Mapping[str, int] | None
 """For each series, the first day wanted. None means all days."""
@@ -125,8 +126,20 @@ def prepared_table(batch: Sequence[Prepared], since: Since = None) -> pd.DataFra
 
 def _reach(history: History, since: int) -> int:
     first, step = history.calendar.first, history.calendar.step
-    earlier = np.flatnonzero(~np.isnan(history.count[: max(step.period(since) - first, 0)]))
-    return step.first_day(first + int(earlier[-HINDSIGHT:][0])) if len(earlier) else since
+    earliest = _earliest_known(history.count[: max(step.period(since) - first, 0)], HINDSIGHT)
+    return since if earliest < 0 else step.first_day(first + earliest)
+
+
+@kernel
+def _earliest_known(count: Floats, most: int) -> int:
+    """The place of the first among the last so many counts, or −1 if there is none."""
+    earliest = -1
+    for t in range(len(count) - 1, -1, -1):
+        if not np.isnan(count[t]):
+            earliest, most = t, most - 1
+            if most == 0:
+                break
+    return earliest
 
 
 def forecast_table(batch: Sequence[Forecasted], since: Since = None) -> pd.DataFrame:
@@ -165,7 +178,11 @@ def _notes(batch: Sequence[Scored], rows: Rows, level: Codes) -> Any:
     notes = {text: int(reason) for reason, text in REASONS.items()}
     views = (item.history.first_view or item.history for item in batch)
     codes = rows.column((view.reason for view in views), np.int8).astype(np.int32)
-    short = [notes.setdefault(_too_short(item), len(notes)) for item in batch]
+    needs = (
+        (item.method.days_needed + FEWEST_DAYS * bool(item.plan.group), item.history.calendar.step)
+        for item in batch
+    )
+    short = [notes.setdefault(_too_short(*need), len(notes)) for need in needs]
     scored = level != Level.UNSCORED.value
     np.copyto(codes, rows.repeated(np.array(short, np.int32)), where=~scored & (codes == 0))
     for number, item in enumerate(batch):
@@ -176,9 +193,9 @@ def _notes(batch: Sequence[Scored], rows: Rows, level: Codes) -> Any:
     return _categories(codes, list(notes))
 
 
-def _too_short(item: Scored) -> str:
-    needed = item.method.days_needed + (FEWEST_DAYS if item.plan.group else 0)
-    return f"{TOO_SHORT}: needs {item.history.calendar.step.counted(needed)} with counts"
+@lru_cache
+def _too_short(needed: int, step: Step) -> str:
+    return f"{TOO_SHORT}: needs {step.counted(needed)} with counts"
 
 
 def _parts_that_are_in(history: History, scored: Bools) -> dict[int, str]:
