@@ -1,14 +1,17 @@
 """The empty database of a project's Prefect server.
 
 Prefect makes it by over a hundred migrations, whose every statement crosses two threads. Run in
-memory on one thread, the same migrations take a fifth of the time.
+memory on one thread, the same migrations take a fifth of the time. The result is kept beside the
+compiled code, for the next project.
 """
 
+import os
 import sqlite3
 import warnings
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
+import prefect
 import sqlalchemy
 from alembic.runtime.environment import EnvironmentContext
 from alembic.runtime.migration import MigrationStep
@@ -18,12 +21,29 @@ from prefect.server.database.alembic_commands import alembic_config
 
 from tocsin.output import replacing
 
+KEPT = Path(__file__).with_name("__pycache__") / f"prefect-{prefect.__version__}.db"
 
-def create_database(path: Path) -> None:
-    """The file appears whole or not at all."""
-    config, prefect = alembic_config(), provide_database_interface()
+
+def create_database(path: Path, kept: Path = KEPT) -> None:
+    try:
+        content = kept.read_bytes()
+    except OSError:
+        content, own = _migrated(), kept.with_suffix(f".{os.getpid()}")
+        with suppress(OSError):  # the folder may be read-only
+            _write(own, content)
+            own.replace(kept)
+    _write(path, content)
+
+
+def _write(path: Path, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def _migrated() -> bytes:
+    config, interface = alembic_config(), provide_database_interface()
     scripts = ScriptDirectory.from_config(config)
-    scripts.version_locations = [str(prefect.orm.versions_dir)]
+    scripts.version_locations = [str(interface.orm.versions_dir)]
     steps = [
         MigrationStep.upgrade_from_script(scripts.revision_map, script)
         for script in reversed(list(scripts.walk_revisions()))
@@ -36,10 +56,9 @@ def create_database(path: Path) -> None:
     ):
         environment.configure(
             connection,
-            target_metadata=prefect.Base.metadata,
+            target_metadata=interface.Base.metadata,
             transactional_ddl=True,
             transaction_per_migration=True,
         )
         environment.run_migrations()
-        with replacing(path) as scratch, closing(sqlite3.connect(scratch)) as file:
-            memory.backup(file)
+        return memory.serialize()

@@ -80,13 +80,16 @@ def hidden_by_later(warehouse: Warehouse, incoming: pa.Table) -> list[tuple[str,
 def add_versions(warehouse: Warehouse, load_id: int, incoming: pa.Table, snapshot: bool) -> None:
     """Unlike a `snapshot`, a table of versions is the newest word on all the days that it dates."""
     span, one_version = _span(incoming), len(pc.unique(incoming["as_of"])) == 1
-    if one_version and not _overlaps(warehouse, incoming):
+    overlaps = _overlaps(warehouse, incoming)
+    if one_version and not overlaps:
         warehouse.run("observations/add_first", incoming=_by_series(incoming), load_id=load_id)
     else:
         warehouse.run("observations/add_changes", incoming=incoming, load_id=load_id, **span)
         if pc.any(incoming["implied"]).as_py():
             warehouse.run("observations/add_implied", incoming=incoming, load_id=load_id, **span)
-    warehouse.run("loads/add_coverage", incoming=incoming, load_id=load_id, **span)
+    warehouse.run(
+        "loads/add_coverage", incoming=incoming, load_id=load_id, overlaps=overlaps, **span
+    )
     if snapshot:
         warehouse.run("observations/restore_later", load_id=load_id)
 

@@ -10,7 +10,7 @@ omissions AS (
     FROM observations
     JOIN spans USING (series_id)
     ANTI JOIN (SELECT series_id, date FROM incoming WHERE NOT implied) USING (series_id, date)
-    WHERE load_id < $load_id AND NOT implied AND date BETWEEN $first AND $last AND date BETWEEN first_date AND last_date
+    WHERE $overlaps AND load_id < $load_id AND NOT implied AND date BETWEEN $first AND $last AND date BETWEEN first_date AND last_date
     GROUP BY series_id
 )
 SELECT $load_id, series_id, as_of, first_date, last_date, coalesce(omitted, [])

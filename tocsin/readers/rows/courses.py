@@ -169,15 +169,17 @@ class Courses:
 
 def written_as_zero(values: Floats, codes: np.ndarray | None = None) -> Bools:
     """Zeros between two totals, as some publishers write on days without a report."""
-    zero = values == 0
-    codes = np.zeros(len(values), np.int8) if codes is None else codes
-    others = np.flatnonzero(~zero)
-    if not (zero.any() and len(others)):
-        return np.zeros(len(values), np.bool_)
-    place = np.cumsum(~zero)
-    before, after = others[(place - 1).clip(min=0)], others[place.clip(max=len(others) - 1)]
-    between = (codes[before] == codes[after]) & (before < after) & (after - before <= 7)
-    return np.asarray(zero & between & (values[before] >= 10) & (values[after] >= values[before]))
+    zero, found = values == 0, np.zeros(len(values), np.bool_)
+    edges = np.flatnonzero(np.diff(zero, prepend=False, append=False))
+    before, after = edges[::2] - 1, edges[1::2]  # around each run of zeros
+    short = (before >= 0) & (after < len(values)) & (after - before <= 7)
+    before, after = before[short], after[short]
+    between = (values[before] >= 10) & (values[after] >= values[before])
+    if codes is not None:
+        between &= codes[before] == codes[after]
+    for distance in range(1, 7):
+        found[before[between & (before + distance < after)] + distance] = True
+    return found
 
 
 def _rise_and_fall(moves: Floats, fewest: int) -> Bools:
