@@ -55,8 +55,8 @@ class Warehouse:
         def write() -> None:
             lent = {name: _Lent(table) for name, table in _tables_among(values).items()}
             try:
-                with self._result(sql.query(query), values, lent):
-                    pass
+                with self._parameters(values, lent) as parameters:
+                    self.connection.execute(sql.query(query), parameters)
             finally:
                 for table in lent.values():
                     del table.rows
@@ -86,25 +86,31 @@ class Warehouse:
             return result.df()
 
     def arrow(self, query: str, /, **values: Any) -> pa.Table:
-        with self.result(sql.query(query), **values) as result:
-            return result.to_arrow_table()
+        with self.relation(sql.query(query), **values) as relation:
+            return relation.to_arrow_table()
 
     @contextmanager
     def result(self, text: str, /, **values: Any) -> Iterator[duckdb.DuckDBPyConnection]:
         self._catch_up()
-        with self._result(text, values, _tables_among(values)) as result:
-            yield result
+        with self._parameters(values, _tables_among(values)) as parameters:
+            yield self.connection.execute(text, parameters)
 
     @contextmanager
-    def _result(
-        self, text: str, values: Mapping[str, Any], tables: Mapping[str, Any]
-    ) -> Iterator[duckdb.DuckDBPyConnection]:
+    def relation(self, text: str, /, **values: Any) -> Iterator[duckdb.DuckDBPyRelation]:
+        """For rows that are wanted in Arrow, which a `result` would have to copy."""
+        self._catch_up()
+        with self._parameters(values, _tables_among(values)) as parameters:
+            yield self.connection.sql(text, params=parameters)
+
+    @contextmanager
+    def _parameters(
+        self, values: Mapping[str, Any], tables: Mapping[str, Any]
+    ) -> Iterator[dict[str, Any]]:
+        """The other values, while the tables are registered."""
         try:
             for name, table in tables.items():
                 self.connection.register(name, table)
-            yield self.connection.execute(
-                text, {k: v for k, v in values.items() if k not in tables}
-            )
+            yield {name: value for name, value in values.items() if name not in tables}
         finally:
             with suppress(duckdb.Error):  # a failed transaction takes the tables with it
                 for name in tables:

@@ -66,7 +66,7 @@ class Export:
             self.write_parquet(scratch)
 
     def write_parquet(self, path: Path, days: Days | None = None) -> None:
-        rows = self._within if days else self.query
+        rows = sql.nestable("export/part").format(query=self._within) if days else self.query
         copy = sql.nestable("export/parquet").format(query=rows)
         with self.warehouse.result(
             copy, path=str(path), **self.values, **vars(days) if days else {}
@@ -83,8 +83,8 @@ class Export:
         return sql.nestable("export/within").format(query=self.query)
 
     def to_csv(self, stream: TextIO) -> None:
-        with self.warehouse.result(self.query, **self.values) as result:
-            reader: Any = result.to_arrow_reader(_ROWS_AT_ONCE)
+        with self.warehouse.relation(self.query, **self.values) as relation:
+            reader: Any = relation.to_arrow_reader(_ROWS_AT_ONCE)
             write_csv(reader.schema.empty_table().to_pandas(), stream)
             for part in reader:
                 rows = part.to_pandas(maps_as_pydicts="strict")

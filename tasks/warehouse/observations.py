@@ -136,10 +136,10 @@ def read_series(
             wanted, low, high = np.array(ids, np.int32), min(ids), max(ids)
             held = warehouse.value("observations/held", low=low, high=high)
             chosen = {"wanted": pa.table({"series_id": wanted}), "range": high - low < len(ids)}
-            with warehouse.result(
+            with warehouse.relation(
                 text, held=held, **chosen, **as_known(ids, through, as_of)
-            ) as result:
-                versions = result.to_arrow_table()
+            ) as relation:
+                versions = relation.to_arrow_table()
             series |= before.result()
             before = beside.submit(_as_series, versions, wanted, through, implied)
         return series | before.result()

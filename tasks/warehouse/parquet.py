@@ -11,16 +11,23 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from xxhash import xxh3_128
+
 Struct = dict[int, tuple[int, Any]]
 """Each field's type and value, by its number. A list's value is its items' type and the items."""
 
 _MAGIC = b"PAR1"
 _TRUE, _FALSE, _BYTE, _INT64, _DOUBLE, _BINARY, _LIST, _STRUCT = 1, 2, 3, 6, 7, 8, 9, 12
-_ROWS, _GROUPS, _KEYS = 3, 4, 5  # of the file
+_SCHEMA, _ROWS, _GROUPS, _KEYS = 2, 3, 4, 5  # of the file
 _COLUMNS, _GROUP_OFFSET, _ORDINAL = 1, 5, 7  # of a row group, which has its rows in 3 too
 _CHUNK_OFFSET, _METADATA, _PAGE_INDEXES = 2, 3, (4, 5, 6, 7)  # of a column in a row group
 _PAGE_OFFSETS = (9, 10, 11, 14)  # of its metadata: data, index, dictionary and Bloom filter
 _KEY = b"tocsin"
+_BYTES_AT_ONCE = 1 << 18
+
+
+class OtherColumns(ValueError):
+    """Row groups can be read only by their own schema, down to whether a column may be empty."""
 
 
 class Footer:
@@ -55,9 +62,20 @@ class Footer:
     def keep(self, groups: int, end: int) -> None:
         self.groups, self.end = self.groups[:groups], end
 
+    def digest(self, file: BinaryIO) -> str:
+        """A hash of the row groups in `file`, and of how the footer describes them."""
+        digest = xxh3_128(repr(self._fields.get(_SCHEMA)).encode())
+        digest.update(_written(_LIST, (_STRUCT, self.groups)))
+        file.seek(0)
+        for start in range(0, self.end, _BYTES_AT_ONCE):
+            digest.update(file.read(min(self.end - start, _BYTES_AT_ONCE)))
+        return digest.hexdigest()
+
     def append(self, file: BinaryIO, other: Path) -> None:
-        """Copy the row groups of a file with the same columns to the end of ours, in `file`."""
+        """Copy the row groups of another file to the end of ours, in `file`."""
         added = Footer(other)
+        if added._fields[_SCHEMA] != self._fields[_SCHEMA]:
+            raise OtherColumns(other)
         file.seek(self.end)
         with other.open("rb") as source:
             source.seek(len(_MAGIC))

@@ -17,7 +17,7 @@ from tocsin.output import CLOSE_IT, replacing
 from tocsin.scoring.bookmarks import MOVED_EVERY, UNSETTLED
 from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.exports import Days, Export
-from tocsin.tasks.warehouse.parquet import Footer
+from tocsin.tasks.warehouse.parquet import Footer, OtherColumns
 
 LARGE = 100_000  # rows
 
@@ -30,11 +30,11 @@ class _Part(BaseModel):
     rows: int
     groups: int
     end: int
+    digest: str
 
 
 class _Note(BaseModel):
     run: str
-    end: int
     parts: list[_Part]
 
 
@@ -52,7 +52,10 @@ def refresh_exports(
                 export.to_parquet(path)
             else:
                 kept = _parts_that_hold(export, path, runs.get(run_id - 1), since)
-                _write(export, path, kept, date - dt.timedelta(UNSETTLED), runs[run_id])
+                try:
+                    _write(export, path, kept, date - dt.timedelta(UNSETTLED), runs[run_id])
+                except OtherColumns:  # as after an upgrade
+                    export.to_parquet(path)
         except (OSError, duckdb.IOException, duckdb.OutOfMemoryException) as error:
             cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
             faults.append(f"exports/{table}.parquet could not be replaced: {cause}. {CLOSE_IT}")
@@ -60,15 +63,17 @@ def refresh_exports(
 
 
 def _parts_that_hold(export: Export, path: Path, run: str | None, since: dt.date) -> list[_Part]:
-    """Removed rows show in their number, and a program that saved the file in its size."""
-    with suppress(OSError, ValueError):
+    """Removed rows show in their number, and any change to the file in its hash."""
+    with suppress(OSError, ValueError), path.open("rb") as file:
         footer = Footer(path)
         note = _Note.model_validate_json(footer.note)
         parts = [part for part in note.parts if part.until <= since]
-        if parts and (note.run, note.end) == (run, footer.end):
+        if parts and note.run == run:
             last = parts[-1]
+            footer.keep(last.groups, last.end)
             now = _basis(export, last.until), export.rows(Days(dt.date.min, last.until))
-            return parts if now == (last.basis, last.rows) else []
+            if now == (last.basis, last.rows) and footer.digest(file) == last.digest:
+                return parts
     return []
 
 
@@ -89,7 +94,7 @@ def _write(export: Export, path: Path, parts: list[_Part], settled: dt.date, run
 
     def part(until: dt.date) -> _Part:
         sizes = {"rows": footer.rows, "groups": len(footer.groups), "end": footer.end}
-        return _Part(until=until, basis=_basis(export, until), **sizes)
+        return _Part(until=until, basis=_basis(export, until), digest=footer.digest(file), **sizes)
 
     with replacing(path) as scratch:
         if parts:
@@ -98,10 +103,10 @@ def _write(export: Export, path: Path, parts: list[_Part], settled: dt.date, run
         else:
             export.write_parquet(scratch, Days(dt.date.min, settled))
             footer = Footer(scratch)
-            parts = [part(settled)]
         with scratch.open("r+b") as file:
+            parts = parts or [part(settled)]
             if (settled - parts[-1].until).days >= MOVED_EVERY:
                 add(parts[-1].until, settled)
                 parts = [*parts, part(settled)]
             add(parts[-1].until, dt.date.max)
-            footer.write(file, _Note(run=run, end=footer.end, parts=parts).model_dump_json())
+            footer.write(file, _Note(run=run, parts=parts).model_dump_json())

@@ -9,8 +9,10 @@ from support.commands import Folder
 from support.feeds import LAST, source, table, where
 from support.late import cases_by_delay, known_on
 from support.runs import contents
+from tocsin import sql
 from tocsin.scoring import bookmarks
 from tocsin.tasks.warehouse import refreshing
+from tocsin.tasks.warehouse.parquet import Footer
 
 DAY = pd.Timedelta(days=1)
 
@@ -86,3 +88,24 @@ def test_an_export_is_kept_only_as_the_run_before_left_it(project, monkeypatch):
     pq.write_table(pq.read_table(path).slice(5), path)  # which keeps the footer's note
     project("run", project.path / "a_2023-04-12.csv")
     assert (exported(project, "scores"), kept[-3]) == (right, [])
+    content = bytearray(path.read_bytes())
+    content[pq.read_metadata(path).row_group(0).column(3).data_page_offset + 99] ^= 1
+    path.write_bytes(content)
+    project("run", project.path / "a_2023-04-12.csv")
+    assert (exported(project, "scores"), kept[-3]) == (right, [])
+
+
+def test_an_export_takes_its_first_missing_count_and_a_new_column(project, monkeypatch):
+    monkeypatch.setattr(refreshing, "LARGE", 0)
+    rows = table({"East": 60}, days=200)
+    project("run", project.write("a.csv", rows[:-2]))
+    project("run", project.write("b.csv", rows[-1:]))
+    path = project.path / "exports/scores.parquet"
+    counts = pd.read_parquet(path).sort_values("date")["count"]
+    assert counts.fillna(-1).tolist() == [*rows["count"][:-2], -1, rows["count"].iloc[-1]]
+    assert Footer(path).note  # it is still in parts
+    real = sql.nestable
+    wider = {"export/scores": real("export/scores").replace("note,", "note, 1 AS one,")}
+    monkeypatch.setattr(sql, "nestable", lambda name: wider.get(name) or real(name))
+    project("run", project.path / "b.csv")
+    assert pd.read_parquet(path)["one"].tolist() == [1] * len(rows)

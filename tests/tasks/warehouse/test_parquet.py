@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from tocsin.tasks.warehouse.parquet import Footer
+from tocsin.tasks.warehouse.parquet import Footer, OtherColumns
 
 
 def rows(first, stop):
@@ -39,6 +39,14 @@ def test_row_groups_are_kept_dropped_and_added(tmp_path):
     found = duckdb.read_parquet(str(path)).filter("n >= 100").select("n, names").fetchall()
     assert found == [(row["n"], row["names"]) for row in rows(600, 1000).to_pylist()]
     assert (Footer(path).note, Footer(path).end) == ("a nöte", footer.end)
+
+
+def test_row_groups_of_a_column_that_may_not_be_empty_are_not_added(tmp_path):
+    path, more, table = tmp_path / "all.parquet", tmp_path / "more.parquet", rows(0, 9)
+    pq.write_table(table, path)
+    pq.write_table(table.cast(table.schema.set(0, pa.field("n", pa.int64(), False))), more)
+    with path.open("r+b") as file, pytest.raises(OtherColumns):
+        Footer(path).append(file, more)
 
 
 @pytest.mark.parametrize(
