@@ -7,11 +7,12 @@ import sys
 from contextlib import closing
 
 BOTH_WAYS = """
-import asyncio, os
+import asyncio, gzip, os
 from pathlib import Path
 from prefect.server.database import provide_database_interface
 from tocsin.flows.hosting.first_start import create_database
 
+Path("kept.db").write_bytes(gzip.compress(b"cut short" * 99)[:-9])
 create_database(Path("made.db"), Path("kept.db"))
 create_database(Path("copied.db"), Path("kept.db"))
 asyncio.run(provide_database_interface().create_db())
@@ -31,7 +32,7 @@ def described(path):
         return parts, sizes, database.execute("SELECT * FROM alembic_version").fetchall()
 
 
-def test_it_is_the_one_that_prefect_would_make(tmp_path):
+def test_it_is_the_one_that_prefect_would_make_even_if_the_kept_one_is_damaged(tmp_path):
     others = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
     environment = others | {"PREFECT_HOME": str(tmp_path)}
     subprocess.run([sys.executable, "-c", BOTH_WAYS], cwd=tmp_path, env=environment, check=True)
