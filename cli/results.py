@@ -86,8 +86,8 @@ def print_summary(summary: "Summary") -> None:
     if len(summary.earlier):
         when = "in earlier weeks" if summary.earlier_step.weekly else "on earlier days"
         alerts, events = len(summary.earlier), summary.earlier_stories.size
-        grouped = f" Their events: {events:,}." * (events < alerts)
-        print(f"Alerts {when} that no report has shown: {alerts:,}.{grouped}")
+        grouped = f", in {events:,} event{'s' * (events > 1)}" * (events < alerts)
+        print(f"Alerts {when} that no report has shown: {alerts:,}{grouped}.")
         _print_events(summary, summary.earlier_stories, dated=True)
     for stories in (summary.still_high, summary.rising):
         for story in stories.first(MOST_BELOW):
@@ -100,7 +100,7 @@ def print_summary(summary: "Summary") -> None:
     for event, size in summary.changes["event"].value_counts().items():
         print(f"Alerts {event} after late or revised data: {size:,}.")
     for note, names in summary.unscored_with_counts.items():
-        print(one_line(f"Not scored: {len(names):,} series, {note}: {some_of(names)}."))
+        print(one_line(f"{len(names):,} series not scored ({note}): {some_of(names)}."))
     for line in summary.late[:MOST_ROWS]:
         print(one_line(line))
     print(f"Report: {summary.page}")

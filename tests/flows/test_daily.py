@@ -278,6 +278,6 @@ def test_a_late_file_of_totals_is_picked_up(project):
     project.write("tocsin.toml", settings)
     project.write("inbox/counts.csv", frame(poisson(40, 60)))
     project.write("inbox/totals.csv", totals[:-1])
-    assert "1 series, missing: no total" in project("run").out
+    assert "1 series not scored (missing: no total)" in project("run").out
     project.write("inbox/totals.csv", totals)
     assert "among 1 series scored" in project("run").out
