@@ -16,6 +16,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.registry import cpu_target
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -55,6 +56,11 @@ def _compiled(function: Function, **more: bool) -> Function:
 @cache
 def _last_change() -> int:
     return max(path.stat().st_mtime_ns for path in Path(__file__).parent.rglob("*.py"))
+
+
+def warm_up() -> None:
+    """Have numba load now what it would for the first kernel."""
+    cpu_target.target_context.refresh()
 
 
 def most_threads() -> int:

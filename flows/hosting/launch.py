@@ -28,6 +28,7 @@ def launch(project: Project, name: str, /, **parameters: Any) -> Any:
         import httpx
 
         flow = getattr(import_module(f"tocsin.flows.{name}"), name)
+        _load_ahead()
         await_server(server)
         try:
             with watched(project, server, serving=False) if server else nullcontext():
@@ -37,6 +38,15 @@ def launch(project: Project, name: str, /, **parameters: Any) -> Any:
         finally:
             with suppress(httpx.HTTPError):
                 _flush(server)
+
+
+def _load_ahead() -> None:
+    """While the server starts: what Prefect and numba would load at their first use."""
+    from tocsin.kernels import warm_up
+
+    for module in ("prefect.flow_engine", "prefect.task_engine"):
+        import_module(module)
+    warm_up()
 
 
 def await_server(server: Server | None) -> None:

@@ -55,7 +55,7 @@ def present_names(warehouse: Warehouse, settings: Settings) -> dict[str, str]:
     if not (settings.aliases or any(source.aliases for source in settings.sources)):
         return {}
     rows, aliases = (
-        warehouse.frame("series/all").to_dict("records"),
+        warehouse.records("series/all"),
         cache(lambda source: settings.reading(source).aliases),
     )
     names = {(row["source"], folded(row["name_in_source"])): row["name"] for row in rows}

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tocsin.errors import InputError, suggest
@@ -48,13 +49,14 @@ class StudyResults:
         """
         if measure.removesuffix("_gain") not in self._places:
             raise InputError(f"There is no measure '{measure}'. {suggest(measure, self._places)}")
-        rows: pd.DataFrame = self.measures.iloc[self._places.get(measure, [])]
+        rows, places = self.measures, self._places.get(measure, np.zeros(0, np.int64))
         usual: dict[str, Any] = {"series": None, "weekday": None}
-        if rows["false_alert_days"].notna().any():
+        if rows["false_alert_days"].take(places).notna().any():
             usual["false_alert_days"] = self.options.false_alert_days
         for name, value in (usual | columns).items():
             if name not in rows:
                 raise InputError(f"There is no column '{name}'. {suggest(name, rows.columns)}")
             if value is not ...:
-                rows = rows[rows[name].isna() if value is None else rows[name] == value]
-        return rows.reset_index(drop=True)
+                own = rows[name].take(places)
+                places = places[own.isna() if value is None else own == value]
+        return rows.take(places).reset_index(drop=True)

@@ -20,6 +20,7 @@ from tocsin.arrays import Bools, Floats, Ints
 from tocsin.evaluation.chance import chance_of_at_least
 from tocsin.evaluation.weeks import surging_weeks, usual_weeks
 from tocsin.history import Calendar, History
+from tocsin.preprocessing.scaling import is_scaled
 from tocsin.steps import Step
 
 
@@ -122,7 +123,7 @@ def _surges(counts: Floats, calendar: Calendar) -> list[Surge]:
 
 def hidden_surge(history: History, surging: Bools) -> tuple[int, int] | None:
     """The greatest surge of the counts, if what is monitored has none on any of its days."""
-    if np.all(history.unit == 1):
+    if not is_scaled(history.unit):
         return None
     counts = np.where(np.isnan(history.value), np.nan, history.count)
     if history.coverage:  # a site that joins brings no surge

@@ -57,10 +57,7 @@ class Matcher:
         self.weekday = weekdays(outcome.onset[trials])
 
     def count(self, run: int, false_alert_days: Floats, columns: Ints, alerts: Floats) -> Floats:
-        """Add a run's trials to these `columns` of one method's `Tally.alerts`. Returns its area.
-
-        The strictest rate comes first.
-        """
+        """Add a run's trials to these `columns` of a method's `Tally.alerts`. Returns its area."""
         quiet, keys = self.outcome.quiet_key[run, self.days], self.outcome.key[run, :, self.trials]
         order = np.argsort(quiet, kind="stable")
         ranks = np.searchsorted(quiet[order], np.minimum.accumulate(keys, axis=-1), "right")
@@ -142,20 +139,35 @@ def _count(
     sizes, trials, days = ranks.shape
     low, high = area_rates
     area = np.zeros((sizes, len(needed), 7))
+    reached = np.empty((len(needed), len(rates)), np.int64)
+    for replicate in range(len(needed)):
+        reached[replicate] = np.searchsorted(needed[replicate], rates, "right")
     for size in range(sizes):
+        first = _first_alerts(ranks[size], needed.shape[1])
         for replicate in range(len(needed)):
-            cost, counts = needed[replicate], alerts[size, replicate]
+            cost, weight = needed[replicate], trial_weights[replicate]
+            for rate in range(len(rates)):
+                counts, day = (
+                    alerts[size, replicate, columns[rate]],
+                    first[reached[replicate, rate]],
+                )
+                for trial in range(trials):
+                    counts[weekday[trial], day[trial]] += weight[trial]
             for trial in range(trials):
-                weight, first = trial_weights[replicate, trial], days
-                for rate in range(len(rates)):
-                    while first > 0 and cost[ranks[size, trial, first - 1]] <= rates[rate]:
-                        first -= 1
-                    counts[columns[rate], weekday[trial], first + 1 if first < days else 0] += (
-                        weight
-                    )
                 share = (high - cost[ranks[size, trial, days - 1]]) / (high - low)
-                area[size, replicate, weekday[trial]] += weight * min(max(share, 0.0), 1.0)
+                area[size, replicate, weekday[trial]] += weight[trial] * min(max(share, 0.0), 1.0)
     return area
+
+
+@kernel
+def _first_alerts(ranks: Ints, most: int) -> Ints:
+    """By the number of ranks that alert, each trial's day of the first alert, or 0 for a miss."""
+    first = np.zeros((most + 1, len(ranks)), np.int64)
+    for trial in range(len(ranks)):
+        stop = most + 1
+        for day, rank in enumerate(ranks[trial]):
+            first[rank + 1 : stop, trial], stop = day + 1, rank + 1
+    return first
 
 
 @kernel

@@ -1,2 +1,6 @@
-SELECT list_filter(['count', if(count(total) > 0, 'total', NULL), if(count(covariates) > 0, 'covariates', NULL)], lambda name: name IS NOT NULL)
-FROM observations WHERE series_id BETWEEN $low AND $high;
+WITH own AS NOT MATERIALIZED (FROM observations WHERE series_id BETWEEN $low AND $high)
+SELECT list_filter([
+    'count',
+    if(EXISTS (FROM own WHERE total IS NOT NULL), 'total', NULL),
+    if(EXISTS (FROM own WHERE covariates IS NOT NULL), 'covariates', NULL)
+], lambda name: name IS NOT NULL);
