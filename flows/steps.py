@@ -58,6 +58,7 @@ def load(run: Run, files: Sequence[str], as_of: dt.date | None) -> list[StoredFi
 
 def score(run: Run, checked: CheckedFeeds, scheduler: str | None = None) -> Grouped:
     """Bring the scores and events up to date. They appear together or not at all."""
+    run.exports.copy_ahead()
     with run.warehouse.transaction():
         due = find_due(run, checked)
         maps = [batch for batch in due if batch.plans[0].name in checked.scans.by_name]

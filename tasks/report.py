@@ -16,7 +16,6 @@ from tocsin.tasks.runtime.artifacts import publish_artifacts
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.summarising import summarise
 from tocsin.tasks.validate.feeds import CheckedFeeds
-from tocsin.tasks.warehouse.refreshing import refresh_exports
 from tocsin.tasks.warehouse.runs import previous_report
 
 log = logging.getLogger(__name__)
@@ -41,7 +40,7 @@ def report(
 
 def _export(run: Run, date: dt.date, since: dt.date) -> list[str]:
     with run.warehouse.for_one_thread() as warehouse:
-        return refresh_exports(run.project, warehouse, run.id, date, since)
+        return run.exports.refresh(warehouse, run.id, date, since)
 
 
 def _write_pages(

@@ -3,7 +3,7 @@
 import datetime as dt
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from typing import Any, ParamSpec, TypeVar, cast
 
 import duckdb
@@ -20,6 +20,7 @@ from tocsin.tasks.runtime.turns import turn
 from tocsin.tasks.warehouse.connection import open_warehouse
 from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.loads import Loads
+from tocsin.tasks.warehouse.refreshing import Exports
 from tocsin.tasks.warehouse.runs import close_dead_runs, finish_run, start_run
 
 log = logging.getLogger(__name__)
@@ -36,6 +37,7 @@ class Run:
         self.warehouse = warehouse
         self.id = run_id
         self.loads = Loads(warehouse)
+        self.exports = Exports(project)
         self.date: dt.date | None = None
         self.notifies = False
         self.failures: list[tuple[str, str, str]] = []
@@ -83,7 +85,8 @@ def recorded_run(project: Project, flow: str) -> Iterator[Run]:
         run_id = start_run(warehouse, flow, project.settings, runtime.flow_run.id)
         run = Run(project, warehouse, run_id)
         try:
-            yield run
+            with closing(run.exports):
+                yield run
             if run.unsaved:
                 raise TocsinError(run.unsaved)
         except (Exception, KeyboardInterrupt) as error:  # who presses Ctrl-C needs no message

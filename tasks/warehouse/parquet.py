@@ -23,7 +23,7 @@ _COLUMNS, _GROUP_OFFSET, _ORDINAL = 1, 5, 7  # of a row group, which has its row
 _CHUNK_OFFSET, _METADATA, _PAGE_INDEXES = 2, 3, (4, 5, 6, 7)  # of a column in a row group
 _PAGE_OFFSETS = (9, 10, 11, 14)  # of its metadata: data, index, dictionary and Bloom filter
 _KEY = b"tocsin"
-_BYTES_AT_ONCE = 1 << 18
+_BYTES_AT_ONCE = 1 << 23
 
 
 class OtherColumns(ValueError):

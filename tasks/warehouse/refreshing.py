@@ -5,7 +5,9 @@ it, the parts before the first day with a new score are kept as they are.
 """
 
 import datetime as dt
+import os
 import shutil
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -19,6 +21,7 @@ from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.exports import Days, Export
 from tocsin.tasks.warehouse.parquet import Footer, OtherColumns
 
+TABLES = ("events", "scores", "alerts", "notes")
 LARGE = 100_000  # rows
 
 
@@ -38,43 +41,80 @@ class _Note(BaseModel):
     parts: list[_Part]
 
 
-def refresh_exports(
-    project: Project, warehouse: Warehouse, run_id: int, date: dt.date, since: dt.date
-) -> list[str]:
-    """`since` is the first day with a new score. Returns a line for each that stays as it was."""
-    faults, sizes = [], dict(warehouse.run("export/sizes"))
-    runs = dict(warehouse.run("runs/stamps", run_id=run_id))
-    for table in ("events", "scores", "alerts", "notes"):
-        path = project.exports / f"{table}.parquet"
-        try:
-            export = Export(project, warehouse, table, ordered=False)
-            if sizes.get(table, 0) < LARGE:
+class Exports:
+    """Those of one run. A file is changed in a copy, so that a reader always finds it whole."""
+
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        self._paths = {table: project.exports / f"{table}.parquet" for table in TABLES}
+        self._beside = ThreadPoolExecutor(1, "exports")
+        self._notes: dict[str, Future[_Note | None]] = {}
+
+    def copy_ahead(self) -> None:
+        """On another thread, so that the caller can score meanwhile."""
+        self._notes = self._notes or {
+            table: self._beside.submit(_copied, path) for table, path in self._paths.items()
+        }
+
+    def close(self) -> None:
+        self._beside.shutdown(cancel_futures=True)
+        for table in self._notes:
+            with suppress(OSError):
+                _copy_of(self._paths[table]).unlink()
+
+    def refresh(
+        self, warehouse: Warehouse, run_id: int, date: dt.date, since: dt.date
+    ) -> list[str]:
+        """`since` is the first day with a new score. Returns a line for each that stays old."""
+        self.copy_ahead()
+        faults, sizes = [], dict(warehouse.run("export/sizes"))
+        runs = dict(warehouse.run("runs/stamps", run_id=run_id))
+        for table, path in self._paths.items():
+            note = self._notes[table].result()
+            try:
+                export = Export(self._project, warehouse, table, ordered=False)
+                if sizes.get(table, 0) >= LARGE:
+                    kept = _parts_that_hold(export, note, runs.get(run_id - 1), since)
+                    with suppress(OtherColumns):  # as after an upgrade
+                        _write(export, path, kept, date - dt.timedelta(UNSETTLED), runs[run_id])
+                        continue
                 export.to_parquet(path)
-            else:
-                kept = _parts_that_hold(export, path, runs.get(run_id - 1), since)
-                try:
-                    _write(export, path, kept, date - dt.timedelta(UNSETTLED), runs[run_id])
-                except OtherColumns:  # as after an upgrade
-                    export.to_parquet(path)
-        except (OSError, duckdb.IOException, duckdb.OutOfMemoryException) as error:
-            cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
-            faults.append(f"exports/{table}.parquet could not be replaced: {cause}. {CLOSE_IT}")
-    return faults
+            except (OSError, duckdb.IOException, duckdb.OutOfMemoryException) as error:
+                cause = getattr(error, "strerror", None) or str(error).partition("\n")[0]
+                faults.append(f"exports/{path.name} could not be replaced: {cause}. {CLOSE_IT}")
+        return faults
 
 
-def _parts_that_hold(export: Export, path: Path, run: str | None, since: dt.date) -> list[_Part]:
-    """Removed rows show in their number, and any change to the file in its hash."""
-    with suppress(OSError, ValueError), path.open("rb") as file:
-        footer = Footer(path)
-        note = _Note.model_validate_json(footer.note)
-        parts = [part for part in note.parts if part.until <= since]
-        if parts and note.run == run:
-            last = parts[-1]
-            footer.keep(last.groups, last.end)
-            now = _basis(export, last.until), export.rows(Days(dt.date.min, last.until))
-            if now == (last.basis, last.rows) and footer.digest(file) == last.digest:
-                return parts
-    return []
+def _copy_of(path: Path) -> Path:
+    return path.with_name(f".{path.name}.copy")
+
+
+def _copied(path: Path) -> _Note | None:
+    """The note of a file in parts, once it has a copy in which they are as they were written."""
+    with suppress(OSError, ValueError):
+        note = _Note.model_validate_json(Footer(path).note)
+        copy, last = shutil.copyfile(path, _copy_of(path)), note.parts[-1]
+        footer = Footer(copy)
+        footer.keep(last.groups, last.end)
+        with copy.open("r+b") as file:
+            os.fsync(file.fileno())
+            if footer.digest(file) == last.digest:
+                return note
+    with suppress(OSError):  # the disk may be full
+        _copy_of(path).unlink()
+    return None
+
+
+def _parts_that_hold(
+    export: Export, note: _Note | None, run: str | None, since: dt.date
+) -> list[_Part]:
+    """Removed rows show in their number."""
+    parts = [part for part in note.parts if part.until <= since] if note and note.run == run else []
+    if not parts:
+        return []
+    last = parts[-1]
+    now = _basis(export, last.until), export.rows(Days(dt.date.min, last.until))
+    return parts if now == (last.basis, last.rows) else []
 
 
 def _basis(export: Export, until: dt.date) -> str:
@@ -98,9 +138,10 @@ def _write(export: Export, path: Path, parts: list[_Part], settled: dt.date, run
 
     with replacing(path) as scratch:
         if parts:
-            footer = Footer(shutil.copyfile(path, scratch))
+            footer = Footer(_copy_of(path).replace(scratch))
             footer.keep(parts[-1].groups, parts[-1].end)
         else:
+            _copy_of(path).unlink(missing_ok=True)
             export.write_parquet(scratch, Days(dt.date.min, settled))
             footer = Footer(scratch)
         with scratch.open("r+b") as file:

@@ -23,6 +23,7 @@ from tocsin.scoring.stages import Prepared
 from tocsin.steps import Step
 
 UNSETTLED = 63  # the last days, which late counts may well change
+UNSETTLED_IF_PROMPT = 14  # where none come late, as hindsight may still find a drop-out
 MOVED_EVERY = 28  # days, so that most mornings write nothing
 _SEAL = xxh3_128().digest_size
 
@@ -30,7 +31,8 @@ _SEAL = xxh3_128().digest_size
 def with_bookmark(item: Prepared, since: int, basis: str, stored: bytes | None) -> Prepared:
     """For results from the day `since`. `basis` stands for the series' settings and the code."""
     history, plan = item.history, item.plan
-    keep = (len(history) - UNSETTLED) // MOVED_EVERY * MOVED_EVERY
+    unsettled = UNSETTLED_IF_PROMPT if history.reported is None else UNSETTLED
+    keep = (len(history) - unsettled) // MOVED_EVERY * MOVED_EVERY
     resumes = keep > 0 and not plan.group and _can_resume(plan.options.method, plan.step)
     if not resumes or _needs_old_levels(history):
         return item

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from tocsin.alerts.context import context_table
-from tocsin.scoring.bookmarks import moved_bookmark, with_bookmark
+from tocsin.scoring.bookmarks import UNSETTLED, UNSETTLED_IF_PROMPT, moved_bookmark, with_bookmark
 from tocsin.scoring.options import DetectOptions
 from tocsin.scoring.plans import plans_for
 from tocsin.scoring.stages import forecast_all, monitor_all, prepare_all
@@ -67,8 +67,9 @@ def morning(one, stored, new=30, basis="", resume=True, **options):
 def test_a_chain_of_mornings_equals_scoring_afresh(seed):
     one, stored, starts = troubled(seed), None, []
     for days in range(95, DAYS, 53):
-        resumed, start, stored = morning(on_day(one, days), stored, new=min(116, days - 1))
-        afresh = morning(on_day(one, days), None, new=min(116, days - 1), resume=False)[0]
+        new = min(53 + (UNSETTLED if one.arrival else UNSETTLED_IF_PROMPT), days - 1)
+        resumed, start, stored = morning(on_day(one, days), stored, new)
+        afresh = morning(on_day(one, days), None, new, resume=False)[0]
         pd.testing.assert_frame_equal(resumed, afresh, check_exact=True, check_categorical=False)
         starts.append(start)
     assert np.count_nonzero(starts) >= 6
@@ -77,19 +78,21 @@ def test_a_chain_of_mornings_equals_scoring_afresh(seed):
 def test_a_bookmark_is_used_only_while_all_that_it_rests_on_holds():
     one = troubled(0)
     stored = morning(one.head(DAYS - 1), None)[2]
-    assert morning(one, stored)[1] == 812
+    assert morning(one, stored)[1] == 868
 
     def revised(day):
         return replace(one, count=np.where(np.arange(DAYS) == day, 777, one.count))
 
-    assert morning(revised(840), stored)[1] == 812
+    assert morning(revised(880), stored)[1] == 868
+    late = on_day(troubled(3), DAYS)
+    assert morning(late, morning(late, None)[2])[1] == 812
     damaged = bytearray(stored)
     damaged[-9] ^= 1
     starts = {
         "an old count": morning(revised(3), stored),
-        "the day before it": morning(revised(811), stored),
+        "the day before it": morning(revised(867), stored),
         "settings or code": morning(one, stored, basis="other"),
-        "older scores are due": morning(one, stored, new=89),
+        "older scores are due": morning(one, stored, new=33),
         "a shorter history": morning(one.head(700), stored),
         "damage": morning(one, bytes(damaged)),
         "cut short": morning(one, stored[:35]),
