@@ -145,7 +145,6 @@ def test_a_git_install_has_the_wheels_files_and_runs(repository, tree, tmp_path)
     program, packages = installed(f"git+{repository.as_uri()}", tmp_path / "env")
     assert {f"tocsin/{name}": data for name, data in files_of(packages / "tocsin").items()} == tree
     counts = frame(poisson(20, 30)).to_csv(index=False)
-    result = process(
-        "detect", "-", "--method", "ears_c1", cwd=tmp_path, program=program, stdin=counts
-    )
+    tocsin = partial(process, cwd=tmp_path, program=program, NUMBA_DISABLE_JIT="1")  # for speed
+    result = tocsin("detect", "-", "--method", "ears_c1", stdin=counts)
     assert len(result.table()) == 30

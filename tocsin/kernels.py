@@ -40,7 +40,8 @@ def inner_kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, **more: bool) -> Function:
-    options = {"nogil": True, "error_model": "numpy", **more}
+    # No C code calls a kernel, and its entry point would add to the time of compiling.
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # no folder at all can be written

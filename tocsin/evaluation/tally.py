@@ -141,7 +141,8 @@ def _count(
     area = np.zeros((sizes, len(needed), 7))
     reached = np.empty((len(needed), len(rates)), np.int64)
     for replicate in range(len(needed)):
-        reached[replicate] = np.searchsorted(needed[replicate], rates, "right")
+        for rate in range(len(rates)):
+            reached[replicate, rate] = np.searchsorted(needed[replicate], rates[rate], "right")
     for size in range(sizes):
         first = _first_alerts(ranks[size], needed.shape[1])
         for replicate in range(len(needed)):
