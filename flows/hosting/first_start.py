@@ -5,7 +5,6 @@ memory on one thread, the same migrations take a fifth of the time. The result i
 compiled code, for the next project.
 """
 
-import gzip
 import os
 import sqlite3
 import warnings
@@ -23,16 +22,16 @@ from prefect.server.database.alembic_commands import alembic_config
 
 from tocsin.output import replacing
 
-KEPT = Path(__file__).with_name("__pycache__") / f"prefect-{prefect.__version__}.db.gz"
+KEPT = Path(__file__).with_name("__pycache__") / f"prefect-{prefect.__version__}.db.z"
 
 
 def create_database(path: Path, kept: Path = KEPT) -> None:
     try:
-        content = gzip.decompress(kept.read_bytes()) or _migrated()
-    except (OSError, EOFError, zlib.error):  # gzip has a checksum
+        content = zlib.decompress(kept.read_bytes())
+    except (OSError, zlib.error):  # zlib has a checksum
         content, own = _migrated(), kept.with_suffix(f".{os.getpid()}")
         with suppress(OSError):  # the folder may be read-only
-            _write(own, gzip.compress(content))
+            _write(own, zlib.compress(content))
             own.replace(kept)
     _write(path, content)
 

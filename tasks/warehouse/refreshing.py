@@ -92,9 +92,9 @@ def _copy_of(path: Path) -> Path:
 def _copied(path: Path) -> _Note | None:
     """The note of a file in parts, once it has a copy in which they are as they were written."""
     with suppress(OSError, ValueError):
-        note = _Note.model_validate_json(Footer(path).note)
+        footer = Footer(path)
+        note = _Note.model_validate_json(footer.note)
         copy, last = shutil.copyfile(path, _copy_of(path)), note.parts[-1]
-        footer = Footer(copy)
         footer.keep(last.groups, last.end)
         with copy.open("r+b") as file:
             os.fsync(file.fileno())

@@ -7,12 +7,12 @@ import sys
 from contextlib import closing
 
 BOTH_WAYS = """
-import asyncio, gzip, os
+import asyncio, os, zlib
 from pathlib import Path
 from prefect.server.database import provide_database_interface
 from tocsin.flows.hosting.first_start import create_database
 
-Path("kept.db").write_bytes(gzip.compress(b"cut short" * 99)[:-9])
+Path("kept.db").write_bytes(zlib.compress(b"cut short" * 99)[:-9])
 create_database(Path("made.db"), Path("kept.db"))
 create_database(Path("copied.db"), Path("kept.db"))
 asyncio.run(provide_database_interface().create_db())
