@@ -90,6 +90,8 @@ class Calendar:
     """A number that stands for the holiday's name, the same in every year; 0 on other days."""
     breaks: Breaks | None = None
     step: Step = DAILY
+    earlier_ids: tuple[int, ...] = ()
+    """For the end of a longer calendar: the `holiday_ids` of that."""
 
     @property
     def first(self) -> int:
@@ -97,9 +99,10 @@ class Calendar:
         return self.step.period(self.first_day)
 
     @cached_property
-    def holiday_names(self) -> int:
-        """How many different holidays there are."""
-        return len(np.unique(self.holiday_id[self.holiday]))
+    def holiday_ids(self) -> tuple[int, ...]:
+        """Of the different holidays, in the order in which they first come."""
+        own = self.holiday_id[self.holiday_id != 0].tolist()
+        return tuple(dict.fromkeys([*self.earlier_ids, *own]))
 
 
 @dataclass(frozen=True)
@@ -136,7 +139,7 @@ class History:
     reported: Floats | None = None
     """The share of the count that is in. That of `arrival` differs where a total is late too."""
     bookmark: Bookmark | None = None
-    """For the default method alone, which with one need not go over the early days again."""
+    """For the default method alone. Where it has states, the days before them are left out."""
 
     def __len__(self) -> int:
         return len(self.value)

@@ -1,8 +1,8 @@
 """Taking up a series' recursions where an earlier run left them, to spare going over old days.
 
-A kernel that can resume takes a `Mark` last and returns a state last. Given a state, it begins on
-the mark's first day and leaves the days before it empty. Its results from there on are, to the
-last bit, those of going over all days.
+A kernel that can resume takes a `Mark` last and returns a state last. Given a state, it goes over
+only the days from the one on which it stood so. Its results for them are, to the last bit, those of
+going over all days.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,26 +13,29 @@ import numpy as np
 from tocsin.arrays import Floats
 from tocsin.kernels import kernel
 
-Mark = tuple[Floats, int, int]
-"""A state or nothing, the day on which it stood so, and the day whose state is wanted next."""
+Mark = tuple[Floats, int]
+"""A state or nothing, and after how many more days the next state is wanted."""
 
 NO_STATE = np.zeros(0)
 
 
 class Bookmark:
-    """The states of one series' kernels, in the order in which they are called."""
+    """The states of one series' kernels, in the order in which they are called.
+
+    The `known` ones are of the day `start`, and the `kept` ones will be of the day `keep`.
+    """
 
     def __init__(self, known: Sequence[Floats], start: int, keep: int) -> None:
         self._known, self.start, self.keep = known, start, keep
         self.kept: list[Floats] = []
 
     def next_mark(self) -> Mark:
-        return self._known[len(self.kept)] if self._known else NO_STATE, self.start, self.keep
+        return self._known[len(self.kept)] if self._known else NO_STATE, self.keep - self.start
 
 
 def resumed(bookmark: Bookmark | None, follow: Callable[..., Any], *arguments: Any) -> list[Any]:
     """The kernel's results, without its state."""
-    *results, state = follow(*arguments, bookmark.next_mark() if bookmark else (NO_STATE, 0, -1))
+    *results, state = follow(*arguments, bookmark.next_mark() if bookmark else (NO_STATE, -1))
     if bookmark:
         bookmark.kept.append(state)
     return list(results)

@@ -24,9 +24,9 @@ class Coverage(NamedTuple):
     words: str
     """Such as '{} of {} sites', for `present` and `due`."""
 
-    def head(self, days: int) -> "Coverage":
+    def during(self, days: slice) -> "Coverage":
         exposure, doubt, present, due, words = self
-        return Coverage(exposure[:days], doubt[:days], present[:days], due[:days], words)
+        return Coverage(exposure[days], doubt[days], present[days], due[days], words)
 
 
 class Arrival(NamedTuple):
@@ -120,7 +120,7 @@ class RawSeries:
             reported=self.reported[:days],
             total=self.total[:days],
             covariates={name: values[:days] for name, values in self.covariates.items()},
-            coverage=self.coverage and self.coverage.head(days),
+            coverage=self.coverage and self.coverage.during(slice(days)),
             silent=None if self.silent is None else self.silent[:days],
             arrival=self.arrival and self.arrival.shifted(0, days),
             total_arrival=self.total_arrival and self.total_arrival.shifted(0, days),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tocsin.arrays import day_date, day_number
+from tocsin.scoring.bookmarks import can_resume
 from tocsin.scoring.plans import Plan
 from tocsin.series import RawSeries
 from tocsin.tasks.warehouse.catalogue import Catalogue
@@ -15,6 +16,7 @@ from tocsin.tasks.warehouse.database import Warehouse
 
 BATCH_DAYS = 1_000_000  # series-days in memory at once
 UNWRITTEN = 0.4  # the memory of a day that is not written, as a share
+PASSED_OVER = 0.125  # the same where a bookmark will most likely spare the work on it
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,8 @@ def in_batches(jobs: Sequence[Job], catalogue: Catalogue, through: int) -> list[
             groups.append([])
             size = 0
         groups[-1].append(job)
-        days = job.last_day - job.first_day - (1 - UNWRITTEN) * max(job.since - job.first_day, 0)
+        spared = 1 - (PASSED_OVER if can_resume(job.plan) else UNWRITTEN)
+        days = job.last_day - job.first_day - spared * max(job.since - job.first_day, 0)
         size += (days // job.plan.step.days + 1) * (
             len(job.plan.options.method) + len(catalogue.parts([job.plan.name])) - 1
         )

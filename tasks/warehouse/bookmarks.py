@@ -33,7 +33,7 @@ def store_bookmarks(project: Project, batch: Batch, scored: Sequence[Prepared]) 
     moved = [
         (batch.ids[item.plan.name], bookmark)
         for item in scored
-        if (bookmark := moved_bookmark(item.history, settings[item.plan.name]))
+        if (bookmark := moved_bookmark(item, settings[item.plan.name]))
     ]
     if moved:
         _run(project, "bookmarks/store", moved)

@@ -57,6 +57,7 @@ class _Days(NamedTuple):
     """The days that lacked some of their parts. It may be empty."""
     expected: Floats
     level: Codes
+    """These two lack the days before a bookmark."""
     backdrop: Backdrop
 
 
@@ -125,11 +126,11 @@ def _fill(
     """Finer digits than those kept would say nothing, and the warehouse could not compress them."""
     count, plain, learned, exposure = _counts(*given, unusual)
     size = exposure if spans.step > DAY else day_sizes(learned, exposure)
-    (state, start, keep), sums = mark, running_sums(plain, size)
-    noise, of_noise = dispersions(plain, size, spans.noise, (state[:3], start, keep))
-    weekly, of_weekly = weekly_dispersions(sums, noise, fitting, (state[3:5], start, keep))
+    (state, keep), sums, start = mark, running_sums(plain, size), len(count) - len(scores[0])
+    noise, of_noise = dispersions(plain, size, spans.noise, start, (state[:3], keep))
+    weekly, of_weekly = weekly_dispersions(sums, noise, fitting, start, (state[3:5], keep))
     usual, spread, years, high, since, excess, seasonal, of_usual = follow_usual(
-        count, plain, learned, size, sums, noise, *scores, spans, (state[5:], start, keep)
+        count, plain, learned, size, sums, noise, *scores, spans, (state[5:], keep)
     )
     oldest = places.min() if len(places) else len(count)
     slope, error, span, fits = growths(plain, size, noise, weekly, oldest, fitting)
@@ -154,13 +155,14 @@ def context_table(batch: Sequence[Scored], since: Since = None) -> pd.DataFrame:
 
     def each(job: tuple[Scored, Ints]) -> None:
         item, own = job
-        history, coverage, partial = item.history, item.history.coverage, _NONE
+        history, coverage, partial = item.whole or item.history, item.history.coverage, _NONE
+        days, scores = len(history), (item.scores.expected, item.scores.level)
         if coverage:
             partial = (coverage.present < coverage.due) & (item.scores.level != Level.UNSCORED)
+            partial = shifted(partial, len(partial) - days, days, False)
         counts = history.count, (history.first_view or history).reason, partial
-        scores = item.scores.expected, item.scores.level
-        days = _Days(history.calendar.first, *counts, *scores, Backdrop.of(item))
-        table.fill(own, np.arange(len(history) - len(own), len(history)), days, history.bookmark)
+        given = _Days(history.calendar.first, *counts, *scores, Backdrop.of(item))
+        table.fill(own, np.arange(days - len(own), days), given, item.history.bookmark)
 
     rows = Rows(batch, since)
     table = _Table(len(rows))

@@ -54,14 +54,16 @@ def day_sizes(count: Floats, exposure: Floats) -> Floats:
 
 
 @kernel
-def dispersions(count: Floats, size: Floats, memory: int, mark: Mark) -> tuple[Floats, Floats]:
+def dispersions(
+    count: Floats, size: Floats, memory: int, start: int, mark: Mark
+) -> tuple[Floats, Floats]:
     """Variance over mean, at least 1, from the step between each day and the one before it."""
     result, dispersion, pairs, last = np.ones(len(count)), 1.0, 0, -1
-    state, start, keep = mark
+    state, keep = mark
     if len(state):
         dispersion, pairs, last = state[0], int(state[1]), int(state[2])
     for t in range(start, len(count)):
-        if t == keep:
+        if t - start == keep:
             state = np.array((dispersion, float(pairs), float(last)))
         result[t] = max(dispersion, 1.0)
         if np.isnan(count[t]):

@@ -54,15 +54,15 @@ _WEEKLY = Fitting(WEEK, np.array([6, 4, 3]), fewest=3, last=3, steepest=1.8)
 
 @kernel
 def weekly_dispersions(
-    sums: Sums, dispersion: Floats, fitting: Fitting, mark: Mark
+    sums: Sums, dispersion: Floats, fitting: Fitting, start: int, mark: Mark
 ) -> tuple[Floats, Floats]:
     """The daily ones times the wander, and a state."""
     result, wander, weeks = dispersion.copy(), 1.0, WANDER_PRIOR // fitting.step
-    state, start, keep = mark
+    state, keep = mark
     if len(state):
         wander, weeks = state[0], int(state[1])
     for t in range(start, len(dispersion)):
-        if t == keep:
+        if t - start == keep:
             state = np.array((wander, float(weeks)))
         result[t] *= min(max(wander, 1.0), MOST_WANDER)
         bend = _bend(sums, t, fitting.spans[0] // 3) / dispersion[t]

@@ -49,9 +49,10 @@ def follow_usual(
     whether the series is high, the spell's first day or −1, the spell's excess, and `seasonal`.
 
     `plain` is `count` without holidays, which `all_sums` sums, and `learned` is that without known
-    outbreaks.
+    outbreaks. With a state, `expected` and `level` are of only the days since.
     """
     days, step, pause = len(count), spans.step, spans.pause
+    begin = days - len(level)
     week, kept = WEEK // step, BEFORE_DAYS // step
     usual, spread, excess = np.full(days, np.nan), np.full(days, np.nan), np.full(days, np.nan)
     years, since = np.zeros(days, np.int8), np.full(days, -1)
@@ -59,10 +60,10 @@ def follow_usual(
     sums = running_sums(learned, size)
     drift, scratch = np.ones(YEARS), np.empty(BLOCKS)
     cases_before, size_before = np.zeros(kept), np.zeros(kept)
-    raised = (level == Level.RED.value) * 1.0  # 1 on a day that is red or high
+    raised = np.zeros(days)  # 1 on a day that is red or high
     sway, admitted, forecast = SWAY**2, 0, np.nan
     start, calm, total, was_high, alerted = -1, 0, 0.0, False, False
-    (state, begin, keep), back = mark, max(pause, spans.recent)
+    (state, keep), back = mark, max(pause, spans.recent)
     if len(state):
         sway, forecast, total, was_high, alerted = (
             state[0],
@@ -75,7 +76,9 @@ def follow_usual(
         past = slice(begin - back, begin)
         refill((drift, cases_before, size_before, usual[past], raised[past]), state)
     for t in range(begin, days):
-        if t == keep:
+        own, grade = expected[t - begin], level[t - begin]
+        raised[t] = grade == Level.RED
+        if t - begin == keep:
             spell = 1.0 * was_high, 1.0 * alerted, float(admitted), float(start), float(calm)
             tables = drift, cases_before, size_before, usual[t - back : t], raised[t - back : t]
             state = state_of((sway, forecast, total, *spell), tables)
@@ -94,14 +97,14 @@ def follow_usual(
             rate = total_of(cases_before) / total_of(size_before)
         usual[t] = rate * size[t]
         if not np.isnan(plain[t]):
-            forecast = expected[t] / size[t]
-        elif not np.isnan(count[t]) and forecast > 0 and expected[t] >= 0:
-            usual[t] *= expected[t] / size[t] / forecast  # the method's own holiday factor
+            forecast = own / size[t]
+        elif not np.isnan(count[t]) and forecast > 0 and own >= 0:
+            usual[t] *= own / size[t] / forecast  # the method's own holiday factor
         stray = min(max(sway, LEAST_SWAY**2), MOST_SWAY**2)
         spread[t] = math.sqrt(dispersion[t] * usual[t] + stray * usual[t] ** 2)
-        if level[t] == Level.UNSCORED or np.isnan(count[t] + usual[t]):
+        if grade == Level.UNSCORED or np.isnan(count[t] + usual[t]):
             continue
-        alert = level[t] >= Level.YELLOW
+        alert = grade >= Level.YELLOW
         if alert:
             seasonal[t] = is_seasonal(all_sums, count, size, t, drift, dispersion[t], spans)
             if not (was_high or alerted):

@@ -143,12 +143,19 @@ def _next_run(run: int, error: float) -> int:
 
 @kernel
 def _follow(
-    y: Floats, unit: Floats, weekday: Codes, terms: Floats, special: Bools, guard: int, mark: Mark
+    y: Floats,
+    unit: Floats,
+    weekday: Codes,
+    terms: Floats,
+    special: Bools,
+    names: int,
+    guard: int,
+    mark: Mark,
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """Each day's forecast, spread and doubt. `exposure`, 1 or the total, turns values to cases."""
     expected, spread, doubts = np.full(len(y), np.nan), np.full(len(y), np.nan), np.zeros(len(y))
     levels, weekdays, factor = np.zeros(len(RATES), LEVEL), np.zeros(7, WEEKDAY), np.ones(7)
-    effects = prior_effects(terms)
+    effects = prior_effects(names)
     start, lagged = _start(y, unit, weekday, special, weekdays)
     exposure, dispersion, errors, run = 1 / unit[start - 1], 1.0, 0, 0
     _set_levels(levels, lagged, START_DAYS, exposure)
@@ -159,9 +166,9 @@ def _follow(
         effects.covariance.ravel(),
         effects.scale,
     )
-    state, since, keep = mark
+    state, keep = mark
     if len(state):
-        start, lagged, exposure, dispersion = since, state[0], state[1], state[2]
+        start, lagged, exposure, dispersion = 0, state[0], state[1], state[2]
         errors, run = int(state[3]), int(state[4])
         refill(tables, state)
     for t in range(start, len(y) - guard):

@@ -30,7 +30,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tocsin.arrays import Bools, Floats, Ints
+from tocsin.arrays import Bools, Floats
 from tocsin.history import Breaks, Calendar
 from tocsin.kernels import kernel
 
@@ -65,31 +65,22 @@ class Effects(NamedTuple):
 
 
 @lru_cache(maxsize=32)  # most series share a calendar
-def holiday_terms(days: Calendar) -> tuple[Floats, Bools]:
-    """A row of terms for each day, with its name's number last; and the days that have any."""
+def holiday_terms(days: Calendar) -> tuple[Floats, Bools, int]:
+    """A row of terms for each day, with its name's number last; the days that have any; and how
+    many names there are.
+    """
     breaks = days.breaks or (np.zeros(len(days.holiday)),) * len(Breaks._fields)
-    return _terms(days.holiday_id, days.after_holiday, tuple(breaks))
+    terms, names = np.zeros((len(days.holiday), NAME + 1)), days.holiday_ids
+    named = np.flatnonzero(days.holiday_id)
+    terms[:, AFTER:NAME] = np.column_stack([days.after_holiday, *breaks])
+    terms[named, ANY] = terms[named, WEEKDAY] = 1
+    terms[named, NAME] = [1 + names.index(one) for one in days.holiday_id[named].tolist()]
+    return terms, terms.any(axis=1), len(names)
 
 
 @kernel
-def _terms(ids: Ints, after: Bools, breaks: tuple[Floats, ...]) -> tuple[Floats, Bools]:
-    terms, special, names = np.zeros((len(ids), NAME + 1)), (ids > 0) | after, [0]
-    for term, kind in enumerate(breaks):
-        for t in range(len(ids)):
-            if kind[t]:
-                terms[t, AFTER + 1 + term], special[t] = kind[t], True
-    for t in range(len(ids)):
-        terms[t, AFTER] = after[t]
-        if ids[t]:
-            if ids[t] not in names:
-                names.append(ids[t])
-            terms[t, ANY], terms[t, WEEKDAY], terms[t, NAME] = 1, 1, names.index(ids[t])
-    return terms, special
-
-
-@kernel
-def prior_effects(terms: Floats) -> Effects:
-    size = NAME + 1 + int(terms[:, NAME].max())
+def prior_effects(names: int) -> Effects:
+    size = NAME + 1 + names
     mean, sd = np.zeros(size), np.ones(size)
     mean[WEEKDAY], sd[ANY], sd[WEEKDAY], sd[AFTER:NAME] = UNDONE, ANY_SD, WEEKDAY_SD, AROUND_SD
     return Effects(mean, np.diag(sd**2), np.ones(2), np.zeros(size))

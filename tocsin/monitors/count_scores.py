@@ -211,11 +211,11 @@ def _follow(
     score, waves, trusts, means, phis, freedoms = np.full((6, len(cases)), np.nan)
     noise = _Noise(1.0, 1.0, 0, 0.0, 0.5, 0.0, 0.0)
     usual, wave, days, known_outbreak = 0.0, 0.0, 0, False
-    state, start, keep = mark
+    state, keep = mark
     if len(state):
         usual, wave, days, known_outbreak = state[0], state[1], int(state[2]), state[3] > 0
         noise = _Noise(state[4], state[5], int(state[6]), state[7], state[8], state[9], state[10])
-    for t in range(start, len(cases)):
+    for t in range(len(cases)):
         if t == keep:
             learned = (*noise[:2], float(noise.errors), *noise[3:])
             state = np.array((usual, wave, float(days), 1.0 * known_outbreak, *learned))

@@ -108,9 +108,9 @@ def _chart(
 def _head_starts(
     score: Floats, wave: Floats, trust: Floats, restart: float, memory: Memory, mark: Mark
 ) -> tuple[Floats, Floats]:
-    head_start, (state, start, keep) = np.full(len(score), np.nan), mark
+    head_start, (state, keep) = np.full(len(score), np.nan), mark
     last, ewma, bias = state if len(state) else np.zeros(3)
-    for t in range(start, len(score)):
+    for t in range(len(score)):
         if t == keep:
             state = np.array((last, ewma, bias))
         if not np.isnan(wave[t]):

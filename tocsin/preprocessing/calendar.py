@@ -2,6 +2,7 @@
 
 import datetime as dt
 import zlib
+from dataclasses import replace
 from enum import IntEnum
 from functools import lru_cache
 
@@ -40,6 +41,21 @@ def calendar(
         _of_weeks(first, periods, step)
         if step.weekly
         else _of_days(first, periods, code, own_dates)
+    )
+
+
+@lru_cache(maxsize=256)
+def last_days(whole: Calendar, skipped: int) -> Calendar:
+    """Without its first days. It still knows their holidays."""
+    if not skipped:
+        return whole
+    kinds = ("weekday", "day_type", "holiday", "after_holiday", "day_off", "holiday_id")
+    return replace(
+        whole,
+        first_day=whole.step.first_day(whole.first + skipped),
+        breaks=whole.breaks and Breaks._make(kind[skipped:] for kind in whole.breaks),
+        earlier_ids=whole.holiday_ids,
+        **{name: getattr(whole, name)[skipped:] for name in kinds},
     )
 
 

@@ -22,7 +22,8 @@ class Backdrop(NamedTuple):
 
     @classmethod
     def of(cls, item: Prepared) -> Self:
-        history, options, days = item.history, item.plan.options, item.history.calendar
+        history, options = item.whole or item.history, item.plan.options
+        days = history.calendar
         return cls(
             days.step,
             days.first,

@@ -5,7 +5,6 @@ before it as that day now stands. After any change to those, the series is score
 """
 
 import struct
-from dataclasses import replace
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Any
@@ -16,10 +15,13 @@ from xxhash import xxh3_128
 from tocsin.forecasters.blended_level import BlendedLevel
 from tocsin.history import History
 from tocsin.monitors.multichart import Multichart
+from tocsin.preprocessing.calendar import last_days
 from tocsin.preprocessing.scaling import is_scaled
 from tocsin.resuming import Bookmark
 from tocsin.scoring.method import parse_method
+from tocsin.scoring.plans import Plan
 from tocsin.scoring.stages import Prepared
+from tocsin.series import Arrival
 from tocsin.steps import Step
 
 UNSETTLED = 63  # the last days, which late counts may well change
@@ -30,24 +32,47 @@ _SEAL = xxh3_128().digest_size
 
 def with_bookmark(item: Prepared, since: int, basis: str, stored: bytes | None) -> Prepared:
     """For results from the day `since`. `basis` stands for the series' settings and the code."""
-    history, plan = item.history, item.plan
-    unsettled = UNSETTLED_IF_PROMPT if history.reported is None else UNSETTLED
-    keep = (len(history) - unsettled) // MOVED_EVERY * MOVED_EVERY
-    resumes = keep > 0 and not plan.group and _can_resume(plan.options.method, plan.step)
-    if not resumes or _needs_old_levels(history):
+    whole, plan = item.history, item.plan
+    unsettled = UNSETTLED_IF_PROMPT if whole.reported is None else UNSETTLED
+    keep = (len(whole) - unsettled) // MOVED_EVERY * MOVED_EVERY
+    if keep <= 0 or not can_resume(plan) or _needs_old_levels(whole):
         return item
     bookmark = Bookmark((), 0, keep)
     if stored and len(stored) > _SEAL and len(stored) % 8 == 0:
         start = int.from_bytes(stored[_SEAL : _SEAL + 8], "little")
-        in_time, body = start <= min(keep, since - history.calendar.first_day), stored[_SEAL:]
-        if in_time and stored[:_SEAL] == _seal(history, start, basis, body):
+        in_time, body = start <= min(keep, since - whole.calendar.first_day), stored[_SEAL:]
+        if in_time and stored[:_SEAL] == _seal(whole, start, basis, body):
             bookmark = Bookmark(_states(body), start, keep)
-    first_view = history.first_view and replace(history.first_view, bookmark=bookmark)
-    return Prepared(plan, replace(history, bookmark=bookmark, first_view=first_view))
+    return Prepared(plan, _from_its_start(whole, bookmark), whole=whole)
+
+
+def can_resume(plan: Plan) -> bool:
+    return not plan.group and _is_default(plan.options.method, plan.step)
+
+
+def _from_its_start(whole: History, bookmark: Bookmark) -> History:
+    own, coverage, arrival = slice(bookmark.start, None), whole.coverage, whole.arrival
+    return History(
+        whole.name,
+        last_days(whole.calendar, bookmark.start),
+        whole.count[own],
+        whole.value[own],
+        whole.baseline[own],
+        whole.unit[own],
+        {name: values[own] for name, values in whole.covariates.items()},
+        whole.reason[own],
+        whole.first_view and _from_its_start(whole.first_view, bookmark),
+        None if whole.undecided is None else whole.undecided[own],
+        coverage and coverage.during(own),
+        max(whole.restart - bookmark.start, 0),
+        arrival and Arrival(arrival.share[own], arrival.doubt[own]),
+        None if whole.reported is None else whole.reported[own],
+        bookmark,
+    )
 
 
 @lru_cache
-def _can_resume(names: tuple[str, ...], step: Step) -> bool:
+def _is_default(names: tuple[str, ...], step: Step) -> bool:
     methods = (parse_method(name, step) for name in names)
     return [(one.forecaster, one.monitor) for one in methods] == [(BlendedLevel(), Multichart())]
 
@@ -60,14 +85,17 @@ def _needs_old_levels(history: History) -> bool:
     )
 
 
-def moved_bookmark(history: History, basis: str) -> bytes | None:
-    """Once all stages have run. None if there is nothing new to store."""
-    bookmark = history.bookmark
-    if bookmark is None or bookmark.keep == bookmark.start:
+def moved_bookmark(item: Prepared, basis: str) -> bytes | None:
+    """Once all stages have run. None if there is nothing new to store.
+
+    A series that had too few counts to begin has no state, and will need its first days.
+    """
+    bookmark = item.history.bookmark
+    if not (item.whole and bookmark and bookmark.keep > bookmark.start):
         return None
     sizes = np.array([bookmark.keep, len(bookmark.kept), *map(len, bookmark.kept)], "<i8")
     body = sizes.tobytes() + np.concatenate(bookmark.kept).tobytes()
-    return _seal(history, bookmark.keep, basis, body) + body
+    return _seal(item.whole, bookmark.keep, basis, body) + body if sizes.all() else None
 
 
 def _states(body: bytes) -> list[np.ndarray]:
@@ -77,20 +105,18 @@ def _states(body: bytes) -> list[np.ndarray]:
 
 
 def _seal(history: History, days: int, basis: str, body: bytes) -> bytes:
-    """Later days count only where they decide which kernels are called, and on what."""
+    """Later days count only where they decide which kernels are called, and on what.
+
+    The value and the baseline follow from the arrays that are hashed, and from the settings.
+    """
     calendar, coverage, early = history.calendar, history.coverage, history.first_view
-    whole = (calendar.first_day, calendar.holiday_names, history.restart, is_scaled(history.unit))
-    arrays: list[Any] = [
-        history.count,
-        history.value,
-        history.baseline,
-        history.unit,
-        history.reason,
-    ]
-    arrays += [early.value, early.baseline, early.reason, history.undecided] if early else []
+    arrays: list[Any] = [history.count, history.reason]
+    arrays += [history.unit] if (scaled := is_scaled(history.unit)) else []
+    arrays += [early.reason, history.undecided] if early else []
     arrays += [coverage.doubt, coverage.present, coverage.due] if coverage else []
     arrays += history.arrival or []
-    seal = xxh3_128(repr((basis, whole, bool(early), len(arrays))).encode() + body)
+    whole = calendar.first_day, len(calendar.holiday_ids), history.restart, scaled, bool(early)
+    seal = xxh3_128(basis.encode() + struct.pack("<6q", *whole, len(arrays)) + body)
     for values in arrays:
-        seal.update(values[:days].tobytes())
+        seal.update(np.ascontiguousarray(values[:days]).data)
     return seal.digest()

@@ -55,6 +55,8 @@ class Prepared:
     history: History
     members: tuple[History, ...] = field(default=(), kw_only=True)
     """Those of a group, whose own history is their sum."""
+    whole: History | None = field(default=None, kw_only=True)
+    """All days, where `history` has a bookmark and so may have only the last."""
 
 
 @dataclass(frozen=True)
@@ -196,7 +198,7 @@ def forecast_all(batch: Sequence[Prepared]) -> list[Forecasted]:
         else:
             forecasts = [forecast(member, method.forecaster) for member in item.members]
             history, result = combine(item.history, item.members, forecasts, item.plan.group)
-        return Forecasted(item.plan, history, method, result)
+        return Forecasted(item.plan, history, method, result, whole=item.whole)
 
     jobs = [(item, method) for item in batch for method in item.plan.methods]
     return in_parallel(each, jobs, _mostly_brief([(item.history, one) for item, one in jobs]))
@@ -207,6 +209,6 @@ def monitor_all(batch: Sequence[Forecasted]) -> list[Scored]:
         scores = monitor(item.history, item.forecast, item.method.monitor, item.plan.limits)
         if item.plan.group:  # no one count makes a group red: it matters where the cases are
             scores = replace(scores, threshold=np.full(len(item.history), np.nan))
-        return Scored(item.plan, item.history, item.method, item.forecast, scores)
+        return Scored(item.plan, item.history, item.method, item.forecast, scores, whole=item.whole)
 
     return in_parallel(each, batch, _mostly_brief([(item.history, item.method) for item in batch]))

@@ -72,9 +72,9 @@ class WholeDays:
 @kernel
 def _dispersions(cases: Floats, mean: Floats, mark: Mark) -> tuple[Floats, Floats]:
     """From the days before each."""
-    found, (state, start, keep) = np.ones(len(cases)), mark
+    found, (state, keep) = np.ones(len(cases)), mark
     phi, days = (state[0], int(state[1])) if len(state) else (1.0, 0)
-    for t in range(start, len(cases)):
+    for t in range(len(cases)):
         if t == keep:
             state = np.array((phi, float(days)))
         found[t] = max(phi, 1.0)

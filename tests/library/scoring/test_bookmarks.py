@@ -60,7 +60,7 @@ def morning(one, stored, new=30, basis="", resume=True, **options):
     scored = monitor_all(forecast_all([item]))
     tables = [table(scored, since) for table in (forecast_table, score_table, context_table)]
     start = item.history.bookmark.start if item.history.bookmark else None
-    return pd.concat(tables, axis=1), start, moved_bookmark(item.history, basis) or stored
+    return pd.concat(tables, axis=1), start, moved_bookmark(item, basis) or stored
 
 
 @pytest.mark.parametrize("seed", range(15))
