@@ -6,8 +6,6 @@ from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from tocsin.arrays import Bools, Codes, Floats, Ints
 from tocsin.resuming import Bookmark
 from tocsin.series import Arrival, Coverage
@@ -110,7 +108,8 @@ class History:
     """One series on consecutive days, or weeks. Every array has an entry for each.
 
     A method scores `value` and learns from `baseline`, and skips the NaN in either. It must be
-    causal: its result for day t reads no array beyond t.
+    causal: its result for day t reads no array beyond t. Arrays that are equal may be one, and
+    other series may share them: never write to them.
     """
 
     name: str

@@ -37,3 +37,14 @@ def collecting_seldom() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*before)
+
+
+@contextmanager
+def sparing_what_exists() -> Iterator[None]:
+    """The search for cycles leaves out what exists by now, and afterwards takes all for old."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.unfreeze()  # into the oldest generation

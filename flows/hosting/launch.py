@@ -11,7 +11,7 @@ from tocsin.errors import TocsinError
 from tocsin.flows.hosting.records import forget_old_runs, unfinished_runs
 from tocsin.flows.hosting.server import Server, prefect_server
 from tocsin.flows.hosting.watch import watched
-from tocsin.processes import collecting_seldom
+from tocsin.processes import collecting_seldom, sparing_what_exists
 from tocsin.tasks.notify.failures import explained, failures_notified
 
 FLUSH_SECONDS = 5
@@ -31,7 +31,8 @@ def launch(project: Project, name: str, /, **parameters: Any) -> Any:
         _load_ahead()
         await_server(server)
         try:
-            with watched(project, server, serving=False) if server else nullcontext():
+            watch = watched(project, server, serving=False) if server else nullcontext()
+            with watch, sparing_what_exists():
                 return flow(folder=str(project.folder), **parameters)
         except httpx.HTTPError as error:
             raise TocsinError(explained(error)) from None

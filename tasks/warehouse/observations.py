@@ -1,7 +1,7 @@
 """Versioned observations: storing what a file changes, and reading what was known on a day."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from tocsin import sql
 from tocsin.arrays import Floats, day_number, day_numbers, factorized
-from tocsin.feeds.spreading import spread_rows
+from tocsin.feeds.spreading import highest_of_each_day, spread_rows
 from tocsin.readers.finding import dates_in_name
 from tocsin.series import RawSeries
 from tocsin.tasks.warehouse.database import Warehouse
@@ -118,68 +118,56 @@ def as_known(ids: Collection[int], through: dt.date, as_of: dt.date | None) -> d
 
 def read_series(
     warehouse: Warehouse,
-    parts: Iterable[Sequence[int]],
+    parts: Sequence[Sequence[int]],
     through: dt.date,
     as_of: dt.date | None,
     implied: bool,
 ) -> dict[int, RawSeries]:
     """These series up to the day `through`, as known on `as_of`, or else as known now.
 
-    Only with `implied` do they have the zeros that no row stated. One part of them is turned into
-    arrays while the next is fetched.
+    Only with `implied` do they have the zeros that no row stated. The ids come in order, and one
+    part of them is turned into arrays while the next is fetched.
     """
     text = sql.query("observations/counts").format(versions=sql.nestable("observations/versions"))
+    held = warehouse.value("observations/held", low=parts[0][0], high=parts[-1][-1])
     series: dict[int, RawSeries] = {}
     with ThreadPoolExecutor(1) as beside:
         before = beside.submit(dict[int, RawSeries])
         for ids in parts:
-            wanted, low, high = np.array(ids, np.int32), min(ids), max(ids)
-            held = warehouse.value("observations/held", low=low, high=high)
-            chosen = {"wanted": pa.table({"series_id": wanted}), "range": high - low < len(ids)}
+            wanted = None if ids[-1] - ids[0] < len(ids) else ids
             with warehouse.relation(
-                text, held=held, **chosen, **as_known(ids, through, as_of)
+                text, held=held, wanted=wanted, **as_known(ids, through, as_of)
             ) as relation:
                 versions = relation.to_arrow_table()
             series |= before.result()
-            before = beside.submit(_as_series, versions, wanted, through, implied)
+            before = beside.submit(_as_series, versions, through, implied)
         return series | before.result()
 
 
-def _as_series(
-    versions: pa.Table, ids: np.ndarray, through: dt.date, implied: bool
-) -> dict[int, RawSeries]:
-    table, held = _holding(versions, ids), versions.column_names
+def _as_series(versions: pa.Table, through: dt.date, implied: bool) -> dict[int, RawSeries]:
+    """Of each day's versions, that of the highest precedence holds. A window in SQL is slower."""
+    codes, ids = factorized(versions["series_id"].to_numpy())
+    days, precedence, unstated = (
+        np.require(versions[name].to_numpy(), requirements="W")
+        for name in ("day", "precedence", "unstated")
+    )
+    holds = highest_of_each_day(codes, days, precedence, len(ids))
     series: dict[int, RawSeries] = {}
-    if not implied and pc.any(table["unstated"]).as_py():  # a series may have no other rows
-        every = pc.unique(table["series_id"]).to_pylist()
-        series = {id_: RawSeries.without_rows(str(id_), day_number(through)) for id_ in every}
-        table = table.filter(pc.invert(table["unstated"]))
+    if not implied and (holds & unstated).any():  # a series may have no other rows
+        end, holds = day_number(through), holds & ~unstated
+        series = {id_: RawSeries.without_rows(str(id_), end) for id_ in ids.tolist()}
+    table = versions.drop_columns(["series_id", "day", "precedence", "unstated"])
+    if not holds.all():
+        (codes, left), days, table = factorized(codes[holds]), days[holds], table.filter(holds)
+        ids = ids[left]
+    held = table.column_names
     values = {name: table[name].to_numpy() for name in ("count", "total") if name in held}
     if "covariates" in held:
         packed = table["covariates"].combine_chunks()
         for name in sorted(pc.unique(packed.keys).to_pylist()):
             values[name] = pc.map_lookup(packed, name, "first").to_numpy(zero_copy_only=False)
-    codes, names = factorized(table["series_id"].to_numpy())
-    found = spread_rows(codes, names, table["day"].to_numpy(), values, day_number(through))
+    found = spread_rows(codes, ids, days, values, day_number(through))
     return series | {int(id_): one for id_, one in found.items()}
-
-
-def _holding(versions: pa.Table, ids: np.ndarray) -> pa.Table:
-    """Each day's version of the highest precedence. A window in SQL is slower."""
-    if not len(versions):
-        return versions
-    day, precedence = (versions[name].to_numpy() for name in ("day", "precedence"))
-    first, starts = day.min(), np.zeros(ids.max() + 1, np.int64)
-    span = int(day.max() - first) + 1
-    starts[ids] = np.arange(len(ids)) * span - first
-    cell, highest = (
-        starts[versions["series_id"].to_numpy()] + day,
-        np.zeros(len(ids) * span, np.int64),
-    )
-    np.maximum.at(highest, cell, precedence)
-    if np.count_nonzero(highest) == len(versions):
-        return versions
-    return versions.filter(highest[cell] == precedence)
 
 
 def last_day(warehouse: Warehouse, as_of: dt.date | None = None) -> dt.date | None:

@@ -139,7 +139,7 @@ class StoredFeeds:
         first = min(row["first_date"] for row in rows)
         step = DAYS_AT_ONCE // max((self._through - first).days + 1, 1) + 1
         ids = sorted(row["series_id"] for row in rows)
-        parts = (ids[start : start + step] for start in range(0, len(ids), step))
+        parts = [ids[start : start + step] for start in range(0, len(ids), step)]
         return read_series(self._warehouse, parts, self._through, self._as_of, implied)
 
     def _set_aside(self, source: str, versions: Mapping[str, list[Row]]) -> dict[str, list[int]]:

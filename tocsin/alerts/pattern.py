@@ -33,23 +33,29 @@ def total_of(values: Floats) -> float:
     return total
 
 
+@inner_kernel
+def _of_week(days: Floats) -> float:
+    """Their total, several times quicker than by a loop."""
+    return float(days[0] + days[1] + days[2] + days[3] + days[4] + days[5] + days[6])
+
+
 @kernel
 def day_sizes(count: Floats, exposure: Floats) -> Floats:
     size, seen, due = np.empty(len(count)), np.zeros(7), np.zeros(7)
-    week, known = np.zeros(7), 0
+    week, known, level = np.zeros(7), 0, 0.0
     for t in range(len(count)):
-        w, scale = t % 7, total_of(seen) / max(total_of(due), 1e-12)
+        w, scale = t % 7, _of_week(seen) / max(_of_week(due), 1e-12)
         size[t] = exposure[t] * (seen[w] + WEEKDAY_PRIOR) / (scale * due[w] + WEEKDAY_PRIOR)
         if np.isnan(count[t]):
             continue
-        likely = total_of(week) / 7 * size[t]
-        cases = count[t]
+        likely, cases = level * size[t], count[t]
         if known >= 7 and cases > 2 * likely + 3:  # seldom, and so the next day need not wait
             cases = min(cases, 2 * likely + 3 * np.sqrt(likely) + 3)
         week[known % 7], known = cases / exposure[t], known + 1
+        level = _of_week(week) / 7
         if known >= 7:
             seen[w] = WEEKDAY_KEEP * seen[w] + cases
-            due[w] = WEEKDAY_KEEP * due[w] + total_of(week) / 7 * exposure[t]
+            due[w] = WEEKDAY_KEEP * due[w] + level * exposure[t]
     return size
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tocsin.arrays import Floats, Ints, day_date, day_numbers
+from tocsin.arrays import Bools, Floats, Ints, day_date, day_numbers
 from tocsin.errors import InputError
 from tocsin.kernels import kernel
 from tocsin.series import RawSeries
@@ -37,19 +37,21 @@ def spread_rows(
     ends = np.cumsum(last - first + 1)
     starts = ends - (last - first + 1)
     size = ends[-1] if len(ends) else 0
-    position = None if in_order and size == len(days) else (starts - first)[codes] + days
+    offsets, dense = starts - first, in_order and size == len(days)
 
-    def spread(column: np.ndarray, outside: float) -> np.ndarray:
-        if position is None:
+    def spread(column: np.ndarray) -> Floats:
+        if dense:
             return np.array(column)
-        spread_out = np.full(size, outside, column.dtype)
-        spread_out[position] = column
+        spread_out = np.full(size, np.nan)
+        _scatter(np.require(column, np.float64, ["C", "W"]), codes, days, offsets, spread_out)
         return spread_out
 
-    others = {name: spread(column, np.nan) for name, column in values.items()}
+    others = {name: spread(column) for name, column in values.items()}
     count, total = others.pop("count"), others.pop("total", None)
     no_total = np.full((ends - starts).max(initial=0), np.nan)  # one array serves every series
-    reported = spread(np.ones(len(days), np.bool_), False)
+    reported = np.full(size, dense)
+    if not dense:
+        _scatter(np.ones(len(days), np.bool_), codes, days, offsets, reported)
     parts = map(slice, starts.tolist(), ends.tolist())
     return {
         str(name): RawSeries(
@@ -75,6 +77,27 @@ def _spans(codes: Ints, days: Ints, series: int) -> tuple[Ints, Ints, bool]:
         in_order &= (code >= before) & (day > last[code])
         first[code], last[code], before = min(first[code], day), max(last[code], day), code
     return first, last, in_order
+
+
+@kernel
+def _scatter(values: np.ndarray, codes: Ints, days: Ints, offsets: Ints, into: np.ndarray) -> None:
+    for row in range(len(values)):
+        into[offsets[codes[row]] + days[row]] = values[row]
+
+
+@kernel
+def highest_of_each_day(codes: Ints, days: Ints, precedence: Ints, series: int) -> Bools:
+    """Which rows have the highest precedence of their series and day."""
+    first, last, _ = _spans(codes, days, series)
+    ends = np.cumsum(last - first + 1)
+    offsets, highest = ends - last - 1, np.zeros(ends[-1] if series else 0, np.int64)
+    for row in range(len(codes)):
+        cell = offsets[codes[row]] + days[row]
+        highest[cell] = max(highest[cell], precedence[row])
+    holds = np.empty(len(codes), np.bool_)
+    for row in range(len(codes)):
+        holds[row] = precedence[row] == highest[offsets[codes[row]] + days[row]]
+    return holds
 
 
 def _refuse_long_spans(names: Any, first: Ints, last: Ints) -> None:

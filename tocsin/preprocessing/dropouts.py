@@ -109,6 +109,8 @@ def _is_sparse(past: _Past) -> bool:
 
 @inner_kernel
 def _run_is_unlikely(past: _Past, value: Floats, unit: Floats, idle: Bools, run: int) -> bool:
+    if run < 2:  # its chance is at least one in BASELINE
+        return False
     n = zeros = above_four = 0
     for t in past.days[max(0, past.size[0] - (BASELINE - run)) : past.size[0]]:
         if not idle[t]:

@@ -1,5 +1,6 @@
 """The preprocessing stage: decide, for each day, what to monitor or why there is nothing."""
 
+from functools import lru_cache
 from typing import Any, cast
 
 import numpy as np
@@ -24,7 +25,7 @@ _View = tuple[Floats, Floats, Codes]  # value, baseline and reason
 def prepare(raw: RawSeries, options: PrepareOptions) -> History:
     days = calendar(raw.first, len(raw), options.holidays, options.holiday_dates, raw.step)
     outbreak = known_outbreaks(days, options)
-    reason, unit, has_total = _unscaled(raw.count, raw.reported, raw.total)
+    (reason, has_total), unit = _missing(raw.count, raw.reported, raw.total), _ones(len(raw))
     if options.total_series or has_total:
         faults, unit = _by_total(raw, days, options)
         reason = np.where(reason == 0, faults, reason)
@@ -94,13 +95,19 @@ def _from_day(live: int, reason: Codes) -> Codes:
     return reason
 
 
+@lru_cache(maxsize=256)
+def _ones(days: int) -> Floats:
+    return np.ones(days)
+
+
 @kernel
-def _unscaled(count: Floats, reported: Bools, total: Floats) -> tuple[Codes, Floats, bool]:
+def _missing(count: Floats, reported: Bools, total: Floats) -> tuple[Codes, bool]:
+    """Why each day has no count, and whether any has a total."""
     reason = np.zeros(len(count), np.int8)
     for t in range(len(count)):
         if np.isnan(count[t]):
             reason[t] = Reason.EMPTY if reported[t] else Reason.ABSENT
-    return reason, np.ones(len(count)), not np.isnan(total).all()
+    return reason, not np.isnan(total).all()
 
 
 def _by_total(raw: RawSeries, days: Calendar, options: PrepareOptions) -> tuple[Codes, Floats]:
@@ -118,7 +125,10 @@ def _by_total(raw: RawSeries, days: Calendar, options: PrepareOptions) -> tuple[
 
 @kernel
 def _view(count: Floats, unit: Floats, reason: Codes, outbreak: Bools) -> _View:
-    value = np.where(reason == 0, count * unit, np.nan)
+    differs = False
+    for t in range(len(count)):
+        differs |= ((reason[t] != 0) | (unit[t] != 1)) & ~np.isnan(count[t])
+    value = np.where(reason == 0, count * unit, np.nan) if differs else count
     return value, np.where(outbreak, np.nan, value) if outbreak.any() else value, reason
 
 

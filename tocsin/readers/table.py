@@ -18,7 +18,7 @@ _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _PADDING = "\0 \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
 
 
-@lru_cache(maxsize=1024)  # the names of a few keys come up for every series
+@lru_cache(maxsize=1 << 16)  # a run asks for each series' names several times
 def folded(text: str) -> str:
     """Text without differences of case and spacing."""
     return " ".join(unicodedata.normalize("NFC", text).casefold().split())

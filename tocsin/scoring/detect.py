@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from tocsin.arrays import Ints
 from tocsin.feeds.counts import ATTRIBUTE
+from tocsin.kernels import kernel, most_threads
 from tocsin.scoring.backdrop import Backdrop, Carried
 from tocsin.scoring.frames import ready_series
 from tocsin.scoring.options import DEFAULT_METHOD, DetectOptions
@@ -17,7 +19,7 @@ from tocsin.scoring.stages import forecast_all, monitor_all, prepare_all
 from tocsin.scoring.tables import score_table
 from tocsin.series import RawSeries
 
-LONG_RUN = 30  # equal texts in a row, from which repeating their bytes beats decoding each
+_TEXTS = ("series", "level", "method", "note")
 
 
 def detect(
@@ -55,12 +57,11 @@ def score_series(
     plans = plans_for(raw, options, sources)
     prepared = prepare_all(plans, raw)
     scores = score_table(monitor_all(forecast_all(prepared)))
-    with ThreadPoolExecutor(1) as beside:
-        levels = beside.submit(_as_text, scores["level"])
-        texts = {name: _as_text(scores[name]) for name in ("series", "method", "note")}
+    with ThreadPoolExecutor(most_threads()) as beside:
+        texts = {name: beside.submit(_as_text, scores[name]) for name in _TEXTS}
         backdrops = {item.plan.name: Backdrop.of(item) for item in prepared}
-    for name, column in (texts | {"level": levels.result()}).items():
-        scores[name] = column
+    for name, column in texts.items():
+        scores[name] = column.result()
     scores.attrs[ATTRIBUTE] = carried = Carried(keys)
     carried.backdrops = backdrops
     return scores
@@ -68,13 +69,29 @@ def score_series(
 
 def _as_text(column: pd.Series) -> Any:
     """Of a categorical column, many times faster than astype("str")."""
-    codes, labels = column.cat.codes.to_numpy(), column.cat.categories
-    starts = np.r_[0, np.flatnonzero(codes[1:] != codes[:-1]) + 1]
-    if len(starts) * LONG_RUN > len(codes):
-        return pd.array(pa.array(column).dictionary_decode(), dtype="str")
-    words, runs = [label.encode() for label in labels.tolist()], np.diff(starts, append=len(codes))
-    own = [words[code] for code in codes[starts].tolist()]
-    offsets = np.repeat([0, *map(len, own)], np.r_[1, runs])
-    text = b"".join(word * times for word, times in zip(own, runs.tolist(), strict=True))
-    buffers = pa.py_buffer(np.cumsum(offsets, out=offsets)), pa.py_buffer(text)
+    codes = column.cat.codes.to_numpy()
+    words = [label.encode() for label in column.cat.categories.tolist()]
+    starts = np.cumsum([0, *map(len, words)])
+    letters, ends = np.frombuffer(b"".join(words), np.uint8), np.empty(len(codes) + 1, np.int64)
+    _ends(codes, starts, ends)
+    text = np.empty(ends[-1], np.uint8)  # numpy asks for large pages, which are quicker to fill
+    _spell(codes, starts, letters, text)
+    buffers = pa.py_buffer(ends), pa.py_buffer(text)
     return pd.array(pa.LargeStringArray.from_buffers(len(codes), *buffers), dtype="str")
+
+
+@kernel
+def _ends(codes: Ints, starts: Ints, ends: Ints) -> None:
+    ends[0] = end = 0
+    for row in range(len(codes)):
+        end += starts[codes[row] + 1] - starts[codes[row]]
+        ends[row + 1] = end
+
+
+@kernel
+def _spell(codes: Ints, starts: Ints, letters: np.ndarray, text: np.ndarray) -> None:
+    place = np.uint64(0)
+    for code in codes:
+        for letter in range(np.uint64(starts[code]), np.uint64(starts[code + 1])):
+            text[place] = letters[letter]
+            place += np.uint64(1)

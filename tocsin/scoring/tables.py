@@ -58,11 +58,10 @@ class Rows:
         slices = (slice(-a, -b or None) for a, b in zip(start.tolist(), stop.tolist(), strict=True))
         self._stretches = list(zip(owner.tolist(), slices, strict=True))
         self._rows_before = np.cumsum(self._lengths) - self._lengths
-        dates = _counted(
-            first[owner] + step[owner] * (days[owner] - start), step[owner], self._lengths
-        )
+        begins = first[owner] + step[owner] * (days[owner] - start)
+        begins, steps = timestamps(begins), timestamps(step[owner]).view(np.int64)
         self.keys = {
-            "date": timestamps(dates),
+            "date": _counted(begins.view(np.int64), steps, self._lengths).view(begins.dtype),
             "series": self.labels([item.plan.name for item in batch]),
         }
 
