@@ -38,6 +38,7 @@ class Server:
             self.host, self.port = from_here(host), int(probe.getsockname()[1])
         self.url = url_of(host, self.port)
         self._arguments = [str(os.getpid()), host, str(self.port), "ui" * ui]
+        self._ui = ui
         self.start()
 
     def start(self) -> None:
@@ -77,6 +78,8 @@ class Server:
             "PREFECT_SERVER_DATABASE_CONNECTION_URL": database,
             "PREFECT_API_DATABASE_CONNECTION_URL": database,
         }
+        if not self._ui:  # or Prefect would copy its pages into the project all the same
+            own["PREFECT_SERVER_UI_ENABLED"] = "false"
         if password := os.getenv("PREFECT_API_AUTH_STRING"):
             own["PREFECT_SERVER_API_AUTH_STRING"] = password
         given = {name: value for name, value in os.environ.items() if not _OF_OTHERS.match(name)}
