@@ -9,7 +9,7 @@ import io
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 from xxhash import xxh3_128
 
@@ -30,6 +30,16 @@ class OtherColumns(ValueError):
     """Row groups can be read only by their own schema, down to whether a column may be empty."""
 
 
+class _Group(NamedTuple):
+    rows: int
+    described: bytes
+    """As in the footer."""
+
+    @classmethod
+    def of(cls, group: Struct) -> "_Group":
+        return cls(group[_ROWS][1], _written(_STRUCT, group))
+
+
 class Footer:
     """Raises ValueError for a file that is not Parquet."""
 
@@ -45,13 +55,13 @@ class Footer:
             file.seek(self.end)
             try:
                 self._fields: Struct = _read(iter(file.read(length)), _STRUCT)
-                self.groups: list[Struct] = self._fields[_GROUPS][1][1]
+                self.groups = list(map(_Group.of, self._fields[_GROUPS][1][1]))
             except (LookupError, RecursionError, RuntimeError, StopIteration, TypeError):
                 raise ValueError(f"{path} is damaged") from None
 
     @property
     def rows(self) -> int:
-        return sum(group[_ROWS][1] for group in self.groups)
+        return sum(group.rows for group in self.groups)
 
     @property
     def note(self) -> str:
@@ -65,7 +75,7 @@ class Footer:
     def digest(self, file: BinaryIO) -> str:
         """A hash of the row groups in `file`, and of how the footer describes them."""
         digest = xxh3_128(repr(self._fields.get(_SCHEMA)).encode())
-        digest.update(_written(_LIST, (_STRUCT, self.groups)))
+        digest.update(b"".join(group.described for group in self.groups))
         file.seek(0)
         for start in range(0, self.end, _BYTES_AT_ONCE):
             digest.update(file.read(min(self.end - start, _BYTES_AT_ONCE)))
@@ -80,15 +90,16 @@ class Footer:
         with other.open("rb") as source:
             source.seek(len(_MAGIC))
             shutil.copyfileobj(source, file)
-        for group in added.groups:
+        for group in added._fields[_GROUPS][1][1]:
             _move(group, self.end - len(_MAGIC))
-        self.groups, self.end = self.groups + added.groups, self.end + added.end - len(_MAGIC)
+            self.groups.append(_Group.of(group))
+        self.end += added.end - len(_MAGIC)
 
     def write(self, file: BinaryIO, note: str) -> None:
         pair = {1: (_BINARY, _KEY), 2: (_BINARY, note.encode())}
         fields = self._fields | {
             _ROWS: (_INT64, self.rows),
-            _GROUPS: (_LIST, (_STRUCT, self.groups)),
+            _GROUPS: (_LIST, (_STRUCT, [group.described for group in self.groups])),
             _KEYS: (_LIST, (_STRUCT, [pair])),
         }
         footer = _written(_STRUCT, fields)
@@ -136,6 +147,8 @@ def _unsigned(data: Iterator[int]) -> int:
 
 def _written(kind: int, value: Any) -> bytes:
     if kind == _STRUCT:
+        if isinstance(value, bytes):  # it is written already
+            return value
         parts, last = [], 0
         for number, (own, field) in sorted(value.items()):
             near = number - last < 16

@@ -10,6 +10,7 @@ import shutil
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import duckdb
 from pydantic import BaseModel
@@ -41,6 +42,13 @@ class _Note(BaseModel):
     parts: list[_Part]
 
 
+class _Copy(NamedTuple):
+    """Of a file in parts, in which they are as they were written."""
+
+    note: _Note
+    footer: Footer
+
+
 class Exports:
     """Those of one run. A file is changed in a copy, so that a reader always finds it whole."""
 
@@ -48,17 +56,17 @@ class Exports:
         self._project = project
         self._paths = {table: project.exports / f"{table}.parquet" for table in TABLES}
         self._beside = ThreadPoolExecutor(1, "exports")
-        self._notes: dict[str, Future[_Note | None]] = {}
+        self._copies: dict[str, Future[_Copy | None]] = {}
 
     def copy_ahead(self) -> None:
         """On another thread, so that the caller can score meanwhile."""
-        self._notes = self._notes or {
+        self._copies = self._copies or {
             table: self._beside.submit(_copied, path) for table, path in self._paths.items()
         }
 
     def close(self) -> None:
         self._beside.shutdown(cancel_futures=True)
-        for table in self._notes:
+        for table in self._copies:
             with suppress(OSError):
                 _copy_of(self._paths[table]).unlink()
 
@@ -70,13 +78,14 @@ class Exports:
         faults, sizes = [], dict(warehouse.run("export/sizes"))
         runs = dict(warehouse.run("runs/stamps", run_id=run_id))
         for table, path in self._paths.items():
-            note = self._notes[table].result()
+            note, footer = self._copies[table].result() or (None, None)
             try:
                 export = Export(self._project, warehouse, table, ordered=False)
                 if sizes.get(table, 0) >= LARGE:
                     kept = _parts_that_hold(export, note, runs.get(run_id - 1), since)
                     with suppress(OtherColumns):  # as after an upgrade
-                        _write(export, path, kept, date - dt.timedelta(UNSETTLED), runs[run_id])
+                        settled = date - dt.timedelta(UNSETTLED)
+                        _write(export, path, footer, kept, settled, runs[run_id])
                         continue
                 export.to_parquet(path)
             except (OSError, duckdb.IOException, duckdb.OutOfMemoryException) as error:
@@ -89,8 +98,7 @@ def _copy_of(path: Path) -> Path:
     return path.with_name(f".{path.name}.copy")
 
 
-def _copied(path: Path) -> _Note | None:
-    """The note of a file in parts, once it has a copy in which they are as they were written."""
+def _copied(path: Path) -> _Copy | None:
     with suppress(OSError, ValueError):
         footer = Footer(path)
         note = _Note.model_validate_json(footer.note)
@@ -99,7 +107,7 @@ def _copied(path: Path) -> _Note | None:
         with copy.open("r+b") as file:
             os.fsync(file.fileno())
             if footer.digest(file) == last.digest:
-                return note
+                return _Copy(note, footer)
     with suppress(OSError):  # the disk may be full
         _copy_of(path).unlink()
     return None
@@ -121,8 +129,10 @@ def _basis(export: Export, until: dt.date) -> str:
     return str(export.warehouse.value("export/basis", until=until))
 
 
-def _write(export: Export, path: Path, parts: list[_Part], settled: dt.date, run: str) -> None:
-    """The days before `settled` become a part, once there are enough of them."""
+def _write(
+    export: Export, path: Path, old: Footer | None, parts: list[_Part], settled: dt.date, run: str
+) -> None:
+    """`parts` stay from the old file. The days before `settled` become one, if they are enough."""
     piece = path.with_name(f".{path.name}.part")
 
     def add(first: dt.date, until: dt.date) -> None:
@@ -137,8 +147,9 @@ def _write(export: Export, path: Path, parts: list[_Part], settled: dt.date, run
         return _Part(until=until, basis=_basis(export, until), digest=footer.digest(file), **sizes)
 
     with replacing(path) as scratch:
-        if parts:
-            footer = Footer(_copy_of(path).replace(scratch))
+        if old and parts:
+            footer = old
+            _copy_of(path).replace(scratch)
             footer.keep(parts[-1].groups, parts[-1].end)
         else:
             _copy_of(path).unlink(missing_ok=True)
