@@ -23,6 +23,7 @@ from tocsin.scoring.plans import make_plans
 from tocsin.scoring.stages import forecast_all, monitor_all, prepare_all
 
 SERIES = DAYS = 1000
+TURNS = 5
 
 # Each peer prints its seconds per series-day, timed inside its own process.
 PYNSSP = """
@@ -54,20 +55,27 @@ def peer_seconds(command, sample):
 
 
 def against_peers(rows, sample, pynssp):
-    ours = {}
+    """Both sides take turns and count their best, as the machine's speed changes by the second."""
+
+    def ours(method):
+        return best(lambda: tocsin.detect(rows, method), 5) / len(rows) * 1e6
+
     for method in ("essence", "ears_c2", "auto"):
         tocsin.detect(rows[: 50 * DAYS], method)
-        ours[method] = best(lambda method=method: tocsin.detect(rows, method), 5) / len(rows)
     peers = [
         ("essence", "pynssp alert_switch", [pynssp, "-c", PYNSSP], 5600),
         ("ears_c2", "R surveillance earsC", ["Rscript", "-e", SURVEILLANCE], 80),
     ]
     for method, name, command, goal in peers:
-        if (theirs := peer_seconds(command, sample)) is None:
+        theirs, own = zip(
+            *((peer_seconds(command, sample), ours(method)) for _ in range(TURNS)), strict=True
+        )
+        if None in theirs:
             print(f"not measured: {name} is not installed")
             continue
-        verdict(f"{name} over {method}, µs a day", theirs * 1e6, ours[method] * 1e6, least=goal)
-    verdict("auto over essence, µs a day", ours["auto"] * 1e6, ours["essence"] * 1e6, most=2)
+        verdict(f"{name} over {method}, µs a day", min(theirs) * 1e6, min(own), least=goal)
+    both = zip(*((ours("auto"), ours("essence")) for _ in range(TURNS)), strict=True)
+    verdict("auto over essence, µs a day", *map(min, both), most=2)
 
 
 def on_two_cores(rows, what):
