@@ -1,7 +1,9 @@
-"""How our processes behave: a helper cannot outlive its parent, and none idles in collecting."""
+"""How our processes behave: a helper cannot outlive its parent, and none idles over memory."""
 
+import ctypes
 import gc
 import os
+import platform
 import threading
 import time
 from collections.abc import Iterator
@@ -10,6 +12,8 @@ from contextlib import contextmanager, suppress
 import psutil
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
+# By their numbers in malloc.h: M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD.
+_MALLOC = {-1: 512 << 20, -2: 64 << 20, -3: 32 << 20}
 
 
 def end_with(parent: int) -> None:
@@ -48,3 +52,10 @@ def sparing_what_exists() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.unfreeze()  # into the oldest generation
+
+
+def keep_freed_memory() -> None:
+    """glibc would hand each batch's memory back, and the system clear it again for the next."""
+    if platform.libc_ver()[0] == "glibc":
+        for setting, size in _MALLOC.items():
+            ctypes.CDLL(None).mallopt(setting, size)

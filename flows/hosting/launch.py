@@ -11,7 +11,7 @@ from tocsin.errors import TocsinError
 from tocsin.flows.hosting.records import forget_old_runs, unfinished_runs
 from tocsin.flows.hosting.server import Server, prefect_server
 from tocsin.flows.hosting.watch import watched
-from tocsin.processes import collecting_seldom, sparing_what_exists
+from tocsin.processes import collecting_seldom, keep_freed_memory, sparing_what_exists
 from tocsin.tasks.notify.failures import explained, failures_notified
 
 FLUSH_SECONDS = 5
@@ -29,6 +29,7 @@ def launch(project: Project, name: str, /, **parameters: Any) -> Any:
 
         flow = getattr(import_module(f"tocsin.flows.{name}"), name)
         _load_ahead()
+        keep_freed_memory()
         await_server(server)
         try:
             watch = watched(project, server, serving=False) if server else nullcontext()

@@ -75,7 +75,7 @@ def holiday_terms(days: Calendar) -> tuple[Floats, Bools, int]:
     terms[:, AFTER:NAME] = np.column_stack([days.after_holiday, *breaks])
     terms[named, ANY] = terms[named, WEEKDAY] = 1
     terms[named, NAME] = [1 + names.index(one) for one in days.holiday_id[named].tolist()]
-    return terms, terms.any(axis=1), len(names)
+    return terms, np.count_nonzero(terms, axis=1) > 0, len(names)
 
 
 @kernel

@@ -81,7 +81,7 @@ def _as_text(column: pd.Series) -> Any:
 
 
 @kernel
-def _ends(codes: Ints, starts: Ints, ends: Ints) -> None:
+def _ends(codes: np.ndarray, starts: Ints, ends: Ints) -> None:
     ends[0] = end = 0
     for row in range(len(codes)):
         end += starts[codes[row] + 1] - starts[codes[row]]
@@ -89,7 +89,7 @@ def _ends(codes: Ints, starts: Ints, ends: Ints) -> None:
 
 
 @kernel
-def _spell(codes: Ints, starts: Ints, letters: np.ndarray, text: np.ndarray) -> None:
+def _spell(codes: np.ndarray, starts: Ints, letters: np.ndarray, text: np.ndarray) -> None:
     place = np.uint64(0)
     for code in codes:
         for letter in range(np.uint64(starts[code]), np.uint64(starts[code + 1])):

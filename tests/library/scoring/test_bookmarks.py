@@ -86,10 +86,15 @@ def test_a_bookmark_is_used_only_while_all_that_it_rests_on_holds():
     assert morning(revised(880), stored)[1] == 868
     late = on_day(troubled(3), DAYS)
     assert morning(late, morning(late, None)[2])[1] == 812
+    share = troubled(1)
+    of_share = morning(share, None)[2]
+    assert morning(share, of_share)[1] == 868
+    other_total = replace(share, total=share.total + (np.arange(DAYS) == 3))
     damaged = bytearray(stored)
     damaged[-9] ^= 1
     starts = {
         "an old count": morning(revised(3), stored),
+        "an old total": morning(other_total, of_share),
         "the day before it": morning(revised(867), stored),
         "settings or code": morning(one, stored, basis="other"),
         "older scores are due": morning(one, stored, new=33),
@@ -98,6 +103,15 @@ def test_a_bookmark_is_used_only_while_all_that_it_rests_on_holds():
         "cut short": morning(one, stored[:35]),
     }
     assert {why: found[1] for why, found in starts.items()} == dict.fromkeys(starts, 0)
+
+
+def test_a_series_that_begins_across_its_bookmark_keeps_its_first_days():
+    one = troubled(0)
+    one = replace(one, count=np.where(np.arange(DAYS) < 860, np.nan, 20.0 + np.arange(DAYS) % 3))
+    stored = morning(one.head(DAYS - 1), None)[2]
+    resumed, afresh = (morning(one, stored, resume=resume)[0] for resume in (True, False))
+    pd.testing.assert_frame_equal(resumed, afresh, check_exact=True, check_categorical=False)
+    assert afresh["p_value"].notna().sum() == 12
 
 
 @pytest.mark.parametrize("method", ["essence", "blended_level(guard=2)+multichart", ("auto", "w2")])

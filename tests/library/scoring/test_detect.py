@@ -73,3 +73,14 @@ def test_impossible_and_conflicting_counts_become_missing_with_a_warning():
 def test_wrong_input_is_named(rows, options, message):
     with pytest.raises(tocsin.InputError, match=message):
         tocsin.detect(rows, **options)
+
+
+def test_every_row_keeps_the_name_of_its_series_among_many():
+    names = sorted(f"Zürich 東 {'x' * (number % 5)}{number}" for number in range(300))
+    rows = pd.DataFrame(
+        [(day, name, n) for n, name in enumerate(names) for day in ("2024-01-01", "2024-01-02")],
+        columns=["date", "series", "count"],
+    )
+    scores = tocsin.detect(rows.sample(frac=1, random_state=0), "ears_c2")
+    assert scores[["series", "count"]].equals(rows[["series", "count"]].astype({"count": float}))
+    assert set(scores["level"]) == {"unscored"}
