@@ -7,7 +7,7 @@ import pandas as pd
 
 from tocsin.alerts.context import context_table
 from tocsin.scoring.plans import Plan
-from tocsin.scoring.stages import forecast_all, monitor_all, prepare_all
+from tocsin.scoring.stages import forecast_all, monitor_all, prepare_all, score_all
 from tocsin.scoring.tables import Since, forecast_table, prepared_table, score_table
 from tocsin.series import RawSeries
 
@@ -38,4 +38,4 @@ def stage_tables(work: Work) -> Tables:
 
 
 def scores_only(work: Work) -> pd.DataFrame:
-    return score_table(monitor_all(forecast_all(prepare_all(work.plans, work.raw))), work.since)
+    return score_table(score_all(prepare_all(work.plans, work.raw)), work.since)

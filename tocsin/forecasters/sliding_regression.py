@@ -66,30 +66,45 @@ def _sweep(gram: Floats, today: Floats) -> tuple[float, float, int]:
 
 
 @inner_kernel
-def _sum_up(kept: Floats, kinds: Codes, stop: int, window: int, sums: Floats, gram: Floats) -> bool:
+def _count_in(kinds: Codes, day: int, times: float, held: Floats) -> None:
+    """Add a kept day to the sums of the baseline that are whole numbers, or take it from them.
+
+    For each weekday they are the days' numbers, the holidays, the days after, and all days.
+    """
+    w, term = np.uint8(kinds[day, 0]), kinds[day, 1]
+    held[w, 0] += times * day
+    held[w, 3] += times
+    if term:
+        held[w, term] += times
+
+
+@inner_kernel
+def _sum_up(
+    kept: Floats, kinds: Codes, first: int, window: int, held: Floats, sums: Floats, gram: Floats
+) -> bool:
     """Weekday sums and cross-products of (position, holiday, day after, value − newest value).
 
-    `kinds` has each day's weekday and its term. Returns whether any day has one.
+    `kinds` has each day's weekday and its term. Returns whether any day has one. Values are summed
+    afresh each day, since their rounding errors would stay in a running sum.
     """
-    for i in range(7 * 5):
-        sums.flat[i] = 0.0
-    for i in range(4 * 4):
-        gram.flat[i] = 0.0
-    origin, xy, yy, x, special = kept[stop - 1], 0.0, 0.0, 0.0, False
-    for day in range(np.uint64(stop - window), np.uint64(stop)):  # unsigned, as that is quicker
-        w, term, y = np.uint8(kinds[day, 0]), kinds[day, 1], kept[day] - origin
-        sums[w, 0] += x
-        sums[w, 3] += y
-        sums[w, 4] += 1
-        xy += x * y
-        yy += y * y
+    special, start, stop = False, np.uint64(first), np.uint64(first + window)  # unsigned is quicker
+    for w in range(7):
+        sums[w, 0], sums[w, 3], sums[w, 4] = held[w, 0] - first * held[w, 3], 0.0, held[w, 3]
+        sums[w, 1], sums[w, 2] = held[w, 1], held[w, 2]
+        special |= held[w, 1] + held[w, 2] > 0
+    for i in range(4):
+        gram[i, 0] = gram[i, 1] = gram[i, 2] = gram[i, 3] = 0.0
+    origin, xy, yy, x = kept[first + window - 1], 0.0, 0.0, 0.0
+    for day in range(start, stop):
+        y = kept[day] - origin
+        sums[np.uint8(kinds[day, 0]), 3] += y
+        xy, yy, x = xy + x * y, yy + y * y, x + 1
+    for place in range(window * special):
+        term = kinds[first + place, 1]
         if term:
-            sums[w, term] += 1
-            gram[0, term] += x
+            gram[0, term] += place
             gram[term, term] += 1
-            gram[term, 3] += y
-            special = True
-        x += 1
+            gram[term, 3] += kept[first + place] - origin
     gram[0, 0], gram[0, 3], gram[3, 3] = (window - 1) * window * (2 * window - 1) / 6, xy, yy
     return special
 
@@ -134,7 +149,7 @@ def _regress(
     expected, spread = np.full(days, np.nan), np.full(days, np.nan)
     freedom, fit = np.full(days, np.nan), np.full(days, np.nan)
     kept, kinds, size = np.empty(days), np.empty((days, 2), np.int8), 0
-    sums, gram, today = np.empty((8, 5)), np.empty((4, 4)), np.empty(4)
+    held, sums, gram, today = np.zeros((7, 4)), np.empty((8, 5)), np.empty((4, 4)), np.empty(4)
     for t in range(guard + 1, days):
         new = t - guard - 1
         if not np.isnan(y[new]):
@@ -145,10 +160,13 @@ def _regress(
                 value = min(max(value, expected[new] - bound), expected[new] + bound)
             kept[size], kinds[size, 0] = value, weekday[new]
             kinds[size, 1] = holiday[new] + 2 * after[new]
+            _count_in(kinds, size, 1.0, held)
+            if size >= window:
+                _count_in(kinds, size - window, -1.0, held)
             size += 1
         if size < window:
             continue
-        special = _sum_up(kept, kinds, size, window, sums, gram)
+        special = _sum_up(kept, kinds, size - window, window, held, sums, gram)
         squares = gram[3, 3]
         weekdays = _less_weekday_means(sums, special, gram)
         own = weekday[t] if sums[weekday[t], 4] > 0 else 7

@@ -53,8 +53,10 @@ class AdaptiveEwma(Monitor):
         expected, baseline = forecast.expected, (self.window, self.guard)
         mean, sd = moving_moments(history.baseline - expected, *baseline)
         tail = _tail_of_larger(*baseline)
-        statistic, room = paired_ewma(
-            history.value - expected, mean, sd, history.unit, *baseline, tail.limit(limits.red)
+        t5, t1 = (t_points(share, self.window)[self.window - 1] for share in (0.05, 0.01))
+        points = t5, t1, float(tail.limit(limits.red))
+        statistic, room = both_charts(
+            history.value - expected, mean, sd, history.unit, *baseline, points
         )
         return Signal(statistic, tail.p_values(statistic), expected + room)
 
@@ -77,16 +79,8 @@ def _tail_of_larger(window: int, guard: int) -> Tail:
     return Tail(levels, -ndtri(tails))
 
 
-def paired_ewma(
-    value: Floats, mean: Floats, sd: Floats, unit: Floats, window: int, guard: int, limit: float
-) -> tuple[Floats, Floats]:
-    """The larger T of the two charts, and the least value that takes either past `limit`."""
-    t5, t1 = (t_points(tail, window)[window - 1] for tail in (0.05, 0.01))
-    return _both_charts(value, mean, sd, unit, window, guard, (t5, t1, limit))
-
-
 @kernel
-def _both_charts(
+def both_charts(
     y: Floats,
     mean: Floats,
     sd: Floats,
@@ -95,6 +89,10 @@ def _both_charts(
     guard: int,
     points: tuple[float, float, float],
 ) -> tuple[Floats, Floats]:
+    """The larger T of the two, and the least value that takes either past the limit.
+
+    The `points` are t₅, t₁ and that limit.
+    """
     slow, slow_limit = _ewma(y, mean, sd, unit, WEIGHTS[0], window, guard, *points)
     fast, fast_limit = _ewma(y, mean, sd, unit, WEIGHTS[1], window, guard, *points)
     return np.maximum(slow, fast), np.minimum(slow_limit, fast_limit)

@@ -23,7 +23,7 @@ from tocsin.forecasters.sliding_regression import AdaptiveRegression
 from tocsin.history import History
 from tocsin.kernels import kernel
 from tocsin.monitors.base import Limits, Monitor, Signal
-from tocsin.monitors.paired_ewma import paired_ewma
+from tocsin.monitors.paired_ewma import both_charts
 from tocsin.presets.base import Preset
 from tocsin.theory.student import t_points, t_tail
 
@@ -36,25 +36,32 @@ class _Switch(AdaptiveRegression):
     def forecast(self, history: History) -> Forecast:
         regression = super().forecast(history)
         assert regression.spread is not None
-        mean, sd = moving_moments(history.baseline, self.window, self.guard)
         fitted = regression.expected, regression.spread, regression.extras["freedom"]
-        fit = regression.extras["adjusted_r2"]
-        expected, spread, freedom = _switched(fit, self.least_fit, *fitted, mean, sd)
+        fit, baseline = regression.extras["adjusted_r2"], (self.window, self.guard)
+        expected, spread, freedom, mean, sd = _switched(
+            history.baseline, *baseline, fit, self.least_fit, *fitted
+        )
         return Forecast(expected, spread, {"freedom": freedom, "mean": mean, "sd": sd})
 
 
 @kernel
 def _switched(
+    y: Floats,
+    window: int,
+    guard: int,
     fit: Floats,
     least: float,
-    fitted: Floats,
-    error: Floats,
+    expected: Floats,
+    spread: Floats,
     freedom: Floats,
-    mean: Floats,
-    sd: Floats,
-) -> tuple[Floats, Floats, Floats]:
-    fits = fit >= least
-    return np.where(fits, fitted, mean), np.where(fits, error, sd), np.where(fits, freedom, np.nan)
+) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """The regression's results are changed in place."""
+    mean, sd = moving_moments(y, window, guard)
+    for t in range(len(y)):
+        fits = fit[t] >= least
+        expected[t], spread[t] = expected[t] if fits else mean[t], spread[t] if fits else sd[t]
+        freedom[t] = freedom[t] if fits else np.nan
+    return expected, spread, freedom, mean, sd
 
 
 class _EssenceChart(Monitor):
@@ -72,40 +79,37 @@ class _EssenceChart(Monitor):
         assert forecast.spread is not None
         value, extras = history.value, forecast.extras
         mean, sd = extras.get("mean", forecast.expected), extras.get("sd", forecast.spread)
-        t_red = t_points(limits.red, self.window)[self.window - 1]
-        statistic, threshold = paired_ewma(
-            value, mean, sd, history.unit, self.window, self.guard, t_red
-        )
-        p_value = _with_regression(
-            statistic,
-            threshold,
-            (value, history.unit, forecast.expected, forecast.spread),
-            extras.get("freedom", value[:0]),
-            t_points(0.05, self.window),
-            t_points(limits.red, self.window),
-        )
-        return Signal(statistic, p_value, threshold)
+        days = value, mean, sd, history.unit, forecast.expected, forecast.spread
+        points = (t_points(tail, self.window) for tail in (0.05, 0.01, limits.red))
+        return Signal(*_tested(*days, extras.get("freedom", value[:0]), self.guard, *points))
 
 
 @kernel
-def _with_regression(
-    statistic: Floats,
-    threshold: Floats,
-    days: tuple[Floats, Floats, Floats, Floats],
+def _tested(
+    value: Floats,
+    mean: Floats,
+    sd: Floats,
+    unit: Floats,
+    expected: Floats,
+    spread: Floats,
     fitted_freedom: Floats,
+    guard: int,
     t5: Floats,
+    t1: Floats,
     t_red: Floats,
-) -> Floats:
-    """Put the regression's test in the charts' place where it has one, and give the p-values."""
-    value, unit, expected, spread = days
-    freedom = np.full(len(value), len(t5) - 2.0)  # the charts' n − 1, as t5 runs from 0 to n
+) -> tuple[Floats, Floats, Floats]:
+    """Statistic, p-value and threshold. The points of t are for 0 to n degrees of freedom."""
+    n = len(t5) - 1
+    points = t5[n - 1], t1[n - 1], t_red[n - 1]
+    statistic, threshold = both_charts(value, mean, sd, unit, n, guard, points)
+    freedom = np.full(len(value), n - 1.0)
     for t in range(len(fitted_freedom)):
         if not np.isnan(fitted_freedom[t]):
             freedom[t] = fitted_freedom[t]
             sigma = max(spread[t], 1.01 / t5[int(freedom[t])] * unit[t])
             statistic[t] = (value[t] - expected[t]) / sigma
             threshold[t] = expected[t] + t_red[int(freedom[t])] * sigma
-    return t_tail(statistic, freedom)
+    return statistic, t_tail(statistic, freedom), threshold
 
 
 class EssenceEwma(Preset):

@@ -15,7 +15,7 @@ from tocsin.scoring.backdrop import Backdrop, Carried
 from tocsin.scoring.frames import ready_series
 from tocsin.scoring.options import DEFAULT_METHOD, DetectOptions
 from tocsin.scoring.plans import plans_for
-from tocsin.scoring.stages import forecast_all, monitor_all, prepare_all
+from tocsin.scoring.stages import prepare_all, score_all
 from tocsin.scoring.tables import score_table
 from tocsin.series import RawSeries
 
@@ -56,7 +56,7 @@ def score_series(
 ) -> pd.DataFrame:
     plans = plans_for(raw, options, sources)
     prepared = prepare_all(plans, raw)
-    scores = score_table(monitor_all(forecast_all(prepared)))
+    scores = score_table(score_all(prepared))
     with ThreadPoolExecutor(most_threads()) as beside:
         texts = {name: beside.submit(_as_text, scores[name]) for name in _TEXTS}
         backdrops = {item.plan.name: Backdrop.of(item) for item in prepared}

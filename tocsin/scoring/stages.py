@@ -26,6 +26,7 @@ from tocsin.scoring.whole_days import WholeDays
 from tocsin.series import RawSeries
 
 LONG = 2000  # periods, from which even a light kernel outweighs the Python around it
+_NO_DAYS = np.zeros(0, np.bool_)
 
 __all__ = [
     "forecast",
@@ -34,6 +35,7 @@ __all__ = [
     "monitor_all",
     "prepare",
     "prepare_all",
+    "score_all",
     "with_inputs",
 ]
 
@@ -66,7 +68,8 @@ class Forecasted(Prepared):
 
 
 @dataclass(frozen=True)
-class Scored(Forecasted):
+class Scored(Prepared):
+    method: Method
     scores: Scores
 
 
@@ -108,7 +111,7 @@ def _score(history: History, forecast: Forecast, chart: Monitor, limits: Limits)
         forecast.expected,
         signal.threshold,
         signal.p_value,
-        np.zeros(0, np.bool_) if signal.red is None else signal.red,
+        _NO_DAYS if signal.red is None else signal.red,
         (0.0, 0.0) if own_limit else (limits.yellow, limits.red),
         chart.zero_can_alert,
     )
@@ -190,25 +193,37 @@ def prepare_all(plans: Sequence[Plan], raw: Mapping[str, RawSeries]) -> list[Pre
     return batch
 
 
-def forecast_all(batch: Sequence[Prepared]) -> list[Forecasted]:
-    def each(job: tuple[Prepared, Method]) -> Forecasted:
-        item, method = job
-        if item.plan.group is None:
-            history, result = item.history, forecast(item.history, method.forecaster)
-        else:
-            forecasts = [forecast(member, method.forecaster) for member in item.members]
-            history, result = combine(item.history, item.members, forecasts, item.plan.group)
-        return Forecasted(item.plan, history, method, result, whole=item.whole)
-
+def _jobs(batch: Sequence[Prepared]) -> tuple[list[tuple[Prepared, Method]], bool]:
+    """Each series with each of its methods, and whether they are mostly brief."""
     jobs = [(item, method) for item in batch for method in item.plan.methods]
-    return in_parallel(each, jobs, _mostly_brief([(item.history, one) for item, one in jobs]))
+    return jobs, _mostly_brief([(item.history, method) for item, method in jobs])
+
+
+def _forecasted(job: tuple[Prepared, Method]) -> Forecasted:
+    item, method = job
+    if item.plan.group is None:
+        history, result = item.history, forecast(item.history, method.forecaster)
+    else:
+        forecasts = [forecast(member, method.forecaster) for member in item.members]
+        history, result = combine(item.history, item.members, forecasts, item.plan.group)
+    return Forecasted(item.plan, history, method, result, whole=item.whole)
+
+
+def _scored(item: Forecasted) -> Scored:
+    scores = monitor(item.history, item.forecast, item.method.monitor, item.plan.limits)
+    if item.plan.group:  # no one count makes a group red: it matters where the cases are
+        scores = replace(scores, threshold=np.full(len(item.history), np.nan))
+    return Scored(item.plan, item.history, item.method, scores, whole=item.whole)
+
+
+def forecast_all(batch: Sequence[Prepared]) -> list[Forecasted]:
+    return in_parallel(_forecasted, *_jobs(batch))
 
 
 def monitor_all(batch: Sequence[Forecasted]) -> list[Scored]:
-    def each(item: Forecasted) -> Scored:
-        scores = monitor(item.history, item.forecast, item.method.monitor, item.plan.limits)
-        if item.plan.group:  # no one count makes a group red: it matters where the cases are
-            scores = replace(scores, threshold=np.full(len(item.history), np.nan))
-        return Scored(item.plan, item.history, item.method, item.forecast, scores, whole=item.whole)
+    return in_parallel(_scored, batch, _mostly_brief([(one.history, one.method) for one in batch]))
 
-    return in_parallel(each, batch, _mostly_brief([(item.history, item.method) for item in batch]))
+
+def score_all(batch: Sequence[Prepared]) -> list[Scored]:
+    """Both stages, where the forecasts are not wanted. Each one's memory then serves the next."""
+    return in_parallel(lambda job: _scored(_forecasted(job)), *_jobs(batch))

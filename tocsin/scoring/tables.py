@@ -54,7 +54,7 @@ class Rows:
             np.r_[recent, 0 * left],
         )
         owner, start, stop = (one[start > stop] for one in (owner, start, stop))
-        self._owner, self._lengths = owner, start - stop
+        self._owner, self._lengths, self._whole = owner, start - stop, since is None
         slices = (slice(-a, -b or None) for a, b in zip(start.tolist(), stop.tolist(), strict=True))
         self._stretches = list(zip(owner.tolist(), slices, strict=True))
         self._rows_before = np.cumsum(self._lengths) - self._lengths
@@ -81,7 +81,7 @@ class Rows:
 
     def column(self, arrays: Iterable[np.ndarray], dtype: Any = np.float64) -> np.ndarray:
         own = list(arrays)
-        parts = [own[owner][periods] for owner, periods in self._stretches]
+        parts = own if self._whole else [own[at][periods] for at, periods in self._stretches]
         return np.concatenate(parts) if parts else np.empty(0, own[0].dtype if own else dtype)
 
     def coded(self, arrays: Iterable[np.ndarray], labels: Sequence[str]) -> Any:
