@@ -9,8 +9,10 @@ from hypothesis import strategies as st
 import tocsin
 from support.data import frame, history, poisson
 from support.weekly_series import seasonal, weekly
+from tocsin.monitors.base import Limits
 from tocsin.scoring import registry
 from tocsin.scoring.method import parse_method
+from tocsin.scoring.stages import forecast, monitor
 from tocsin.steps import DAILY, Step
 
 REQUIRED = {"fixed_threshold": "fixed_threshold(count=200)"}
@@ -61,6 +63,17 @@ def test_cutting_off_later_days_changes_no_score(method, seed):
     cuts = [*rows["date"].sample(2, random_state=seed), *low["date"].sample(4, random_state=seed)]
     for cut in cuts:
         assert_same(scores(rows[rows["date"] <= cut], method), whole[whole["date"] <= cut])
+
+
+@every_method
+def test_a_method_leaves_its_history_as_it_is(method):
+    """Series share arrays, so one that wrote to them would change the scores of others."""
+    counts = np.where(np.arange(260) % 41 == 40, np.nan, 20.0 + np.arange(260) * 7 % 11)
+    one, parts = history(counts.copy()), parse_method(method)
+    monitor(one, forecast(one, parts.forecaster), parts.monitor, Limits())
+    for values in (one.count, one.value, one.baseline):
+        np.testing.assert_array_equal(values, counts)
+    assert (one.unit == 1).all()
 
 
 @every_method
