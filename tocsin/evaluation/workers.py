@@ -16,7 +16,7 @@ import numba
 
 from tocsin.errors import InputError, TocsinError
 from tocsin.evaluation.trials import Outcome, Unit, run_unit
-from tocsin.processes import end_with
+from tocsin.processes import collecting_seldom, end_with, keep_freed_memory
 
 WORTH_A_WORKER = 20_000
 """Scorings of a series that take about as long as a worker takes to start."""
@@ -52,6 +52,7 @@ def _jobs(units: Sequence[Unit], size: int) -> list[_Job]:
     return by_series if len(by_series) >= _JOBS_EACH * size else [[unit] for unit in units]
 
 
+@collecting_seldom()
 def _run_job(job: _Job) -> list[Outcome]:
     return [run_unit(unit) for unit in job]
 
@@ -94,3 +95,4 @@ def _beside(pool: Executor, jobs: deque[_Job], others: int) -> Iterator[Outcome]
 def _start(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the caller, which then stops them
     end_with(parent)
+    keep_freed_memory()

@@ -82,9 +82,7 @@ def detection_by_day(
     solver, caught = recursion(chart, parameter), np.empty(len(shifts))
     state = _starting_state(solver, limit, steady)
     for day, shift in enumerate(shifts):
-        if day == 0 or shift != shifts[day - 1]:
-            step = solver.step(limit, shift)[1]
-        state = state @ step
+        state = state @ _moves(solver, limit, shift)
         caught[day] = 1 - state.sum()
     return np.maximum.accumulate(np.clip(caught, 0, 1))
 
@@ -113,6 +111,12 @@ def mean_delay(caught: ArrayLike) -> float:
     if not first_alerts.any():
         return float("nan")
     return float(first_alerts @ np.arange(len(first_alerts)) / first_alerts.sum())
+
+
+@lru_cache(maxsize=128)
+def _moves(solver: Recursion, limit: float, shift: float) -> Floats:
+    """Planted cases are whole numbers, so a study asks for the same shifts again and again."""
+    return solver.step(limit, shift)[1]
 
 
 @lru_cache(maxsize=64)
