@@ -63,10 +63,9 @@ def check_revisions(
     settled = ~np.isnan(stored) & (kept["date"] < pd.Timestamp(provisional_from or dt.date.max))
     compared = int(np.count_nonzero(settled))
     revised = int(np.count_nonzero(settled & (stored != kept["count"].to_numpy())))
-    on_first_day = (kept["date"] == kept["date"].min()).to_numpy()
-    split = int((_lowered_tallies(kept, stored)[0] & on_first_day).sum())
+    first, last = kept["date"].min(), kept["date"].max().date()
+    split = int((kept["date"][_lowered_tallies(kept, stored)[0]] == first).sum())
     other, overridden = hidden_by_later[0] if hidden_by_later else ("", 0)
-    last = kept["date"].max().date()
     details = {
         "year_early": (
             revised if newest and (newest - last).days in A_YEAR else 0,
@@ -86,7 +85,7 @@ def check_revisions(
         ),
         "split_day": (
             split,
-            f"The file has fewer cases on its first day, {kept['date'].min():%Y-%m-%d}, than were "
+            f"The file has fewer cases on its first day, {first:%Y-%m-%d}, than were "
             "stored. Files revise a day and do not add to it, so export whole days.",
         ),
         "hidden_by_later": (

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from tocsin.alerts.linking import PAUSE, event_rows
+from tocsin.alerts.linking import PAUSE, Clusters, Known, event_rows
 from tocsin.alerts.strata import Standings, longest_step, standings, unknown_stratum
-from tocsin.arrays import day_date, day_number
+from tocsin.arrays import day_date, day_number, day_numbers
 from tocsin.config.settings import Settings
 from tocsin.errors import InputWarning
 from tocsin.scoring.options import TriageOptions
@@ -57,28 +57,37 @@ def refresh_events(
     reach = PAUSE * longest_step(standing)
     read = [(day_date(since - reach), day_date(last)) for since, last in spans]
     flagged = flagged_by_span(warehouse, settings, read) if spans else ()
+    found = None
     for rows, span, (since, last) in zip(flagged, read, spans, strict=True):
-        found = _found(warehouse, rows, standing, since, *span)
+        known, clusters = _known(warehouse, found, *span), _clusters(warehouse, *span)
         warehouse.run("events/clear", first=day_date(since), last=day_date(last))
-        if len(found):
-            warehouse.write_behind("events/append", found=found, basis=basis)
+        _store(warehouse, found, basis)  # only now, so that it is written while the next are found
+        found = event_rows(rows[rows["alert"]], standing, known, since, clusters)
+    _store(warehouse, found, basis)
     warehouse.run("events/trim", first=start, basis=basis)
 
 
-def _found(
-    warehouse: Warehouse,
-    rows: pd.DataFrame,
-    standing: Standings,
-    since: int,
-    first: dt.date,
-    last: dt.date,
-) -> pd.DataFrame:
+def _store(warehouse: Warehouse, found: pd.DataFrame | None, basis: str) -> None:
+    if found is not None and len(found):
+        warehouse.write_behind("events/append", found=found, basis=basis)
+
+
+def _known(
+    warehouse: Warehouse, unstored: pd.DataFrame | None, first: dt.date, last: dt.date
+) -> Known:
     names = warehouse.run("events/names", first=first, last=last)
-    known = {(family, day): (name, began) for family, day, name, began in names}
+    if unstored is not None:
+        own = unstored[unstored["date"] >= pd.Timestamp(first)]
+        day, began = (day_numbers(own[name]).tolist() for name in ("date", "began"))
+        names += zip(own["family"], day, own["event"], began, strict=True)
+    return {(family, day): (name, began) for family, day, name, began in names}
+
+
+def _clusters(warehouse: Warehouse, first: dt.date, last: dt.date) -> Clusters:
     clusters: dict[tuple[str, int], list[str]] = {}
     for one in list[Any](listed(warehouse, first, last).itertuples()):
         clusters.setdefault((one.scan, day_number(one.date)), []).extend(one.members)
-    return event_rows(rows[rows["alert"]], standing, known, since, clusters)
+    return clusters
 
 
 def _basis(warehouse: Warehouse, settings: Settings, standing: Standings) -> str:

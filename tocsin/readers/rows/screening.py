@@ -11,6 +11,7 @@ import datetime as dt
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -110,7 +111,7 @@ class Screened:
         partly = len(lines) > 0 and bool(self.kept["line"].isin(lines).any())
         return f"{len(rejects):,} of the counts in " * partly + rows_of(file_rows(rejects))
 
-    @property
+    @cached_property
     def summary(self) -> str:
         kept, dates = self.kept, self.kept["date"]
         span = f" from {dates.min():%Y-%m-%d} to {dates.max():%Y-%m-%d}" if len(kept) else ""
