@@ -43,7 +43,8 @@ def served(project: Project, host: str, port: int | None, flag: str = "--port") 
     server = uvicorn.Server(config)
     serving = threading.Thread(target=server.run, args=[[socket]], daemon=True)
     serving.start()
-    threading.Thread(target=_follow_runs, args=[board, done], daemon=True).start()
+    following = threading.Thread(target=_follow_runs, args=[board, done], daemon=True)
+    following.start()
     try:
         yield url_of(host, socket.getsockname()[1])
     finally:
@@ -51,6 +52,7 @@ def served(project: Project, host: str, port: int | None, flag: str = "--port") 
         server.should_exit = True
         serving.join(5)
         socket.close()
+        following.join()  # a process that ends while a thread is in DuckDB can abort
 
 
 def _follow_runs(board: Board, done: threading.Event) -> None:
