@@ -133,8 +133,11 @@ def test_the_wheel_is_complete_and_its_demo_contacts_nothing_and_caches_kernels_
     result = tocsin("demo")
     assert_demo(result, tmp_path)
     assert "Compiling" in result.err
-    again = tocsin("detect", "tocsin-demo/simulated/pharmacy.csv")
-    assert again.code == 0
+    kept = {path: path.stat().st_mtime_ns for path in (tmp_path / "cache").rglob("*.nbc")}
+    first, again = (tocsin("detect", "tocsin-demo/simulated/pharmacy.csv") for _ in range(2))
+    assert first.code == again.code == 0
+    assert kept
+    assert {path: path.stat().st_mtime_ns for path in kept} == kept
     assert "Compiling" not in again.err
     processes, hosts = zip(*map(str.split, contacts.read_text().splitlines()), strict=True)
     assert len(set(processes)) >= 2

@@ -208,7 +208,7 @@ def test_invalid_scores_are_not_published(project, monkeypatch):
 
     project("run", project.write("a.csv", panel(a=40)), "--date", "2023-04-01")
     before = contents(project)
-    monkeypatch.setattr(essence, "_with_regression", lambda statistic, *_: statistic * 0 + 1.5)
+    monkeypatch.setattr(essence, "_tested", lambda value, *_: (value, value * 0 + 1.5, value * 1))
     assert "p-value outside 0 to 1" in project("run", "--method", "essence_ewma", code=1).err
     after = contents(project)
     assert all(after[table] == before[table] for table in ("prepared", "scores", "alerts"))

@@ -57,8 +57,10 @@ def morning(one, stored, new=30, basis="", resume=True, **options):
     raw, since = {"a": one}, {"a": FIRST + len(one) - new}
     (item,) = prepare_all(plans_for(raw, DetectOptions(holidays="US", **options)), raw)
     item = with_bookmark(item, since["a"], basis, stored) if resume else item
-    scored = monitor_all(forecast_all([item]))
-    tables = [table(scored, since) for table in (forecast_table, score_table, context_table)]
+    forecasted = forecast_all([item])
+    scored = monitor_all(forecasted)
+    tables = [forecast_table(forecasted, since)]
+    tables += [table(scored, since) for table in (score_table, context_table)]
     start = item.history.bookmark.start if item.history.bookmark else None
     return pd.concat(tables, axis=1), start, moved_bookmark(item, basis) or stored
 
