@@ -9,7 +9,7 @@ import pandas as pd
 from tocsin.arrays import Bools
 from tocsin.errors import InputError, suggest
 from tocsin.readers.columns.names import CLUSTERS, by_numbers, is_a_sum
-from tocsin.readers.table import folded, unaccented
+from tocsin.readers.folding import folded, unaccented
 from tocsin.steps import DAY
 from tocsin.tasks.warehouse.series import Row, labels_in, step_in
 

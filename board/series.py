@@ -14,7 +14,7 @@ from tocsin.board.directory import NoSuchPage
 from tocsin.board.maps import map_page
 from tocsin.board.state import Visit
 from tocsin.readers.columns.names import is_a_sum
-from tocsin.readers.table import folded
+from tocsin.readers.folding import folded
 from tocsin.reports.figure import series_figure, years_earlier
 from tocsin.scoring.options import SCAN
 from tocsin.scoring.plans import fits

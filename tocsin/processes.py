@@ -4,10 +4,15 @@ import ctypes
 import gc
 import os
 import platform
+import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
+from importlib import import_module
+from types import ModuleType
+from typing import Any
 
 import psutil
 
@@ -52,6 +57,40 @@ def sparing_what_exists() -> Iterator[None]:
     finally:
         gc.freeze()
         gc.unfreeze()  # into the oldest generation
+
+
+@contextmanager
+def imported_when_used(*names: str) -> Iterator[None]:
+    """Who imports these modules in the block gets stand-ins, which import them at their first use.
+
+    Only for a process of our own that has no other thread yet.
+    """
+    places = [
+        (vars(import_module(package)), own) if package else (sys.modules, own)
+        for package, _, own in (name.rpartition(".") for name in names)
+    ]
+    for name, (place, own) in zip(names, places, strict=True):
+        place.setdefault(own, _StandIn(name, place, own))
+    try:
+        yield
+    finally:
+        for place, own in places:
+            _withdraw(place, own)
+
+
+class _StandIn(ModuleType):
+    def __init__(self, name: str, place: dict[str, Any], own: str) -> None:
+        super().__init__(name)
+        self._withdraw = partial(_withdraw, place, own)
+
+    def __getattr__(self, attribute: str) -> Any:
+        self._withdraw()
+        return getattr(import_module(self.__name__), attribute)
+
+
+def _withdraw(place: dict[str, Any], own: str) -> None:
+    if isinstance(place.get(own), _StandIn):
+        del place[own]
 
 
 def keep_freed_memory() -> None:

@@ -9,7 +9,6 @@ import datetime as dt
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-import pandas as pd
 
 from tocsin.arrays import Ints, day_date
 
@@ -33,6 +32,8 @@ class Step(NamedTuple):
     @classmethod
     def stored(cls, week_start: Any) -> "Step":
         """From the warehouse's `week_start`."""
+        import pandas as pd  # not above, so that reading the settings is quick
+
         return cls() if pd.isna(week_start) else cls.weeks_from(int(week_start))
 
     @property

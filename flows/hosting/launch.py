@@ -11,10 +11,16 @@ from tocsin.errors import TocsinError
 from tocsin.flows.hosting.records import forget_old_runs, unfinished_runs
 from tocsin.flows.hosting.server import Server, prefect_server
 from tocsin.flows.hosting.watch import watched
-from tocsin.processes import collecting_seldom, keep_freed_memory, sparing_what_exists
+from tocsin.processes import (
+    collecting_seldom,
+    imported_when_used,
+    keep_freed_memory,
+    sparing_what_exists,
+)
 from tocsin.tasks.notify.failures import explained, failures_notified
 
 FLUSH_SECONDS = 5
+SELDOM_USED = ("altair", "scipy.stats")  # a third of the time that Great Expectations takes to load
 
 
 @collecting_seldom()
@@ -27,7 +33,8 @@ def launch(project: Project, name: str, /, **parameters: Any) -> Any:
     ):
         import httpx
 
-        flow = getattr(import_module(f"tocsin.flows.{name}"), name)
+        with imported_when_used(*SELDOM_USED):
+            flow = getattr(import_module(f"tocsin.flows.{name}"), name)
         _load_ahead()
         keep_freed_memory()
         await_server(server)

@@ -14,9 +14,9 @@ from tocsin.errors import InputError
 from tocsin.feeds.resending import as_news
 from tocsin.feeds.spellings import as_known
 from tocsin.readers.finding import known_on
+from tocsin.readers.folding import folded
 from tocsin.readers.rows.reading import Reading
 from tocsin.readers.rows.screening import ROW_RULES, Screened, file_rows, measure_rows, set_aside
-from tocsin.readers.table import folded
 from tocsin.tasks.ingest import Delivery, Ingested
 from tocsin.tasks.runtime.run import Run, stage
 from tocsin.tasks.validate.checks import check

@@ -18,8 +18,8 @@ from tocsin.output import rows_of
 from tocsin.readers.cases import rows_behind
 from tocsin.readers.columns.codes import bare
 from tocsin.readers.columns.names import CLUSTERS, Labels
+from tocsin.readers.folding import folded
 from tocsin.readers.options import ReadOptions
-from tocsin.readers.table import folded
 from tocsin.reports.words import number
 from tocsin.steps import Step
 from tocsin.tasks.warehouse.database import Warehouse

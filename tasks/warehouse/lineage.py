@@ -9,7 +9,7 @@ import pandas as pd
 from tocsin.config.settings import Settings
 from tocsin.feeds.sums import Sum, is_rolled_up, roll_ups
 from tocsin.readers.columns.names import Labels, labels_of, renamed
-from tocsin.readers.table import folded
+from tocsin.readers.folding import folded
 from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.series import Row, newest_flags
 

@@ -13,8 +13,8 @@ from tocsin.config.settings import Settings
 from tocsin.feeds.resending import Sent, held_whole
 from tocsin.feeds.sums import is_rolled_up
 from tocsin.readers.columns.names import Labels
+from tocsin.readers.folding import folded
 from tocsin.readers.rows.screening import Screened
-from tocsin.readers.table import folded
 from tocsin.tasks.warehouse.database import Warehouse
 from tocsin.tasks.warehouse.series import SeriesTable, labels_in
 from tocsin.tasks.warehouse.stored_feeds import StoredFeeds

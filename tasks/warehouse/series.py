@@ -10,7 +10,7 @@ import pandas as pd
 from tocsin.config.settings import GROUPS, LOOSE_FILES, Settings
 from tocsin.errors import InputError, suggest
 from tocsin.readers.columns.names import Labels, labels_of
-from tocsin.readers.table import folded
+from tocsin.readers.folding import folded
 from tocsin.steps import Step
 from tocsin.tasks.warehouse.database import Warehouse
 

@@ -15,7 +15,7 @@ from tocsin.feeds.sites import by_keys
 from tocsin.feeds.sums import Sum, is_rolled_up, roll_ups
 from tocsin.feeds.survey import Survey
 from tocsin.readers.columns.names import Labels, keys_of, renamed
-from tocsin.readers.table import folded
+from tocsin.readers.folding import folded
 from tocsin.series import RawSeries
 from tocsin.steps import DAILY, Step
 from tocsin.tasks.warehouse.database import Warehouse

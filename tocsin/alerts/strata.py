@@ -18,7 +18,7 @@ from tocsin.errors import suggest
 from tocsin.feeds.sites import by_keys, is_illness
 from tocsin.readers.columns.keys import JOIN
 from tocsin.readers.columns.names import CLUSTERS, COLUMN, Labels, is_a_sum
-from tocsin.readers.table import folded
+from tocsin.readers.folding import folded
 from tocsin.readers.vocabulary import AGE, AN_ILLNESS, ILLNESS_KIND, PEOPLE, PLACE, PLACE_CODE, SITE
 from tocsin.steps import DAY, WEEK
 

@@ -22,11 +22,11 @@ from tocsin.readers.checked import screened_file
 from tocsin.readers.columns.keys import series_column
 from tocsin.readers.columns.names import Labels
 from tocsin.readers.file import without_totals_file
+from tocsin.readers.folding import folded
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.refusal import Wording, advised
 from tocsin.readers.rows.running import not_daily
 from tocsin.readers.rows.screening import Screened
-from tocsin.readers.table import folded
 from tocsin.steps import DAILY, Step
 
 log = logging.getLogger(__name__)

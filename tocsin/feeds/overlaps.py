@@ -9,9 +9,9 @@ import pandas as pd
 from tocsin.feeds.resending import Sent, as_news, held_whole
 from tocsin.readers.columns.names import Labels
 from tocsin.readers.finding import known_on
+from tocsin.readers.folding import folded
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.rows.screening import Screened
-from tocsin.readers.table import folded
 
 
 def dated_rows(files: Mapping[Path, Screened], options: ReadOptions) -> list[pd.DataFrame]:

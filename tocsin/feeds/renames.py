@@ -11,7 +11,7 @@ from tocsin.arrays import Bools, Floats, Ints
 from tocsin.feeds.recent import DAYS, Recent
 from tocsin.feeds.sites import is_illness, is_site
 from tocsin.readers.columns.names import Labels, name_of
-from tocsin.readers.table import folded
+from tocsin.readers.folding import folded
 
 WATCHED_DAYS = 28  # after which the new name has its own baseline
 PAUSE = 4  # days from the old name's last case to the new one's first; they may share one

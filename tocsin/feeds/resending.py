@@ -21,7 +21,7 @@ from tocsin.feeds.sites import is_illness
 from tocsin.readers.columns.codes import bare
 from tocsin.readers.columns.names import COLUMN, Labels
 from tocsin.readers.finding import name_pattern
-from tocsin.readers.table import folded
+from tocsin.readers.folding import folded
 
 RESTATED = 0.8  # of the earlier cases
 AS_FULL = 0.6  # of the earlier rows a day, which leaves room for a weekend

@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from tocsin.readers.columns.names import Labels
-from tocsin.readers.table import folded
+from tocsin.readers.folding import folded
 from tocsin.readers.vocabulary import ILLNESS, SITE
 
 

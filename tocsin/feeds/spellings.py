@@ -10,8 +10,8 @@ from dataclasses import replace
 from tocsin.readers.columns.codes import bare
 from tocsin.readers.columns.keys import series_column
 from tocsin.readers.columns.names import COLUMN, Labels, keys_of, name_of
+from tocsin.readers.folding import folded
 from tocsin.readers.rows.screening import Screened
-from tocsin.readers.table import folded
 
 Values = dict[str, dict[str, set[str]]]
 """By key, the spellings of each bare value."""

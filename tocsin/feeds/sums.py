@@ -13,7 +13,7 @@ from tocsin.feeds.coverage import BASELINE, Followed, follow
 from tocsin.feeds.sites import is_illness
 from tocsin.history import History, Reason
 from tocsin.readers.columns.names import ALL, Labels, name_of
-from tocsin.readers.table import folded
+from tocsin.readers.folding import folded
 from tocsin.readers.vocabulary import PERSONAL
 from tocsin.series import Arrival, Coverage, RawSeries, shifted, span_of
 from tocsin.steps import weekdays

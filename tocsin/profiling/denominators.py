@@ -31,7 +31,7 @@ from tocsin.arrays import Floats, Ints
 from tocsin.evaluation.surges import measure_surge, usual_before
 from tocsin.profiling.information import HISTOGRAM, SPLINE, mutual_information
 from tocsin.readers.columns.keys import JOIN
-from tocsin.readers.table import folded
+from tocsin.readers.folding import folded
 from tocsin.readers.vocabulary import ALL_VISITS, AN_ILLNESS
 
 WINDOW = 200

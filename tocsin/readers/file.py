@@ -18,6 +18,7 @@ from tocsin.readers.columns.doubts import spreadsheet_damage
 from tocsin.readers.columns.layout import Layout, Shape, lay_out, shape_of
 from tocsin.readers.columns.names import check_roll_up
 from tocsin.readers.columns.spread import Dated
+from tocsin.readers.folding import folded
 from tocsin.readers.formats.loading import Opened, without_margins
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.rows import blanks, cadence, sums
@@ -30,7 +31,7 @@ from tocsin.readers.rows.screening import plausible_span, screen, within
 from tocsin.readers.rows.shapes import counted_rows, midnights, tallied_rows
 from tocsin.readers.rows.thin import thin_cells
 from tocsin.readers.rows.totals import totals_options, with_totals
-from tocsin.readers.table import Table, folded
+from tocsin.readers.table import Table
 from tocsin.readers.weeks.columns import dating_weeks
 from tocsin.readers.weeks.dated import in_weeks
 from tocsin.readers.weeks.numbered import by_numbered_weeks

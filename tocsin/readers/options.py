@@ -10,7 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from tocsin.errors import suggest
 from tocsin.model import Model, Several
-from tocsin.readers.table import folded
+from tocsin.readers.folding import folded
 
 
 def split_condition(condition: str) -> tuple[str, bool, str]:

@@ -1,9 +1,8 @@
 """Cells as text, with each distinct text held once, so that it is parsed once."""
 
-import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,21 +12,10 @@ import pyarrow.compute as pc
 
 from tocsin.arrays import Bools, Ints
 from tocsin.errors import InputError, suggest
+from tocsin.readers.folding import folded, unaccented
 
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _PADDING = "\0 \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
-
-
-@lru_cache(maxsize=1 << 16)  # a run asks for each series' names several times
-def folded(text: str) -> str:
-    """Text without differences of case and spacing."""
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
-
-
-def unaccented(text: str) -> str:
-    if text.isascii():
-        return text
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
 def matches(texts: Any, pattern: str) -> Bools:

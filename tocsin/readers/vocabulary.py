@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from tocsin.readers.table import unaccented
+from tocsin.readers.folding import unaccented
 
 
 @lru_cache(maxsize=1 << 16)

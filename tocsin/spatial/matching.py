@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
-from tocsin.readers.table import folded, unaccented
+from tocsin.readers.folding import folded, unaccented
 from tocsin.spatial.places import Places
 
 MOST_LISTED = 10

@@ -11,7 +11,7 @@ from tocsin.errors import InputError, suggest
 from tocsin.feeds.sites import by_keys
 from tocsin.output import some_of
 from tocsin.readers.columns.names import ALL, CLUSTERS, Labels, is_a_sum
-from tocsin.readers.table import folded
+from tocsin.readers.folding import folded
 from tocsin.spatial.matching import matched, unmatched_words
 from tocsin.spatial.places import Places
 from tocsin.spatial.reading import read_places

@@ -17,9 +17,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tocsin.arrays import Ints, day_number, day_numbers
+from tocsin.readers.folding import unaccented
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.refusal import Refusal, Remedy
-from tocsin.readers.table import Column, unaccented
+from tocsin.readers.table import Column
 from tocsin.steps import WEEK
 
 NO_DAY = np.iinfo(np.int64).min

@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from tocsin.arrays import Ints
-from tocsin.readers.table import Column, folded, matches
+from tocsin.readers.folding import folded
+from tocsin.readers.table import Column, matches
 
 _CODE = re.compile(r"0*(\d+)(?:\.0)?")
 

@@ -15,9 +15,10 @@ from tocsin.readers import vocabulary as terms
 from tocsin.readers.columns.kinds import Kind, has_fractions, holds_numbers, of_kind
 from tocsin.readers.columns.spread import Spread
 from tocsin.readers.columns.sum_columns import without_sums
+from tocsin.readers.folding import folded
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.refusal import Refusal, Remedy
-from tocsin.readers.table import Column, Table, folded, listing
+from tocsin.readers.table import Column, Table, listing
 
 
 def choose_counts(

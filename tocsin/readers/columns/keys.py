@@ -16,9 +16,10 @@ import pandas as pd
 from tocsin.readers import limits
 from tocsin.readers import vocabulary as terms
 from tocsin.readers.columns.kinds import Kind, of_kind
+from tocsin.readers.folding import folded
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.refusal import Refusal, Remedy
-from tocsin.readers.table import Column, Table, combinations, folded, listing, matches
+from tocsin.readers.table import Column, Table, combinations, listing, matches
 from tocsin.steps import Step
 
 JOIN = " / "

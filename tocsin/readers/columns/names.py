@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 from tocsin.errors import InputError, suggest
 from tocsin.readers.columns.keys import JOIN
+from tocsin.readers.folding import folded
 from tocsin.readers.options import ReadOptions
 from tocsin.readers.refusal import Refusal, Remedy
-from tocsin.readers.table import folded
 
 Labels = Mapping[str, str]
 """A series' value for each key. The key COLUMN has the rest of its name, if there is any."""

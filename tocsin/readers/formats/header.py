@@ -16,7 +16,8 @@ from tocsin.errors import InputError
 from tocsin.readers.cells.dates import looks_like_date
 from tocsin.readers.cells.numbers import MISSING, NUMBER
 from tocsin.readers.cells.weeks import ANY_WEEK, BARE, MARKED, looks_like_week
-from tocsin.readers.table import Column, Table, folded, matches
+from tocsin.readers.folding import folded
+from tocsin.readers.table import Column, Table, matches
 from tocsin.readers.vocabulary import DATE, WEEK
 
 _HEAD_ROWS = 200

@@ -19,9 +19,10 @@ import pyarrow.compute as pc
 from tocsin.errors import InputError, suggest
 from tocsin.readers import limits
 from tocsin.readers.cells.dates import looks_like_date
+from tocsin.readers.folding import folded
 from tocsin.readers.formats.header import week_cells
 from tocsin.readers.refusal import Refusal, Remedy
-from tocsin.readers.table import Column, Table, folded
+from tocsin.readers.table import Column, Table
 
 _LIKE_THOUSANDS = r"^(-?\d{1,3}\.\d{3})$"  # 1.234 is written 1.2340, which has one reading
 _EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]{1,3})(\d+)"')

@@ -6,8 +6,9 @@ import numpy as np
 
 from tocsin.errors import InputError, suggest
 from tocsin.readers.columns.codes import bare
+from tocsin.readers.folding import folded
 from tocsin.readers.options import ReadOptions, split_condition
-from tocsin.readers.table import Column, Table, folded
+from tocsin.readers.table import Column, Table
 
 
 def filtered(table: Table, options: ReadOptions) -> tuple[Table, np.ndarray, str]:

@@ -20,10 +20,10 @@ import pandas as pd
 from tocsin.arrays import Bools, Floats, Ints, day_number, day_numbers
 from tocsin.errors import InputError
 from tocsin.output import rows_of
+from tocsin.readers.folding import folded
 from tocsin.readers.refusal import Refusal
 from tocsin.readers.rows.duplicates import duplicates
 from tocsin.readers.rows.reading import Reading
-from tocsin.readers.table import folded
 from tocsin.steps import DAILY, Step
 
 LEAST_USABLE_SHARE = 0.5

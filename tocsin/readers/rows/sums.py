@@ -10,9 +10,9 @@ from tocsin.arrays import Bools, day_numbers, timestamps
 from tocsin.readers import limits
 from tocsin.readers.columns.keys import series_column
 from tocsin.readers.columns.names import renamed
+from tocsin.readers.folding import folded
 from tocsin.readers.rows.reading import Reading
 from tocsin.readers.rows.screening import within
-from tocsin.readers.table import folded
 
 
 def rebuilt(reading: Reading, keep: Bools, added: pd.DataFrame | None = None) -> Reading:

@@ -12,10 +12,11 @@ import pandas as pd
 
 from tocsin.errors import InputError
 from tocsin.readers.columns.codes import bare
+from tocsin.readers.folding import folded
 from tocsin.readers.options import ReadOptions, split_condition
 from tocsin.readers.rows.reading import Reading
 from tocsin.readers.rows.screening import Screened
-from tocsin.readers.table import Table, folded
+from tocsin.readers.table import Table
 from tocsin.readers.vocabulary import TOTAL
 from tocsin.steps import WEEKDAYS
 
