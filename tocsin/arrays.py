@@ -39,6 +39,14 @@ def timestamps(days: Ints) -> NDArray[np.datetime64]:
     return (days * 86_400_000_000).view("datetime64[us]")
 
 
+def tally(numbers: NDArray[np.integer[Any]], size: int) -> Ints:
+    """How often each number below `size` occurs. numpy would first widen them all at once."""
+    found, step = np.zeros(size, np.int64), max(size, 1 << 16)
+    for start in range(0, len(numbers), step):
+        found += np.bincount(numbers[start : start + step], minlength=size)
+    return found
+
+
 def factorized(numbers: NDArray[np.integer[Any]]) -> tuple[Ints, Ints]:
     """Of small numbers from 0 up: each one's place among those that occur, and those in order."""
     occurs = np.zeros(int(numbers.max(initial=0)) + 1, np.bool_)

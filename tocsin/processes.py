@@ -17,8 +17,8 @@ from typing import Any
 import psutil
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
-# By their numbers in malloc.h: M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD.
-_MALLOC = {-1: 512 << 20, -2: 64 << 20, -3: 32 << 20}
+# By their numbers in malloc.h: M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_MAX.
+_MALLOC = {-1: 512 << 20, -2: 64 << 20, -4: 0}
 
 
 def end_with(parent: int) -> None:

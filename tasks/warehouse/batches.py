@@ -54,8 +54,9 @@ class Batch:
     def with_ids(self, table: pd.DataFrame) -> pd.DataFrame:
         """A stage's table with the warehouse's series ids in place of names."""
         names = table["series"].cat
-        ids = np.array([self.ids[name] for name in names.categories], np.int32)
-        return table.drop(columns="series").assign(series_id=ids[names.codes])
+        ids = np.array([self.ids[name] for name in names.categories.tolist()], np.int32)
+        own = pd.Series(ids.take(table["series"].array.codes), table.index, copy=False)
+        return table.drop(columns="series").assign(series_id=own)
 
     def write(self, warehouse: Warehouse, name: str, table: pd.DataFrame) -> None:
         """`table` has ids."""
@@ -117,7 +118,12 @@ def publish_scores(warehouse: Warehouse, run_id: int, batch: Batch, scores: pd.D
         trim_results(warehouse, jobs[jobs["resettled"]].assign(last_date=dt.date.max))
     news = table[table["level"].isin(["red", "yellow"])] if batch.is_new else table
     warehouse.write_behind(
-        "alerts/log_changes", batch=news, run_id=run_id, jobs=jobs, **_reach(news)
+        "alerts/log_changes",
+        batch=news,
+        run_id=run_id,
+        jobs=jobs,
+        is_new=batch.is_new,
+        **_reach(news),
     )
     batch.write(warehouse, "scores", table)
     rows = [

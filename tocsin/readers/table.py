@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tocsin.arrays import Bools, Ints
+from tocsin.arrays import Bools, Ints, tally
 from tocsin.errors import InputError, suggest
 from tocsin.readers.folding import folded, unaccented
 
@@ -51,7 +51,7 @@ class Column:
     @cached_property
     def sizes(self) -> Ints:
         """How many rows hold each text."""
-        return np.bincount(self.codes, minlength=len(self.texts))
+        return tally(self.codes, len(self.texts))
 
     @cached_property
     def blank(self) -> Bools:
@@ -80,10 +80,10 @@ class Column:
     def take(self, rows: Any) -> "Column":
         """These rows, without the texts that only other rows hold."""
         codes = self.codes[rows]
-        used = np.zeros(len(self.texts), np.bool_)
-        used[codes] = True
+        used = tally(codes, len(self.texts)) > 0
         if not used.all():
-            codes = (np.cumsum(used, dtype=np.int32) - 1)[codes]
+            only_first = used[1:].all()  # as under a header
+            codes = codes - 1 if only_first else (np.cumsum(used, dtype=np.int32) - 1)[codes]
         return replace(self, codes=codes, texts=self.texts.filter(used))
 
 

@@ -14,7 +14,7 @@ WITH pairs AS (
     JOIN jobs USING (series_id)
     LEFT JOIN (
         SELECT series_id, date, method, level, count, expected FROM scores
-        WHERE series_id BETWEEN $low AND $high AND date >= $first
+        WHERE NOT $is_new AND series_id BETWEEN $low AND $high AND date >= $first
     ) AS old USING (series_id, date, method)
     LEFT JOIN (
         SELECT series_id, date, method, greatest(arg_max(count - expected, run_id), 1) AS logged

@@ -241,6 +241,8 @@ def _outside(values: Floats, rule: RowRule) -> Bools:
 def _first_real_day(days: Ints, rows: Ints | None = None) -> int:
     """Rows before this day are mistakes: a few rows, more than ten years before all others."""
     earliest = day_number(EARLIEST)
+    if not len(days) or np.ptp(days) <= LONGEST_LEAD:
+        return earliest
     rows_by_day = np.bincount(days[days >= earliest] - earliest, rows)
     present = np.flatnonzero(rows_by_day)
     few = np.cumsum(rows_by_day[present])[:-1] <= max(1, 0.05 * rows_by_day.sum())
