@@ -54,8 +54,8 @@ def run_study(
     with closing(cast("Generator[Outcome]", fresh)):
         for number, unit in with_progress(list(enumerate(design.units)), doing):
             if number in due:
-                finished.keep(number, next(fresh))
-            results.add(unit, finished.read(number))
+                finished.keep(number, outcome := next(fresh))
+            results.add(unit, outcome if number in due else finished.read(number))
     study = results.study()
     study.unit = _unit(project, design) or study.unit
     return study

@@ -16,7 +16,7 @@ from tocsin.errors import TocsinError
 from tocsin.tasks.warehouse.validations import Check
 
 Suite = Callable[[], list[Expectation]]
-_LARGE = 100_000
+_LARGE = 2_000  # rows
 _EVERY_INDEX = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
 
 

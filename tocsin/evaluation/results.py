@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tocsin.arrays import Bools
 from tocsin.errors import InputError, suggest
 from tocsin.evaluation.design import Design
 from tocsin.evaluation.recommendation import BETTER
@@ -31,6 +32,7 @@ class StudyResults:
         self.first_date, self.last_date = min(dates), max(dates)
         self.measures, self.recommendations, self.surges = measures, recommendations, surges
         self._places: Any = measures.groupby("measure", sort=False).indices
+        self._empty: dict[str, Bools] = {}
         self.caution = ""
         """Says so where the false alerts look like a real outbreak."""
         self.unit = "cases"
@@ -51,12 +53,18 @@ class StudyResults:
             raise InputError(f"There is no measure '{measure}'. {suggest(measure, self._places)}")
         rows, places = self.measures, self._places.get(measure, np.zeros(0, np.int64))
         usual: dict[str, Any] = {"series": None, "weekday": None}
-        if rows["false_alert_days"].take(places).notna().any():
+        if not self._lacking("false_alert_days")[places].all():
             usual["false_alert_days"] = self.options.false_alert_days
         for name, value in (usual | columns).items():
             if name not in rows:
                 raise InputError(f"There is no column '{name}'. {suggest(name, rows.columns)}")
-            if value is not ...:
-                own = rows[name].take(places)
-                places = places[own.isna() if value is None else own == value]
+            if value is None:
+                places = places[self._lacking(name)[places]]
+            elif value is not ...:
+                places = places[rows[name].take(places) == value]
         return rows.take(places).reset_index(drop=True)
+
+    def _lacking(self, column: str) -> Bools:
+        if column not in self._empty:
+            self._empty[column] = self.measures[column].isna().to_numpy()
+        return self._empty[column]

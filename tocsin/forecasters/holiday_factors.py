@@ -64,7 +64,7 @@ class Effects(NamedTuple):
     """Px, of the day last forecast."""
 
 
-@lru_cache(maxsize=32)  # most series share a calendar
+@lru_cache(maxsize=128)  # most series share a calendar, and a study cuts it at many days
 def holiday_terms(days: Calendar) -> tuple[Floats, Bools, int]:
     """A row of terms for each day, with its name's number last; the days that have any; and how
     many names there are.

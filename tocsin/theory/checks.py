@@ -11,6 +11,8 @@ LONGEST_ATFS = 1e6
 
 def numbers(name: str, values: ArrayLike, least: float = 0.0, most: float = np.inf) -> Floats:
     """Finite numbers from `least` to `most`."""
+    if isinstance(values, float) and least <= values <= most and values < np.inf:
+        return np.asarray(values)  # as below, in a tenth of the time
     try:
         array = np.asarray(values, np.float64)
     except (TypeError, ValueError):

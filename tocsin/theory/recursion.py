@@ -45,7 +45,10 @@ class Recursion:
 
     def p_values(self, statistic: Floats, limit: float) -> Floats:
         """The share of days without an outbreak on which the statistic is at least as high."""
-        return np.where(statistic <= self.floor, 1.0, self.tail(limit).p_values(statistic))
+        statistic = np.asarray(statistic)
+        found, above = np.ones(statistic.shape), ~(statistic <= self.floor)
+        found[above] = self.tail(limit).p_values(statistic[above])
+        return found
 
     def tail(self, limit: float) -> Tail:
         """The distribution of S without an outbreak, when the chart restarts above `limit`."""
