@@ -1,6 +1,7 @@
 """The evaluation flow: plant outbreaks, compare methods, store and report what they caught."""
 
 import datetime as dt
+from contextlib import closing
 from typing import Any, Literal
 
 from prefect import flow
@@ -8,6 +9,7 @@ from prefect import flow
 from tocsin.config.project import Project
 from tocsin.evaluation.options import StudyOptions
 from tocsin.evaluation.study import Study
+from tocsin.evaluation.workers import Workers
 from tocsin.flows.dates import run_name
 from tocsin.flows.deployed import HOOKS, Empty, files_of
 from tocsin.tasks.evaluate.finished_units import finished_units
@@ -71,11 +73,14 @@ def evaluate(
     given = {name: value for name, value in locals().items() if name in StudyOptions.model_fields}
     options = StudyOptions.from_form(given)
     project = Project.load(folder, settings)
-    design = design_study(project, files_of(project, files), options)
-    with finished_units(project, design.name) as finished:
-        study = run_study(project, design, finished, workers)
-        report_study(project, study)
-        with recorded_run(project, "evaluate") as run:
-            run.name_after(f"study {study.name}")
-            store_study(run, study)
+    with closing(Workers(workers)) as processes:
+        if not project.settings.dask_scheduler:
+            processes.start_one()
+        design = design_study(project, files_of(project, files), options)
+        with finished_units(project, design.name) as finished:
+            study = run_study(project, design, finished, processes)
+            report_study(project, study)
+            with recorded_run(project, "evaluate") as run:
+                run.name_after(f"study {study.name}")
+                store_study(run, study)
     return study

@@ -46,7 +46,7 @@ typer.main.get_command = cache(typer.main.get_command)
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "missed_pages: needs the pages of over two missed days")
+    config.addinivalue_line("markers", "missed_pages: needs the pages of several missed days")
 
 
 def pytest_collection_modifyitems(items):
@@ -79,7 +79,7 @@ def server(request):
 def _few_missed_pages(request, monkeypatch):
     """A missed day's page costs a third of a run, so only tests marked `missed_pages` get all."""
     if "server" in request.fixturenames and not request.node.get_closest_marker("missed_pages"):
-        monkeypatch.setattr("tocsin.tasks.report.MOST_MISSED_PAGES", 2)
+        monkeypatch.setattr("tocsin.tasks.report.MOST_MISSED_PAGES", 1)
 
 
 @pytest.fixture

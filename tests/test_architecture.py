@@ -134,3 +134,9 @@ def test_detect_loads_no_pipeline(tmp_path):
     loaded = loaded_by("detect", tmp_path / "a.csv")
     assert "numba" in loaded
     assert not loaded & {"statsmodels", "scipy.stats", *HEAVY}
+
+
+def test_prefects_server_can_start_before_the_tables_packages_are_loaded():
+    script = "import sys, tocsin.cli.main, tocsin.flows.hosting.launch; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-P", "-c", script], text=True).split()
+    assert not {"pandas", "pyarrow", "numba", *HEAVY} & set(loaded)

@@ -16,7 +16,7 @@ from tocsin.evaluation.report import tables as study_tables
 from tocsin.evaluation.report import words as study_words
 from tocsin.evaluation.study import Collector, Study
 from tocsin.evaluation.trials import Outcome, run_unit
-from tocsin.evaluation.workers import run_units
+from tocsin.evaluation.workers import Workers
 from tocsin.output import markdown_text
 from tocsin.tasks.evaluate.finished_units import FinishedUnits
 from tocsin.tasks.runtime.artifacts import only_warning, publish_table, with_progress
@@ -40,15 +40,13 @@ def design_study(project: Project, files: Sequence[str], options: StudyOptions) 
 
 
 @stage("evaluate")
-def run_study(
-    project: Project, design: Design, finished: FinishedUnits, workers: int | None
-) -> Study:
+def run_study(project: Project, design: Design, finished: FinishedUnits, workers: Workers) -> Study:
     """Run the units that an interrupted study has not already finished."""
     due = {number: unit for number, unit in enumerate(design.units) if not finished.has(number)}
     if done := len(design.units) - len(due):
         log.info("Resuming: %d of %d parts are already done.", done, len(design.units))
     units, scheduler = list(due.values()), project.settings.dask_scheduler
-    fresh = spread(run_unit, units, scheduler) if scheduler else run_units(units, workers)
+    fresh = spread(run_unit, units, scheduler) if scheduler else workers.run(units)
     results = Collector(design)
     doing = f"Trying {len(design.methods)} methods on {len(design.targets):,} series"
     with closing(cast("Generator[Outcome]", fresh)):

@@ -32,7 +32,6 @@ def spy(monkeypatch, module, name):
 
 def test_deleting_the_bookmarks_and_the_exports_changes_nothing(project, tmp_path, monkeypatch):
     """With a roll-up, late reports, an outage, a correction of an old day and a change of rate."""
-    monkeypatch.setattr("tocsin.tasks.report.MOST_MISSED_PAGES", 1)
     resumed, kept = (
         spy(monkeypatch, bookmarks, "_states"),
         spy(monkeypatch, refreshing, "_parts_that_hold"),

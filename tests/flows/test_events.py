@@ -35,7 +35,6 @@ def page_of(browser, project, name, width=1200):
 
 
 def test_new_yorks_mornings(project, browser, webhook, monkeypatch):
-    monkeypatch.setattr("tocsin.tasks.report.MOST_MISSED_PAGES", 1)  # for speed
     project("init", shared("data/files/nyc_ed_resp.xlsx"), "--holidays", "US")
     assert headline(project("run", "--date", "2020-03-12")).startswith("1 event: ")
     (card,) = page_of(browser, project, "2020-03-12", 360).locator("#alerts .card").all()

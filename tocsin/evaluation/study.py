@@ -22,7 +22,7 @@ from tocsin.evaluation.report.words import headline
 from tocsin.evaluation.results import StudyResults
 from tocsin.evaluation.tally import Tally, tally
 from tocsin.evaluation.trials import Outcome, Unit
-from tocsin.evaluation.workers import run_units
+from tocsin.evaluation.workers import Workers
 from tocsin.output import replacing
 from tocsin.scoring.frames import ready_series
 from tocsin.scoring.options import DEFAULT_METHOD, DetectOptions
@@ -83,7 +83,7 @@ def evaluate(
         scoring = scoring.overridden({"method": (*scoring.method, DEFAULT_METHOD)})
     design = Design(raw, scoring, named)
     results = Collector(design)
-    for done, outcome in enumerate(run_units(design.units, workers)):
+    for done, outcome in enumerate(Workers(workers).run(design.units)):
         results.add(design.units[done], outcome)
         if progress:
             progress(done + 1, len(design.units))

@@ -20,6 +20,7 @@ from support.runs import eventually
 from tocsin.config.project import Project
 from tocsin.errors import TocsinError
 from tocsin.flows.hosting import watch
+from tocsin.flows.hosting.api import DATABASE, has_automations
 from tocsin.flows.hosting.records import forget_old_runs, unfinished_runs
 
 
@@ -73,6 +74,17 @@ def test_only_our_own_old_runs_are_forgotten(api):
         assert busy not in map(str, unfinished_runs(client))
     paths = [f"/artifacts/{artifact}", *(f"/flow_runs/{run}" for run in (old, recent, theirs))]
     assert [api.get(path).status_code for path in paths] == [404, 404, 200, 200]
+
+
+def test_automations_are_left_off_only_where_there_surely_are_none(server, api, tmp_path):
+    database, damaged = server.home / DATABASE, Folder(tmp_path).write("a.db", "not a database")
+    assert not has_automations(database) and not has_automations(tmp_path / "none.db")
+    assert has_automations(damaged)
+    trigger = {"type": "event", "posture": "Reactive", "expect": ["never"]}
+    given = {"name": "mine", "trigger": trigger, "actions": [{"type": "do-nothing"}]}
+    made = api.post("/automations/", json=given).json()["id"]
+    assert has_automations(database)
+    api.delete(f"/automations/{made}")
 
 
 def test_serving_ends_with_a_message_if_its_server_will_not_start_again(city, webhook, monkeypatch):
