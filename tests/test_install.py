@@ -122,7 +122,8 @@ def test_the_wheel_is_complete_and_its_demo_contacts_nothing_and_caches_kernels_
         names = [name for name in packed.namelist() if "dist-info" not in name]
         assert {name: packed.read(name) for name in names} == tree
     program, packages = installed(wheel, tmp_path / "env")
-    (packages / "sitecustomize.py").write_text(WATCHER)
+    (packages / "watcher.py").write_text(WATCHER)
+    (packages / "watcher.pth").write_text("import watcher")  # Debian has its own sitecustomize
     # Root ignores permissions, but nobody can make a cache folder where a file has its name.
     for cache in list(packages.glob("tocsin/**/__pycache__")):
         shutil.rmtree(cache)
