@@ -91,7 +91,17 @@ def main(arguments: list[str] | None = None) -> None:
         place = f"{error.filename}: " if error.filename else ""
         say(f"Error: {place}{error.strerror or error}. Check the path, its rights and the disk.")
         sys.exit(1)
+    except SystemError as error:  # what Ctrl-C becomes while a kernel hands over its results
+        if not _is_an_interrupt(error):
+            raise
+        sys.exit(130)
     finally:
         TYPED.reset(typed)
         if arguments is None:  # the process ends, and need not first search itself for garbage
             gc.freeze()
+
+
+def _is_an_interrupt(error: BaseException | None) -> bool:
+    return bool(
+        error and (isinstance(error, KeyboardInterrupt) or _is_an_interrupt(error.__cause__))
+    )

@@ -88,9 +88,11 @@ def _flush(server: Server | None) -> None:
     """Task states travel as events. Send them, and see them stored if the server is about to go."""
     from prefect import get_client
     from prefect.client.schemas.filters import FlowRunFilter
-    from prefect.client.schemas.sorting import FlowRunSort
+    from prefect.client.schemas.sorting import FlowRunSort, TaskRunSort
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
+
+    from tocsin.tasks.runtime.run import last_task
 
     # No public call does this within a time limit, so pyproject.toml pins Prefect's minor version.
     EventsWorker.drain_all(FLUSH_SECONDS)
@@ -105,8 +107,11 @@ def _flush(server: Server | None) -> None:
         )
         own = FlowRunFilter.model_validate({"id": {"any_": [run.id for run in runs]}})
         while time.monotonic() < deadline:
-            tasks = client.read_task_runs(flow_run_filter=own)
-            if len(tasks) == before and all(task.state and task.state.is_final() for task in tasks):
+            tasks = client.read_task_runs(
+                flow_run_filter=own, sort=TaskRunSort.EXPECTED_START_TIME_DESC
+            )
+            ended = {str(task.id) for task in tasks if task.state and task.state.is_final()}
+            if before == len(tasks) == len(ended) and ended.issuperset(last_task):
                 return
             before = len(tasks)
             time.sleep(0.3)

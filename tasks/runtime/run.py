@@ -2,8 +2,10 @@
 
 import datetime as dt
 import logging
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
+from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
 import duckdb
@@ -26,6 +28,8 @@ from tocsin.tasks.warehouse.runs import close_dead_runs, finish_run, start_run
 log = logging.getLogger(__name__)
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+last_task = deque[str](maxlen=1)
+"""The id of the task run that this process began last, if any."""
 
 
 class Run:
@@ -68,8 +72,21 @@ def stage(
     objects apart surely only if they are of a class of our own, and it searches through any list
     or dataclass. So a stage returns a plain class.
     """
-    options |= {"task_run_name": shown_as or name, "cache_policy": NO_CACHE}
-    return cast(Any, task(name=name, persist_result=False, **options))  # type: ignore[no-any-return]
+    options |= {
+        "task_run_name": shown_as or name,
+        "cache_policy": NO_CACHE,
+        "persist_result": False,
+    }
+
+    def decorate(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+        @wraps(work)
+        def noted(*arguments: Arguments.args, **named: Arguments.kwargs) -> Result:
+            last_task.append(runtime.task_run.id)
+            return work(*arguments, **named)
+
+        return cast(Callable[Arguments, Result], task(name=name, **options)(noted))
+
+    return decorate
 
 
 @contextmanager

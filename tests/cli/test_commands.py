@@ -136,3 +136,16 @@ def test_a_wrong_setting_is_named(tmp_path, text, message):
     error = project("run", project.write("a.csv", panel(a=5)), code=2).err
     assert "tocsin.toml" in error
     assert message in error
+
+
+def test_ctrl_c_within_a_kernel_is_no_fault(monkeypatch):
+    def kernel(*_, **__):
+        raise error
+
+    error, inner = SystemError("outer"), SystemError("inner")
+    error.__cause__ = inner
+    monkeypatch.setattr("tocsin.cli.main.app", kernel)
+    with pytest.raises(SystemError):
+        command("detect")
+    inner.__cause__ = KeyboardInterrupt()
+    assert command("detect").code == 130

@@ -16,10 +16,10 @@ import pytest
 from support.commands import PROGRAM, Folder, free_port, plain_environment, process
 from support.data import ROOT, panel
 from support.feeds import INBOX
-from support.runs import eventually
+from support.runs import eventually, last_run, task_states
 from tocsin.config.project import Project
 from tocsin.errors import TocsinError
-from tocsin.flows.hosting import watch
+from tocsin.flows.hosting import launch, watch
 from tocsin.flows.hosting.api import DATABASE, has_automations
 from tocsin.flows.hosting.records import forget_old_runs, unfinished_runs
 
@@ -61,6 +61,24 @@ def test_a_server_that_does_not_start_is_told(city, webhook):
     city.write(".tocsin/prefect/prefect.db", "not a database")
     assert process("run", "--dir", city.path, TOCSIN_NOTIFY=webhook.address).code == 1
     assert "did not start" in webhook.titled("the run failed")[0]["message"]
+
+
+@pytest.mark.tasks
+def test_a_command_waits_for_a_slow_server_to_record_its_last_task(project, server, monkeypatch):
+    from prefect.client.orchestration import SyncPrefectClient
+
+    project("run", project.write("a.csv", panel(a=5)))
+    task_states(last_run(project), {"notify"})
+    read, looks = SyncPrefectClient.read_task_runs, []
+
+    def behind(*arguments, **options):
+        looks.append(read(*arguments, **options))
+        return [task for task in looks[-1] if len(looks) > 3 or task.name != "notify: send"]
+
+    monkeypatch.setattr(SyncPrefectClient, "read_task_runs", behind)
+    monkeypatch.setattr(launch, "FLUSH_SECONDS", 60)
+    launch._flush(server)
+    assert len(looks) == 5  # three without it, one with it, and one that finds no more
 
 
 def test_only_our_own_old_runs_are_forgotten(api):
